@@ -1,0 +1,46 @@
+"""Relatedness of publications from their MeSH headings. Only the names in `__all__` are public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from meshrel_cli.errors import DataError, MeshrelError, UsageError
+
+if TYPE_CHECKING:
+    from meshrel_cli.api.benchmark import benchmark
+    from meshrel_cli.api.load import load
+    from meshrel_cli.api.measures import list_measures
+    from meshrel_cli.api.score import score
+    from meshrel_cli.report.benchmark_report import Report
+    from meshrel_cli.report.scores import Scores
+
+__all__ = [
+    "DataError",
+    "MeshrelError",
+    "Report",
+    "Scores",
+    "UsageError",
+    "benchmark",
+    "list_measures",
+    "load",
+    "score",
+]
+
+# Imported on first use, so that `meshrel --help` does not wait for NumPy and Polars.
+_HOMES = {
+    "Report": "report.benchmark_report",
+    "Scores": "report.scores",
+    "benchmark": "api.benchmark",
+    "list_measures": "api.measures",
+    "load": "api.load",
+    "score": "api.score",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,4 @@
+from meshrel_cli.commands.main import main
+
+if __name__ == "__main__":
+    main(prog_name="meshrel")

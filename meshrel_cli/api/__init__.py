@@ -1,0 +1,1 @@
+"""The public functions, which `meshrel_cli` exports and the commands call."""

@@ -1,0 +1,11 @@
+"""`benchmark`: how well measures tell related publications from unrelated ones."""
+
+from meshrel_cli.evaluation.benchmark import run_benchmark
+from meshrel_cli.evaluation.grid import read_grid
+from meshrel_cli.formats.source import PathLike
+from meshrel_cli.report.benchmark_report import Report
+
+
+def benchmark(config: PathLike = "demo", *, offline: bool = False, strict: bool = False) -> Report:
+    """Run both tests for every variant of a grid: a YAML file, or the name of a packaged one."""
+    return Report(run_benchmark(read_grid(config), offline, strict))

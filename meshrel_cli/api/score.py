@@ -1,0 +1,86 @@
+"""`score`: the relatedness of pairs of publications."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import numpy as np
+
+from meshrel_cli.api.inputs import Input, Inputs, Workspace, as_source
+from meshrel_cli.errors import DataError, UsageError
+from meshrel_cli.formats.pairs import read_pairs
+from meshrel_cli.formats.source import PathLike
+from meshrel_cli.measures.registry import parse_variant
+from meshrel_cli.messages import counted, log
+from meshrel_cli.report.scores import Scores
+from meshrel_cli.scoring.job import Batches, Job
+from meshrel_cli.scoring.neighbours import best_of_listed, nearest_neighbours
+from meshrel_cli.scoring.pairs import all_pairs, cross_pairs, listed_pairs
+
+
+def score(
+    inputs: Inputs | None = None,
+    *,
+    against: Inputs | None = None,
+    pairs: Input | None = None,
+    measure: str | Iterable[str] = "soft_cosine",
+    top: int | None = None,
+    min_score: float | None = None,
+    records: Inputs | None = None,
+    vocabulary: PathLike = "bundled",
+    frequencies: PathLike | None = None,
+    offline: bool = False,
+    strict: bool = False,
+) -> Scores:
+    """Score every pair of `inputs`, each input `against` others, or the listed `pairs`.
+
+    An input is a path, a PMID or a Polars frame. `top` and `min_score` go by the first measure.
+    The inputs are read and checked now; the scores are computed when they are asked for.
+    """
+    names = [measure] if isinstance(measure, str) else measure
+    variants = list(dict.fromkeys(map(parse_variant, names)))
+    for is_wrong, problem in [
+        (not variants, "name at least one measure."),
+        (inputs is None and pairs is None, "name the publications to score, or give pairs."),
+        (pairs is not None and against is not None, "give either pairs or against, not both."),
+        (top is not None and top < 1, "top must be at least 1."),
+        (min_score is not None and math.isnan(min_score), "min_score must be a number."),
+    ]:
+        if is_wrong:
+            raise UsageError(problem)
+
+    workspace = Workspace(records, vocabulary, offline)
+    left_ids, right_ids = workspace.ids_in(inputs, against)
+    if pairs is not None:
+        listed = list(read_pairs(as_source(pairs), workspace.lookup.conventions))
+        left_ids, right_ids = [a for a, _ in listed], [b for _, b in listed]
+    selection, background = workspace.select(left_ids + right_ids, frequencies, strict)
+    job = Job(selection.corpus, background, variants)
+    left, right = job.corpus.rows_of(left_ids), job.corpus.rows_of(right_ids)
+
+    work: Callable[[], Batches]
+    if pairs is not None:
+        usable = (left >= 0) & (right >= 0)
+        if not usable.all():
+            log.warning(f"{counted(int((~usable).sum()), 'pair')} left out with those publications.")
+        left, right = left[usable], right[usable]
+        work = partial(listed_pairs, job, left, right)
+        if top is not None:
+            work = partial(best_of_listed, job, left, right, top)
+    else:
+        left, right = left[left >= 0], left[left >= 0] if against is None else right[right >= 0]
+        if top is not None:
+            work = partial(nearest_neighbours, job, left, right, top)
+        elif against is not None:
+            work = partial(cross_pairs, job, left, right)
+        else:
+            work = partial(all_pairs, job)
+
+    alone = pairs is None and against is None and len(left) < 2
+    if alone or not np.all([len(left), len(right)]):
+        raise DataError(
+            "there is no pair to score: that takes two publications with usable headings, "
+            f"and {counted(len(job.corpus), 'publication')} had any."
+        )
+    complete = pairs is None and top is None and min_score is None
+    return Scores(job, work, selection, min_score, (left, right) if complete else None)

@@ -1,0 +1,39 @@
+import sys
+
+import click
+
+import meshrel_cli
+from meshrel_cli.commands import options
+
+
+@click.command(short_help="Test measures against relevance judgements.")
+@click.option(
+    "--config",
+    default="demo",
+    type=options.FILE,
+    metavar="GRID",
+    help="A YAML file, or a packaged grid: demo (the default).",
+)
+@click.option(
+    "--out", type=click.Path(file_okay=False), metavar="DIR", help="Write the full report here."
+)
+@click.option(
+    "--format",
+    type=click.Choice(["table", "tsv", "json"]),
+    help="table shows Table 1, the others every variant. Default: table, or tsv in a pipe.",
+)
+@options.offline
+@options.strict
+def benchmark(config: str, out: str | None, format: str | None, **settings: bool) -> None:
+    """Compute Cliff's δ and Matthews' φ for every variant in a grid.
+
+    \b
+    Examples:
+      meshrel benchmark
+      meshrel benchmark --config grid.yaml --out results
+    """
+    report = meshrel_cli.benchmark(config, **settings)
+    if out is not None:
+        report.write(out)
+    renderers = {"table": report.to_text, "tsv": report.to_tsv, "json": report.to_json}
+    click.echo(renderers[format or ("table" if sys.stdout.isatty() else "tsv")](), nl=False)

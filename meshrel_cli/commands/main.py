@@ -1,0 +1,71 @@
+"""The `meshrel` command, and how it ends when something goes wrong."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+from typing import Any
+
+import click
+
+from meshrel_cli import MeshrelError, UsageError
+from meshrel_cli.commands.benchmark import benchmark
+from meshrel_cli.commands.measures import measures
+from meshrel_cli.commands.score import score
+from meshrel_cli.messages import log, printable
+
+_LONGEST_ON_A_TERMINAL = 800
+
+
+class _StandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        text = printable(record.getMessage())
+        if len(text) > _LONGEST_ON_A_TERMINAL and sys.stderr.isatty():
+            text = f"{text[:_LONGEST_ON_A_TERMINAL]}… (redirect standard error to see the rest)"
+        label = "" if record.levelno < logging.WARNING else f"{record.levelname.capitalize()}: "
+        click.echo(label + text, file=sys.stderr)
+
+
+class _Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        handler, level = _StandardError(), log.level
+        log.addHandler(handler)
+        log.setLevel(logging.INFO)
+        if threading.current_thread() is threading.main_thread():
+            # Unwind on SIGTERM too, so that unfinished files are removed.
+            previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+            ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, previous))
+        try:
+            return super().invoke(ctx)
+        except MeshrelError as error:
+            log.error(str(error))
+            ctx.exit(2 if isinstance(error, UsageError) else 1)
+        except BrokenPipeError:  # as after `| head`; Python would complain when it flushes at exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(0)
+        except (OSError, MemoryError) as error:
+            log.error(str(error) or "out of memory.")
+            ctx.exit(1)
+        except KeyboardInterrupt:
+            log.error("interrupted.")
+            ctx.exit(130)
+        finally:
+            log.removeHandler(handler)
+            log.setLevel(level)
+
+
+@click.group(
+    cls=_Group,
+    commands=[benchmark, measures, score],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(package_name="meshrel", prog_name="meshrel")
+def main() -> None:
+    """Measure how related publications are, from their MeSH headings.
+
+    \b
+    Examples:
+      meshrel score pmids.txt
+      meshrel benchmark --config grid.yaml
+    """

@@ -1,0 +1,1 @@
+"""The benchmark: grids, topics, and the two tests."""

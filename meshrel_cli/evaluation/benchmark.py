@@ -1,0 +1,42 @@
+"""From a grid to its results."""
+
+from dataclasses import replace
+
+from meshrel_cli.evaluation.grid import Grid
+from meshrel_cli.evaluation.results import Results
+from meshrel_cli.evaluation.runner import Runner
+from meshrel_cli.evaluation.topics import gather_topics, require_pairs, screen
+from meshrel_cli.measures.registry import PLAIN_COSINE
+from meshrel_cli.messages import log
+from meshrel_cli.model.corpus import match
+from meshrel_cli.sources.datasets import named_dataset, own_dataset
+from meshrel_cli.sources.frequencies import outside_frequencies, own_frequencies
+from meshrel_cli.sources.selection import Selection
+from meshrel_cli.sources.vocabularies import open_vocabulary
+from meshrel_cli.terms.space import Background
+
+
+def run_benchmark(grid: Grid, offline: bool, strict: bool) -> Results:
+    vocabulary = open_vocabulary(grid.vocabulary)
+    if isinstance(grid.dataset, str):
+        dataset = named_dataset(grid.dataset)
+    else:
+        dataset = own_dataset(grid.dataset, vocabulary, offline)
+    pool, mismatches = match(dataset.records.existing(), vocabulary)
+    if grid.frequencies == "records":
+        frequencies = own_frequencies(pool)
+    else:
+        frequencies = outside_frequencies(grid.frequencies, vocabulary)
+    log.info(f"Vocabulary: {vocabulary.name}. Background: {frequencies.description}.")
+
+    judgements, screened_out = screen(dataset.judgements, grid.min_relevant_share)
+    selection = Selection.of(judgements.ids, pool, mismatches).reported(strict)
+    topics, emptied = gather_topics(judgements, selection.corpus, grid.sampling)
+    require_pairs(topics, screened_out | emptied, dataset.name)
+
+    runner = Runner(topics, Background(vocabulary, frequencies.counts))
+    results = Results(grid, dataset, frequencies, selection, screened_out | emptied, runner, {})
+    for note in results.notes:
+        log.info(note)
+    variants = list(dict.fromkeys([PLAIN_COSINE, *grid.variants]))
+    return replace(results, outcomes=runner.outcomes(variants))

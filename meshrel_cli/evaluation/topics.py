@@ -1,0 +1,85 @@
+"""The topics that a benchmark keeps, and their pairs of publications."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from meshrel_cli.errors import DataError
+from meshrel_cli.evaluation.classification import Sampling, Trials
+from meshrel_cli.messages import listed
+from meshrel_cli.model.arrays import Flags, Floats
+from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.model.judgements import Grade, Judgements
+
+
+@dataclass(frozen=True, eq=False)
+class Topic:
+    name: str
+    corpus: Corpus  # the relevant publications in id order, then the others in id order
+    relevant: int
+    trials: Trials
+
+    @property
+    def not_relevant(self) -> int:
+        return len(self.corpus) - self.relevant
+
+    @property
+    def same_pairs(self) -> int:
+        return self.relevant * (self.relevant - 1) // 2
+
+    @property
+    def separate_pairs(self) -> int:
+        return self.relevant * self.not_relevant
+
+    def split(self, scores: Floats) -> tuple[Floats, Floats]:
+        """The same-topic and the separate-topic scores in a block that starts with the relevant."""
+        among, across = np.hsplit(scores[: self.relevant], [self.relevant])
+        return among[self._each_pair_once], across.ravel()
+
+    @cached_property
+    def _each_pair_once(self) -> Flags:
+        return ~np.tri(self.relevant, dtype=bool)
+
+
+def screen(judgements: Judgements, min_relevant_share: float) -> tuple[Judgements, dict[str, str]]:
+    """Drop the topics with too few relevant publications, then the possibly relevant."""
+    shares = judgements.frame.group_by("topic", maintain_order=True).agg(
+        relevant=(pl.col("grade") > Grade.NOT_RELEVANT.value).sum(), judged=pl.len()
+    )
+    dropped = {
+        topic: f"{relevant:,} of {judged:,} relevant, below min_relevant_share {min_relevant_share}"
+        for topic, relevant, judged in shares.iter_rows()
+        if relevant / judged < min_relevant_share
+    }
+    kept = ~pl.col("topic").is_in(list(dropped))
+    decided = pl.col("grade") != Grade.POSSIBLY_RELEVANT.value
+    for topic in sorted(set(shares["topic"]) - set(judgements.frame.filter(decided)["topic"])):
+        dropped[topic] = "every publication is only possibly relevant"
+    return Judgements(judgements.frame.filter(kept & decided)), dropped
+
+
+def gather_topics(
+    judgements: Judgements, corpus: Corpus, sampling: Sampling
+) -> tuple[list[Topic], dict[str, str]]:
+    topics, dropped = [], {}
+    judged = judgements.frame.with_columns(row=corpus.rows_of(judgements.frame["id"]))
+    for (name,), rows in judged.group_by("topic", maintain_order=True):
+        usable = rows.filter(pl.col("row") >= 0).sort("grade", descending=True, maintain_order=True)
+        relevant = usable.filter(grade=Grade.RELEVANT.value).height
+        if relevant and usable.height > 1:
+            trials = Trials(relevant, usable.height - relevant, sampling)
+            topics.append(Topic(name, corpus[usable["row"].to_numpy()], relevant, trials))
+        else:
+            dropped[name] = "no relevant publication with headings has another to pair with"
+    return topics, dropped
+
+
+def require_pairs(topics: list[Topic], dropped: dict[str, str], dataset: str) -> None:
+    if not (any(t.same_pairs for t in topics) and any(t.separate_pairs for t in topics)):
+        reasons = listed([f"{name} ({reason})" for name, reason in dropped.items()], 3)
+        raise DataError(
+            f"{dataset} has no usable topic. One needs two relevant publications and one that is "
+            f"not, all with headings.{f' Left out: {reasons}.' if dropped else ''}"
+        )

@@ -1,0 +1,86 @@
+"""Publication ids. What is not certainly a PMID never becomes one."""
+
+import re
+from collections.abc import Container
+from dataclasses import dataclass
+from decimal import Decimal
+
+from meshrel_cli.formats.source import Source
+from meshrel_cli.messages import quoted
+
+PMID_COLUMNS = "pmid", "pmids", "pubmedid", "pubmedids", "pubmed", "pubmedpmid", "pm"
+ID_COLUMNS = *PMID_COLUMNS, "id", "publication", "publicationid", "docid", "document", "doc", "doi"
+MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "none", "null", "-"})
+
+PMID_LABEL = r"(?:pmid|pubmed(?:[ _-]?id)?)s?"
+_LINK = (
+    r"(?:https?://)?(?:www\.)?(?:pubmed\.ncbi\.nlm\.nih\.gov|ncbi\.nlm\.nih\.gov/(?:m/)?pubmed"
+    r"|pubmed\.gov|europepmc\.org/(?:abstract|article)/med|identifiers\.org/pubmed)[/:]"
+)
+_PLAIN = re.compile(r"[1-9][0-9]{0,8}")
+_DECORATED = re.compile(
+    rf"(?:{_LINK}(?P<linked>\d+)/?(?:[?#]\S*)?"
+    rf"|(?:{PMID_LABEL}\s*[:=#_-]?\s*)?(?P<number>\d+)(?:\.0{{0,2}}|(?<=\d{{4}})\.0+)?"
+    r"\s*(?:\[(?:pmid|uid)\])?)",
+    re.I | re.A,
+)
+_SCIENTIFIC = re.compile(r"\d([.,]\d+)?e\+?\d{1,2}", re.I | re.A)
+_NUMBER_LIKE = re.compile(r"[-+]?[\d.,' ]+(e[-+]?\d+)?", re.I)
+
+
+def as_pmid(text: str) -> str | None:
+    """The PMID in `123`, `PMID: 123`, `123.0` or a PubMed link, or else None."""
+    if _PLAIN.fullmatch(text):
+        return text
+    text = text.lstrip("=").strip("\"'“”‘’ \xa0\u200b")
+    if _SCIENTIFIC.fullmatch(text):
+        number = Decimal(text.replace(",", "."))
+        # A number that lost digits is often padded with zeros, so only a last digit proves it whole.
+        if number != int(number) or int(number) % 10 == 0:
+            return None
+        digits = str(int(number))
+    elif match := _DECORATED.fullmatch(text):
+        digits = (match["linked"] or match["number"]).lstrip("0")
+    else:
+        return None
+    return digits if _PLAIN.fullmatch(digits) else None
+
+
+def why_not_a_pmid(text: str) -> str:
+    if re.search(r"\b10\.\d{4,9}/|^doi\b", text, re.I):
+        reason = "is a DOI, not a PMID. Convert it first, for example with NCBI's ID converter"
+    elif re.search(r"\bpmc(id)?\W*\d*$|/pmc\d+", text, re.I):
+        reason = "is a PMC id, not a PMID. Convert it first, for example with NCBI's ID converter"
+    elif _SCIENTIFIC.fullmatch(text):
+        reason = "is a number that may have lost digits. Export the column as text"
+    else:
+        reason = "is not a PMID. Correct it or remove it"
+    return f"{quoted(text)} {reason}."
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """How ids and headings are written: as in PubMed and MeSH, or in any way at all."""
+
+    mesh: bool = True
+    known_ids: Container[str] = frozenset()  # of the records at hand, which may be any text
+
+    def own_id(self, text: str, source: Source, line: int | None) -> str:
+        """The id that a record gives itself. It may be any text but a mangled number."""
+        if not self.mesh:
+            return text
+        if pmid := as_pmid(text):
+            return pmid
+        if text != "0" and _NUMBER_LIKE.fullmatch(text):
+            raise source.error(why_not_a_pmid(text), line)
+        return text
+
+    def reference(self, text: str, source: Source, line: int | None) -> str:
+        """An id that must be looked up."""
+        if not text:
+            raise source.error("the publication id is missing.", line)
+        if not self.mesh or text in self.known_ids:
+            return text
+        if pmid := as_pmid(text):
+            return pmid
+        raise source.error(why_not_a_pmid(text), line)

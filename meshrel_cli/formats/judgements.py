@@ -1,0 +1,78 @@
+"""Relevance judgements: a table with a header, or TREC's qrels."""
+
+import re
+from collections.abc import Iterator
+
+from meshrel_cli.formats.ids import ID_COLUMNS, Conventions
+from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.table import column_key, find_table
+from meshrel_cli.messages import log, quoted
+from meshrel_cli.model.judgements import Grade, Judgements
+
+_TOPIC_COLUMNS = "topic", "topicid", "query", "queryid", "qid"
+_GRADE_COLUMNS = "relevant", "relevance", "grade", "judgement", "judgment", "label", "included"
+_WORDS = {
+    **dict.fromkeys(["not", "notrelevant", "no", "n", "false", "excluded"], Grade.NOT_RELEVANT),
+    **dict.fromkeys(["possibly", "possiblyrelevant"], Grade.POSSIBLY_RELEVANT),
+    **dict.fromkeys(["definitely", "relevant", "yes", "y", "true", "included"], Grade.RELEVANT),
+}
+
+Row = tuple[int, str, str, str]  # line, topic, id, grade
+
+
+def read_judgements(source: Source, conventions: Conventions) -> Judgements:
+    """Numeric grades are 0, 1 and 2. In a file that has no 2, 1 means relevant."""
+    rows = [
+        (topic, conventions.reference(id_, source, line), _grade(grade, source, line))
+        for line, topic, id_, grade in _rows(source)
+    ]
+    if not rows:
+        raise source.error("there are no judgements in the file.")
+    three_grades = any(grade == "2" for _, _, grade in rows)
+    if three_grades:
+        log.info(f"{source.name} has the grade 2, so 1 is read as possibly relevant.")
+    one = Grade.POSSIBLY_RELEVANT if three_grades else Grade.RELEVANT
+    grades = {**_WORDS, "0": Grade.NOT_RELEVANT, "1": one, "2": Grade.RELEVANT}
+    return Judgements.collect((topic, id_, grades[grade].value) for topic, id_, grade in rows)
+
+
+def _grade(text: str, source: Source, line: int) -> str:
+    if re.fullmatch(r"[012]([.,]0+)?", text):
+        return text[0]
+    if column_key(text) not in _WORDS:
+        raise source.error(f"{quoted(text)} is not a grade. Use 0 and 1, or 0, 1 and 2.", line)
+    return column_key(text)
+
+
+def _rows(source: Source) -> Iterator[Row]:
+    kinds = _TOPIC_COLUMNS, ID_COLUMNS, _GRADE_COLUMNS
+    table = find_table(source, lambda columns: all(set(kind) & set(columns) for kind in kinds))
+    if table is None:
+        yield from _qrels(source)
+        return
+    columns = [table.column(kind) or 0 for kind in kinds]
+    spellings: dict[str, str] = {}
+    for line, cells in table.rows(columns):
+        topic, id_, grade = (cells[column] for column in columns)
+        if not topic:
+            raise source.error("the topic is missing.", line)
+        yield line, spellings.setdefault(topic.casefold(), topic), id_, grade
+
+
+def _qrels(source: Source) -> Iterator[Row]:
+    for line, text in source.lines():
+        match text.split():
+            case []:
+                pass
+            case [first, *_] if first.startswith("#"):
+                pass
+            case [topic, iteration, id_, grade] if re.fullmatch(r"[Qq]?\d+(\.\d+)?", iteration):
+                yield line, topic, id_, grade
+            case [topic, id_, offset, _, _, grade] if offset.isdigit() and grade.isalpha():
+                yield line, topic, id_, grade  # a passage of TREC 2006 Genomics
+            case _:
+                raise source.error(
+                    "expected a table with the header 'topic, pmid, relevant', "
+                    f"or TREC qrels ('topic 0 pmid grade'), but found {quoted(text.strip())}.",
+                    line,
+                )

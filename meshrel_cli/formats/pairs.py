@@ -1,0 +1,35 @@
+"""Pairs of publications: two ids on a line, or the columns `id_a` and `id_b` of a table."""
+
+import re
+from collections.abc import Iterator
+
+from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.table import find_table, split_rows
+
+_HEADERS = (
+    *((f"{id_}{a}", f"{id_}{b}") for id_ in ("id", "pmid", "") for a, b in ("ab", "12")),
+    ("source", "target"),
+    ("citing", "cited"),
+    ("from", "to"),
+)
+
+
+def read_pairs(source: Source, conventions: Conventions) -> Iterator[tuple[str, str]]:
+    for line, (a, b) in _rows(source):
+        yield conventions.reference(a, source, line), conventions.reference(b, source, line)
+
+
+def _rows(source: Source) -> Iterator[tuple[int, list[str]]]:
+    table = find_table(source, lambda columns: any(set(pair) <= set(columns) for pair in _HEADERS))
+    if table:
+        names = next(pair for pair in _HEADERS if set(pair) <= set(table.columns))
+        columns = [table.column([name]) or 0 for name in names]
+        for line, cells in table.rows(columns):
+            yield line, [cells[column] for column in columns]
+        return
+    text = re.sub(r"(?m)^#.*", "", source.opening)
+    for line, cells in split_rows(source, next((d for d in "\t;," if d in text), " ")):
+        if len(cells) < 2 or any(cells[2:]):
+            raise source.error("expected two ids, or a header with id_a and id_b.", line)
+        yield line, cells[:2]

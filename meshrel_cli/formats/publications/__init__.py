@@ -1,0 +1,46 @@
+"""Files of publications. Each gives records, or only ids that are still to be looked up."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.publications import headings_table, id_list, medline, pubmed_xml
+from meshrel_cli.formats.source import Source
+from meshrel_cli.model.records import Record, Records
+
+
+class RecordFormat(Protocol):
+    def recognises(self, source: Source, conventions: Conventions) -> bool: ...
+
+    def read(self, source: Source, conventions: Conventions) -> Iterable[Record]: ...
+
+
+FORMATS: tuple[RecordFormat, ...] = (
+    pubmed_xml,
+    medline,
+    headings_table,
+)
+
+
+def holds_records(source: Source, conventions: Conventions) -> bool:
+    return any(kind.recognises(source, conventions) for kind in FORMATS)
+
+
+def read_records(source: Source, conventions: Conventions) -> Records:
+    for kind in FORMATS:
+        if kind.recognises(source, conventions):
+            records = Records.collect(kind.read(source, conventions))
+            if not len(records):
+                raise source.error("there are no records in the file.")
+            return records
+    raise source.error(
+        "this is not a file of records with headings, such as PubMed XML, MEDLINE text, "
+        "or a table with the columns pmid and descriptor."
+    )
+
+
+def read_ids(source: Source, conventions: Conventions) -> list[str]:
+    ids = list(id_list.read(source, conventions))
+    if not ids:
+        raise source.error("there are no publication ids in the file.")
+    return ids

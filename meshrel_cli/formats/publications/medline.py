@@ -1,0 +1,73 @@
+"""MEDLINE text, which PubMed saves as "PubMed format" or .nbib."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from meshrel_cli.formats.headings import parse_heading, year_in
+from meshrel_cli.formats.ids import Conventions, as_pmid, why_not_a_pmid
+from meshrel_cli.formats.source import Source
+from meshrel_cli.messages import quoted
+from meshrel_cli.model.records import Record
+
+_FIELD = re.compile(r" {0,4}(PMID(?=\s*-)|[A-Z]{2,4}(?=\s*-(?:\s|$)))\s*-(.*)", re.I)
+_JOINED_RECORD = re.compile(r"(?<=\S)PMID- \d+\s*$")
+
+Fields = dict[str, list[str]]
+
+
+def recognises(source: Source, conventions: Conventions) -> bool:
+    fields = filter(None, map(_FIELD.match, source.opening.split("\n")))
+    tags = {field[1].upper() for field in fields}
+    return "PMID" in tags and len(tags) > 1 and "TY" not in tags
+
+
+def read(source: Source, conventions: Conventions) -> Iterator[Record]:
+    for line, fields in _records(source):
+        pmid = as_pmid(fields["PMID"][0])
+        if pmid is None:
+            raise source.error(why_not_a_pmid(fields["PMID"][0]), line)
+        # A full export ends each record with its citation, and only books have none.
+        if fields["OWN"] and not fields["SO"] and not fields["BTI"] and fields["LAST"]:
+            raise source.error(f"the file is cut off in record {pmid}. Export it again.", line)
+        yield Record(
+            id=pmid,
+            headings=[parse_heading(text, slashes_divide=True) for text in fields["MH"] if text],
+            title=next(iter(fields["TI"] + fields["BTI"]), None),
+            journal=next(iter(fields["TA"]), None),
+            year=year_in(" ".join(fields["DP"])),
+        )
+
+
+def _records(source: Source) -> Iterator[tuple[int, Fields]]:
+    start, tag = 0, ""
+    fields: Fields = defaultdict(list)
+    for number, line in _lines(source):
+        if field := _FIELD.match(line):
+            tag = field[1].upper()
+            if tag == "PMID":
+                if start:
+                    yield start, fields
+                start, fields = number, defaultdict(list)
+            elif (tag == "MH" and not start) or (tag in ("MH", "TI") and fields["SO"]):
+                raise source.error("a record has lost its PMID line. Export it again.", number)
+            fields[tag].append(field[2].strip())
+        elif start and (line[0].isspace() or tag not in ("MH", "PMID")):
+            if _FIELD.match(line.lstrip()) and line.lstrip().startswith(("MH  -", "PMID-")):
+                raise source.error("a field is indented like a wrapped line.", number)
+            fields[tag][-1] += " " + line.strip()
+        elif start:
+            raise source.error(f"{quoted(line)} is no MEDLINE field. Is the file cut off?", number)
+    fields["LAST"].append("")
+    if start:
+        yield start, fields
+
+
+def _lines(source: Source) -> Iterator[tuple[int, str]]:
+    for number, line in source.lines():
+        # Exports that were joined without a line break between them.
+        if "PMID- " in line[1:] and (joined := _JOINED_RECORD.search(line)):
+            yield number, line[: joined.start()]
+            yield number, joined[0]
+        elif line.strip() and not line.startswith("#"):
+            yield number, line

@@ -1,0 +1,112 @@
+"""Delimited text with a header, as spreadsheets and data frames write it."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from meshrel_cli.formats.limits import LINE_LENGTH
+from meshrel_cli.formats.source import Source
+
+_DELIMITERS = "\t", ",", ";", "|", " "
+_LINES_ABOVE_HEADER = 50
+
+csv.field_size_limit(max(csv.field_size_limit(), LINE_LENGTH))
+
+
+def column_key(title: str) -> str:
+    """`PubMed ID`, `pubmed_id` and `PubMedID` are one column name."""
+    return re.sub(r"[\W_]+", "", title).lower()
+
+
+@dataclass(frozen=True)
+class Table:
+    source: Source
+    columns: list[str]  # as `column_key` spells them
+    delimiter: str
+    header_line: int
+
+    def column(self, names: Sequence[str]) -> int | None:
+        """The position of the first of these names that the table has."""
+        for name in names:
+            if self.columns.count(name) > 1:
+                raise self.source.error(f"two columns are named '{name}'.", self.header_line)
+            if name in self.columns:
+                return self.columns.index(name)
+        return None
+
+    def rows(self, needed: Sequence[int | None] = ()) -> Iterator[tuple[int, list[str]]]:
+        """Trimmed cells with their line number. A row may stop early, but not before `needed`."""
+        width = len(self.columns)
+        shortest = max((column + 1 for column in needed if column is not None), default=0)
+        first_title = self.columns[0]
+        for line, cells in split_rows(self.source, self.delimiter, after=self.header_line):
+            if len(cells) < shortest or any(cells[width:]):
+                raise self.source.error(
+                    f"the header has {width} columns and this row has {len(cells)}. "
+                    "The file may be cut off, or a cell may need quotes.",
+                    line,
+                )
+            could_be_header = not cells[0].isdigit() and column_key(cells[0]) == first_title
+            if not (could_be_header and [column_key(cell) for cell in cells] == self.columns):
+                yield line, cells + [""] * (width - len(cells))
+
+
+def find_table(source: Source, fits: Callable[[list[str]], bool]) -> Table | None:
+    """The table under the first header that `fits`. A title may stand above the header."""
+    above: list[tuple[int, str]] = []
+    for number, line in islice(enumerate(source.opening.split("\n"), 1), _LINES_ABOVE_HEADER):
+        for delimiter in _DELIMITERS:
+            columns = [column_key(cell) for cell in _split(line, delimiter)]
+            is_prose = delimiter == " " and (len(columns) > 4 or line.lstrip().startswith("#"))
+            if len(columns) > 1 and not is_prose and fits(columns):
+                _refuse_data_above(source, above, delimiter)
+                return Table(source, columns, delimiter, number)
+        above.append((number, line))
+    return None
+
+
+def split_rows(source: Source, delimiter: str, after: int = 0) -> Iterator[tuple[int, list[str]]]:
+    """The trimmed cells of each row that is neither blank nor a comment."""
+    start = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal start
+        for number, line in islice(source.lines(), after, None):
+            if start or not _is_comment(line):
+                start = start or number
+                yield (line.strip() if delimiter == " " else _unpadded(line, delimiter)) + "\n"
+
+    try:
+        for row in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True):
+            cells = [cell.strip() for cell in row]
+            if any(cells):
+                yield start, cells
+            start = 0
+    except csv.Error as error:
+        problem = f"a quotation mark is not closed ({error}). The file may be cut off."
+        raise source.error(problem, start) from error
+
+
+def _is_comment(line: str) -> bool:
+    return line == "#" or line.startswith(("# ", "##"))
+
+
+def _unpadded(line: str, delimiter: str) -> str:
+    """Drop stray spaces after a closing quotation mark, which the csv module would refuse."""
+    if '" ' not in line:
+        return line
+    return re.sub(rf'(?<!")" +(?={re.escape(delimiter)}|$)', '"', line)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    line = line.strip() if delimiter == " " else line
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+
+
+def _refuse_data_above(source: Source, lines: list[tuple[int, str]], delimiter: str) -> None:
+    for number, line in lines:
+        cells = _split(line, delimiter)
+        if not _is_comment(line) and any(re.fullmatch(r"\s*\d{5,}\s*", cell) for cell in cells):
+            raise source.error("data stands above the header. Move the header to the top.", number)

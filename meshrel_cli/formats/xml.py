@@ -1,0 +1,108 @@
+"""Reading XML as a stream of elements, with no DTD fetched and no outside entity expanded."""
+
+import re
+from collections.abc import Iterator
+from typing import TypeAlias
+
+from lxml import etree
+
+from meshrel_cli.formats.limits import XML_DEPTH
+from meshrel_cli.formats.source import Source
+
+Element: TypeAlias = etree._Element
+
+_CHUNK = 1 << 16
+_PROLOGUE = re.compile(r"(\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(\[.*?\]\s*)?>)*+", re.S)
+
+
+def root_tag(source: Source) -> str | None:
+    """The name of the outermost element, or None if the text is not XML."""
+    prologue = _PROLOGUE.match(source.opening)
+    start = prologue.end() if prologue else 0
+    tag = re.match(r"<([A-Za-z_][\w.-]*(:[\w.-]+)?)[\s/>]", source.opening[start:])
+    return tag[1] if tag else None
+
+
+def text_of(element: Element | None) -> str | None:
+    """All the text in an element, including that inside markup such as <i>."""
+    if element is None:
+        return None
+    text = element.text or ""
+    if len(element):
+        text = etree.tostring(element, method="text", encoding="unicode", with_tail=False)
+    return " ".join(text.split()) or None
+
+
+def elements(source: Source, *tags: str) -> Iterator[Element]:
+    """Each element with one of these tags. It is emptied once the next one is asked for.
+
+    Several documents joined in one file are read one after another.
+    """
+    closing = f"</{root_tag(source)}>".encode()
+    parser = None
+    lines_before = lines_fed = 0
+    try:
+        for piece in _cut_after(closing, _chunks(source)):
+            if parser is None:
+                start = len(piece) - len(piece.lstrip(b"\xef\xbb\xbf \t\r\n\x1a"))
+                lines_before += piece.count(b"\n", 0, start)
+                piece = piece[start:]
+                if not piece:
+                    continue
+                parser = _parser(source, tags)
+            parser.feed(piece)
+            lines_fed += piece.count(b"\n")
+            for _, element in parser.read_events():
+                yield element
+                element.clear()
+                while element.getprevious() is not None:
+                    del element.getparent()[0]  # type: ignore[union-attr]
+            if piece.endswith(closing):
+                parser.close()
+                parser, lines_before, lines_fed = None, lines_before + lines_fed, 0
+        if parser is not None:
+            parser.close()
+    except etree.XMLSyntaxError as error:
+        problem = str(error.msg).partition(", line")[0].strip()
+        if "depth" in problem.lower():
+            problem = f"the XML is nested more than {XML_DEPTH} deep."
+        else:
+            problem = f"the XML is cut off or damaged ({problem}). Get the file again."
+        raise source.error(problem, lines_before + (error.lineno or 0)) from error
+
+
+def _parser(source: Source, tags: tuple[str, ...]) -> etree.XMLPullParser:
+    return etree.XMLPullParser(
+        tag=tags,
+        encoding=None if _declares_code_page(source) else "utf-8",
+        load_dtd=False,
+        no_network=True,
+        resolve_entities="internal",
+        remove_comments=True,
+        remove_pis=True,
+    )
+
+
+def _declares_code_page(source: Source) -> bool:
+    declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"'](?!utf)", source.first_bytes, re.I)
+    return declared is not None
+
+
+def _chunks(source: Source) -> Iterator[bytes]:
+    if _declares_code_page(source):
+        with source.binary() as stream:
+            yield from iter(lambda: stream.read(_CHUNK), b"")
+    else:
+        with source.text() as text:
+            yield from iter(lambda: text.read(_CHUNK).encode(), b"")
+
+
+def _cut_after(marker: bytes, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """The same bytes, in pieces such that each `marker` is whole and ends a piece."""
+    held = b""
+    for chunk in chunks:
+        *documents, rest = (held + chunk).split(marker)
+        yield from (document + marker for document in documents)
+        yield rest[: -len(marker)]
+        held = rest[-len(marker) :]
+    yield held

@@ -1,0 +1,104 @@
+"""How a measure declares its parameters, and a measure with those parameters set."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from meshrel_cli.errors import UsageError, unknown
+
+if TYPE_CHECKING:
+    from meshrel_cli.measures.scorer import Scorer
+    from meshrel_cli.terms.space import TermSpace
+
+Value: TypeAlias = bool | float | str
+Settings: TypeAlias = Mapping[str, Any]
+
+_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_SMALLEST, _LARGEST = 1e-6, 1e6
+
+
+def spelled(value: Value) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A flag if its default is one; else one of `words` or, if `numeric`, a positive number."""
+
+    name: str
+    default: Value
+    meaning: str
+    words: tuple[str, ...] = ()
+    numeric: bool = False
+
+    @property
+    def allowed(self) -> str:
+        if isinstance(self.default, bool):
+            return "true or false"
+        return " or ".join([*(["a positive number"] if self.numeric else []), *self.words])
+
+    def parse(self, text: str) -> Value:
+        word = text.strip().lower()
+        if isinstance(self.default, bool) and word in _FLAGS:
+            return _FLAGS[word]
+        if word in self.words:
+            return word
+        if self.numeric and re.fullmatch(r"(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", word):
+            if _SMALLEST <= float(word) <= _LARGEST:
+                return float(word)
+            if 0 < float(word) < math.inf:
+                raise UsageError(f"{self.name} must be between {_SMALLEST:g} and {_LARGEST:g}.")
+        raise UsageError(f"{self.name} must be {self.allowed}, not '{text}'.")
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str
+    title: str
+    summary: str
+    parameters: tuple[Parameter, ...]
+    scorer: Callable[["TermSpace", Settings], "Scorer"] = field(repr=False)
+
+    def parameter(self, name: str) -> Parameter:
+        declared = {parameter.name: parameter for parameter in self.parameters}
+        if name.strip().lower() not in declared:
+            if not declared:
+                raise UsageError(f"{self.name} has no parameters.")
+            raise UsageError(unknown(f"{self.name} parameter", name.strip(), declared))
+        return declared[name.strip().lower()]
+
+    def variant(self, settings: Mapping[str, Value]) -> "Variant":
+        return Variant(self, tuple(settings.get(p.name, p.default) for p in self.parameters))
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A measure with every parameter set. Its printed name is its identity."""
+
+    measure: Measure
+    values: tuple[Value, ...]
+
+    @property
+    def settings(self) -> dict[str, Value]:
+        return {p.name: v for p, v in zip(self.measure.parameters, self.values, strict=True)}
+
+    @property
+    def name(self) -> str:
+        return self._name(self.settings)
+
+    @property
+    def family(self) -> str:
+        """The name without the numeric parameters, which a benchmark tunes."""
+        fixed = [parameter.name for parameter in self.measure.parameters if not parameter.numeric]
+        return self._name({name: self.settings[name] for name in fixed})
+
+    def scorer(self, space: "TermSpace") -> "Scorer":
+        return self.measure.scorer(space, self.settings)
+
+    def _name(self, settings: Mapping[str, Value]) -> str:
+        shown = ",".join(f"{name}={spelled(value)}" for name, value in settings.items())
+        return f"{self.measure.name}({shown})" if shown else self.measure.name

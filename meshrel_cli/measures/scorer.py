@@ -1,0 +1,95 @@
+"""What every measure can do once it is bound to a term space."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from meshrel_cli.model.arrays import Floats, Ints, distinct, expand, offsets_of
+from meshrel_cli.model.bags import Bags
+from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.parallel import spans
+from meshrel_cli.terms.matrix import TermMatrix
+from meshrel_cli.terms.space import TermSpace
+
+_CELLS_AT_ONCE = 30_000_000
+_HEADINGS_AT_ONCE = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class Vectors:
+    """Publications as one scorer sees them."""
+
+    bags: Bags
+    norms: Floats  # what a publication adds to the denominator of its scores
+
+    def __len__(self) -> int:
+        return len(self.bags)
+
+    def __getitem__(self, rows: slice | Ints) -> "Vectors":
+        return Vectors(self.bags[rows], self.norms[rows])
+
+
+class Scorer(ABC):
+    def __init__(self, space: TermSpace, w: float) -> None:
+        self.space = space
+        self.w = w
+
+    def encode(self, corpus: Corpus) -> Vectors:
+        bags = self.features(corpus)
+        return Vectors(bags, self.norms(bags))
+
+    @abstractmethod
+    def features(self, corpus: Corpus) -> Bags: ...
+
+    @abstractmethod
+    def norms(self, bags: Bags) -> Floats: ...
+
+    @abstractmethod
+    def block(self, a: Vectors, b: Vectors) -> Floats:
+        """The score of each of `a` (rows) with each of `b` (columns)."""
+
+    @abstractmethod
+    def pairs(self, a: Vectors, b: Vectors) -> Floats:
+        """The score of the first of `a` with the first of `b`, and so on."""
+
+    @abstractmethod
+    def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
+        """`block` as a function of `w`, with all the work that is the same for every `w` done."""
+
+
+def similarity_rows(similarity: TermMatrix, bags: Bags) -> tuple[Bags, Floats]:
+    """The rows for the terms in `bags`, and the bags renumbered to point at those rows."""
+    terms = distinct(bags.features)
+    return bags.renumbered(np.searchsorted(terms, bags.features)), similarity.rows(terms)
+
+
+class Meeting(NamedTuple):
+    """Some codes of `a`, each with a run of all the codes of its partner in `b`."""
+
+    own: Ints  # positions in a.codes
+    starts: Ints  # where the run of each begins in the two arrays below
+    other: Ints  # positions in b.codes
+    similarities: Floats
+
+
+def meetings(similarity: TermMatrix, a: Bags, b: Bags) -> Iterator[Meeting]:
+    """Every term of `a[i]` against every term of `b[i]`, for all `i`, in bounded memory."""
+    a_terms, b_sizes = a.features, b.sizes
+    used = np.flatnonzero(np.bincount(a_terms))
+    for span in spans(len(used), _CELLS_AT_ONCE // similarity.size):
+        terms = used[span]
+        rows = similarity.rows(terms)
+        row_of = np.zeros(similarity.size, np.int64)
+        row_of[terms] = np.arange(len(terms))
+        positions = np.flatnonzero((a_terms >= terms[0]) & (a_terms <= terms[-1]))
+        for part in spans(len(positions), _HEADINGS_AT_ONCE):
+            own = positions[part]
+            partners = np.searchsorted(a.offsets, own, side="right") - 1
+            own, partners = own[b_sizes[partners] > 0], partners[b_sizes[partners] > 0]
+            sizes = b_sizes[partners]
+            other = expand(b.offsets[partners], sizes)
+            values = rows[np.repeat(row_of[a_terms[own]], sizes), b.codes[other] >> 1]
+            yield Meeting(own, offsets_of(sizes)[:-1], other, values)

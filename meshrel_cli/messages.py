@@ -1,0 +1,27 @@
+"""The log that carries notes and warnings, and help with wording them."""
+
+import logging
+import re
+from collections.abc import Sequence
+
+log = logging.getLogger("meshrel")
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Sequence[str], most: int = 20) -> str:
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest
+
+
+def quoted(text: str, most: int = 60) -> str:
+    return f"'{text[:most]}{'…' if len(text) > most else ''}'"
+
+
+def printable(text: str) -> str:
+    """Replace the control characters, which a terminal would obey."""
+    return _CONTROL.sub(" ", text)

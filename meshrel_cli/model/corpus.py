@@ -1,0 +1,111 @@
+"""Publications whose headings have been matched to the terms of a vocabulary."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from meshrel_cli.model.arrays import Ints
+from meshrel_cli.model.bags import Bags
+from meshrel_cli.model.records import HAS_HEADINGS, Records, in_id_order
+from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
+
+
+@dataclass(frozen=True, eq=False)
+class Corpus:
+    """Row `i` of `publications` (`id`, `title`, `journal`, `year`) has bag `i` of each kind."""
+
+    vocabulary: Vocabulary
+    publications: pl.DataFrame
+    headings: Bags  # features are terms
+    qualified: Bags  # features are qualifier × vocabulary.size + term
+    qualifiers: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.headings)
+
+    def __getitem__(self, rows: slice | Ints) -> "Corpus":
+        return replace(
+            self,
+            publications=self.publications[rows],
+            headings=self.headings[rows],
+            qualified=self.qualified[rows],
+        )
+
+    @property
+    def ids(self) -> pl.Series:
+        return self.publications["id"]
+
+    def rows_of(self, ids: Sequence[str] | pl.Series) -> Ints:
+        """The row of each id, or -1."""
+        wanted = pl.Series("id", ids, pl.String).to_frame()
+        rows = self.ids.to_frame().with_row_index("row")
+        joined = wanted.join(rows, on="id", how="left", maintain_order="left")
+        return joined["row"].cast(pl.Int64).fill_null(-1).to_numpy()
+
+    def id_ranks(self) -> Ints:
+        """The place of each publication in id order."""
+        ordered = in_id_order(self.ids.to_frame().with_row_index("row"))
+        return ordered["row"].arg_sort().to_numpy()
+
+    def term_counts(self) -> Ints:
+        """How many publications have each term."""
+        return np.bincount(self.headings.features, minlength=self.vocabulary.size)
+
+
+@dataclass(frozen=True)
+class Mismatches:
+    """How the headings of some records fitted a vocabulary."""
+
+    total: int
+    unknown: Counter[str]
+    outside_hierarchy: int
+    matched_by_name: int  # their id is from another edition, but this one knows their name
+
+
+def match(
+    records: Records, vocabulary: Vocabulary, qualifiers: Sequence[str] = ()
+) -> tuple[Corpus, Mismatches]:
+    """A row for every record. Pass another corpus's `qualifiers` to keep their numbering."""
+    rows = (
+        records.frame.select("headings")
+        .with_row_index("row")
+        .filter(HAS_HEADINGS)
+        .explode("headings")
+        .unnest("headings")
+    )
+    terms = vocabulary.find(rows["descriptor"])
+    renamed = np.flatnonzero((terms == UNKNOWN) & rows["name"].is_not_null().to_numpy())
+    terms[renamed] = vocabulary.find(rows["name"][renamed])
+    rows = rows.with_columns(term=terms)
+
+    unknown = rows.filter(pl.col("term") == UNKNOWN).select(pl.coalesce("name", "descriptor"))
+    mismatches = Mismatches(
+        total=rows.height,
+        unknown=Counter(unknown.to_series()),
+        outside_hierarchy=int((terms >= vocabulary.size).sum()),
+        matched_by_name=int((terms[renamed] != UNKNOWN).sum()),
+    )
+
+    rows = rows.filter(pl.col("term").is_between(0, vocabulary.size - 1))
+    pairs = (
+        rows.filter(pl.col("qualifiers") != "")
+        .select("row", "term", pl.col("qualifiers").str.split("|"))
+        .explode("qualifiers")
+    )
+    names = (*qualifiers, *sorted(set(pairs["qualifiers"].unique()) - set(qualifiers)))
+    numbers = pairs["qualifiers"].cast(pl.Enum(names)).to_physical().cast(pl.Int64)
+
+    def bags(table: pl.DataFrame, codes: pl.Series) -> Bags:
+        return Bags.gather(len(records), table["row"].to_numpy(), codes.to_numpy())
+
+    corpus = Corpus(
+        vocabulary=vocabulary,
+        publications=records.frame.select("id", "title", "journal", "year"),
+        headings=bags(rows, 2 * rows["term"] + rows["major"].cast(pl.Int64)),
+        qualified=bags(pairs, 2 * (numbers * vocabulary.size + pairs["term"])),
+        qualifiers=names,
+    )
+    return corpus, mismatches

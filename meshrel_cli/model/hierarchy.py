@@ -1,0 +1,71 @@
+"""Building a vocabulary's hierarchy from what its file states."""
+
+import numpy as np
+import polars as pl
+from scipy.sparse import csr_array
+
+from meshrel_cli.model.arrays import Ints, distinct
+from meshrel_cli.model.vocabulary import Vocabulary
+
+
+def from_tree_numbers(name: str, descriptors: pl.DataFrame) -> Vocabulary:
+    """MeSH, from the columns `id`, `name`, `synonyms` and `tree_numbers`."""
+    unplaced = pl.col("tree_numbers").list.len() == 0
+    descriptors = descriptors.sort(unplaced, "id")
+    placed = descriptors.filter(~unplaced)
+    size = placed.height
+    positions = placed.select("tree_numbers").with_row_index("term").explode("tree_numbers")
+    held = positions["tree_numbers"].to_list()
+
+    numbers = {number: index for index, number in enumerate(dict.fromkeys(held))}
+    owners = _relation([numbers[n] for n in held], positions["term"], (len(numbers), size))
+    parents = np.array([numbers.get(number.rpartition(".")[0], -1) for number in numbers])
+    # An excerpt of MeSH may lack a parent and still have a more distant ancestor.
+    nearest = parents.copy()
+    names = list(numbers)
+    for orphan in np.flatnonzero(parents < 0):
+        prefix = names[orphan]
+        while prefix and nearest[orphan] < 0:
+            prefix = prefix.rpartition(".")[0]
+            nearest[orphan] = numbers.get(prefix, -1)
+
+    def between_terms(lower: Ints, upper: Ints) -> Ints:
+        pairs = (owners.T @ _relation(lower, upper, (len(numbers),) * 2) @ owners).tocsr()
+        pairs.sort_indices()
+        rows = np.column_stack(pairs.nonzero()).astype(np.int64)
+        return rows[rows[:, 0] != rows[:, 1]]  # type: ignore[no-any-return]
+
+    children = np.flatnonzero(parents >= 0)
+    top = positions.filter(~pl.col("tree_numbers").str.contains(".", literal=True))
+    letters = top["tree_numbers"].str.head(1)
+    categories = tuple(letters.unique().sort())
+    category_nodes = size + np.searchsorted(categories, letters.to_list())
+    width = size + len(categories)
+    top_links = distinct(top["term"].to_numpy().astype(np.int64) * width + category_nodes)
+    links = between_terms(children, parents[children]), np.column_stack(np.divmod(top_links, width))
+    return Vocabulary(
+        name=name,
+        is_mesh=True,
+        terms=descriptors.select("id", "name", "synonyms"),
+        size=size,
+        categories=categories,
+        links=np.concatenate(links),
+        lineage=between_terms(*_climb(nearest))[:, ::-1],
+    )
+
+
+def _climb(parents: Ints) -> tuple[Ints, Ints]:
+    """Every (node, ancestor) pair of a forest."""
+    nodes = ancestors = np.arange(len(parents))
+    steps = []
+    while len(nodes):
+        ancestors = parents[ancestors]
+        nodes, ancestors = nodes[ancestors >= 0], ancestors[ancestors >= 0]
+        steps.append((nodes, ancestors))
+    lower, upper = zip(*steps, strict=True)
+    return np.concatenate(lower), np.concatenate(upper)
+
+
+def _relation(rows: object, columns: object, shape: tuple[int, int]) -> csr_array:
+    rows, columns = np.asarray(rows, np.int64), np.asarray(columns, np.int64)
+    return csr_array((np.ones(len(rows), bool), (rows, columns)), shape=shape)

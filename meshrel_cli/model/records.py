@@ -1,0 +1,121 @@
+"""Publications as a file or a server gives them, before any vocabulary is applied."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+
+class Heading(NamedTuple):
+    descriptor: str  # an id where the source has one, else a name
+    name: str | None = None  # the name, where the source gives both
+    major: bool = False
+    qualifiers: str = ""  # joined by "|"
+
+
+class Record(NamedTuple):
+    id: str
+    headings: Sequence[Heading] = ()
+    title: str | None = None
+    journal: str | None = None
+    year: int | None = None
+    version: int | None = None
+    deleted: bool = False  # PubMed has withdrawn this id, or never had it
+
+
+_HEADING = pl.Schema({"descriptor": str, "name": str, "major": bool, "qualifiers": str})
+_DETAILS = pl.Schema(
+    {"title": str, "journal": str, "year": pl.Int16, "version": pl.Int16, "deleted": bool}
+)
+SCHEMA = pl.Schema({"id": pl.String, "headings": pl.List(pl.Struct(_HEADING)), **_DETAILS})
+
+IS_PMID = pl.col("id").str.contains(r"^[1-9][0-9]{0,8}$")
+PMID = pl.when(IS_PMID).then(pl.col("id").cast(pl.Int64, strict=False))
+HAS_HEADINGS = pl.col("headings").list.len() > 0
+
+_RECORDS_AT_ONCE = 5_000
+
+
+def in_id_order(frame: pl.DataFrame) -> pl.DataFrame:
+    """Sort by `id`: PMIDs by number, then other ids as text."""
+    return frame.sort(PMID, "id", nulls_last=True, maintain_order=True)
+
+
+def current(entries: pl.DataFrame) -> pl.DataFrame:
+    """The entry that holds for each id, where that id first appeared.
+
+    The later entry holds, but among PubMed's numbered versions of a record the highest does.
+    """
+    repeated = pl.col("id").is_duplicated()
+    if not entries.select(repeated.any()).item():
+        return entries
+    entries = entries.with_row_index("place")
+    starts_afresh = pl.col("deleted") | pl.col("version").is_null()
+    winners = (
+        entries.filter(repeated)
+        .with_columns(
+            era=starts_afresh.cum_sum().over("id"), first=pl.col("place").min().over("id")
+        )
+        .sort("era", pl.col("version").fill_null(0), "place")
+        .unique("id", keep="last")
+        .with_columns(place="first")
+        .drop("era", "first")
+    )
+    return pl.concat([entries.filter(~repeated), winners]).sort("place").drop("place")
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """A frame with the fields of `Record` as columns, and each id once."""
+
+    frame: pl.DataFrame
+
+    @classmethod
+    def collect(cls, records: Iterable[Record]) -> "Records":
+        stream = iter(records)
+        chunks = iter(lambda: list(islice(stream, _RECORDS_AT_ONCE)), [])
+        return cls.merge(cls(_frame(chunk)) for chunk in chunks)
+
+    @classmethod
+    def merge(cls, parts: Iterable["Records"]) -> "Records":
+        """Join several sets, of which the later replace the earlier."""
+        return cls(current(pl.concat([SCHEMA.to_frame(), *(part.frame for part in parts)])))
+
+    def __len__(self) -> int:
+        return self.frame.height
+
+    @property
+    def ids(self) -> list[str]:
+        return self.frame["id"].to_list()
+
+    def where(self, condition: pl.Expr) -> "Records":
+        return Records(self.frame.filter(condition))
+
+    def among(self, ids: Sequence[str]) -> "Records":
+        return self.where(pl.col("id").is_in(pl.Series(ids, dtype=pl.String).implode()))
+
+    def existing(self) -> "Records":
+        return self.where(~pl.col("deleted"))
+
+
+def _frame(records: Sequence[Record]) -> pl.DataFrame:
+    ids, headings, *details = zip(*records, strict=True)
+    flat = [heading for group in headings for heading in group]
+    rows = np.repeat(np.arange(len(ids), dtype=np.uint32), [len(group) for group in headings])
+    nested = (
+        pl.DataFrame(list(zip(*flat, strict=True)), schema=_HEADING, orient="col")
+        .select(row=pl.Series(rows), headings=pl.struct(pl.all()))
+        .group_by("row")
+        .agg("headings")
+    )
+    return (
+        pl.DataFrame(details, schema=_DETAILS, orient="col")
+        .with_columns(id=pl.Series(ids, dtype=pl.String))
+        .with_row_index("row")
+        .join(nested, on="row", how="left", maintain_order="left")
+        .with_columns(pl.col("headings").fill_null([]))
+        .select(SCHEMA.names())
+    )

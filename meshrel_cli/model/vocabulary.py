@@ -1,0 +1,99 @@
+"""A hierarchy of terms, and the look-up of a term by id, name or synonym."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from meshrel_cli.model.arrays import Ints
+
+UNKNOWN = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Vocabulary:
+    """Terms are numbered by their row in `terms`, which has `id`, `name` and `synonyms`.
+
+    The first `size` are in the hierarchy. The rest (Female and Male in MeSH) are known but
+    never scored. The nodes of the hierarchy are those `size` terms, then the categories.
+    """
+
+    name: str
+    is_mesh: bool
+    terms: pl.DataFrame
+    size: int
+    categories: tuple[str, ...]
+    links: Ints  # rows of (child, parent) nodes
+    lineage: Ints  # rows of (ancestor, descendant) terms; no term is its own descendant
+
+    @property
+    def node_count(self) -> int:
+        return self.size + len(self.categories)
+
+    def node_name(self, node: int) -> str:
+        if node < self.size:
+            return str(self.terms["name"][node])
+        return f"Category {self.categories[node - self.size]}"
+
+    def find(self, labels: pl.Series) -> Ints:
+        """The term that each id, name or synonym stands for, or `UNKNOWN`."""
+        found = _look_up(labels, self.terms.select(label="id").with_row_index("term"))
+        missing = np.flatnonzero(found == UNKNOWN)
+        if len(missing):
+            found[missing] = _look_up(labels[missing], self._labels)
+            missing = np.flatnonzero(found == UNKNOWN)
+        if len(missing):
+            folded = labels[missing].to_frame("label").select(_FOLDED).to_series()
+            found[missing] = _look_up(folded, self._folded_labels)
+        return found
+
+    @cached_property
+    def checksum(self) -> str:
+        digest = hashlib.sha256(self.terms.write_ndjson().encode())
+        for array in (self.links, self.lineage):
+            digest.update(array.astype("<i8").tobytes())
+        return digest.hexdigest()
+
+    @cached_property
+    def _ranked_labels(self) -> pl.DataFrame:
+        terms = self.terms.with_row_index("term")
+        kinds = terms, terms, terms.explode("synonyms")
+        return pl.concat(
+            kind.select("term", label=column, rank=pl.lit(rank))
+            for rank, (kind, column) in enumerate(zip(kinds, self.terms.columns, strict=True))
+        ).drop_nulls()
+
+    @cached_property
+    def _labels(self) -> pl.DataFrame:
+        return _unambiguous(self._ranked_labels)
+
+    @cached_property
+    def _folded_labels(self) -> pl.DataFrame:
+        return _unambiguous(self._ranked_labels.with_columns(_FOLDED))
+
+
+_FOLDED = (
+    pl.col("label")
+    .str.normalize("NFKC")
+    .str.to_lowercase()
+    .str.replace_all("[‘’]", "'")
+    .str.replace_all(r"\s\s+|[^\S ]", " ")
+    .str.strip_chars()
+    .str.replace(r"^(mesh:|https?://id\.nlm\.nih\.gov/mesh/(\d{4}/)?)", "")
+)
+
+
+def _unambiguous(labels: pl.DataFrame) -> pl.DataFrame:
+    """An id outranks a name, and a name a synonym. A label that still has two terms has none."""
+    return (
+        labels.filter(pl.col("rank") == pl.col("rank").min().over("label"))
+        .unique(["label", "term"])
+        .unique("label", keep="none")
+    )
+
+
+def _look_up(labels: pl.Series, index: pl.DataFrame) -> Ints:
+    joined = labels.to_frame("label").join(index, on="label", how="left", maintain_order="left")
+    return joined["term"].cast(pl.Int64).fill_null(UNKNOWN).to_numpy(writable=True)

@@ -1,0 +1,1 @@
+"""Where records, vocabularies and datasets come from."""

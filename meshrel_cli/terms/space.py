@@ -1,0 +1,99 @@
+"""What the measures know about terms: the vocabulary, the background, the terms in play."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from threading import RLock
+from typing import Any, TypeVar
+
+import numpy as np
+
+from meshrel_cli.model.arrays import Floats, Ints, distinct
+from meshrel_cli.model.bags import Bags
+from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.model.vocabulary import Vocabulary
+from meshrel_cli.terms.distances import Distances
+from meshrel_cli.terms.elimination import eliminate
+from meshrel_cli.terms.graph import TermGraph
+from meshrel_cli.terms.information_content import information_content
+from meshrel_cli.terms.matrix import TermMatrix
+
+T = TypeVar("T")
+
+GRAPHS = ("unit", "delta_ic")
+
+
+class _Memo:
+    """Makes each thing once, however many threads ask for it."""
+
+    def __init__(self) -> None:
+        self._made: dict[Hashable, Any] = {}
+        self._lock = RLock()
+
+    def get(self, key: Hashable, make: Callable[[], T]) -> T:
+        with self._lock:
+            if key not in self._made:
+                self._made[key] = make()
+            return self._made[key]  # type: ignore[no-any-return]
+
+
+class Background:
+    """A vocabulary, and how many publications of some corpus have each of its terms."""
+
+    def __init__(self, vocabulary: Vocabulary, counts: Ints) -> None:
+        self.vocabulary = vocabulary
+        self.counts = counts
+        self._memo = _Memo()
+
+    @cached_property
+    def ic(self) -> Floats:
+        return information_content(self.vocabulary, self.counts)
+
+    def graph(self, kind: str) -> TermGraph:
+        if kind == "unit":
+            return self._memo.get(kind, lambda: TermGraph.unit(self.vocabulary))
+        return self._memo.get(kind, lambda: TermGraph.delta_ic(self.vocabulary, self.ic))
+
+    def distances(self, kind: str, terms: Ints) -> Distances:
+        steps = self._memo.get((kind, "steps"), lambda: eliminate(self.graph(kind)))
+        return Distances(self.vocabulary.node_count, steps, terms)
+
+
+class TermSpace:
+    """Some terms of a vocabulary, numbered from 0, so that matrices are no larger than needed."""
+
+    def __init__(self, background: Background, terms: Ints) -> None:
+        self.background = background
+        self.terms = terms
+        self.size = len(terms)
+        self._number = np.full(background.vocabulary.size, -1)
+        self._number[terms] = np.arange(self.size)
+        self._memo = _Memo()
+
+    @classmethod
+    def of(cls, corpus: Corpus, background: Background) -> "TermSpace":
+        return cls(background, distinct(corpus.headings.features))
+
+    @property
+    def ic(self) -> Floats:
+        return self.background.ic[self.terms]
+
+    def headings(self, corpus: Corpus) -> Bags:
+        if self.size == len(self._number):
+            return corpus.headings
+        return corpus.headings.renumbered(self._number[corpus.headings.features])
+
+    def distances(self, graph: str) -> TermMatrix:
+        return self._memo.get(
+            graph, lambda: TermMatrix(self.size, self.background.distances(graph, self.terms).rows)
+        )
+
+    def closeness(self, graph: str, decay: float | None) -> TermMatrix:
+        """exp(−distance / decay), or the negated distance where there is no decay."""
+        distances = self.distances(graph)
+
+        def rows(terms: Ints) -> Floats:
+            values = distances.rows(terms)
+            values /= -(decay or 1)
+            return np.exp(values, out=values) if decay else values
+
+        return TermMatrix(self.size, rows)
