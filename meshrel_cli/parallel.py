@@ -4,11 +4,10 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar, cast
+from typing import TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
-F = TypeVar("F", bound=Callable[..., Any])
 
 
 def core_count() -> int:
@@ -41,13 +40,3 @@ def in_order(submit: Callable[[T], "Future[R]"], items: Iterable[T], ahead: int)
 def thread_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     with ThreadPoolExecutor(core_count()) as pool:
         yield from in_order(lambda item: pool.submit(function, item), items, core_count())
-
-
-def kernel(function: F) -> F:
-    """Compile a loop with Numba on its first call, to run without the interpreter lock."""
-    from numba import njit
-
-    try:
-        return cast(F, njit(nogil=True, cache=True, error_model="numpy")(function))
-    except RuntimeError:  # no folder to keep the compiled code in
-        return cast(F, njit(nogil=True, error_model="numpy")(function))

@@ -9,9 +9,9 @@ from meshrel_cli.measures.registry import MEASURES
 def list_measures() -> pl.DataFrame:
     """A row for each parameter of each measure."""
     columns = "measure", "default_name", "summary", "parameter", "default", "values", "meaning"
-    rows = []
+    rows: list[tuple[str | None, ...]] = []
     for measure in MEASURES:
         about = measure.name, measure.variant({}).name, measure.summary
         settings = [(p.name, spelled(p.default), p.allowed, p.meaning) for p in measure.parameters]
-        rows += [(*about, *row) for row in settings or [(None,) * 4]]
+        rows += [(*about, *row) for row in settings] or [(*about, None, None, None, None)]
     return pl.DataFrame(rows, dict.fromkeys(columns, pl.String), orient="row")

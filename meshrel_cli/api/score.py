@@ -62,7 +62,9 @@ def score(
     if pairs is not None:
         usable = (left >= 0) & (right >= 0)
         if not usable.all():
-            log.warning(f"{counted(int((~usable).sum()), 'pair')} left out with those publications.")
+            log.warning(
+                f"{counted(int((~usable).sum()), 'pair')} left out with those publications."
+            )
         left, right = left[usable], right[usable]
         work = partial(listed_pairs, job, left, right)
         if top is not None:

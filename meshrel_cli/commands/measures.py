@@ -18,5 +18,7 @@ def measures() -> None:
             text.write_text(summary)
             parameters = rows.select("parameter", "values", "meaning").drop_nulls().rows()
             if parameters:
-                text.write_dl([(key, f"{values}: {meaning}") for key, values, meaning in parameters])
+                text.write_dl(
+                    [(key, f"{values}: {meaning}") for key, values, meaning in parameters]
+                )
     click.echo(text.getvalue().strip())

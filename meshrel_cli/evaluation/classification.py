@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshrel_cli.evaluation.r_random import r_sample
-from meshrel_cli.model.arrays import Floats, Ints, for_comparison
+from meshrel_cli.model.arrays import TIE_UNITS, Flags, Floats, Ints
+from meshrel_cli.simd import LANES, filled, greater, kernel, load, store
 
 CELLS = "tp", "fp", "tn", "fn"
 
@@ -41,19 +42,42 @@ class Trials:
         """The counts of `CELLS`, from the scores of `rows` with all the publications."""
         if not self.possible:
             return np.zeros(len(CELLS), np.int64)
-        first, *rest = np.moveaxis(self._sample_rows, -1, 0)
-        closest = scores[first]
-        for rows in rest:
-            np.maximum(closest, scores[rows], out=closest)
-        to_relevant, to_others = for_comparison(closest)
-        accepted = (to_relevant > to_others) & self._unsampled
+        accepted = np.empty(self._unsampled.shape, bool)
+        _classify(np.ascontiguousarray(scores), self._sample_rows, accepted)
+        accepted &= self._unsampled
         tp, fp = map(np.count_nonzero, np.hsplit(accepted, [self._relevant]))
         positives, negatives = map(np.count_nonzero, np.hsplit(self._unsampled, [self._relevant]))
         return np.array([tp, fp, negatives - fp, positives - tp])
+
+
+@kernel
+def _classify(scores: Floats, samples: Ints, accepted: Flags) -> None:
+    """Accept what is closer to the relevant sample (`samples[0]`) than to the other."""
+    width = scores.shape[1]
+    closest = np.empty((2, width))
+    for iteration in range(samples.shape[1]):
+        for kind in range(2):
+            rows = samples[kind, iteration]
+            for column in range(0, width - LANES + 1, LANES):
+                best = filled(scores, -np.inf)
+                for row in rows:
+                    best = greater(best, load(scores, row, column))
+                store(closest, kind, column, best)
+            for column in range(width - width % LANES, width):
+                closest[kind, column] = -np.inf
+                for row in rows:
+                    closest[kind, column] = max(closest[kind, column], scores[row, column])
+        for column in range(width):
+            to_relevant, to_others = closest[0, column], closest[1, column]
+            accepted[iteration, column] = np.rint(to_relevant * TIE_UNITS) > np.rint(
+                to_others * TIE_UNITS
+            )
 
 
 def matthews_phi(confusion: Ints | Floats) -> Floats:
     """φ from `CELLS` along the last axis. It is NaN where a row or column of the matrix is 0."""
     tp, fp, tn, fn = np.moveaxis(confusion.astype(np.float64), -1, 0)
     with np.errstate(invalid="ignore"):
-        return np.asarray((tp * tn - fp * fn) / np.sqrt((tp + fp) * (tp + fn) * (tn + fp) * (tn + fn)))
+        return np.asarray(
+            (tp * tn - fp * fn) / np.sqrt((tp + fp) * (tp + fn) * (tn + fp) * (tn + fn))
+        )

@@ -44,7 +44,12 @@ def packaged_grids() -> dict[str, Path]:
 def read_grid(config: PathLike) -> Grid:
     """Read and check a file, or the packaged grid of that name."""
     name, packaged = os.fspath(config), packaged_grids()
-    if isinstance(config, str) and name.isalnum() and name not in packaged and not Path(name).exists():
+    if (
+        isinstance(config, str)
+        and name.isalnum()
+        and name not in packaged
+        and not Path(name).exists()
+    ):
         raise UsageError(unknown("grid", name, [*packaged, "the path of a YAML file"]))
     source = Source.at(packaged.get(config, config) if isinstance(config, str) else config)
     folder = source.content.parent if isinstance(source.content, Path) else Path()

@@ -19,7 +19,7 @@ from meshrel_cli.terms.space import Background, TermSpace
 class Runner:
     def __init__(self, topics: Sequence[Topic], background: Background) -> None:
         self.topics = topics
-        self._spaces = [TermSpace.of(topic.corpus, background) for topic in topics]
+        self._spaces = [TermSpace.of(topic.corpus, background, bulk=True) for topic in topics]
 
     def outcomes(self, variants: Sequence[Variant]) -> dict[Variant, Outcome]:
         groups = defaultdict(list)
@@ -41,7 +41,9 @@ class Runner:
 
         return list(thread_map(sweep, range(len(self.topics))))
 
-    def _blocks(self, sweeps: list[Callable[[float], Floats]], variant: Variant) -> Iterator[Floats]:
+    def _blocks(
+        self, sweeps: list[Callable[[float], Floats]], variant: Variant
+    ) -> Iterator[Floats]:
         return (sweep(_weight(variant) or 1.0) for sweep in sweeps)
 
     def _test(self, sweeps: list[Callable[[float], Floats]], variant: Variant) -> Outcome:

@@ -35,7 +35,7 @@ def as_pmid(text: str) -> str | None:
     text = text.lstrip("=").strip("\"'“”‘’ \xa0\u200b")
     if _SCIENTIFIC.fullmatch(text):
         number = Decimal(text.replace(",", "."))
-        # A number that lost digits is often padded with zeros, so only a last digit proves it whole.
+        # Lost digits turn into zeros, so only a last digit other than 0 proves it whole.
         if number != int(number) or int(number) % 10 == 0:
             return None
         digits = str(int(number))

@@ -86,7 +86,7 @@ class Source:
     @cached_property
     def checksum(self) -> str:
         with self._raw() as raw:
-            return hashlib.file_digest(raw, "sha256").hexdigest()  # type: ignore[arg-type]
+            return hashlib.file_digest(cast(io.BufferedReader, raw), "sha256").hexdigest()
 
     @contextmanager
     def binary(self) -> Iterator[IO[bytes]]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from lxml import etree
 
@@ -52,7 +52,7 @@ def elements(source: Source, *tags: str) -> Iterator[Element]:
                 parser = _parser(source, tags)
             parser.feed(piece)
             lines_fed += piece.count(b"\n")
-            for _, element in parser.read_events():
+            for _, element in cast(Iterator[tuple[str, Element]], parser.read_events()):
                 yield element
                 element.clear()
                 while element.getprevious() is not None:
@@ -77,7 +77,7 @@ def _parser(source: Source, tags: tuple[str, ...]) -> etree.XMLPullParser:
         encoding=None if _declares_code_page(source) else "utf-8",
         load_dtd=False,
         no_network=True,
-        resolve_entities="internal",
+        resolve_entities="internal",  # type: ignore[arg-type]
         remove_comments=True,
         remove_pis=True,
     )

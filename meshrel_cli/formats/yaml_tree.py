@@ -50,7 +50,8 @@ class Node:
         """The keys and values of a mapping, those of `<<` merges included."""
         if not isinstance(self.raw, yaml.MappingNode):
             raise self.error(f"{what} must be written as 'key: value' entries.")
-        merged, own = {}, {}
+        merged: dict[str, tuple[Node, Node]] = {}
+        own = {}
         for key, value in ((Node(self.file, k), Node(self.file, v)) for k, v in self.raw.value):
             name = key.text("a key").lower()
             if name == "<<":

@@ -1,12 +1,12 @@
 """Scores that average each term's similarity to the closest term of the other publication."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from meshrel_cli.measures.scorer import Scorer, Vectors, meetings, similarity_rows
-from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.measures.products import Weighted, greatest_products
+from meshrel_cli.measures.scorer import Scorer, Vectors, meetings, polynomial_over
+from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.matrix import TermMatrix
@@ -21,72 +21,52 @@ class BestMatch(Scorer):
     ) -> None:
         super().__init__(space, w)
         self.similarity = similarity
-        self.major_only = major_only
+        self._major_only = major_only
         self.lowest = lowest
 
     def features(self, corpus: Corpus) -> Bags:
         headings = self.space.headings(corpus)
-        return headings.only(headings.major) if self.major_only else headings
+        return headings.only(headings.major) if self._major_only else headings
 
-    def weights(self, codes: Ints) -> Floats:
-        return np.array([1, self.w], np.float64)[codes & 1]
+    def weighted(self, bags: Bags, w: float | None = None) -> Weighted:
+        return Weighted(bags, np.array([1, self.w if w is None else w], np.float64)[bags.codes & 1])
 
     def norms(self, bags: Bags) -> Floats:
-        return bags.totals(self.weights(bags.codes))
+        return bags.totals(self.weighted(bags).weights)
 
     def block(self, a: Vectors, b: Vectors) -> Floats:
         return self.sweep(a.bags, b.bags)(self.w)
 
     def pairs(self, a: Vectors, b: Vectors) -> Floats:
         sums = self._paired_sums(a.bags, b.bags) + self._paired_sums(b.bags, a.bags)
-        return self._mean(sums, a.norms + b.norms)
-
-    def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
-        local, rows = similarity_rows(self.similarity, a)
-        closest_in_a = np.ascontiguousarray(self.closest(local, rows).T)
-        closest_in_b = np.ascontiguousarray(self.closest(b, np.ascontiguousarray(rows.T)).T)
-
-        def part(major: bool) -> tuple[Floats, Ints, Ints]:
-            left, right = local.only(local.major == major), b.only(b.major == major)
-            sums = _indicator(left, len(rows)) @ closest_in_b
-            sums += (_indicator(right, self.space.size) @ closest_in_a).T
-            return sums, left.sizes, right.sizes
-
-        (minor, a_minor, b_minor), (major, a_major, b_major) = part(False), part(True)
-
-        def scores(w: float) -> Floats:
-            sums = major * w
-            sums += minor
-            return self._mean(sums, (a_minor + w * a_major)[:, None] + (b_minor + w * b_major))
-
+        both = a.norms * b.norms > 0
+        scores = np.full(len(a), self.lowest)
+        scores[both] = sums[both] / (a.norms + b.norms)[both]
         return scores
 
-    def closest(self, bags: Bags, rows: Floats) -> Floats:
-        """For each bag, the greatest value in each column among the rows of its terms."""
-        best = np.full((len(bags), rows.shape[1]), self.lowest)
-        sizes = bags.sizes
-        for size in np.unique(sizes[sizes > 0]):
-            members = np.flatnonzero(sizes == size)
-            starts = bags.offsets[members]
-            greatest = rows[bags.codes[starts] >> 1]
-            for place in range(1, size):
-                np.maximum(greatest, rows[bags.codes[starts + place] >> 1], out=greatest)
-            best[members] = greatest
-        return best
+    def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
+        if self.similarity.whole is not None and 4 * len(a) > len(b):
+            rows = columns = self.similarity.whole
+        else:  # b's profiles are needed only at the few terms of a
+            a, rows = self.similarity.rows_for(a)
+            columns = np.ascontiguousarray(rows.T)
+        a_parts, b_parts = (self.weighted(bags.minor_then_major(), 1) for bags in (a, b))
+        from_b = greatest_products(a, rows, b_parts, self.lowest, self.space.bulk)
+        from_a = greatest_products(b, columns, a_parts, self.lowest, self.space.bulk)
+        minor = from_b[:, : len(b)] + from_a[:, : len(a)].T
+        major = from_b[:, len(b) :] + from_a[:, len(a) :].T
+        a_counts, b_counts = (parts.bags.sizes.reshape(2, -1)[::-1] for parts in (a_parts, b_parts))
+
+        def scores(w: float) -> Floats:
+            a_norms, b_norms = np.polyval(a_counts, w), np.polyval(b_counts, w)
+            values = polynomial_over([major, minor], w, np.add, a_norms, b_norms)
+            values[a_norms == 0] = values[:, b_norms == 0] = self.lowest
+            return values
+
+        return scores
 
     def _paired_sums(self, a: Bags, b: Bags) -> Floats:
         best = np.full(len(a.codes), self.lowest)
         for own, starts, _, similarities in meetings(self.similarity, a, b):
             best[own] = np.maximum.reduceat(similarities, starts)
-        return a.totals(best * self.weights(a.codes))
-
-    def _mean(self, sums: Floats, weights: Floats) -> Floats:
-        with np.errstate(invalid="ignore"):
-            sums /= weights
-        if self.major_only:
-            sums[weights == 0] = self.lowest
-        return sums
-
-
-def _indicator(bags: Bags, width: int) -> Any:
-    return bags.matrix(np.ones(len(bags.codes)), width)
+        return a.totals(best * self.weighted(a).weights)

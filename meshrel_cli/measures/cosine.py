@@ -1,11 +1,13 @@
 """Scores of the form aᵀSb / √(aᵀSa · bᵀSb), where S is the identity unless one is given."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from meshrel_cli.measures.scorer import Scorer, Vectors, meetings, similarity_rows
-from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.measures.products import Weighted, summed_products
+from meshrel_cli.measures.scorer import Scorer, Vectors, meetings, polynomial_over
+from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.matrix import TermMatrix
@@ -35,67 +37,64 @@ class Cosine(Scorer):
         codes = np.r_[headings.codes, pairs.codes.astype(np.int64) + 2 * self.space.size]
         return Bags.gather(len(corpus), np.r_[headings.owners, pairs.owners], codes)
 
-    def weights(self, codes: Ints, minor: float = 1, major: float | None = None) -> Floats:
-        factors = np.array([minor, self.w if major is None else major], np.float64)
-        return self._feature_weights.take(codes >> 1, mode="clip") * factors[codes & 1]
+    def weighted(self, bags: Bags, w: float | None = None) -> Weighted:
+        factors = np.array([1, self.w if w is None else w], np.float64)
+        weights = self._feature_weights.take(bags.features, mode="clip")
+        return Weighted(bags, weights * factors[bags.codes & 1])
 
     def norms(self, bags: Bags) -> Floats:
-        weights = self.weights(bags.codes)
-        return _root(self._paired_products(bags, weights, bags, weights))
+        return _root(self._paired_products(self.weighted(bags), self.weighted(bags)))
 
     def block(self, a: Vectors, b: Vectors) -> Floats:
-        [[products]] = self._products(a.bags, b.bags, [(1, self.w)])
-        return products / (a.norms[:, None] * b.norms)
+        scores = self._products(self.weighted(a.bags), self.weighted(b.bags))
+        scores /= a.norms[:, None] * b.norms
+        return scores
 
     def pairs(self, a: Vectors, b: Vectors) -> Floats:
-        a_weights, b_weights = self.weights(a.bags.codes), self.weights(b.bags.codes)
-        return self._paired_products(a.bags, a_weights, b.bags, b_weights) / (a.norms * b.norms)
+        products = self._paired_products(self.weighted(a.bags), self.weighted(b.bags))
+        return products / (a.norms * b.norms)
 
     def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
         # With a = minor + w·major, each product is a quadratic in w.
-        [[constant, linear], [mirrored, quadratic]] = self._products(a, b, [(1, 0), (0, 1)])
-        linear += mirrored
+        parts = self._products(*(self.weighted(bags.minor_then_major(), 1) for bags in (a, b)))
+        (constant, linear), (mirrored, quadratic) = (
+            np.hsplit(half, 2) for half in np.vsplit(parts, 2)
+        )
+        coefficients = quadratic.copy(), linear + mirrored, constant.copy()
         a_squares, b_squares = self._square_coefficients(a), self._square_coefficients(b)
 
         def scores(w: float) -> Floats:
-            values = quadratic * w
-            values += linear
-            values *= w
-            values += constant
-            values *= 1 / _root(np.polyval(a_squares, w))[:, None]
-            values *= 1 / _root(np.polyval(b_squares, w))
-            return values
+            norms = _root(np.polyval(a_squares, w)), _root(np.polyval(b_squares, w))
+            return polynomial_over(coefficients, w, np.multiply, *norms)
 
         return scores
 
     def _square_coefficients(self, bags: Bags) -> Floats:
-        minor, major = self.weights(bags.codes, 1, 0), self.weights(bags.codes, 0, 1)
-        pairings = (major, major), (major, 2 * minor), (minor, minor)
-        return np.array([self._paired_products(bags, x, bags, y) for x, y in pairings])
+        minor, major = bags.only(~bags.major), bags.only(bags.major)
+        sides = Bags.concat([major, major, minor]), Bags.concat([major, minor, minor])
+        products = self._paired_products(*(self.weighted(side, 1) for side in sides))
+        return np.asarray(products.reshape(3, -1) * [[1], [2], [1]])
 
-    def _products(self, a: Bags, b: Bags, factors: list[tuple[float, float]]) -> list[list[Floats]]:
-        """aᵀSb for every pair, with each (minor, major) of `factors` on each side."""
-        width = _width(a, b) if self.similarity is None else self.space.size
-        rights = [b.matrix(self.weights(b.codes, *pair), width) for pair in factors]
+    def _products(self, a: Weighted, b: Weighted) -> Floats:
         if self.similarity is None:
-            lefts = [a.matrix(self.weights(a.codes, *pair), width) for pair in factors]
-            return [[(left @ right.T).toarray() for right in rights] for left in lefts]
-        local, rows = similarity_rows(self.similarity, a)
-        spread = [local.matrix(self.weights(a.codes, *pair), len(rows)) @ rows for pair in factors]
-        return [[np.ascontiguousarray((right @ left.T).T) for right in rights] for left in spread]
+            left, right = _matrices(a, b)
+            return np.asarray((left @ right.T).toarray())
+        bags, rows = self.similarity.covering(a.bags)
+        return summed_products(Weighted(bags, a.weights), rows, b, self.space.bulk)
 
-    def _paired_products(self, a: Bags, a_weights: Floats, b: Bags, b_weights: Floats) -> Floats:
+    def _paired_products(self, a: Weighted, b: Weighted) -> Floats:
         if self.similarity is None:
-            width = _width(a, b)
-            return np.asarray((a.matrix(a_weights, width) * b.matrix(b_weights, width)).sum(axis=1))
-        met = np.zeros(len(a.codes))
-        for own, starts, other, similarities in meetings(self.similarity, a, b):
-            met[own] = np.add.reduceat(similarities * b_weights[other], starts)
-        return a.totals(met * a_weights)
+            left, right = _matrices(a, b)
+            return np.asarray((left * right).sum(axis=1))
+        met = np.zeros(len(a.weights))
+        for own, starts, other, similarities in meetings(self.similarity, a.bags, b.bags):
+            met[own] = np.add.reduceat(similarities * b.weights[other], starts)
+        return a.bags.totals(met * a.weights)
 
 
-def _width(a: Bags, b: Bags) -> int:
-    return int(max(a.codes.max(initial=0), b.codes.max(initial=0))) // 2 + 1
+def _matrices(*sides: Weighted) -> list[Any]:
+    width = max(int(bags.codes.max(initial=0)) for bags, _ in sides) // 2 + 1
+    return [bags.matrix(weights, width) for bags, weights in sides]
 
 
 def _root(squares: Floats) -> Floats:

@@ -1,13 +1,13 @@
 """What every measure can do once it is bound to a term space."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints, distinct, expand, offsets_of
+from meshrel_cli.model.arrays import Floats, Ints, expand, offsets_of
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.parallel import spans
@@ -15,6 +15,7 @@ from meshrel_cli.terms.matrix import TermMatrix
 from meshrel_cli.terms.space import TermSpace
 
 _CELLS_AT_ONCE = 30_000_000
+_CELLS_IN_CACHE = 32_000
 _HEADINGS_AT_ONCE = 50_000
 
 
@@ -60,10 +61,20 @@ class Scorer(ABC):
         """`block` as a function of `w`, with all the work that is the same for every `w` done."""
 
 
-def similarity_rows(similarity: TermMatrix, bags: Bags) -> tuple[Bags, Floats]:
-    """The rows for the terms in `bags`, and the bags renumbered to point at those rows."""
-    terms = distinct(bags.features)
-    return bags.renumbered(np.searchsorted(terms, bags.features)), similarity.rows(terms)
+def polynomial_over(
+    coefficients: Sequence[Floats], w: float, combine: np.ufunc, a_norms: Floats, b_norms: Floats
+) -> Floats:
+    """A polynomial in `w` (highest power first) over the combined norms of row and column."""
+    highest, *others = coefficients
+    result = np.empty(highest.shape)
+    with np.errstate(invalid="ignore"):
+        for rows in spans(len(result), _CELLS_IN_CACHE // len(b_norms)):
+            values, source = result[rows], highest[rows]
+            for coefficient in others:
+                source = np.multiply(source, w, out=values)
+                values += coefficient[rows]
+            values /= combine(a_norms[rows, None], b_norms)
+    return result
 
 
 class Meeting(NamedTuple):
@@ -78,10 +89,11 @@ class Meeting(NamedTuple):
 def meetings(similarity: TermMatrix, a: Bags, b: Bags) -> Iterator[Meeting]:
     """Every term of `a[i]` against every term of `b[i]`, for all `i`, in bounded memory."""
     a_terms, b_sizes = a.features, b.sizes
-    used = np.flatnonzero(np.bincount(a_terms))
-    for span in spans(len(used), _CELLS_AT_ONCE // similarity.size):
+    whole = similarity.whole
+    used = np.flatnonzero(np.bincount(a_terms)) if whole is None else np.arange(len(whole))
+    for span in spans(len(used), _CELLS_AT_ONCE // similarity.size if whole is None else len(used)):
         terms = used[span]
-        rows = similarity.rows(terms)
+        rows = similarity.rows(terms) if whole is None else whole
         row_of = np.zeros(similarity.size, np.int64)
         row_of[terms] = np.arange(len(terms))
         positions = np.flatnonzero((a_terms >= terms[0]) & (a_terms <= terms[-1]))

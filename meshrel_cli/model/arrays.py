@@ -10,12 +10,12 @@ Ints: TypeAlias = NDArray[np.integer[Any]]
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
 
-TIE_DECIMALS = 12
+TIE_UNITS = 1e12  # scores are compared to 12 decimals
 
 
 def for_comparison(scores: Floats) -> Floats:
     """Round away the last bits, in which scores that are equal on paper differ."""
-    return np.round(scores, TIE_DECIMALS)
+    return np.asarray(np.rint(scores * TIE_UNITS) / TIE_UNITS)
 
 
 def offsets_of(sizes: Ints | Flags) -> Ints:

@@ -63,6 +63,10 @@ class Bags:
     def only(self, wanted: Flags) -> "Bags":
         return Bags(offsets_of(wanted)[self.offsets], self.codes[wanted])
 
+    def minor_then_major(self) -> "Bags":
+        """Twice as many bags: the minor part of each, then the major part of each."""
+        return Bags.concat([self.only(~self.major), self.only(self.major)])
+
     def renumbered(self, features: Ints) -> "Bags":
         """The same bags, with one new feature number for each code."""
         return Bags(self.offsets, 2 * features + (self.codes & 1))

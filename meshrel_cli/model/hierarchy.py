@@ -33,7 +33,7 @@ def from_tree_numbers(name: str, descriptors: pl.DataFrame) -> Vocabulary:
         pairs = (owners.T @ _relation(lower, upper, (len(numbers),) * 2) @ owners).tocsr()
         pairs.sort_indices()
         rows = np.column_stack(pairs.nonzero()).astype(np.int64)
-        return rows[rows[:, 0] != rows[:, 1]]  # type: ignore[no-any-return]
+        return np.asarray(rows[rows[:, 0] != rows[:, 1]])
 
     children = np.flatnonzero(parents >= 0)
     top = positions.filter(~pl.col("tree_numbers").str.contains(".", literal=True))
@@ -56,7 +56,8 @@ def from_tree_numbers(name: str, descriptors: pl.DataFrame) -> Vocabulary:
 
 def _climb(parents: Ints) -> tuple[Ints, Ints]:
     """Every (node, ancestor) pair of a forest."""
-    nodes = ancestors = np.arange(len(parents))
+    nodes: Ints = np.arange(len(parents))
+    ancestors = nodes
     steps = []
     while len(nodes):
         ancestors = parents[ancestors]

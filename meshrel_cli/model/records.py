@@ -30,7 +30,7 @@ _HEADING = pl.Schema({"descriptor": str, "name": str, "major": bool, "qualifiers
 _DETAILS = pl.Schema(
     {"title": str, "journal": str, "year": pl.Int16, "version": pl.Int16, "deleted": bool}
 )
-SCHEMA = pl.Schema({"id": pl.String, "headings": pl.List(pl.Struct(_HEADING)), **_DETAILS})
+SCHEMA = pl.Schema({"id": pl.String(), "headings": pl.List(pl.Struct(_HEADING)), **_DETAILS})
 
 IS_PMID = pl.col("id").str.contains(r"^[1-9][0-9]{0,8}$")
 PMID = pl.when(IS_PMID).then(pl.col("id").cast(pl.Int64, strict=False))

@@ -34,7 +34,9 @@ def without_noise(frame: pl.DataFrame) -> pl.DataFrame:
     numbers = pl.col(pl.Float64)
     rounded = pl.when(numbers.abs().is_between(1e-290, 1e290))
     rounded_numbers = rounded.then(numbers.round_sig_figs(_SIGNIFICANT_DIGITS))
-    return frame.with_columns(rounded_numbers.otherwise(pl.when(numbers == 0).then(0.0).otherwise(numbers)))
+    return frame.with_columns(
+        rounded_numbers.otherwise(pl.when(numbers == 0).then(0.0).otherwise(numbers))
+    )
 
 
 def as_tsv(frame: pl.DataFrame, header: bool = True) -> str:

@@ -32,7 +32,9 @@ def _table(pairs: ScoredPairs, file: BinaryIO) -> None:
     row = ids + "  ".join(f"{{:>{width}.6f}}" for width in widths)
     file.write(header.format(*pairs.empty.columns).encode() + b"\n")
     for batch in pairs.batches:
-        file.writelines(printable(row.format(*cells)).encode() + b"\n" for cells in batch.iter_rows())
+        file.writelines(
+            printable(row.format(*cells)).encode() + b"\n" for cells in batch.iter_rows()
+        )
 
 
 def _tsv(pairs: ScoredPairs, file: BinaryIO) -> None:

@@ -61,7 +61,9 @@ class Scores:
         batches = cross_pairs(self._job, rows, columns).items
         values = np.concatenate([batch.scores[0] for batch in batches], dtype=np.float64)
         ids = self._job.corpus.ids
-        return ScoreMatrix(ids[rows].to_list(), ids[columns].to_list(), values.reshape(len(rows), -1))
+        return ScoreMatrix(
+            ids[rows].to_list(), ids[columns].to_list(), values.reshape(len(rows), -1)
+        )
 
     def write(self, path: PathLike | None = None, format: str | None = None) -> None:
         """Write to a file, whose suffix implies the format, or to standard output."""
@@ -78,7 +80,9 @@ class Scores:
             if self._min_score is not None:
                 batch = batch.only(for_comparison(batch.scores[0]) >= self._min_score)
             scores = dict(zip(columns, batch.scores, strict=True))
-            return pl.DataFrame({"id_a": ids.gather(batch.a), "id_b": ids.gather(batch.b), **scores})
+            return pl.DataFrame(
+                {"id_a": ids.gather(batch.a), "id_b": ids.gather(batch.b), **scores}
+            )
 
         length, batches = self._work()
         if show_progress and length > 1:

@@ -28,7 +28,10 @@ class Sheet:
         for index, name in enumerate(self.header):
             is_text = index in self.text_columns
             table.add_column(
-                Text(name), justify="left" if is_text else "right", overflow="fold", no_wrap=not is_text
+                Text(name),
+                justify="left" if is_text else "right",
+                overflow="fold",
+                no_wrap=not is_text,
             )
         for row in self.rows:
             table.add_row(*(Text(printable(cell)) for cell in row))

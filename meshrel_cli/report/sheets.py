@@ -10,7 +10,10 @@ def table1(results: Results) -> Sheet:
         [
             outcome.variant.name,
             *map(decimal, outcome.pooled),
-            *(f"{decimal(mean)} ({decimal(skew)})" for mean, skew in (outcome.separate, outcome.same)),
+            *(
+                f"{decimal(mean)} ({decimal(skew)})"
+                for mean, skew in (outcome.separate, outcome.same)
+            ),
         ]
         for outcome in results.headline
     ]

@@ -36,7 +36,9 @@ def demo_dataset() -> Dataset:
     for journal in _JOURNALS:
         others = indexed.filter(pl.col("journal") != journal)["id"]
         sample = others[random.choice(len(others), _OTHERS_PER_TOPIC, replace=False)]
-        rows += [(journal, id_, Grade.RELEVANT.value) for id_ in indexed.filter(journal=journal)["id"]]
+        rows += [
+            (journal, id_, Grade.RELEVANT.value) for id_ in indexed.filter(journal=journal)["id"]
+        ]
         rows += [(journal, id_, Grade.NOT_RELEVANT.value) for id_ in sample]
     checksums = {"bundled records": Source.at(RECORDS_FILE).checksum}
     return Dataset("demo", Judgements.collect(rows), records, _CAVEAT, {}, {"sha256": checksums})

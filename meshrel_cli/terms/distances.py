@@ -1,12 +1,19 @@
 """Shortest distances among chosen terms, by one sweep up and one down an eliminated graph."""
 
+from functools import cached_property
+
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.model.arrays import Floats, Ints, offsets_of
 from meshrel_cli.terms.elimination import Step
 
 
 class Distances:
+    """Both methods give the distances from the terms at some positions to all of the terms.
+
+    No path gives infinity.
+    """
+
     def __init__(self, node_count: int, steps: list[Step], terms: Ints) -> None:
         # Only the nodes that the terms can climb to lie on their paths.
         needed = np.zeros(node_count, bool)
@@ -15,7 +22,7 @@ class Distances:
         for step in steps:
             wanted = needed[step.nodes]
             if wanted.any():
-                kept.append(step if wanted.all() else Step(*(part[wanted] for part in step)))
+                kept.append(Step(step.nodes[wanted], step.neighbours[wanted], step.lengths[wanted]))
                 needed[kept[-1].neighbours] = True
         number = np.cumsum(needed) - 1
         self._steps = [Step(number[s.nodes], number[s.neighbours], s.lengths) for s in kept]
@@ -23,7 +30,6 @@ class Distances:
         self._node_count = int(needed.sum())
 
     def rows(self, sources: Ints) -> Floats:
-        """From the terms at these positions to all of the terms. No path gives infinity."""
         width = len(sources)
         reached = np.full((self._node_count, width), np.inf)
         reached[self._terms[sources], np.arange(width)] = 0
@@ -39,4 +45,20 @@ class Distances:
             above = reached[neighbours]
             above += lengths[..., None]
             reached[nodes] = np.minimum(reached[nodes], above.min(axis=1))
-        return reached[self._terms].T
+        return np.asarray(reached[self._terms].T)
+
+    def compiled_rows(self, sources: Ints) -> Floats:
+        from meshrel_cli.terms.kernels import sweep
+
+        rows = np.empty((len(sources), len(self._terms)))
+        sweep(*self._flat_steps, self._node_count, self._terms[sources], self._terms, rows)
+        return rows
+
+    @cached_property
+    def _flat_steps(self) -> tuple[Ints, Ints, Ints, Floats]:
+        steps = self._steps or [Step(np.zeros(0, int), np.zeros((0, 0), int), np.zeros((0, 0)))]
+        degrees = [np.full(*step.neighbours.shape) for step in steps]
+        nodes, neighbours, lengths = (
+            np.concatenate(part, axis=None) for part in zip(*steps, strict=True)
+        )
+        return nodes, offsets_of(np.concatenate(degrees)), neighbours, lengths

@@ -18,4 +18,4 @@ def information_content(vocabulary: Vocabulary, counts: Ints) -> Floats:
     np.add.at(totals, parents[top_level], totals[children[top_level]])
 
     totals[totals == 0] = np.nan
-    return np.log(everything / totals)  # type: ignore[no-any-return]
+    return np.asarray(np.log(everything / totals))

@@ -20,6 +20,7 @@ from meshrel_cli.terms.matrix import TermMatrix
 T = TypeVar("T")
 
 GRAPHS = ("unit", "delta_ic")
+_MOST_TERMS_IN_A_SMALL_JOB = 3_000
 
 
 class _Memo:
@@ -61,8 +62,10 @@ class Background:
 class TermSpace:
     """Some terms of a vocabulary, numbered from 0, so that matrices are no larger than needed."""
 
-    def __init__(self, background: Background, terms: Ints) -> None:
+    def __init__(self, background: Background, terms: Ints, bulk: bool = False) -> None:
         self.background = background
+        # Whether there is enough work ahead to repay loading compiled kernels.
+        self.bulk = bulk or len(terms) > _MOST_TERMS_IN_A_SMALL_JOB
         self.terms = terms
         self.size = len(terms)
         self._number = np.full(background.vocabulary.size, -1)
@@ -70,8 +73,8 @@ class TermSpace:
         self._memo = _Memo()
 
     @classmethod
-    def of(cls, corpus: Corpus, background: Background) -> "TermSpace":
-        return cls(background, distinct(corpus.headings.features))
+    def of(cls, corpus: Corpus, background: Background, bulk: bool = False) -> "TermSpace":
+        return cls(background, distinct(corpus.headings.features), bulk)
 
     @property
     def ic(self) -> Floats:
@@ -83,9 +86,11 @@ class TermSpace:
         return corpus.headings.renumbered(self._number[corpus.headings.features])
 
     def distances(self, graph: str) -> TermMatrix:
-        return self._memo.get(
-            graph, lambda: TermMatrix(self.size, self.background.distances(graph, self.terms).rows)
-        )
+        def make() -> TermMatrix:
+            distances = self.background.distances(graph, self.terms)
+            return TermMatrix(self.size, distances.compiled_rows if self.bulk else distances.rows)
+
+        return self._memo.get(graph, make)
 
     def closeness(self, graph: str, decay: float | None) -> TermMatrix:
         """exp(−distance / decay), or the negated distance where there is no decay."""

@@ -22,7 +22,7 @@ _NOISE = re.compile(
     rf"\[(pmid|uid)\]|\bor\b|^\s*([-*•]|\d{{1,4}}[.)]|\[\d+\])\s+(?=\S)|\bc(?=\()|^\s*{PMID_LABEL}\s*:",
     re.I,
 )
-_SEPARATORS = re.compile(r"""[\s,;|()\[\]{}<>"'“”‘’\u200b，、；]+""")
+_SEPARATORS = re.compile(r"""[\s,;|()\[\]{}<>"'“”‘’\u200b\uff0c\u3001\uff1b]+""")
 _GROUPED = re.compile(r"(?<![\w.])\d{1,3}(?:[,.'’ \xa0\u202f]\d{3})+(?!\w)")
 _DECIMAL_COMMA = re.compile(r"(?<![\d,])(\d),(\d+e\+?\d+)", re.I)
 _LOOKS_LIKE_AN_ID = re.compile(r"\d{5}|10\.\d{4}|\de\+?\d|pmc\d", re.I)

@@ -1,0 +1,53 @@
+"""Time the paper's grid against `plain_grid.py`, and the start-up of small commands.
+
+Usage: python benchmarks/grid_speed.py FOLDER, where FOLDER has the Cohen 2006 files
+judgements.tsv and headings.tsv.gz.
+"""
+
+import io
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+import polars as pl
+from timing import MESHREL, ROOT, compare, describe_machine, run
+
+from meshrel_cli.sources.bundled import bundled_records
+
+GRID = """
+dataset: {{judgements: '{data}/judgements.tsv', records: ['{data}/headings.tsv.gz']}}
+measures:
+  - salton: {{ic: [false, true], qualifiers: false, w: 1..10}}
+  - salton: {{ic: true, qualifiers: true, w: 1..10}}
+  - soft_cosine: {{ic: [false, true], graph: [unit, delta_ic], w: 1..10, lambda: 1..5}}
+  - mts: {{graph: [unit, delta_ic], w: [slim, 1..20], lambda: [distance, 1..5]}}
+"""
+
+
+def main(data: Path, scratch: Path) -> None:
+    describe_machine()
+    grid = scratch / "grid.yaml"
+    grid.write_text(GRID.format(data=data.resolve()))
+    benchmark = *MESHREL, "benchmark", "--config", grid
+    cold = run(*benchmark, NUMBA_CACHE_DIR=scratch / "compiled")
+    plain = run(sys.executable, ROOT / "benchmarks" / "plain_grid.py", grid)
+    warm = run(*benchmark, NUMBA_CACHE_DIR=scratch / "compiled")
+    compare("482 variants, first run", cold.seconds, "plain", plain.seconds, 6)
+    compare("482 variants, later runs", warm.seconds, "plain", plain.seconds, 6)
+    print(f"Peak memory: {cold.megabytes:.0f} MB; plain: {plain.megabytes:.0f} MB")
+
+    ours, theirs = (pl.read_csv(io.StringIO(r.output), separator="\t") for r in (cold, plain))
+    difference = max((ours[name] - theirs[name]).abs().max() for name in theirs.columns[1:])
+    print(f"Largest difference between the two: {difference:.1e}")
+
+    pmids = scratch / "pmids.txt"
+    pmids.write_text("\n".join(bundled_records().ids[::300]))
+    for name, arguments in (("score, 100 publications", ["score", pmids]), ("--help", ["--help"])):
+        seconds = statistics.median(run(*MESHREL, *arguments).seconds for _ in range(7))
+        print(f"{name}: {seconds:.2f} s (median of 7 processes)")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(sys.argv[1]), Path(folder))

@@ -1,0 +1,112 @@
+"""Compiled loops, and a vector of `LANES` numbers for use inside them.
+
+Numba leaves short loops of a fixed length unvectorised and keeps their sums in memory. LLVM's
+own vector type stays in registers, and compiles to whatever instructions the processor has.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from llvmlite import ir
+from numba import njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+LANES = 32
+
+
+def kernel(function: F) -> F:
+    """Compile a function on its first call, to run without the interpreter lock."""
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(F, njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder to keep the compiled code in
+        return cast(F, njit(**options)(function))
+
+
+class _Vector(types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Vector({dtype})")
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        element = manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, LANES))
+
+
+def _operation(typing: Callable[..., Any]) -> Callable[..., Any]:
+    return cast(Callable[..., Any], intrinsic(typing))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind = signature.args[0]
+    array = context.make_array(kind)(context, builder, arguments[0])
+    cell = [context.cast(builder, arguments[i], signature.args[i], types.intp) for i in (1, 2)]
+    pointer = cgutils.get_item_pointer(context, builder, kind, array, cell)
+    return builder.bitcast(pointer, context.get_value_type(_Vector(kind.dtype)).as_pointer())
+
+
+def _as_vector(context: Any, builder: Any, value: Any, kind: Any, vector: _Vector) -> Any:
+    if kind == vector:
+        return value
+    empty = ir.Constant(context.get_value_type(vector), None)
+    number = context.cast(builder, value, kind, vector.dtype)
+    first = builder.insert_element(empty, number, ir.IntType(32)(0))
+    return builder.shuffle_vector(
+        first, empty, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
+    )
+
+
+@_operation
+def load(_: Any, matrix: Any, row: Any, column: Any) -> Any:
+    """`matrix[row, column : column + LANES]` of a C-ordered matrix."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=1)
+
+    return (_Vector(matrix.dtype)(matrix, row, column), build) if matrix.layout == "C" else None
+
+
+@_operation
+def store(_: Any, matrix: Any, row: Any, column: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = _as_vector(context, builder, arguments[3], value, _Vector(matrix.dtype))
+        builder.store(vector, _address(context, builder, signature, arguments), align=1)
+        return context.get_dummy_value()
+
+    return (types.none(matrix, row, column, value), build) if matrix.layout == "C" else None
+
+
+@_operation
+def filled(_: Any, like: Any, number: Any) -> Any:
+    """A vector of `number`, with the precision of the array `like`."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _as_vector(context, builder, arguments[1], number, signature.return_type)
+
+    return _Vector(like.dtype)(like, number), build
+
+
+def _lane_by_lane(instruction: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
+    """An operation on a vector and either a vector or a number."""
+
+    def operation(_: Any, a: Any, b: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return instruction(
+                builder, arguments[0], _as_vector(context, builder, arguments[1], b, a)
+            )
+
+        return a(a, b), build
+
+    return _operation(operation)
+
+
+plus = _lane_by_lane(lambda builder, a, b: builder.fadd(a, b))
+times = _lane_by_lane(lambda builder, a, b: builder.fmul(a, b))
+greater = _lane_by_lane(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+lesser = _lane_by_lane(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))

@@ -1,0 +1,47 @@
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from meshrel_cli.commands.main import main
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    """Each test works offline, in a folder and a home of its own."""
+    monkeypatch.setenv("MESHREL_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("MESHREL_OFFLINE", "1")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not (SHARED / "expected").is_dir():
+        pytest.skip("the reference data in ../shared is absent")
+    return SHARED
+
+
+@pytest.fixture
+def run():
+    """Run the command and check its exit code. An unexpected exception fails the test."""
+
+    def invoke(*arguments, code=0, stdin=None):
+        arguments = [str(argument) for argument in arguments]
+        result = CliRunner().invoke(main, arguments, input=stdin, catch_exceptions=False)
+        assert result.exit_code == code, result.stderr
+        return result
+
+    return invoke

@@ -1,0 +1,206 @@
+"""Small inputs for the tests, and ways to read the output."""
+
+import io
+import random
+import sys
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+import polars as pl
+
+from meshrel_cli.model.corpus import match
+from meshrel_cli.model.hierarchy import from_tree_numbers
+from meshrel_cli.model.records import Heading, Record, Records
+from meshrel_cli.sources.bundled import bundled_records
+from meshrel_cli.terms.space import Background, TermSpace
+
+ROOT = Path(__file__).resolve().parents[1]
+COMMAND = [sys.executable, "-m", "meshrel_cli"]
+EXAMPLE = ROOT / "data" / "pmids.txt"
+PLAIN = "salton(ic=false,qualifiers=false,w=1)"
+PAPER_MEASURES = """
+  - salton: {ic: [false, true], qualifiers: false, w: 1..10}
+  - salton: {ic: true, qualifiers: true, w: 1..10}
+  - soft_cosine: {ic: [false, true], graph: [unit, delta_ic], w: 1..10, lambda: 1..5}
+  - mts: {graph: [unit, delta_ic], w: [slim, 1..20], lambda: [distance, 1..5]}
+"""
+
+ARREST, FAILURE, HORSES, HUMANS = "D006323", "D006333", "D006734", "D006801"
+SAMPLE = [
+    Record(
+        "90000001",
+        [
+            Heading(ARREST, "Heart Arrest", True, "diagnosis|drug therapy"),
+            Heading("D005260", "Female"),
+            Heading(HUMANS, "Humans"),
+        ],
+        "Arrêt cardiaque",
+        "J Test",
+        2001,
+    ),
+    Record(
+        "90000002",
+        [Heading(FAILURE, "Heart Failure", True, "drug therapy"), Heading(HUMANS, "Humans")],
+        "Failing hearts",
+        "J Test",
+        2002,
+    ),
+    Record(
+        "90000003",
+        [
+            Heading("D030562", "Databases, Protein"),
+            Heading(HORSES, "Horse Diseases", True, "prevention & control"),
+        ],
+        "Horses",
+        "J Vet",
+        2003,
+    ),
+]
+
+
+def write(name, content):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+def tsv(text):
+    ids = dict.fromkeys(["id_a", "id_b", "id", "topic"], pl.String)
+    header = text.partition("\n")[0].split("\t")
+    ids = {name: kind for name, kind in ids.items() if name in header}
+    return pl.read_csv(
+        io.StringIO(text), separator="\t", schema_overrides=ids, infer_schema_length=None
+    )
+
+
+def as_xml(records, extra=""):
+    def heading(h):
+        qualifiers = [q for q in h.qualifiers.split("|") if q]
+        flags = [
+            "Y" if h.major and i == len(qualifiers) else "N" for i in range(len(qualifiers) + 1)
+        ]
+        return (
+            f'<MeshHeading><DescriptorName UI="{h.descriptor}" MajorTopicYN="{flags[0]}">'
+            f"{escape(h.name or '')}</DescriptorName>"
+            + "".join(
+                f'<QualifierName MajorTopicYN="{flag}">{escape(q)}</QualifierName>'
+                for q, flag in zip(qualifiers, flags[1:], strict=True)
+            )
+            + "</MeshHeading>"
+        )
+
+    articles = "".join(
+        f'<PubmedArticle><MedlineCitation><PMID Version="{r.version or 1}">{r.id}</PMID><Article>'
+        f"<Journal><JournalIssue><PubDate><Year>{r.year or ''}</Year></PubDate></JournalIssue>"
+        f"</Journal><ArticleTitle>{escape(r.title or '')}</ArticleTitle></Article>"
+        f"<MedlineJournalInfo><MedlineTA>{escape(r.journal or '')}</MedlineTA></MedlineJournalInfo>"
+        f"<MeshHeadingList>{''.join(map(heading, r.headings))}</MeshHeadingList>"
+        "</MedlineCitation></PubmedArticle>\n"
+        for r in records
+    )
+    return f'<?xml version="1.0" ?>\n<PubmedArticleSet>\n{articles}{extra}</PubmedArticleSet>\n'
+
+
+def heading_text(heading):
+    *rest, last = [heading.name or heading.descriptor, *filter(None, heading.qualifiers.split("|"))]
+    return "/".join([*rest, "*" * heading.major + last])
+
+
+def as_medline(records):
+    return "\n".join(
+        f"PMID- {r.id}\nOWN - NLM\nDP  - {r.year or ''} Jan\nTI  - {r.title or ''}\n"
+        f"TA  - {r.journal or ''}\n"
+        + "".join(f"MH  - {heading_text(h)}\n" for h in r.headings)
+        + "SO  - Source.\n"
+        for r in records
+    )
+
+
+def as_table(records):
+    rows = [
+        f"{r.id}\t{h.descriptor}\t{h.major:d}\t{h.qualifiers}\n"
+        for r in records
+        for h in r.headings
+    ]
+    return "pmid\tdescriptor\tmajor\tqualifiers\n" + "".join(rows)
+
+
+def vocabulary_of(trees):
+    """A vocabulary from {id: [tree numbers]}."""
+    columns = {"id": list(trees), "name": list(trees), "tree_numbers": list(trees.values())}
+    frame = pl.DataFrame(columns).with_columns(synonyms=pl.lit([], pl.List(pl.String)))
+    return from_tree_numbers("test", frame)
+
+
+def random_world(seed, terms=30, publications=12):
+    """A hierarchy with several parents and an unconnected part, and records indexed by it."""
+    rng = random.Random(seed)
+    trees, numbers = {}, []
+    for index in range(terms):
+        own = []
+        for copy in range(rng.choice([1, 1, 2, 3])):
+            if numbers and rng.random() < 0.85:
+                own.append(f"{rng.choice(numbers)}.{index}{copy}")
+            else:
+                own.append(f"{rng.choice('ABC')}{index}{copy}")
+        trees[f"t{index:04}"] = own
+        numbers += own
+    trees["island"] = ["V01"]
+    records = [
+        Record(
+            str(100 + 7 * index),
+            [
+                Heading(
+                    term, None, rng.random() < 0.3, rng.choice(["", "", "blood", "blood|urine"])
+                )
+                for term in rng.sample(sorted(trees), rng.randint(1, 6))
+            ],
+        )
+        for index in range(publications)
+    ]
+    return trees, records
+
+
+def space_of(trees, records, bulk=False):
+    vocabulary = vocabulary_of(trees)
+    corpus, _ = match(Records.collect(records), vocabulary)
+    return corpus, TermSpace.of(corpus, Background(vocabulary, corpus.term_counts()), bulk)
+
+
+def assert_reference_grid(output, shared):
+    found, expected = tsv(output), tsv((shared / "expected/cohen2006-paper-grid.tsv").read_text())
+    assert found.columns[: expected.width] == expected.columns
+    assert found["measure"].to_list() == expected["measure"].to_list()
+    assert found.height == 482
+    tolerances = dict.fromkeys(["cliffs_delta", "mean_separate", "mean_same"], 1e-4)
+    tolerances |= dict.fromkeys(["phi", "skew_separate", "skew_same"], 1e-3)
+    for column in expected.columns[1:]:
+        difference = (found[column] - expected[column]).abs()
+        assert (difference <= tolerances.get(column, 0)).all(), column
+
+
+def small_dataset(measures="[salton, soft_cosine]", names=("heart", "mind", "germs")):
+    """A grid on a few bundled records, and each topic's relevant and other ids."""
+    frame = bundled_records().frame
+    topics, records = {}, []
+    journals = "Circulation", "Am J Psychiatry", "J Bacteriol", "Cancer Res", "Brain Res"
+    for index, (name, journal) in enumerate(zip(names, journals, strict=False)):
+        sides = (
+            frame.filter(journal=journal).head(8),
+            frame.filter(journal="Br Med J")[14 * index :][:14],
+        )
+        topics[name] = [sorted(side["id"]) for side in sides]
+        for id_, headings in pl.concat(sides).select("id", "headings").rows():
+            records.append(Record(id_, [Heading(**heading) for heading in headings]))
+    write("records.tsv", as_table(records))
+    rows = [
+        (t, id_, 1 - side) for t, sides in topics.items() for side in (0, 1) for id_ in sides[side]
+    ]
+    judgements = pl.DataFrame(rows, ["topic", "pmid", "relevant"], orient="row")
+    judgements.write_csv("judgements.tsv", separator="\t")
+    grid = (
+        "dataset: {judgements: judgements.tsv, records: [records.tsv]}\n"
+        f"classification: {{iterations: 5, sample_size: 3}}\nmeasures: {measures}\n"
+    )
+    return write("grid.yaml", grid), topics

@@ -1,0 +1,55 @@
+"""Agreement with the reference values on Cohen 2006, within the specified tolerances."""
+
+import numpy as np
+import polars as pl
+import pytest
+from support import HUMANS, PAPER_MEASURES, assert_reference_grid, tsv, write
+
+import meshrel_cli
+from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.publications import read_records
+from meshrel_cli.formats.source import Source
+from meshrel_cli.model.corpus import match
+from meshrel_cli.sources.bundled import bundled_vocabulary
+from meshrel_cli.terms.space import Background
+
+
+@pytest.fixture
+def cohen(shared):
+    return shared / "data" / "cohen2006"
+
+
+def test_all_482_variants(run, shared, cohen):
+    dataset = f"{{judgements: '{cohen}/judgements.tsv', records: ['{cohen}/headings.tsv.gz']}}"
+    write("grid.yaml", f"dataset: {dataset}\nmeasures:{PAPER_MEASURES}")
+    assert_reference_grid(run("benchmark", "--config", "grid.yaml").stdout, shared)
+
+
+@pytest.mark.parametrize("how", ["listed", "all"])
+def test_every_reference_score(run, shared, cohen, how):
+    reference = shared / "expected" / "cohen2006-pairs.tsv"
+    expected = tsv(reference.read_text())
+    ids = pl.concat([expected["id_a"], expected["id_b"]]).unique(maintain_order=True)
+    selection = ["--pairs", reference] if how == "listed" else [write("ids.txt", "\n".join(ids))]
+    measures = [f"--measure={name}" for name in expected.columns[2:]]
+    options = ["--records", cohen / "headings.tsv.gz", "--frequencies", "records"]
+    found = tsv(run("score", *selection, *options, *measures).stdout)
+    assert found.columns == expected.columns
+    assert found[:, :2].equals(expected[:, :2])
+    np.testing.assert_allclose(found[:, 2:], expected[:, 2:], rtol=0, atol=1e-6)
+
+
+def test_the_information_content_of_humans(cohen):
+    vocabulary = bundled_vocabulary()
+    corpus, _ = match(read_records(Source.at(cohen / "headings.tsv.gz"), Conventions()), vocabulary)
+    [ic] = Background(vocabulary, corpus.term_counts()).ic[vocabulary.find(pl.Series([HUMANS]))]
+    assert ic == pytest.approx(4.425492, abs=1e-6)
+
+
+def test_names_of_2012_resolve_as_in_the_reference_table(cohen):
+    by_name, by_id = (
+        meshrel_cli.load(cohen / name).select("id", "descriptor", "major", "qualifiers")
+        for name in ("records.nbib.gz", "headings.tsv.gz")
+    )
+    assert set(by_name.rows()) <= set(by_id.rows())
+    assert by_name.height > 0.99 * by_id.height  # the rest have since been renamed

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from sklearn.metrics import matthews_corrcoef
+
+from meshrel_cli.evaluation.classification import Sampling, Trials, matthews_phi
+from meshrel_cli.evaluation.cliffs_delta import net_wins
+from meshrel_cli.evaluation.outcome import Shape
+from meshrel_cli.evaluation.r_random import r_sample
+
+
+@pytest.mark.parametrize(
+    ("seed", "from_r"),
+    [
+        (1, [68, 129, 43, 14, 51, 85, 21, 106, 74, 7]),
+        (2, [85, 6, 17, 93, 125, 41, 75, 50, 115, 55]),
+        (50, [112, 11, 52, 95, 134, 114, 46, 119, 16, 18]),
+    ],
+)
+def test_samples_are_rs(seed, from_r):
+    assert [index + 1 for index in r_sample(137, 10, seed)] == from_r
+
+
+def test_a_sample_of_everything_is_a_permutation():
+    assert sorted(r_sample(10, 10, 3)) == list(range(10))
+
+
+values = st.one_of(
+    st.sampled_from([0.0, 0.5, 1.0, -np.inf, 0.1 + 0.2, 0.3]), st.floats(-30, 2), st.floats(0, 1e-9)
+)
+groups = st.lists(st.lists(values, max_size=40).map(np.array), min_size=1, max_size=4)
+
+
+@given(groups.filter(lambda parts: any(map(len, parts))), groups)
+def test_net_wins_against_brute_force(same, separate):
+    def net(x, y):
+        x, y = x.round(12)[:, None], y.round(12)
+        return (x > y).sum() - (x < y).sum()
+
+    assert net_wins(same, separate).tolist() == [[net(x, y) for y in separate] for x in same]
+
+
+@pytest.mark.parametrize("power", [1, 30])
+def test_delta_against_mann_whitney(power):
+    rng = np.random.default_rng(0)
+    same, separate = rng.beta(2, 3, 20_000) ** power, rng.beta(2, 4, 50_000).round(3) ** power
+    u = stats.mannwhitneyu(same.round(12), separate.round(12)).statistic
+    assert net_wins([same], [separate]).item() == 2 * u - len(same) * len(separate)
+
+
+def test_scores_that_are_equal_on_paper_tie():
+    assert net_wins([np.array([0.1 + 0.2])], [np.array([0.3])]).item() == 0
+
+
+def test_classification_against_a_loop_and_scikit_learn():
+    relevant, others, sampling = 15, 60, Sampling(iterations=6, sample_size=4, seed=9)
+    scores = np.random.default_rng(0).random((75, 75)).round(1)
+    truth, guesses = [], []
+    for seed in range(9, 15):
+        positives = r_sample(relevant, 4, seed)
+        negatives = [relevant + index for index in r_sample(others, 4, seed)]
+        for publication in set(range(75)) - {*positives, *negatives}:
+            truth.append(publication < relevant)
+            guesses.append(
+                scores[positives, publication].max() > scores[negatives, publication].max()
+            )
+    trials = Trials(relevant, others, sampling)
+    confusion = trials.confusion(scores[trials.rows])
+    assert confusion.sum() == len(truth)
+    assert matthews_phi(confusion) == pytest.approx(matthews_corrcoef(truth, guesses))
+
+
+def test_phi_is_undefined_when_nothing_is_accepted():
+    assert np.isnan(matthews_phi(np.array([0, 0, 5, 5])))
+
+
+def test_shape_is_of_the_finite_scores():
+    scores = np.random.default_rng(0).exponential(size=500)
+    shape = Shape.of([scores[:100], np.append(scores[100:], -np.inf)])
+    assert shape == pytest.approx((scores.mean(), stats.skew(scores)))

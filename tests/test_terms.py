@@ -1,0 +1,81 @@
+import math
+
+import numpy as np
+import polars as pl
+import pytest
+from naive import Naive
+from support import ARREST, FAILURE, HORSES, random_world, space_of, vocabulary_of
+
+from meshrel_cli.sources.bundled import bundled_vocabulary
+from meshrel_cli.sources.frequencies import outside_frequencies
+from meshrel_cli.terms import elimination
+from meshrel_cli.terms.information_content import information_content
+from meshrel_cli.terms.space import GRAPHS, Background
+
+
+@pytest.fixture(scope="module")
+def mesh():
+    vocabulary = bundled_vocabulary()
+    return Background(vocabulary, outside_frequencies("bundled", vocabulary).counts)
+
+
+def test_information_content_worked_by_hand():
+    # c is under both a and b, but its child d only under a. e is never used.
+    trees = {"a": ["A1"], "b": ["B1"], "c": ["A1.1", "B1.1"], "d": ["A1.1.1"], "e": ["B2"]}
+    ic = information_content(vocabulary_of(trees), np.array([1, 0, 2, 4, 0]))
+    totals = [7, 2, 6, 4, math.nan, 7, 2]  # then the categories A and B
+    np.testing.assert_allclose(ic, [-math.log(total / 19) for total in totals])
+
+
+def test_a_term_is_not_its_own_descendant():
+    vocabulary = vocabulary_of({"a": ["A1", "A1.1.1"], "b": ["A1.1"]})
+    assert sorted(vocabulary.lineage.tolist()) == [[0, 1], [1, 0]]
+
+
+def test_a_missing_parent_breaks_the_path_but_not_the_descent():
+    vocabulary = vocabulary_of({"a": ["A1"], "b": ["A1.1.1"]})
+    assert vocabulary.lineage.tolist() == [[0, 1]]
+    assert vocabulary.links.tolist() == [[0, 2]]
+
+
+def test_the_bundled_vocabulary_is_all_of_mesh_2024(mesh):
+    vocabulary = mesh.vocabulary
+    assert vocabulary.terms.height == 30_764
+    assert vocabulary.terms["name"][vocabulary.size :].to_list() == ["Female", "Male"]
+
+
+@pytest.mark.parametrize(
+    "label",
+    [ARREST, "d006323", "Heart Arrest", " heart  ARREST ", "Cardiac Arrest", "MESH:D006323"],
+)
+def test_terms_are_found_by_id_name_or_entry_term(mesh, label):
+    [term] = mesh.vocabulary.find(pl.Series([label]))
+    assert mesh.vocabulary.terms["id"][int(term)] == ARREST
+
+
+def test_unit_distances_of_the_papers_example(mesh):
+    terms = mesh.vocabulary.find(pl.Series([ARREST, FAILURE, HORSES]))
+    assert mesh.distances("unit", terms).rows(np.array([0])).tolist() == [[0, 2, 5]]
+
+
+@pytest.mark.parametrize("graph", GRAPHS)
+def test_distances_in_mesh_are_igraphs(mesh, graph):
+    terms = np.random.default_rng(1).choice(mesh.vocabulary.size, 2_000, replace=False)
+    sources = np.arange(70)
+    expected = mesh.graph(graph).network.distances(terms[sources], terms, weights="length")
+    assert np.isinf(expected).any()
+    distances = mesh.distances(graph, terms)
+    np.testing.assert_array_equal(distances.rows(sources), expected)
+    np.testing.assert_array_equal(distances.compiled_rows(sources), expected)
+
+
+@pytest.mark.parametrize("graph", GRAPHS)
+@pytest.mark.parametrize("core", [0, 10, 1_000])
+@pytest.mark.parametrize("seed", range(4))
+def test_distances_in_random_graphs_are_dijkstras(monkeypatch, graph, core, seed):
+    monkeypatch.setattr(elimination, "_SMALL_CORE", core)
+    trees, records = random_world(seed, terms=120, publications=25)
+    corpus, space = space_of(trees, records)
+    names, naive = corpus.vocabulary.terms["id"].gather(space.terms), Naive(trees, records)
+    expected = [[naive.distances(graph, s).get(t, math.inf) for t in names] for s in names]
+    np.testing.assert_allclose(space.distances(graph).whole, expected, atol=1e-10)
