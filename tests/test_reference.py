@@ -51,5 +51,6 @@ def test_names_of_2012_resolve_as_in_the_reference_table(cohen):
         meshrel_cli.load(cohen / name).select("id", "descriptor", "major", "qualifiers")
         for name in ("records.nbib.gz", "headings.tsv.gz")
     )
-    assert set(by_name.rows()) <= set(by_id.rows())
+    # The table lacks one renamed heading, Oceanic Ancestry Group, that meshrel resolves.
+    assert {row[1] for row in set(by_name.rows()) - set(by_id.rows())} == {"D044468"}
     assert by_name.height > 0.99 * by_id.height  # the rest have since been renamed
