@@ -15,20 +15,19 @@ from timing import MESHREL, ROOT, compare, describe_machine, run
 
 from meshrel_cli.sources.bundled import bundled_records
 
-GRID = """
-dataset: {{judgements: '{data}/judgements.tsv', records: ['{data}/headings.tsv.gz']}}
-measures:
-  - salton: {{ic: [false, true], qualifiers: false, w: 1..10}}
-  - salton: {{ic: true, qualifiers: true, w: 1..10}}
-  - soft_cosine: {{ic: [false, true], graph: [unit, delta_ic], w: 1..10, lambda: 1..5}}
-  - mts: {{graph: [unit, delta_ic], w: [slim, 1..20], lambda: [distance, 1..5]}}
-"""
+
+def cohen_grid(data: Path, scratch: Path) -> Path:
+    """configs/cohen2006.yaml, on files instead of a download."""
+    data, grid = data.resolve(), scratch / "grid.yaml"
+    files = f"{{judgements: '{data}/judgements.tsv', records: ['{data}/headings.tsv.gz']}}"
+    packaged = (ROOT / "configs" / "cohen2006.yaml").read_text()
+    grid.write_text(packaged.replace("dataset: cohen2006", f"dataset: {files}"))
+    return grid
 
 
 def main(data: Path, scratch: Path) -> None:
     describe_machine()
-    grid = scratch / "grid.yaml"
-    grid.write_text(GRID.format(data=data.resolve()))
+    grid = cohen_grid(data, scratch)
     benchmark = *MESHREL, "benchmark", "--config", grid
     cold = run(*benchmark, NUMBA_CACHE_DIR=scratch / "compiled")
     plain = run(sys.executable, ROOT / "benchmarks" / "plain_grid.py", grid)

@@ -13,6 +13,7 @@ from meshrel_cli.evaluation.grid import read_grid
 from meshrel_cli.evaluation.topics import gather_topics, screen
 from meshrel_cli.model.corpus import match
 from meshrel_cli.sources.datasets import own_dataset
+from meshrel_cli.sources.lookup import PubMedAccess
 from meshrel_cli.sources.vocabularies import open_vocabulary
 from meshrel_cli.terms.space import Background
 
@@ -63,7 +64,7 @@ def confusion(scores, relevant, samples):
 def main(config):
     grid = read_grid(config)
     vocabulary = open_vocabulary(grid.vocabulary)
-    dataset = own_dataset(grid.dataset, vocabulary, offline=True)
+    dataset = own_dataset(grid.dataset, vocabulary, PubMedAccess(offline=True))
     corpus, _ = match(dataset.records, vocabulary)
     background = Background(vocabulary, corpus.term_counts())
     judgements, _ = screen(dataset.judgements, grid.min_relevant_share)

@@ -2,6 +2,7 @@
 
 import os
 import platform
+import resource
 import subprocess
 import sys
 import tempfile
@@ -21,18 +22,18 @@ class Run(NamedTuple):
 
 def run(*command: object, **environment: object) -> Run:
     """Time a whole process, offline unless the environment given says otherwise."""
-    variables = {**os.environ, "MESHREL_OFFLINE": "1", **{k: str(v) for k, v in environment.items()}}
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        started = time.perf_counter()
-        process = subprocess.Popen(map(str, command), stdout=output, stderr=errors, env=variables)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        output.seek(0)
-        errors.seek(0)
-        if status:
-            sys.exit(f"{command} failed:\n{errors.read().decode()}")
-        unit = 1e6 if sys.platform == "darwin" else 1e6 / 1024
-        return Run(seconds, usage.ru_maxrss / unit, output.read().decode())
+    variables = {
+        **os.environ,
+        "MESHREL_OFFLINE": "1",
+        **{k: str(v) for k, v in environment.items()},
+    }
+    with tempfile.NamedTemporaryFile("r") as report:
+        # A small process in between, because a child inherits its parent's peak memory.
+        launcher = [sys.executable, __file__, report.name, *map(str, command)]
+        result = subprocess.run(launcher, capture_output=True, text=True, env=variables)
+        if result.returncode:
+            sys.exit(f"{command} failed:\n{result.stderr}")
+        return Run(*map(float, report.read().split()), result.stdout)
 
 
 def compare(work: str, ours: float, peer_name: str, peer: float, target: float) -> None:
@@ -47,3 +48,14 @@ def compare(work: str, ours: float, peer_name: str, peer: float, target: float) 
 
 def describe_machine() -> None:
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+
+
+if __name__ == "__main__":
+    started = time.perf_counter()
+    status = subprocess.call(sys.argv[2:])
+    seconds = time.perf_counter() - started
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    Path(sys.argv[1]).write_text(
+        f"{seconds} {peak * (1 if sys.platform == 'darwin' else 1024) / 1e6}"
+    )
+    sys.exit(status)

@@ -7,6 +7,7 @@ from meshrel_cli.errors import DataError, MeshrelError, UsageError
 
 if TYPE_CHECKING:
     from meshrel_cli.api.benchmark import benchmark
+    from meshrel_cli.api.download import download
     from meshrel_cli.api.load import load
     from meshrel_cli.api.measures import list_measures
     from meshrel_cli.api.score import score
@@ -20,6 +21,7 @@ __all__ = [
     "Scores",
     "UsageError",
     "benchmark",
+    "download",
     "list_measures",
     "load",
     "score",
@@ -30,6 +32,7 @@ _HOMES = {
     "Report": "report.benchmark_report",
     "Scores": "report.scores",
     "benchmark": "api.benchmark",
+    "download": "api.download",
     "list_measures": "api.measures",
     "load": "api.load",
     "score": "api.score",

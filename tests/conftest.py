@@ -1,10 +1,14 @@
+import os
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from fake_services import FakeServices
 from hypothesis import HealthCheck, settings
+from loopback import guards
 
 from meshrel_cli.commands.main import main
+from meshrel_cli.sources.remote import eutils, http
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -25,6 +29,29 @@ def isolated(tmp_path, monkeypatch):
     monkeypatch.setenv("MESHREL_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("MESHREL_OFFLINE", "1")
     monkeypatch.chdir(tmp_path)
+    for name in os.environ:
+        if name.startswith("NCBI_") or name.lower().endswith("_proxy"):
+            monkeypatch.delenv(name)
+
+
+@pytest.fixture(autouse=True)
+def loopback_only(monkeypatch):
+    """Refuse any other address, here and in the Python processes that a test starts."""
+    for owner, name, guarded in guards():
+        monkeypatch.setattr(owner, name, guarded)
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).with_name("guard")), prepend=os.pathsep)
+
+
+@pytest.fixture
+def services(monkeypatch):
+    """NLM, NCBI and OHSU on loopback, with short waits in this process."""
+    with FakeServices() as fake:
+        monkeypatch.delenv("MESHREL_OFFLINE")
+        for name, value in fake.environment.items():
+            monkeypatch.setenv(name, value)
+        monkeypatch.setattr(http, "FIRST_WAIT", 0.001)
+        monkeypatch.setattr(eutils, "SECONDS_APART", {False: 0, True: 0})
+        yield fake
 
 
 @pytest.fixture(scope="session")

@@ -18,12 +18,6 @@ ROOT = Path(__file__).resolve().parents[1]
 COMMAND = [sys.executable, "-m", "meshrel_cli"]
 EXAMPLE = ROOT / "data" / "pmids.txt"
 PLAIN = "salton(ic=false,qualifiers=false,w=1)"
-PAPER_MEASURES = """
-  - salton: {ic: [false, true], qualifiers: false, w: 1..10}
-  - salton: {ic: true, qualifiers: true, w: 1..10}
-  - soft_cosine: {ic: [false, true], graph: [unit, delta_ic], w: 1..10, lambda: 1..5}
-  - mts: {graph: [unit, delta_ic], w: [slim, 1..20], lambda: [distance, 1..5]}
-"""
 
 ARREST, FAILURE, HORSES, HUMANS = "D006323", "D006333", "D006734", "D006801"
 SAMPLE = [
@@ -180,6 +174,34 @@ def assert_reference_grid(output, shared):
         assert (difference <= tolerances.get(column, 0)).all(), column
 
 
+def records_in(frame):
+    return [
+        Record(**{**row, "headings": [Heading(**heading) for heading in row["headings"]]})
+        for row in frame.iter_rows(named=True)
+    ]
+
+
+def as_mesh_xml(descriptors):
+    """NLM's layout, from rows of (id, name, entry terms, tree numbers), with a cross-reference."""
+
+    def record(id_, name, synonyms, tree_numbers):
+        concepts = "".join(
+            f"<Concept><TermList><Term><String>{escape(term)}</String></Term></TermList></Concept>"
+            for term in (name, *synonyms)
+        )
+        numbers = "".join(f"<TreeNumber>{number}</TreeNumber>" for number in tree_numbers)
+        return (
+            "<DescriptorRecord><SeeRelatedList><DescriptorUI>D000000</DescriptorUI>"
+            "<DescriptorName><String>Other</String></DescriptorName></SeeRelatedList>"
+            f"<DescriptorUI>{id_}</DescriptorUI><DescriptorName><String>{escape(name)}</String>"
+            f"</DescriptorName><TreeNumberList>{numbers}</TreeNumberList>"
+            f"<ConceptList>{concepts}</ConceptList></DescriptorRecord>\n"
+        )
+
+    records = "".join(record(*descriptor) for descriptor in descriptors)
+    return f'<?xml version="1.0"?>\n<DescriptorRecordSet>\n{records}</DescriptorRecordSet>\n'
+
+
 def small_dataset(measures="[salton, soft_cosine]", names=("heart", "mind", "germs")):
     """A grid on a few bundled records, and each topic's relevant and other ids."""
     frame = bundled_records().frame
@@ -191,8 +213,7 @@ def small_dataset(measures="[salton, soft_cosine]", names=("heart", "mind", "ger
             frame.filter(journal="Br Med J")[14 * index :][:14],
         )
         topics[name] = [sorted(side["id"]) for side in sides]
-        for id_, headings in pl.concat(sides).select("id", "headings").rows():
-            records.append(Record(id_, [Heading(**heading) for heading in headings]))
+        records += records_in(pl.concat(sides))
     write("records.tsv", as_table(records))
     rows = [
         (t, id_, 1 - side) for t, sides in topics.items() for side in (0, 1) for id_ in sides[side]

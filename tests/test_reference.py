@@ -1,16 +1,21 @@
 """Agreement with the reference values on Cohen 2006, within the specified tolerances."""
 
+import hashlib
+
 import numpy as np
 import polars as pl
 import pytest
-from support import HUMANS, PAPER_MEASURES, assert_reference_grid, tsv, write
+from support import HUMANS, ROOT, assert_reference_grid, records_in, tsv, write
 
 import meshrel_cli
+from meshrel_cli.evaluation import published
+from meshrel_cli.formats.collections import read_topics
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.publications import read_records
 from meshrel_cli.formats.source import Source
 from meshrel_cli.model.corpus import match
 from meshrel_cli.sources.bundled import bundled_vocabulary
+from meshrel_cli.sources.remote.ohsu import COHEN_LABELS, MD5, TREC_TOPICS
 from meshrel_cli.terms.space import Background
 
 
@@ -19,10 +24,38 @@ def cohen(shared):
     return shared / "data" / "cohen2006"
 
 
-def test_all_482_variants(run, shared, cohen):
+def test_all_482_variants_from_files(run, shared, cohen):
     dataset = f"{{judgements: '{cohen}/judgements.tsv', records: ['{cohen}/headings.tsv.gz']}}"
-    write("grid.yaml", f"dataset: {dataset}\nmeasures:{PAPER_MEASURES}")
-    assert_reference_grid(run("benchmark", "--config", "grid.yaml").stdout, shared)
+    grid = (
+        (ROOT / "configs/cohen2006.yaml")
+        .read_text()
+        .replace("dataset: cohen2006", f"dataset: {dataset}")
+    )
+    assert_reference_grid(run("benchmark", "--config", write("grid.yaml", grid)).stdout, shared)
+
+
+def test_all_482_variants_from_a_download(run, shared, cohen, services):
+    topics = set(tsv((cohen / "judgements.tsv").read_text())["topic"])
+    labels = (cohen / "epc-ir.clean.tsv").read_text().splitlines(keepends=True)
+    services.files[COHEN_LABELS] = "".join(
+        row for row in labels if row.split()[0] in topics
+    ).encode()
+    services.add(
+        records_in(read_records(Source.at(cohen / "headings.tsv.gz"), Conventions()).frame)
+    )
+    assert "PubMed has no record for" in run("download", "cohen2006").stderr
+    assert_reference_grid(run("benchmark", "--config", "cohen2006").stdout, shared)
+
+
+def test_the_published_values_are_the_papers(shared):
+    rows = tsv((shared / "expected" / "paper-table1.tsv").read_text()).rows()
+    assert {name: tuple(values) for name, *values in rows} == published.TABLE_1
+
+
+def test_the_real_topics_file(shared):
+    path = shared / "data" / "trec-genomics" / "2006topics.txt"
+    assert hashlib.md5(path.read_bytes()).hexdigest() == MD5[TREC_TOPICS]
+    assert list(read_topics(Source.at(path))) == [str(number) for number in range(160, 188)]
 
 
 @pytest.mark.parametrize("how", ["listed", "all"])

@@ -4,8 +4,11 @@ from meshrel_cli.evaluation.benchmark import run_benchmark
 from meshrel_cli.evaluation.grid import read_grid
 from meshrel_cli.formats.source import PathLike
 from meshrel_cli.report.benchmark_report import Report
+from meshrel_cli.sources.lookup import PubMedAccess
 
 
-def benchmark(config: PathLike = "demo", *, offline: bool = False, strict: bool = False) -> Report:
+def benchmark(
+    config: PathLike = "demo", *, offline: bool = False, refresh: bool = False, strict: bool = False
+) -> Report:
     """Run both tests for every variant of a grid: a YAML file, or the name of a packaged one."""
-    return Report(run_benchmark(read_grid(config), offline, strict))
+    return Report(run_benchmark(read_grid(config), PubMedAccess(offline, refresh), strict))

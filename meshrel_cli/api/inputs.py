@@ -15,7 +15,7 @@ from meshrel_cli.messages import counted, log
 from meshrel_cli.model.corpus import Corpus, Mismatches, match
 from meshrel_cli.model.records import Records
 from meshrel_cli.sources.frequencies import Frequencies, outside_frequencies, own_frequencies
-from meshrel_cli.sources.lookup import Lookup
+from meshrel_cli.sources.lookup import Lookup, PubMedAccess
 from meshrel_cli.sources.selection import Selection
 from meshrel_cli.sources.vocabularies import open_vocabulary
 from meshrel_cli.terms.space import Background
@@ -43,9 +43,9 @@ def as_source(item: Input) -> Source:
 class Workspace:
     """The vocabulary and the records that one call works with."""
 
-    def __init__(self, records: Inputs | None, vocabulary: PathLike, offline: bool) -> None:
+    def __init__(self, records: Inputs | None, vocabulary: PathLike, access: PubMedAccess) -> None:
         self.vocabulary = open_vocabulary(vocabulary)
-        self.lookup = Lookup(self.vocabulary, [as_source(item) for item in each(records)], offline)
+        self.lookup = Lookup(self.vocabulary, [as_source(item) for item in each(records)], access)
 
     def ids_in(self, *groups: Inputs | None) -> list[list[str]]:
         """The ids of each group of inputs, once each and in order."""

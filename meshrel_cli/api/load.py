@@ -6,6 +6,7 @@ import polars as pl
 
 from meshrel_cli.api.inputs import Inputs, Workspace
 from meshrel_cli.formats.source import PathLike
+from meshrel_cli.sources.lookup import PubMedAccess
 from meshrel_cli.sources.selection import Selection
 
 
@@ -15,13 +16,14 @@ def load(
     records: Inputs | None = None,
     vocabulary: PathLike = "bundled",
     offline: bool = False,
+    refresh: bool = False,
     strict: bool = False,
 ) -> pl.DataFrame:
     """A row for each publication and scored heading. `score` takes the frame as an input.
 
     The columns are `id`, `descriptor`, `name`, `major`, `qualifiers`, `title`, `journal`, `year`.
     """
-    workspace = Workspace(records, vocabulary, offline)
+    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh))
     [ids] = workspace.ids_in(inputs)
     corpus = Selection.of(ids, *workspace.find(ids)).reported(strict).corpus
     headings, qualified = corpus.headings, corpus.qualified

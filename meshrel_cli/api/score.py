@@ -16,6 +16,7 @@ from meshrel_cli.report.scores import Scores
 from meshrel_cli.scoring.job import Batches, Job
 from meshrel_cli.scoring.neighbours import best_of_listed, nearest_neighbours
 from meshrel_cli.scoring.pairs import all_pairs, cross_pairs, listed_pairs
+from meshrel_cli.sources.lookup import PubMedAccess
 
 
 def score(
@@ -30,6 +31,7 @@ def score(
     vocabulary: PathLike = "bundled",
     frequencies: PathLike | None = None,
     offline: bool = False,
+    refresh: bool = False,
     strict: bool = False,
 ) -> Scores:
     """Score every pair of `inputs`, each input `against` others, or the listed `pairs`.
@@ -49,7 +51,7 @@ def score(
         if is_wrong:
             raise UsageError(problem)
 
-    workspace = Workspace(records, vocabulary, offline)
+    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh))
     left_ids, right_ids = workspace.ids_in(inputs, against)
     if pairs is not None:
         listed = list(read_pairs(as_source(pairs), workspace.lookup.conventions))

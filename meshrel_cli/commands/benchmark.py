@@ -12,7 +12,7 @@ from meshrel_cli.commands import options
     default="demo",
     type=options.FILE,
     metavar="GRID",
-    help="A YAML file, or a packaged grid: demo (the default).",
+    help="A YAML file, or a packaged grid: demo (the default), paper, cohen2006.",
 )
 @click.option(
     "--out", type=click.Path(file_okay=False), metavar="DIR", help="Write the full report here."
@@ -23,6 +23,7 @@ from meshrel_cli.commands import options
     help="table shows Table 1, the others every variant. Default: table, or tsv in a pipe.",
 )
 @options.offline
+@options.refresh
 @options.strict
 def benchmark(config: str, out: str | None, format: str | None, **settings: bool) -> None:
     """Compute Cliff's δ and Matthews' φ for every variant in a grid.
@@ -30,10 +31,14 @@ def benchmark(config: str, out: str | None, format: str | None, **settings: bool
     \b
     Examples:
       meshrel benchmark
+      meshrel benchmark --config paper
       meshrel benchmark --config grid.yaml --out results
     """
     report = meshrel_cli.benchmark(config, **settings)
     if out is not None:
         report.write(out)
     renderers = {"table": report.to_text, "tsv": report.to_tsv, "json": report.to_json}
-    click.echo(renderers[format or ("table" if sys.stdout.isatty() else "tsv")](), nl=False)
+    format = format or ("table" if sys.stdout.isatty() else "tsv")
+    click.echo(renderers[format](), nl=False)
+    if format != "table":
+        click.echo(report.published_comparison(), nl=False, err=True)

@@ -16,7 +16,7 @@ vocabulary = click.option(
     default="bundled",
     type=FILE,
     metavar="NAME|FILE",
-    help="Default: bundled (MeSH 2024).",
+    help="A downloaded edition such as mesh2026, or a file. Default: bundled (MeSH 2024).",
 )
 frequencies = click.option(
     "--frequencies",
@@ -25,6 +25,9 @@ frequencies = click.option(
     help="The background for information content. Default: bundled, or records outside MeSH.",
 )
 offline = click.option("--offline", is_flag=True, help="Never ask PubMed.")
+refresh = click.option(
+    "--refresh", is_flag=True, help="Ask PubMed again for PMIDs that had no record or no headings."
+)
 strict = click.option(
     "--strict", is_flag=True, help="Fail if a publication or a heading is left out."
 )

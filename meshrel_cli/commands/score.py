@@ -36,6 +36,7 @@ from meshrel_cli.commands import options
 )
 @click.option("-o", "--output", type=options.FILE, metavar="FILE", help="Write to this file.")
 @options.offline
+@options.refresh
 @options.strict
 def score(
     inputs: tuple[str, ...],

@@ -10,18 +10,23 @@ from meshrel_cli.measures.registry import PLAIN_COSINE
 from meshrel_cli.messages import log
 from meshrel_cli.model.corpus import match
 from meshrel_cli.sources.datasets import named_dataset, own_dataset
+from meshrel_cli.sources.downloads import is_download
 from meshrel_cli.sources.frequencies import outside_frequencies, own_frequencies
+from meshrel_cli.sources.lookup import PubMedAccess
 from meshrel_cli.sources.selection import Selection
+from meshrel_cli.sources.store.snapshots import require_downloads
 from meshrel_cli.sources.vocabularies import open_vocabulary
 from meshrel_cli.terms.space import Background
 
 
-def run_benchmark(grid: Grid, offline: bool, strict: bool) -> Results:
+def run_benchmark(grid: Grid, access: PubMedAccess, strict: bool) -> Results:
+    named = grid.dataset, grid.vocabulary, grid.frequencies
+    require_downloads(str(name) for name in named if is_download(name))
     vocabulary = open_vocabulary(grid.vocabulary)
     if isinstance(grid.dataset, str):
         dataset = named_dataset(grid.dataset)
     else:
-        dataset = own_dataset(grid.dataset, vocabulary, offline)
+        dataset = own_dataset(grid.dataset, vocabulary, access)
     pool, mismatches = match(dataset.records.existing(), vocabulary)
     if grid.frequencies == "records":
         frequencies = own_frequencies(pool)

@@ -61,6 +61,15 @@ class Results:
         }
 
     @property
+    def heading_fit(self) -> str:
+        fit, vocabulary = self.selection.mismatches, self.selection.corpus.vocabulary
+        text = f"{vocabulary.name} lacks {fit.unknown.total():,} of the {fit.total:,} headings"
+        by_name = (
+            f", and knows {fit.matched_by_name:,} more only by name" if fit.matched_by_name else ""
+        )
+        return f"{text} in the records{by_name}."
+
+    @property
     def notes(self) -> list[str]:
         """What a reader must know to interpret the numbers."""
         notes = [self.dataset.caveat] if self.dataset.caveat else []

@@ -31,7 +31,12 @@ class Report:
         return outcome_frame(self._results.headline)
 
     def to_text(self) -> str:
-        return sheets.table1(self._results).to_text()
+        parts = sheets.table1(self._results), *sheets.beside_published(self._results)
+        return "\n".join(sheet.to_text() for sheet in parts)
+
+    def published_comparison(self) -> str:
+        """The part of `to_text` that sets the paper's values beside ours. Only trec2006 has it."""
+        return "\n".join(sheet.to_text() for sheet in sheets.beside_published(self._results))
 
     def to_tsv(self) -> str:
         return as_tsv(self.to_frame())

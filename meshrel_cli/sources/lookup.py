@@ -1,19 +1,40 @@
-"""Finding the record of each id: in the files given first, then everywhere else in turn."""
+"""Finding the record of each id: in the files given, the library, the bundle, then PubMed."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
-from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.errors import UsageError
+from meshrel_cli.formats.ids import Conventions, as_pmid
 from meshrel_cli.formats.publications import read_records
 from meshrel_cli.formats.source import Source
-from meshrel_cli.model.records import Records
+from meshrel_cli.messages import counted, log
+from meshrel_cli.model.records import HAS_HEADINGS, Records
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources.bundled import bundled_records
+from meshrel_cli.sources.downloads import offline_by_environment
+from meshrel_cli.sources.store.library import Library
+
+
+@dataclass(frozen=True)
+class PubMedAccess:
+    offline: bool = False
+    refresh: bool = False  # ask again for what had no record or no headings
+
+    def __post_init__(self) -> None:
+        if self.refresh and not self.allowed:
+            raise UsageError("refresh asks PubMed again, which cannot be done offline.")
+
+    @property
+    def allowed(self) -> bool:
+        return not (self.offline or offline_by_environment())
 
 
 class Lookup:
-    def __init__(self, vocabulary: Vocabulary, files: Sequence[Source], offline: bool) -> None:
+    def __init__(
+        self, vocabulary: Vocabulary, files: Sequence[Source], access: PubMedAccess
+    ) -> None:
         self._mesh = vocabulary.is_mesh
-        self._offline = offline
+        self._access = access
         self.given = Records.merge([])
         self.conventions = Conventions(self._mesh)
         self.add(files)
@@ -28,14 +49,29 @@ class Lookup:
 
     def elsewhere(self, ids: Sequence[str]) -> Records:
         """The records of those ids that the files lack."""
-        places: list[Callable[[list[str]], Records]] = []
+        places: list[Callable[[list[str]], Records]] = [Library().find]
         if self._mesh:
-            places += [lambda wanted: bundled_records().among(wanted)]
+            places += [lambda wanted: bundled_records().among(wanted), self._from_pubmed]
         missing = [id_ for id_ in dict.fromkeys(ids) if id_ not in self.conventions.known_ids]
         parts = []
         for place in places:
             if missing:
                 parts.append(place(missing))
-                found = set(parts[-1].ids)
+                settled = parts[-1].where(HAS_HEADINGS) if self._access.refresh else parts[-1]
+                found = set(settled.ids)
                 missing = [id_ for id_ in missing if id_ not in found]
         return Records.merge(parts)
+
+    def _from_pubmed(self, ids: list[str]) -> Records:
+        pmids = [id_ for id_ in ids if as_pmid(id_) == id_]
+        if not pmids:
+            return Records.merge([])
+        if not self._access.allowed:
+            log.info(f"Offline, so PubMed is not asked for {counted(len(pmids), 'PMID')}.")
+            return Records.merge([])
+        from meshrel_cli.sources.remote.eutils import batches_of, fetch_batches
+
+        log.info(f"Asking PubMed for {counted(len(pmids), 'record')}.")
+        library = Library()
+        fetch_batches(batches_of(pmids), lambda _, records: library.add(records))
+        return library.find(pmids)

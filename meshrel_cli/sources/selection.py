@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -71,4 +72,10 @@ def unknown_headings(mismatches: Mismatches, corpus: Corpus) -> str | None:
     )
     if any(name.count(",") > 2 for name in ranked[:_COMMONEST_NAMED]):
         text += " If a cell lists several headings, divide them with semicolons, not commas."
+    if vocabulary.is_mesh and unknown.total() > _MANY_UNKNOWN * mismatches.total:
+        edition = f"mesh{date.today().year}"
+        text += (
+            " If they are newer than this edition, run 'meshrel download "
+            f"{edition}' and pass '--vocabulary {edition}'."
+        )
     return text

@@ -1,18 +1,28 @@
 """Opening a vocabulary by its name or path."""
 
-import os
+from pathlib import Path
 
 from meshrel_cli.errors import UsageError, unknown
-from meshrel_cli.formats.source import PathLike
+from meshrel_cli.formats.source import PathLike, Source
+from meshrel_cli.formats.vocabularies import read_vocabulary
+from meshrel_cli.model.hierarchy import from_tree_numbers
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources.bundled import bundled_vocabulary
+from meshrel_cli.sources.downloads import is_edition
+from meshrel_cli.sources.store.snapshots import Snapshot
 
 
 def is_vocabulary_name(text: str) -> bool:
-    return text == "bundled"
+    return text == "bundled" or is_edition(text)
 
 
 def open_vocabulary(which: PathLike) -> Vocabulary:
     if which == "bundled":
         return bundled_vocabulary()
-    raise UsageError(unknown("vocabulary", os.fspath(which), ["bundled"]))
+    if isinstance(which, str) and is_edition(which):
+        snapshot = Snapshot(which)
+        name = f"MeSH {which.removeprefix('mesh')} (from NLM, {snapshot.facts()['downloaded']})"
+        return from_tree_numbers(name, snapshot.frame("descriptors"))
+    if isinstance(which, str) and which.isalnum() and not Path(which).exists():
+        raise UsageError(unknown("vocabulary", which, ["bundled", "meshYYYY", "a file"]))
+    return read_vocabulary(Source.at(which))

@@ -1,0 +1,13 @@
+"""`download`: datasets and editions of MeSH."""
+
+from pathlib import Path
+
+from meshrel_cli.sources.downloads import download_all
+
+
+def download(*names: str, verify: bool = True) -> list[Path]:
+    """Download `trec2006`, `cohen2006` or `meshYYYY`, and give the folder of each.
+
+    The default is what the paper's grid needs. What is already there is left as it is.
+    """
+    return download_all([name.lower() for name in names] or ["trec2006", "mesh2024"], verify)

@@ -1,0 +1,20 @@
+import click
+
+import meshrel_cli
+
+
+@click.command(short_help="Download benchmark datasets and editions of MeSH.")
+@click.argument("names", nargs=-1, metavar="[NAME]...")
+@click.option("--no-verify", is_flag=True, help="Accept files with unexpected checksums.")
+def download(names: tuple[str, ...], no_verify: bool) -> None:
+    """Download trec2006, cohen2006, or an edition of MeSH such as mesh2026.
+
+    The default is trec2006 and mesh2024, which the paper's grid needs. An interrupted
+    download resumes. Set NCBI_API_KEY to raise PubMed's rate limit.
+
+    \b
+    Examples:
+      meshrel download
+      meshrel download cohen2006 mesh2026
+    """
+    meshrel_cli.download(*names, verify=not no_verify)

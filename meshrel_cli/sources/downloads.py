@@ -1,0 +1,43 @@
+"""Everything that `meshrel download` knows by name."""
+
+import os
+import re
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from meshrel_cli.errors import DataError, UsageError, unknown
+from meshrel_cli.sources.store.snapshots import Content, Snapshot
+
+COLLECTIONS = "trec2006", "cohen2006"
+
+
+def is_edition(name: object) -> bool:
+    return isinstance(name, str) and re.fullmatch(r"mesh(19|20)\d\d", name) is not None
+
+
+def is_download(name: object) -> bool:
+    return name in COLLECTIONS or is_edition(name)
+
+
+def offline_by_environment() -> bool:
+    return os.environ.get("MESHREL_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")
+
+
+def download_all(names: Sequence[str], verify: bool) -> list[Path]:
+    for name in names:
+        if not is_download(name):
+            raise UsageError(unknown("download", name, [*COLLECTIONS, "mesh2024", "meshYYYY"]))
+    for name in names:
+        Snapshot(name).create(partial(_fetch, name, verify))
+    return [Snapshot(name).folder for name in names]
+
+
+def _fetch(name: str, verify: bool, work: Path) -> Content:
+    if offline_by_environment():
+        raise DataError(f"cannot download {name} while MESHREL_OFFLINE is set. Unset it.")
+    from meshrel_cli.sources.remote import mesh, ohsu
+
+    if is_edition(name):
+        return mesh.fetch_edition(name.removeprefix("mesh"), work)
+    return {"trec2006": ohsu.fetch_trec2006, "cohen2006": ohsu.fetch_cohen2006}[name](verify, work)

@@ -1,0 +1,127 @@
+"""Requests with time-outs and bounded retries. Errors name the address and quote no body."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import TypeVar
+
+import httpx
+import tenacity
+
+from meshrel_cli.errors import DataError
+from meshrel_cli.files import writing_to
+from meshrel_cli.messages import log
+from meshrel_cli.progress import progress
+
+T = TypeVar("T")
+
+ATTEMPTS = 6
+FIRST_WAIT = 0.5
+LONGEST_WAIT = 60
+TIMEOUT = httpx.Timeout(60, connect=5)
+
+_BASES = {
+    "MESHREL_EUTILS_URL": "https://eutils.ncbi.nlm.nih.gov/entrez/eutils",
+    "MESHREL_MESH_URL": "https://nlmpubs.nlm.nih.gov/projects/mesh",
+    "MESHREL_OHSU_URL": "https://dmice.ohsu.edu",
+}
+
+
+class PassingFailure(Exception):
+    """Something that another attempt may not meet."""
+
+    def __init__(self, reason: str, wait: float = 0) -> None:
+        super().__init__(reason)
+        self.wait = wait
+
+
+class NoSuchFile(DataError):
+    pass
+
+
+class Server:
+    def __init__(self, variable: str) -> None:
+        self.base = (os.environ.get(variable) or _BASES[variable]).rstrip("/")
+        self._has_answered = False
+        self._client = httpx.Client(
+            timeout=TIMEOUT, headers={"User-Agent": f"meshrel/{version('meshrel')}"}
+        )
+
+    def __enter__(self) -> "Server":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._client.close()
+
+    def persist(self, path: str, attempt: Callable[[], T]) -> T:
+        """Repeat `attempt` for as long as it raises `PassingFailure`, up to a limit."""
+
+        def wait(state: tenacity.RetryCallState) -> float:
+            failure = state.outcome.exception() if state.outcome else None
+            backoff: float = FIRST_WAIT * 2 ** (state.attempt_number - 1)
+            seconds = min(max(backoff, getattr(failure, "wait", 0)), LONGEST_WAIT)
+            if state.attempt_number < ATTEMPTS:
+                log.info(f"{self.base}{path}: {failure}. Trying again in {seconds:g} s.")
+            return seconds
+
+        retrying = tenacity.Retrying(
+            retry=tenacity.retry_if_exception_type(PassingFailure),
+            stop=tenacity.stop_after_attempt(ATTEMPTS),
+            wait=wait,
+            reraise=True,
+        )
+        try:
+            return retrying(attempt)
+        except PassingFailure as failure:
+            raise DataError(
+                f"{self.base}{path} failed {ATTEMPTS} times: {failure}. "
+                "Run the command again later; it resumes where it stopped."
+            ) from None
+
+    def post(self, path: str, form: Mapping[str, str]) -> httpx.Response:
+        """Redirects are not followed, since the form may hold an API key."""
+        with self._exchange("POST", path, form) as response:
+            response.read()
+            return response
+
+    def save(self, path: str, target: Path) -> None:
+        with self._exchange("GET", path) as response:
+            if response.status_code != httpx.codes.OK:
+                kind = NoSuchFile if response.status_code in (403, 404, 410) else DataError
+                raise kind(f"{self.base}{path} answered with status {response.status_code}.")
+            length = response.headers.get("Content-Length", "")
+            total, done = int(length) if length.isdecimal() else None, 0
+            with writing_to(target), target.open("wb") as file, progress(path, total) as advance:
+                for chunk in response.iter_bytes():
+                    file.write(chunk)
+                    advance(response.num_bytes_downloaded - done)
+                    done = response.num_bytes_downloaded
+
+    @contextmanager
+    def _exchange(
+        self, method: str, path: str, form: Mapping[str, str] | None = None
+    ) -> Iterator[httpx.Response]:
+        url = self.base + path
+        try:
+            with self._client.stream(method, url, data=form, follow_redirects=not form) as response:
+                self._has_answered = True
+                if (
+                    response.status_code == httpx.codes.TOO_MANY_REQUESTS
+                    or response.is_server_error
+                ):
+                    wait = response.headers.get("Retry-After", "")
+                    status = f"status {response.status_code}"
+                    raise PassingFailure(status, int(wait) if wait.isdecimal() else 0)
+                yield response
+        except (httpx.UnsupportedProtocol, httpx.InvalidURL, httpx.TooManyRedirects) as error:
+            raise DataError(f"Cannot request {url}: {error}") from None
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
+            if self._has_answered:
+                raise PassingFailure("the connection was lost") from None
+            raise DataError(
+                f"Cannot reach {url} ({error}). Check the network, or work offline."
+            ) from None
+        except httpx.RequestError as error:
+            raise PassingFailure(f"the transfer broke off ({type(error).__name__})") from None

@@ -1,0 +1,103 @@
+"""Downloading the two judged collections that OHSU hosts, with their records from PubMed."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from meshrel_cli.errors import DataError
+from meshrel_cli.formats.collections import read_pmid_column, read_topics, read_triage
+from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.judgements import read_judgements
+from meshrel_cli.formats.source import Source
+from meshrel_cli.messages import counted, log
+from meshrel_cli.model.judgements import Judgements
+from meshrel_cli.model.records import Records
+from meshrel_cli.sources.remote.eutils import batches_of, fetch_batches
+from meshrel_cli.sources.remote.http import Server
+from meshrel_cli.sources.store.home import read_frame, write_frame
+from meshrel_cli.sources.store.snapshots import Content
+
+TREC_JUDGEMENTS = "/trec-gen/data/2006/trec2006.raw.relevance.tsv.txt"
+TREC_TOPICS = "/trec-gen/data/2006/topics/2006topics.txt"
+TREC_PMIDS = "/trec-gen/data/2006/medline/pmids.txt"
+TREC_ERRORS = "/trec-gen/data/2006/medline/error_pmids.txt"
+COHEN_LABELS = "/cohenaa/epc-ir-data/epc-ir.clean.tsv"
+
+MD5 = {
+    TREC_JUDGEMENTS: "a133e38bcd03c8b6509f46506cae753b",
+    TREC_TOPICS: "fd458f5398350e59831745e51854b2b0",
+}
+
+
+def fetch_trec2006(verify: bool, work: Path) -> Content:
+    download = _Download(work, verify)
+    judgements = read_judgements(download.file(TREC_JUDGEMENTS), Conventions())
+    topics = read_topics(download.file(TREC_TOPICS))
+    collection = read_pmid_column(download.file(TREC_PMIDS))
+    errors = download.file(TREC_ERRORS)
+    removed = read_pmid_column(errors) if errors.first_bytes.strip() else set()
+    return download.finish(judgements, sorted(collection - removed, key=int), topics)
+
+
+def fetch_cohen2006(verify: bool, work: Path) -> Content:
+    download = _Download(work, verify)
+    judgements = read_triage(download.file(COHEN_LABELS))
+    return download.finish(judgements, judgements.ids, {})
+
+
+@dataclass
+class _Download:
+    work: Path
+    verify: bool
+    checksums: dict[str, str] = field(default_factory=dict)
+    mismatches: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    def file(self, path: str) -> Source:
+        target = self.work / path.rpartition("/")[2]
+        with Server("MESHREL_OHSU_URL") as server:
+            server.persist(path, lambda: server.save(path, target))
+        source = Source(server.base + path, target)
+        if source.first_bytes.strip():
+            _ = source.opening  # an error page is named as such, rather than by its checksum
+        self.checksums[path] = source.checksum
+        found = hashlib.md5(target.read_bytes(), usedforsecurity=False).hexdigest()
+        if MD5.get(path, found) != found:
+            problem = f"{source.name} has the MD5 {found}, not the expected {MD5[path]}."
+            if self.verify:
+                raise DataError(f"{problem} If the file has changed, --no-verify accepts it.")
+            log.warning(problem)
+            self.mismatches[path] = {"expected": MD5[path], "found": found}
+        return source
+
+    def finish(
+        self, judgements: Judgements, pmids: Sequence[str], topics: Mapping[str, str]
+    ) -> Content:
+        batches = batches_of(pmids)
+        missing = [batch for batch in batches if not self._batch_file(batch).exists()]
+        log.info(
+            f"Asking PubMed for {sum(map(len, missing)):,} of {counted(len(pmids), 'record')}."
+        )
+        fetch_batches(
+            missing, lambda batch, found: write_frame(self._batch_file(batch), found.frame)
+        )
+        records = Records.merge(
+            Records(read_frame(self._batch_file(b))) for b in batches
+        ).existing()
+        if not len(records):
+            for batch in batches:
+                self._batch_file(batch).unlink()
+            raise DataError("PubMed returned none of the records. Check MESHREL_EUTILS_URL.")
+        if absent := len(pmids) - len(records):
+            log.warning(f"PubMed has no record for {counted(absent, 'PMID')}.")
+        facts = {
+            "topics": topics,
+            "sha256": self.checksums,
+            "verified": self.verify,
+            "md5_mismatches": self.mismatches,
+            "pmids_without_record": absent,
+        }
+        return {"judgements": judgements.frame, "records": records.frame}, facts
+
+    def _batch_file(self, pmids: Sequence[str]) -> Path:
+        return self.work / f"{hashlib.sha256(','.join(pmids).encode()).hexdigest()}.parquet"

@@ -1,0 +1,1 @@
+"""What meshrel keeps under MESHREL_HOME. Everything there carries a format version."""

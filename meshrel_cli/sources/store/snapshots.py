@@ -1,0 +1,76 @@
+"""Downloads, each a dated folder that appears whole or not at all and then never changes."""
+
+import shutil
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from meshrel_cli.errors import DataError
+from meshrel_cli.files import writing_to
+from meshrel_cli.messages import log
+from meshrel_cli.sources.store.home import (
+    home,
+    locked,
+    read_frame,
+    read_manifest,
+    write_frame,
+    write_manifest,
+)
+
+Content = tuple[Mapping[str, pl.DataFrame], Mapping[str, object]]  # frames, facts about them
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    name: str
+
+    @property
+    def folder(self) -> Path:
+        return home() / "downloads" / self.name
+
+    @property
+    def exists(self) -> bool:
+        return (self.folder / "manifest.json").is_file()
+
+    def facts(self) -> dict[str, Any]:
+        require_downloads([self.name])
+        return read_manifest(self.folder / "manifest.json")
+
+    def frame(self, name: str) -> pl.DataFrame:
+        return read_frame(self.folder / f"{name}.parquet")
+
+    def create(self, fetch: Callable[[Path], Content]) -> None:
+        """`fetch` gets a work folder that outlives a failed run, so that it can resume."""
+        work = self.folder.with_name(f"{self.name}.partial")
+        with locked(self.name), writing_to(self.folder):
+            if self.exists:
+                log.info(
+                    f"{self.name} was downloaded on {self.facts()['downloaded']}. "
+                    f"To download it anew, delete {self.folder}."
+                )
+            else:
+                finished = work / "finished"
+                shutil.rmtree(finished, ignore_errors=True)
+                finished.mkdir(parents=True)
+                frames, facts = fetch(work)
+                for name, frame in frames.items():
+                    write_frame(finished / f"{name}.parquet", frame)
+                today = datetime.now(UTC).date().isoformat()
+                write_manifest(finished / "manifest.json", {"downloaded": today, **facts})
+                shutil.rmtree(self.folder, ignore_errors=True)  # what is left of a deleted one
+                finished.rename(self.folder)
+                log.info(f"{self.name} is ready in {self.folder}.")
+            shutil.rmtree(work, ignore_errors=True)
+
+
+def require_downloads(names: Iterable[str]) -> None:
+    if missing := [name for name in dict.fromkeys(names) if not Snapshot(name).exists]:
+        verb = "has" if len(missing) == 1 else "have"
+        raise DataError(
+            f"{' and '.join(missing)} {verb} not been downloaded. "
+            f"Run: meshrel download {' '.join(missing)}"
+        )

@@ -1,0 +1,110 @@
+"""One HTTP server on loopback that stands in for NLM, NCBI and OHSU."""
+
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import NamedTuple
+from urllib.parse import parse_qsl
+
+from support import as_xml
+
+from meshrel_cli.sources.remote import ohsu
+
+EFETCH = "/eutils/efetch.fcgi"
+HTML_PAGE = b"<!DOCTYPE html><html><body>Sorry</body></html>"
+
+
+class Reply(NamedTuple):
+    status: int = 200
+    body: bytes = b""
+    headers: tuple = ()
+    withheld: int = 0  # bytes that are promised but never sent
+
+
+class Request(NamedTuple):
+    time: float
+    method: str
+    path: str
+    form: dict
+
+
+class FakeServices(ThreadingHTTPServer):
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.environment = {
+            "MESHREL_EUTILS_URL": f"{self.url}/eutils",
+            "MESHREL_MESH_URL": f"{self.url}/mesh",
+            "MESHREL_OHSU_URL": self.url,
+        }
+        self.files = {}
+        self.records = {}
+        self.requests = []
+        # For a path, functions that each turn one normal reply into the one to send.
+        self.faults = {}
+
+    def __enter__(self):
+        threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.shutdown()
+        self.server_close()
+
+    def handle_error(self, request, client_address):
+        """Clients are killed on purpose."""
+
+    def add(self, records):
+        self.records |= {record.id: record for record in records}
+
+    def serve_trec(self, passages, pmids, errors):
+        """`passages` are (topic, PMID, grade)."""
+        rows = [
+            f"{t}\t{pmid}\t{n}\t100\t{pmid}.{n}.100\t{g}\n"
+            for n, (t, pmid, g) in enumerate(passages)
+        ]
+        topics = dict.fromkeys(topic for topic, _, _ in passages)
+        self.files |= {
+            ohsu.TREC_JUDGEMENTS: ("# Judgements\n#\n\n" + "".join(rows)).encode(),
+            ohsu.TREC_TOPICS: "".join(f"<{t}>What’s {t}?\r\n" for t in topics).encode("cp1252"),
+            ohsu.TREC_PMIDS: "\n".join(["PMID", *pmids]).encode(),
+            ohsu.TREC_ERRORS: "\n".join(errors).encode(),
+        }
+
+    @property
+    def fetched(self):
+        """The PMIDs of each efetch request."""
+        return [
+            request.form["id"].split(",") for request in self.requests if request.path == EFETCH
+        ]
+
+    def answer(self, request):
+        self.requests.append(request)
+        if request.path == EFETCH:
+            known = [
+                self.records[id_] for id_ in request.form["id"].split(",") if id_ in self.records
+            ]
+            reply = Reply(body=as_xml(known[::-1]).encode())
+        else:
+            reply = self.files.get(request.path, Reply(404, HTML_PAGE))
+            reply = Reply(body=reply) if isinstance(reply, bytes) else reply
+        faults = self.faults.get(request.path)
+        return faults.pop(0)(reply) if faults else reply
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        arrived = time.monotonic()
+        form = dict(parse_qsl(self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()))
+        reply = self.server.answer(Request(arrived, self.command, self.path, form))
+        if reply is not None:  # else the connection just closes
+            self.send_response(reply.status)
+            for header in (("Content-Length", len(reply.body) + reply.withheld), *reply.headers):
+                self.send_header(*header)
+            self.end_headers()
+            self.wfile.write(reply.body)
+
+    do_POST = do_GET
+
+    def log_message(self, *_):
+        pass

@@ -1,0 +1,222 @@
+import gzip
+import hashlib
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import polars as pl
+import pytest
+from fake_services import EFETCH, HTML_PAGE, Reply
+from support import COMMAND, PLAIN, SAMPLE, as_mesh_xml, as_xml, records_in, tsv, write
+
+import meshrel_cli
+from meshrel_cli.model.records import HAS_HEADINGS, Heading, Record, Records
+from meshrel_cli.sources.bundled import VOCABULARY_FILE, bundled_records
+from meshrel_cli.sources.datasets import named_dataset
+from meshrel_cli.sources.remote import ohsu
+from meshrel_cli.sources.store.library import Library
+
+EDITION = as_mesh_xml(
+    [
+        ("D006323", "Heart Arrest", ["Asystole"], ["C14.383"]),
+        ("D006333", "Heart Failure", [], ["C14.434"]),
+        ("D000099314", "Heart Diseases", [], ["C14"]),
+        ("D005260", "Female", [], []),
+    ]
+).encode()
+ARCHIVE, CURRENT = "/mesh/2026/xmlmesh/desc2026", "/mesh/MESH_FILES/xmlmesh/desc2026"
+
+
+@pytest.fixture
+def trec(services, monkeypatch):
+    """Two topics that are kept, with 15 relevant and 22 other publications each, and one not."""
+    records = records_in(bundled_records().where(HAS_HEADINGS).frame.head(1_200))
+    records[0].headings.append(Heading("D999999999", "A Heading of 2030"))
+    services.add(records)
+    ids = [record.id for record in records]
+    passages = [("170", ids[0], "DEFINITELY"), *(("170", id_, "NOT") for id_ in ids[1:30])]
+    for topic, own in (("160", ids[:40]), ("163", ids[40:80])):
+        passages += [(topic, id_, "DEFINITELY") for id_ in own[:15]]
+        passages += [(topic, id_, "POSSIBLY") for id_ in own[10:18]]
+        passages += [(topic, id_, "NOT") for id_ in (*own, ids[-1])]
+    services.serve_trec(passages, [*ids, "99999999"], errors=ids[-1:])
+    sums = {path: hashlib.md5(services.files[path]).hexdigest() for path in ohsu.MD5}
+    monkeypatch.setattr(ohsu, "MD5", sums)
+    return services
+
+
+@pytest.fixture
+def grid():
+    return write("grid.yaml", "dataset: trec2006\nmeasures: [salton]")
+
+
+def test_from_download_to_the_papers_table(run, trec):
+    message = run("benchmark", "--config", "paper", code=1).stderr
+    assert "Run: meshrel download trec2006 mesh2024" in message
+    edition = as_mesh_xml(pl.read_parquet(VOCABULARY_FILE).rows())
+    trec.files["/mesh/2024/xmlmesh/desc2024.gz"] = gzip.compress(edition.encode(), 1)
+    run("download")
+    assert sum(map(len, trec.fetched)) == 1_200  # the list, less its error list
+    assert {path.suffix for path in Path("home/downloads").rglob("*.*")} == {".parquet", ".json"}
+    assert named_dataset("trec2006").topic_titles["160"] == "What’s 160?"
+
+    result = run("benchmark", "--config", "paper")
+    rows = tsv(result.stdout)
+    assert rows.height == 482
+    assert rows.select("n_same", "n_separate").unique().rows() == [(2 * 105, 2 * 15 * 22)]
+    assert "records (1,199 publications)" in result.stderr and "lacks 1 of the" in result.stderr
+    lines = [line.split() for line in result.stderr.splitlines()]
+    first = lines.index([PLAIN, "published", "0.328", "0.173", "0.118", "0.892", "0.178", "0.711"])
+    delta = rows["cliffs_delta"][0]
+    assert lines[first + 1][:3] == ["this", "run", f"{delta:.3f}"]
+    assert lines[first + 2][:2] == ["difference", f"{delta - 0.328:+.3f}"]
+    assert ["same-topic", "pairs", "66,208", "210", "-65,998"] in lines
+
+
+def test_a_dataset_is_a_snapshot(run, trec, grid):
+    run("download", "trec2006")
+    before, requests = run("benchmark", "--config", grid).stdout, len(trec.requests)
+    Library().add(Records.collect(SAMPLE[0]._replace(id=id_) for id_ in trec.records))
+    assert "was downloaded on" in run("download", "trec2006").stderr
+    assert run("benchmark", "--config", grid).stdout == before
+    assert len(trec.requests) == requests
+
+
+def test_a_checksum_mismatch(run, trec, grid):
+    trec.files[ohsu.TREC_TOPICS] += b"<199>More\r\n"
+    stderr = run("download", "trec2006", code=1).stderr
+    assert ohsu.MD5[ohsu.TREC_TOPICS] in stderr
+    assert hashlib.md5(trec.files[ohsu.TREC_TOPICS]).hexdigest() in stderr
+    assert not trec.fetched
+    run("download", "trec2006", "--no-verify")
+    table = " ".join(run("benchmark", "--config", grid, "--format", "table").stdout.split())
+    assert f"--no-verify; unexpected checksums: {ohsu.TREC_TOPICS}" in table
+
+
+@pytest.mark.parametrize(
+    ("reply", "message"), [(Reply(body=HTML_PAGE), "an HTML page"), (Reply(404), "status 404")]
+)
+def test_a_missing_list_is_not_taken_for_one(run, trec, reply, message):
+    trec.files[ohsu.TREC_ERRORS] = reply
+    stderr = run("download", "trec2006", code=1).stderr
+    assert message in stderr and trec.url + ohsu.TREC_ERRORS in stderr
+
+
+def test_a_cut_off_list_is_fetched_again(run, trec):
+    trec.faults[ohsu.TREC_PMIDS] = [lambda reply: Reply(body=reply.body[:500], withheld=9)]
+    run("download", "trec2006")
+    assert len(named_dataset("trec2006").records) == 1_199
+
+
+# Kills the process just before or after its n-th rename, which is when stored data changes.
+KILLED = """
+import os, sys, meshrel_cli
+from meshrel_cli.sources.remote import eutils
+eutils.SECONDS_APART = {False: 0}
+countdown = int(sys.argv[1])
+def deadly(rename):
+    def wrapped(*paths):
+        global countdown
+        for step in (lambda: None, lambda: rename(*paths)):
+            step()
+            countdown -= 1
+            if countdown < 0:
+                os.kill(os.getpid(), 9)
+    return wrapped
+os.replace, os.rename = deadly(os.replace), deadly(os.rename)
+meshrel_cli.download("trec2006", verify=False)
+"""
+
+
+def test_killed_at_any_point_a_rerun_resumes(run, trec, grid):
+    run("download", "trec2006")
+    expected = named_dataset("trec2006")
+    for point in range(100):
+        shutil.rmtree("home")
+        if (
+            subprocess.run(
+                [sys.executable, "-c", KILLED, str(point)], capture_output=True
+            ).returncode
+            == 0
+        ):
+            break
+        if not Path("home/downloads/trec2006").exists():
+            assert "meshrel download" in run("benchmark", "--config", grid, code=1).stderr
+        trec.requests.clear()
+        run("download", "trec2006")
+        assert len(trec.fetched) == max(0, 3 - (point + 1) // 2)
+        assert named_dataset("trec2006").records.frame.equals(expected.records.frame)
+        assert not Path("home/downloads/trec2006.partial").exists()
+    assert point == 2 * 7  # three batches, two frames, the manifest and the folder
+
+
+def test_a_failed_download_resumes(run, trec):
+    trec.faults[EFETCH] = [lambda reply: reply, lambda _: Reply(400)]
+    run("download", "trec2006", code=1)
+    run("download", "trec2006")
+    assert [len(batch) for batch in trec.fetched] == [500, 500, 500, 200]
+
+
+def test_two_downloads_at_once_fetch_once(trec):
+    command = [*COMMAND, "download", "trec2006", "--no-verify"]
+    processes = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
+    assert [process.wait() for process in processes] == [0, 0]
+    assert len(trec.fetched) == 3 and len(named_dataset("trec2006").records) == 1_199
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {f"{ARCHIVE}.gz": gzip.compress(EDITION)},
+        {f"{CURRENT}.gz": gzip.compress(EDITION)},
+        {f"{CURRENT}.gz": EDITION},
+        {
+            f"{CURRENT}.gz": Reply(
+                body=gzip.compress(EDITION), headers=(("Content-Encoding", "gzip"),)
+            )
+        },
+        {f"{ARCHIVE}.xml": EDITION},
+        {
+            f"{ARCHIVE}.gz": Reply(302, headers=(("Location", "/sorry"),)),
+            "/sorry": HTML_PAGE,
+            f"{CURRENT}.gz": gzip.compress(EDITION),
+        },
+    ],
+    ids=[
+        "archive",
+        "current",
+        "not compressed",
+        "content encoding",
+        "xml only",
+        "redirect to HTML",
+    ],
+)
+def test_an_edition_wherever_and_however_it_is_served(run, services, files):
+    services.files |= files
+    run("download", "mesh2026")
+    path = write("r.tsv", "pmid\tdescriptor\n1\tAsystole\n1\tFemale\n2\tD006333\n")
+    options = "--measure", "mts(graph=unit,lambda=distance)", "--strict"
+    for vocabulary in ("mesh2026", write("desc.xml", EDITION)):
+        assert (
+            tsv(run("score", path, "--vocabulary", vocabulary, *options).stdout)["score"][0] == -2
+        )
+
+
+@pytest.mark.parametrize("content", [gzip.compress(EDITION)[:-40], EDITION[:-40]])
+def test_a_cut_off_edition_is_never_kept(run, services, content):
+    services.files[f"{ARCHIVE}.gz"] = content
+    assert "cut off" in run("download", "mesh2026", code=1).stderr
+    assert (
+        "meshrel download mesh2026" in run("score", "1", "--vocabulary", "mesh2026", code=1).stderr
+    )
+
+
+def test_unknown_downloads(run, services):
+    assert "Did you mean 'trec2006'" in run("download", "trec", code=2).stderr
+    assert f"{services.url}/mesh has no MeSH 2099" in run("download", "mesh2099", code=1).stderr
+
+
+def test_a_newer_id_is_matched_by_its_name():
+    path = write("r.xml", as_xml([Record("1", [Heading("D999999999", "Cardiac Arrest")])]))
+    assert meshrel_cli.load(path, strict=True)["descriptor"].to_list() == ["D006323"]
