@@ -34,6 +34,9 @@ def main(data: Path, scratch: Path) -> None:
     warm = run(*benchmark, NUMBA_CACHE_DIR=scratch / "compiled")
     compare("482 variants, first run", cold.seconds, "plain", plain.seconds, 6)
     compare("482 variants, later runs", warm.seconds, "plain", plain.seconds, 6)
+    report = run(*benchmark, "--out", scratch / "report", NUMBA_CACHE_DIR=scratch / "compiled")
+    times = report.seconds / warm.seconds
+    print(f"With --out: {report.seconds:.3g} s, {times:.2f} times the bare grid (target at most 2)")
     print(f"Peak memory: {cold.megabytes:.0f} MB; plain: {plain.megabytes:.0f} MB")
 
     ours, theirs = (pl.read_csv(io.StringIO(r.output), separator="\t") for r in (cold, plain))

@@ -8,20 +8,24 @@ from meshrel_cli.errors import DataError, MeshrelError, UsageError
 if TYPE_CHECKING:
     from meshrel_cli.api.benchmark import benchmark
     from meshrel_cli.api.download import download
+    from meshrel_cli.api.explain import explain
     from meshrel_cli.api.load import load
     from meshrel_cli.api.measures import list_measures
     from meshrel_cli.api.score import score
     from meshrel_cli.report.benchmark_report import Report
+    from meshrel_cli.report.explanation import Explanation
     from meshrel_cli.report.scores import Scores
 
 __all__ = [
     "DataError",
+    "Explanation",
     "MeshrelError",
     "Report",
     "Scores",
     "UsageError",
     "benchmark",
     "download",
+    "explain",
     "list_measures",
     "load",
     "score",
@@ -29,10 +33,12 @@ __all__ = [
 
 # Imported on first use, so that `meshrel --help` does not wait for NumPy and Polars.
 _HOMES = {
+    "Explanation": "report.explanation",
     "Report": "report.benchmark_report",
     "Scores": "report.scores",
     "benchmark": "api.benchmark",
     "download": "api.download",
+    "explain": "api.explain",
     "list_measures": "api.measures",
     "load": "api.load",
     "score": "api.score",

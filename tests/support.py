@@ -19,6 +19,18 @@ COMMAND = [sys.executable, "-m", "meshrel_cli"]
 EXAMPLE = ROOT / "data" / "pmids.txt"
 PLAIN = "salton(ic=false,qualifiers=false,w=1)"
 
+VARIANTS = [
+    "salton",
+    "salton(ic=false,w=1)",
+    "salton(qualifiers=true,w=2.5)",
+    "soft_cosine",
+    "soft_cosine(ic=false,graph=unit,w=4,lambda=3)",
+    "mts",
+    "mts(graph=unit,w=slim,lambda=1)",
+    "mts(w=slim,lambda=distance)",
+    "mts(graph=unit,w=3,lambda=distance)",
+]
+
 ARREST, FAILURE, HORSES, HUMANS = "D006323", "D006333", "D006734", "D006801"
 SAMPLE = [
     Record(

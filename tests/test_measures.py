@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from naive import Naive
 from scipy import sparse
-from support import random_world, space_of
+from support import VARIANTS, random_world, space_of
 
 from meshrel_cli import UsageError
 from meshrel_cli.measures import scorer as scorer_module
@@ -18,17 +18,6 @@ from meshrel_cli.model.records import Heading, Record
 from meshrel_cli.terms import matrix
 from meshrel_cli.terms.matrix import TermMatrix
 
-VARIANTS = [
-    "salton",
-    "salton(ic=false,w=1)",
-    "salton(qualifiers=true,w=2.5)",
-    "soft_cosine",
-    "soft_cosine(ic=false,graph=unit,w=4,lambda=3)",
-    "mts",
-    "mts(graph=unit,w=slim,lambda=1)",
-    "mts(w=slim,lambda=distance)",
-    "mts(graph=unit,w=3,lambda=distance)",
-]
 seeds = st.integers(0, 10_000)
 
 

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import polars as pl
 
-from meshrel_cli.errors import UsageError
+from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.ids import as_pmid
 from meshrel_cli.formats.publications import holds_records, read_ids
 from meshrel_cli.formats.source import PathLike, Source
@@ -61,6 +61,15 @@ class Workspace:
             return records[item].ids if item in records else read_ids(item, self.lookup.conventions)
 
         return [_once_each([id_ for item in group for id_ in ids_of(item)]) for group in opened]
+
+    def named_ids(self, ids: Iterable[str | int]) -> list[str]:
+        """Ids that were given directly, where no file can stand."""
+        try:
+            return [
+                self.lookup.conventions.reference(str(id_), Source("id", b""), None) for id_ in ids
+            ]
+        except DataError as error:
+            raise UsageError(str(error).removeprefix("id: ")) from None
 
     def select(
         self, ids: Sequence[str], frequencies: PathLike | None, strict: bool

@@ -15,7 +15,10 @@ from meshrel_cli.commands import options
     help="A YAML file, or a packaged grid: demo (the default), paper, cohen2006.",
 )
 @click.option(
-    "--out", type=click.Path(file_okay=False), metavar="DIR", help="Write the full report here."
+    "--out",
+    type=click.Path(file_okay=False, writable=True),
+    metavar="DIR",
+    help="Write the full report here.",
 )
 @click.option(
     "--format",

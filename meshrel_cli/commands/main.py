@@ -12,6 +12,7 @@ import click
 from meshrel_cli import MeshrelError, UsageError
 from meshrel_cli.commands.benchmark import benchmark
 from meshrel_cli.commands.download import download
+from meshrel_cli.commands.explain import explain
 from meshrel_cli.commands.measures import measures
 from meshrel_cli.commands.score import score
 from meshrel_cli.messages import log, printable
@@ -58,7 +59,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[benchmark, download, measures, score],
+    commands=[benchmark, download, explain, measures, score],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="meshrel", prog_name="meshrel")

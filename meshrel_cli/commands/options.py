@@ -4,6 +4,9 @@ import click
 
 FILE = click.Path(readable=False, allow_dash=True)
 
+measure = click.option(
+    "--measure", default="soft_cosine", metavar="NAME", help="Default: soft_cosine."
+)
 records = click.option(
     "--records",
     multiple=True,

@@ -1,7 +1,8 @@
 """What the two tests found for one variant, kept by topic so that topics can be resampled."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -52,9 +53,18 @@ class Outcome:
         phi = matthews_phi(np.einsum("...i,ij->...j", weights, self.confusion))
         return np.stack([delta, phi], axis=-1)
 
-    @property
+    @cached_property
     def pooled(self) -> Floats:
         return self.tests(np.ones(len(self.same_pairs)))
+
+    @cached_property
+    def by_topic(self) -> Floats:
+        return self.tests(np.eye(len(self.same_pairs)))
+
+
+def best(outcomes: Iterable[Outcome]) -> Outcome:
+    """The highest δ + φ. Of equals, the first."""
+    return max(outcomes, key=lambda outcome: float(merit(outcome.pooled)))
 
 
 def merit(tests: Floats) -> Floats:

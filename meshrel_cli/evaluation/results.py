@@ -1,22 +1,28 @@
 """Everything that a benchmark found, as numbers and frames."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import polars as pl
 
-from meshrel_cli.evaluation.classification import CELLS
+from meshrel_cli.evaluation.concordance import Concordance, concordances
 from meshrel_cli.evaluation.grid import Grid
-from meshrel_cli.evaluation.outcome import Outcome, merit
+from meshrel_cli.evaluation.held_out import HeldOut
+from meshrel_cli.evaluation.intervals import Interval, intervals
+from meshrel_cli.evaluation.outcome import Outcome, best
 from meshrel_cli.evaluation.runner import Runner
 from meshrel_cli.evaluation.topics import Topic
-from meshrel_cli.measures.measure import Variant
+from meshrel_cli.measures.measure import Measure, Variant
 from meshrel_cli.measures.registry import PLAIN_COSINE
+from meshrel_cli.model.judgements import Grade
 from meshrel_cli.sources.dataset import Dataset
 from meshrel_cli.sources.frequencies import Frequencies
 from meshrel_cli.sources.selection import Selection
+
+K = TypeVar("K")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +43,42 @@ class Results:
     def baseline(self) -> Outcome:
         return self.outcomes[PLAIN_COSINE]
 
+    @property
+    def of_grid(self) -> list[Outcome]:
+        return [self.outcomes[variant] for variant in self.grid.variants]
+
+    @cached_property
+    def by_measure(self) -> dict[Measure, list[Outcome]]:
+        return _grouped(self.of_grid, lambda variant: variant.measure)
+
     @cached_property
     def families(self) -> dict[str, list[Outcome]]:
-        families = defaultdict(list)
-        for variant in self.grid.variants:
-            families[variant.family].append(self.outcomes[variant])
-        return dict(families)
+        return _grouped(self.of_grid, lambda variant: variant.family)
 
     @cached_property
     def headline(self) -> list[Outcome]:
         """The rows of Table 1: plain cosine, then each family's best."""
         return list(dict.fromkeys([self.baseline, *map(best, self.families.values())]))
+
+    @cached_property
+    def intervals(self) -> dict[Outcome, list[Interval]]:
+        return {outcome: intervals(outcome, self.baseline) for outcome in self.headline}
+
+    @cached_property
+    def held_out(self) -> dict[str, HeldOut]:
+        return {name: HeldOut.of(family) for name, family in self.families.items()}
+
+    @cached_property
+    def concordances(self) -> list[Concordance]:
+        return list(concordances(self.grid.variants, self.runner))
+
+    @property
+    def possibly_relevant(self) -> int:
+        """How many judgements the kept topics lost for being undecided."""
+        kept = pl.col("topic").is_in([topic.name for topic in self.topics])
+        return self.dataset.judgements.frame.filter(
+            kept, grade=Grade.POSSIBLY_RELEVANT.value
+        ).height
 
     @property
     def counts(self) -> dict[str, int]:
@@ -83,23 +114,8 @@ class Results:
         ]
 
 
-def best(outcomes: Iterable[Outcome]) -> Outcome:
-    """The highest δ + φ. Of equals, the first in the grid."""
-    return max(outcomes, key=lambda outcome: float(merit(outcome.pooled)))
-
-
-def outcome_frame(outcomes: Iterable[Outcome]) -> pl.DataFrame:
-    return pl.DataFrame(
-        {
-            "measure": outcome.variant.name,
-            **dict(zip(("cliffs_delta", "phi"), outcome.pooled.tolist(), strict=True)),
-            "mean_separate": outcome.separate.mean,
-            "skew_separate": outcome.separate.skewness,
-            "mean_same": outcome.same.mean,
-            "skew_same": outcome.same.skewness,
-            "n_same": int(outcome.same_pairs.sum()),
-            "n_separate": int(outcome.separate_pairs.sum()),
-            **dict(zip(CELLS, outcome.confusion.sum(axis=0).tolist(), strict=True)),
-        }
-        for outcome in outcomes
-    )
+def _grouped(outcomes: Iterable[Outcome], key: Callable[[Variant], K]) -> dict[K, list[Outcome]]:
+    groups = defaultdict(list)
+    for outcome in outcomes:
+        groups[key(outcome.variant)].append(outcome)
+    return dict(groups)

@@ -1,8 +1,8 @@
 """Running both tests for many variants, sharing the work among those that differ only in w."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -15,25 +15,35 @@ from meshrel_cli.parallel import thread_map
 from meshrel_cli.progress import progress
 from meshrel_cli.terms.space import Background, TermSpace
 
+Sweeps = list[Callable[[float], Floats]]  # one for each topic
+
 
 class Runner:
     def __init__(self, topics: Sequence[Topic], background: Background) -> None:
         self.topics = topics
         self._spaces = [TermSpace.of(topic.corpus, background, bulk=True) for topic in topics]
+        self._recent_sweeps = lru_cache(maxsize=2)(self._sweeps)
 
     def outcomes(self, variants: Sequence[Variant]) -> dict[Variant, Outcome]:
         groups = defaultdict(list)
         for variant in variants:
-            groups[_sharing_key(variant)].append(variant)
+            groups[_split_off_w(variant)[0]].append(variant)
         found = {}
         with progress("Testing variants", len(variants)) as advance:
-            for group in groups.values():
-                for outcome in thread_map(partial(self._test, self._sweeps(group[0])), group):
+            for shared, group in groups.items():
+                for outcome in thread_map(partial(self._test, self._sweeps(shared)), group):
                     found[outcome.variant] = outcome
                     advance(1)
         return found
 
-    def _sweeps(self, variant: Variant) -> list[Callable[[float], Floats]]:
+    def pair_scores(self, variant: Variant) -> tuple[Floats, Floats]:
+        """The same-topic and the separate-topic scores that the tests were made on."""
+        shared, w = _split_off_w(variant)
+        sweeps = zip(self.topics, self._recent_sweeps(shared), strict=True)
+        same, separate = zip(*(topic.split(sweep(w)) for topic, sweep in sweeps), strict=True)
+        return np.concatenate(same), np.concatenate(separate)
+
+    def _sweeps(self, variant: Variant) -> Sweeps:
         def sweep(index: int) -> Callable[[float], Floats]:
             topic, scorer = self.topics[index], variant.scorer(self._spaces[index])
             bags = scorer.features(topic.corpus)
@@ -41,16 +51,12 @@ class Runner:
 
         return list(thread_map(sweep, range(len(self.topics))))
 
-    def _blocks(
-        self, sweeps: list[Callable[[float], Floats]], variant: Variant
-    ) -> Iterator[Floats]:
-        return (sweep(_weight(variant) or 1.0) for sweep in sweeps)
-
-    def _test(self, sweeps: list[Callable[[float], Floats]], variant: Variant) -> Outcome:
-        by_topic = [
-            (*topic.split(scores), topic.trials.confusion(scores))
-            for topic, scores in zip(self.topics, self._blocks(sweeps, variant), strict=True)
-        ]
+    def _test(self, sweeps: Sweeps, variant: Variant) -> Outcome:
+        _, w = _split_off_w(variant)
+        by_topic = []
+        for topic, sweep in zip(self.topics, sweeps, strict=True):
+            scores = sweep(w)
+            by_topic.append((*topic.split(scores), topic.trials.confusion(scores)))
         same, separate, confusion = zip(*by_topic, strict=True)
         return Outcome(
             variant,
@@ -63,12 +69,9 @@ class Runner:
         )
 
 
-def _weight(variant: Variant) -> float | None:
+def _split_off_w(variant: Variant) -> tuple[Variant, float]:
+    """The variant with w = 1, and its own w. One with no numeric w stays as it is."""
     w = variant.settings.get("w")
-    return None if w is None or isinstance(w, str) else float(w)
-
-
-def _sharing_key(variant: Variant) -> Variant:
-    if _weight(variant) is None:
-        return variant
-    return variant.measure.variant({**variant.settings, "w": 1.0})
+    if w is None or isinstance(w, str):
+        return variant, 1.0
+    return variant.measure.variant({**variant.settings, "w": 1.0}), float(w)

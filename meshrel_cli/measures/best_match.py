@@ -1,11 +1,12 @@
 """Scores that average each term's similarity to the closest term of the other publication."""
 
+from collections import defaultdict
 from collections.abc import Callable
 
 import numpy as np
 
 from meshrel_cli.measures.products import Weighted, greatest_products
-from meshrel_cli.measures.scorer import Scorer, Vectors, meetings, polynomial_over
+from meshrel_cli.measures.scorer import Contribution, Scorer, Vectors, meetings, polynomial_over
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
@@ -43,6 +44,29 @@ class BestMatch(Scorer):
         scores = np.full(len(a), self.lowest)
         scores[both] = sums[both] / (a.norms + b.norms)[both]
         return scores
+
+    def contributions(self, a: Vectors, b: Vectors) -> list[Contribution]:
+        """Two terms that are each other's closest make one part."""
+        if not (a.norms and b.norms):
+            return [Contribution(None, None, self.lowest, self.lowest)]
+        similarities = self.similarity.rows(a.bags.features)[:, b.bags.features]
+        # Another term may be at distance 0, but the term itself is the match to show.
+        preference = similarities + np.equal.outer(a.bags.features, b.bags.features)
+        weights: dict[tuple[int, int], float] = defaultdict(float)
+        for i, weight in enumerate(self.weighted(a.bags).weights):
+            weights[i, int(preference[i].argmax())] += weight
+        for j, weight in enumerate(self.weighted(b.bags).weights):
+            weights[int(preference[:, j].argmax()), j] += weight
+        total = (a.norms + b.norms).item()
+        return [
+            Contribution(
+                int(a.bags.codes[i]),
+                int(b.bags.codes[j]),
+                similarities[i, j],
+                similarities[i, j] * weight / total,
+            )
+            for (i, j), weight in weights.items()
+        ]
 
     def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
         if self.similarity.whole is not None and 4 * len(a) > len(b):

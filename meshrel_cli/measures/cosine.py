@@ -6,7 +6,14 @@ from typing import Any
 import numpy as np
 
 from meshrel_cli.measures.products import Weighted, summed_products
-from meshrel_cli.measures.scorer import Scorer, Vectors, meetings, polynomial_over
+from meshrel_cli.measures.scorer import (
+    Contribution,
+    Feature,
+    Scorer,
+    Vectors,
+    meetings,
+    polynomial_over,
+)
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
@@ -37,6 +44,12 @@ class Cosine(Scorer):
         codes = np.r_[headings.codes, pairs.codes.astype(np.int64) + 2 * self.space.size]
         return Bags.gather(len(corpus), np.r_[headings.owners, pairs.owners], codes)
 
+    def meaning(self, feature: int) -> Feature:
+        if feature < self.space.size:
+            return super().meaning(feature)
+        qualifier, term = divmod(feature - self.space.size, self.space.background.vocabulary.size)
+        return Feature(term, qualifier)
+
     def weighted(self, bags: Bags, w: float | None = None) -> Weighted:
         factors = np.array([1, self.w if w is None else w], np.float64)
         weights = self._feature_weights.take(bags.features, mode="clip")
@@ -53,6 +66,20 @@ class Cosine(Scorer):
     def pairs(self, a: Vectors, b: Vectors) -> Floats:
         products = self._paired_products(self.weighted(a.bags), self.weighted(b.bags))
         return products / (a.norms * b.norms)
+
+    def contributions(self, a: Vectors, b: Vectors) -> list[Contribution]:
+        if self.similarity is None:
+            similarities: Floats = np.equal.outer(a.bags.features, b.bags.features) * 1.0
+        else:
+            similarities = self.similarity.rows(a.bags.features)[:, b.bags.features]
+        weights = np.outer(self.weighted(a.bags).weights, self.weighted(b.bags).weights)
+        amounts = similarities * weights / (a.norms * b.norms)
+        return [
+            Contribution(
+                int(a.bags.codes[i]), int(b.bags.codes[j]), similarities[i, j], amounts[i, j]
+            )
+            for i, j in np.argwhere(amounts)
+        ]
 
     def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
         # With a = minor + w·major, each product is a quadratic in w.

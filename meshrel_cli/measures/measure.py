@@ -88,17 +88,24 @@ class Variant:
 
     @property
     def name(self) -> str:
-        return self._name(self.settings)
+        return self._named(self._spelled(lambda _: True))
 
     @property
     def family(self) -> str:
         """The name without the numeric parameters, which a benchmark tunes."""
-        fixed = [parameter.name for parameter in self.measure.parameters if not parameter.numeric]
-        return self._name({name: self.settings[name] for name in fixed})
+        return self._named(self._spelled(lambda parameter: not parameter.numeric))
+
+    @property
+    def tuning(self) -> str:
+        """The settings that `family` leaves out."""
+        return self._spelled(lambda parameter: parameter.numeric)
 
     def scorer(self, space: "TermSpace") -> "Scorer":
         return self.measure.scorer(space, self.settings)
 
-    def _name(self, settings: Mapping[str, Value]) -> str:
-        shown = ",".join(f"{name}={spelled(value)}" for name, value in settings.items())
-        return f"{self.measure.name}({shown})" if shown else self.measure.name
+    def _spelled(self, wanted: Callable[[Parameter], bool]) -> str:
+        settings = zip(self.measure.parameters, self.values, strict=True)
+        return ",".join(f"{p.name}={spelled(value)}" for p, value in settings if wanted(p))
+
+    def _named(self, settings: str) -> str:
+        return f"{self.measure.name}({settings})" if settings else self.measure.name

@@ -33,6 +33,18 @@ class Vectors:
         return Vectors(self.bags[rows], self.norms[rows])
 
 
+class Feature(NamedTuple):
+    term: int | None  # in the vocabulary's numbering
+    qualifier: int | None = None
+
+
+class Contribution(NamedTuple):
+    code_a: int | None  # None where there is nothing to match with
+    code_b: int | None
+    similarity: float
+    amount: float
+
+
 class Scorer(ABC):
     def __init__(self, space: TermSpace, w: float) -> None:
         self.space = space
@@ -41,6 +53,9 @@ class Scorer(ABC):
     def encode(self, corpus: Corpus) -> Vectors:
         bags = self.features(corpus)
         return Vectors(bags, self.norms(bags))
+
+    def meaning(self, feature: int) -> Feature:
+        return Feature(int(self.space.terms[feature]))
 
     @abstractmethod
     def features(self, corpus: Corpus) -> Bags: ...
@@ -55,6 +70,10 @@ class Scorer(ABC):
     @abstractmethod
     def pairs(self, a: Vectors, b: Vectors) -> Floats:
         """The score of the first of `a` with the first of `b`, and so on."""
+
+    @abstractmethod
+    def contributions(self, a: Vectors, b: Vectors) -> list[Contribution]:
+        """The parts that add up to the score of one publication with another."""
 
     @abstractmethod
     def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:

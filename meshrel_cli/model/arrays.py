@@ -1,5 +1,6 @@
 """Array types, and the index arithmetic of ragged arrays."""
 
+import hashlib
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,6 +17,14 @@ TIE_UNITS = 1e12  # scores are compared to 12 decimals
 def for_comparison(scores: Floats) -> Floats:
     """Round away the last bits, in which scores that are equal on paper differ."""
     return np.asarray(np.rint(scores * TIE_UNITS) / TIE_UNITS)
+
+
+def checksum_of(text: str, *arrays: Ints) -> str:
+    """A SHA-256 that is the same on every platform."""
+    digest = hashlib.sha256(text.encode())
+    for array in arrays:
+        digest.update(array.astype("<i8").tobytes())
+    return digest.hexdigest()
 
 
 def offsets_of(sizes: Ints | Flags) -> Ints:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from meshrel_cli.model.arrays import Ints
+from meshrel_cli.model.arrays import Ints, checksum_of
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.records import HAS_HEADINGS, Records, in_id_order
 from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
@@ -49,6 +49,12 @@ class Corpus:
         """The place of each publication in id order."""
         ordered = in_id_order(self.ids.to_frame().with_row_index("row"))
         return ordered["row"].arg_sort().to_numpy()
+
+    def checksum(self) -> str:
+        arrays = (
+            part for bags in (self.headings, self.qualified) for part in (bags.offsets, bags.codes)
+        )
+        return checksum_of("\n".join([*self.ids, *self.qualifiers]), *arrays)
 
     def term_counts(self) -> Ints:
         """How many publications have each term."""

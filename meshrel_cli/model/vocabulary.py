@@ -1,13 +1,12 @@
 """A hierarchy of terms, and the look-up of a term by id, name or synonym."""
 
-import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from meshrel_cli.model.arrays import Ints
+from meshrel_cli.model.arrays import Ints, checksum_of
 
 UNKNOWN = -1
 
@@ -51,10 +50,7 @@ class Vocabulary:
 
     @cached_property
     def checksum(self) -> str:
-        digest = hashlib.sha256(self.terms.write_ndjson().encode())
-        for array in (self.links, self.lineage):
-            digest.update(array.astype("<i8").tobytes())
-        return digest.hexdigest()
+        return checksum_of(self.terms.write_ndjson(), self.links, self.lineage)
 
     @cached_property
     def _ranked_labels(self) -> pl.DataFrame:

@@ -1,9 +1,15 @@
 """The tables of a benchmark report."""
 
 from meshrel_cli.evaluation import published
+from meshrel_cli.evaluation.held_out import topic_mean
+from meshrel_cli.evaluation.intervals import Interval
 from meshrel_cli.evaluation.results import Results
 from meshrel_cli.messages import counted
 from meshrel_cli.report.sheet import Sheet, decimal
+
+
+def summary(results: Results) -> list[Sheet]:
+    return [table1(results), *beside_published(results), *intervals(results), held_out(results)]
 
 
 def table1(results: Results) -> Sheet:
@@ -30,6 +36,106 @@ def table1(results: Results) -> Sheet:
             results.heading_fit,
             *results.notes,
         ],
+    )
+
+
+def intervals(results: Results) -> list[Sheet]:
+    def cell(interval: Interval, sign: str = "") -> str:
+        estimate, low, high = (decimal(value, sign=sign) for value in interval)
+        return estimate if low == "n/a" else f"{estimate} [{low}, {high}]"
+
+    def sheet(test: int, symbol: str, topics: int) -> Sheet:
+        rows = [
+            [outcome.variant.name, cell(row[test]), cell(row[2 + test], "+")]
+            for outcome, row in results.intervals.items()
+        ]
+        rows[0][2] = ""  # plain cosine against itself
+        note = (
+            f"From resampling {topics} topics. No interval allows for the number of rows, or for "
+            "its variant having been chosen on these topics."
+            if topics > 1
+            else f"Intervals could not be estimated: they need 2 topics, not {topics}."
+        )
+        header = "Measure", symbol, "Difference from plain"
+        return Sheet(f"{symbol} with 95% intervals", header, rows, [note])
+
+    sampled = sum(topic.trials.possible for topic in results.topics)
+    return [sheet(0, "δ", len(results.topics)), sheet(1, "φ", sampled)]
+
+
+def held_out(results: Results) -> Sheet:
+    rows = []
+    for family, estimate in results.held_out.items():
+        scores = zip(estimate.in_sample, estimate.held_out, strict=True)
+        chosen = "; ".join(f"{o.variant.tuning or 'fixed'} ×{n}" for o, n in estimate.times_chosen)
+        rows.append([family, *(decimal(value) for test in scores for value in test), chosen])
+    plain = " and ".join(map(decimal, topic_mean(results.baseline.by_topic)))
+    notes = [f"These are means of the δ and φ within each topic. Plain cosine has {plain}."]
+    if len(results.topics) < 2:
+        notes.append(
+            "Held-out scores could not be estimated: with one topic, none can be left out."
+        )
+    elif any(len(family) == 1 for family in results.families.values()):
+        notes.append(
+            "A family of one variant has nothing to choose, so its two scores are the same."
+        )
+    return Sheet(
+        "Parameters chosen on all topics (in), and with the scored topic left out (out)",
+        ["Family", "δ in", "δ out", "φ in", "φ out", "Chosen"],
+        rows,
+        notes,
+        text_columns=(0, 5),
+    )
+
+
+def concordance(results: Results) -> Sheet:
+    rows = [
+        [row.parameter, row.without.name, row.with_it.name, decimal(row.coefficient, 8)]
+        for row in results.concordances
+    ]
+    lacking = (
+        "Could not be estimated: the grid has no two salton variants that differ only in those."
+    )
+    return Sheet(
+        "Lin's concordance of Salton's cosine with and without qualifiers or IC",
+        ["Parameter", "Without", "With", "Concordance"],
+        rows,
+        [] if rows else [lacking],
+        text_columns=(0, 1, 2),
+    )
+
+
+def variants(results: Results) -> Sheet:
+    rows = [
+        [
+            o.variant.name,
+            *(decimal(v, 4) for v in (*o.pooled, o.pooled.sum(), *o.separate, *o.same)),
+        ]
+        for o in results.of_grid
+    ]
+    shapes = "Separate: mean", "Separate: skew", "Same: mean", "Same: skew"
+    return Sheet("Every variant", ["Measure", "δ", "φ", "δ + φ", *shapes], rows)
+
+
+def per_topic(results: Results) -> Sheet:
+    titles = results.dataset.topic_titles
+    rows = [
+        [
+            f"{topic.name} {titles.get(topic.name, '')}".strip(),
+            outcome.variant.name,
+            *(decimal(value, 4) for value in outcome.by_topic[index]),
+            str(topic.relevant),
+            str(topic.not_relevant),
+        ]
+        for index, topic in enumerate(results.topics)
+        for outcome in results.headline
+    ]
+    return Sheet(
+        "The rows of Table 1, topic by topic",
+        ["Topic", "Measure", "δ", "φ", "Relevant", "Not relevant"],
+        rows,
+        ["per_topic.tsv has every variant."],
+        text_columns=(0, 1),
     )
 
 

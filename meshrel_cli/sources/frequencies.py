@@ -9,7 +9,7 @@ from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.publications import read_records
 from meshrel_cli.formats.source import PathLike, Source
 from meshrel_cli.messages import counted, log
-from meshrel_cli.model.arrays import Ints
+from meshrel_cli.model.arrays import Ints, checksum_of
 from meshrel_cli.model.corpus import Corpus, match
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources.bundled import bundled_records
@@ -21,6 +21,10 @@ FREQUENCY_NAMES = "bundled", "records", *DATASET_NAMES
 class Frequencies(NamedTuple):
     counts: Ints
     description: str
+
+    @property
+    def checksum(self) -> str:
+        return checksum_of("", self.counts)
 
 
 def own_frequencies(corpus: Corpus) -> Frequencies:

@@ -39,8 +39,14 @@ class TermGraph:
 
         return igraph.Graph(self.node_count, self.edges, edge_attrs={"length": self.lengths})
 
+    @cached_property
+    def _components(self) -> list[int]:
+        return list(self.network.connected_components().membership)
+
     def path(self, source: int, target: int) -> list[int]:
         """The nodes of a shortest path, or none if the two are not connected."""
-        if target not in self.network.subcomponent(source):
+        if source == target:
+            return [source]
+        if self._components[source] != self._components[target]:
             return []
         return list(self.network.get_shortest_path(source, target, weights="length"))

@@ -1,0 +1,77 @@
+"""How often the 95% intervals hold the true value, when only a few topics were judged.
+
+A population of topics gives the true δ and φ. Each trial draws some of its topics, as a study
+would, and checks the intervals for `soft_cosine` and its difference from plain cosine. The first
+population is the bundled journals; the datasets of any grids given are further ones.
+
+Usage: python benchmarks/interval_coverage.py [GRID...]
+"""
+
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from meshrel_cli.evaluation.benchmark import run_benchmark
+from meshrel_cli.evaluation.grid import read_grid
+from meshrel_cli.evaluation.intervals import intervals
+from meshrel_cli.measures.registry import parse_variant
+from meshrel_cli.model.records import HAS_HEADINGS
+from meshrel_cli.sources.bundled import bundled_records
+from meshrel_cli.sources.lookup import PubMedAccess
+
+TRIALS = 1_000
+
+
+def journal_grid(folder):
+    """Each journal with 50 to 200 papers is a topic, against 50 to 300 other papers."""
+    records, rng = bundled_records().where(HAS_HEADINGS).frame, np.random.RandomState(0)
+    sizes = records["journal"].value_counts().sort("journal")
+    rows = []
+    for journal in sizes.filter(pl.col("count").is_between(50, 200))["journal"]:
+        others = records.filter(pl.col("journal") != journal)["id"]
+        sample = others[rng.choice(len(others), rng.randint(50, 300), replace=False)]
+        rows += [(journal, id_, 1) for id_ in records.filter(journal=journal)["id"]]
+        rows += [(journal, id_, 0) for id_ in sample]
+    pl.DataFrame(rows, ["topic", "pmid", "relevant"], orient="row").write_csv(folder / "journals")
+    (folder / "grid.yaml").write_text("dataset: {judgements: journals}\nmeasures: [soft_cosine]")
+    return folder / "grid.yaml"
+
+
+def on_topics(outcome, drawn):
+    return replace(
+        outcome,
+        net_wins=outcome.net_wins[np.ix_(drawn, drawn)],
+        same_pairs=outcome.same_pairs[drawn],
+        separate_pairs=outcome.separate_pairs[drawn],
+        confusion=outcome.confusion[drawn],
+    )
+
+
+def simulate(config):
+    grid = replace(read_grid(config), variants=(parse_variant("soft_cosine"),))
+    results = run_benchmark(grid, PubMedAccess(offline=True), strict=False)
+    plain, soft = results.headline
+    truth = [interval.estimate for interval in intervals(soft, plain)]
+    rng = np.random.RandomState(0)
+    for topics in (4, 8, 20):
+        hits = []
+        for drawn in rng.randint(len(results.topics), size=(TRIALS, topics)):
+            found = intervals(on_topics(soft, drawn), on_topics(plain, drawn))
+            hits.append(
+                [low <= true <= high for (_, low, high), true in zip(found, truth, strict=True)]
+            )
+        shares = " | ".join(f"{share:.0%}" for share in np.mean(hits, axis=0))
+        print(
+            f"| {results.dataset.name} ({len(results.topics)}) | {topics} | {shares} |", flush=True
+        )
+
+
+if __name__ == "__main__":
+    print("| Population (topics) | Topics drawn | δ | φ | δ difference | φ difference |")
+    with tempfile.TemporaryDirectory() as scratch:
+        for path in [journal_grid(Path(scratch)), *sys.argv[1:]]:
+            simulate(path)

@@ -1,0 +1,54 @@
+"""run.json: what went into a benchmark, what was left out, and which software ran it."""
+
+import json
+import platform
+from dataclasses import asdict
+from importlib.metadata import version
+
+from meshrel_cli.evaluation.intervals import RESAMPLES
+from meshrel_cli.evaluation.results import Results
+from meshrel_cli.sources.datasets import OwnDataset
+
+_PACKAGES = "meshrel", "numpy", "scipy", "polars", "numba", "igraph", "lxml", "matplotlib"
+
+
+def run_json(results: Results) -> str:
+    grid, selection = results.grid, results.selection
+    vocabulary, fit = selection.corpus.vocabulary, selection.mismatches
+    content = {
+        "format": 1,
+        "grid": {
+            "dataset": asdict(grid.dataset)
+            if isinstance(grid.dataset, OwnDataset)
+            else grid.dataset,
+            "vocabulary": grid.vocabulary,
+            "frequencies": grid.frequencies,
+            "min_relevant_share": grid.min_relevant_share,
+            "classification": asdict(grid.sampling),
+            "measures": [variant.name for variant in grid.variants],
+        },
+        "grid_sha256": grid.checksum,
+        "dataset": {"name": results.dataset.name, **results.dataset.provenance},
+        "vocabulary": {"edition": vocabulary.name, "content_sha256": vocabulary.checksum},
+        "frequencies": {
+            "background": results.frequencies.description,
+            "content_sha256": results.frequencies.checksum,
+        },
+        "corpus_content_sha256": selection.corpus.checksum(),
+        "counts": results.counts,
+        "topics": [topic.name for topic in results.topics],
+        "dropped": {
+            "topics": results.dropped_topics,
+            "topics_too_small_for_phi": [t.name for t in results.topics if not t.trials.possible],
+            "possibly_relevant_judgements": results.possibly_relevant,
+            "publications_not_found": selection.not_found,
+            "publications_without_usable_headings": selection.without_headings,
+            "headings_not_in_vocabulary": dict(sorted(fit.unknown.items())),
+            "headings_without_tree_number": fit.outside_hierarchy,
+        },
+        "headings_matched_by_name_despite_an_unknown_id": fit.matched_by_name,
+        "bootstrap_resamples": RESAMPLES,
+        "notes": results.notes,
+        "versions": {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}},
+    }
+    return json.dumps(content, indent=1, ensure_ascii=False, default=str) + "\n"
