@@ -136,6 +136,14 @@ def test_lists_and_ranges_multiply_out_and_paths_are_relative_to_the_grid():
     ]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_grid_however_it_was_typed_and_saved(encoding):
+    text = "# Grün\r\n\r\nDataset : DEMO \t\r\nMEASURES:\r\n  - MTS: {W: [ Slim , 1 .. 2 ]}  \r\n"
+    grid = read_grid(write("grid.yaml", text.encode(encoding)))
+    assert grid.dataset == "demo"
+    assert [variant.settings["w"] for variant in grid.variants] == ["slim", 1, 2]
+
+
 GOOD = "dataset: demo\nmeasures: [salton]\n"
 
 

@@ -67,7 +67,7 @@ def test_intervals_equal_a_bootstrap_that_pools_the_scores_anew():
 
 
 def test_held_out_scores_choose_without_the_topic():
-    study = Study("[{mts: {w: [slim, 1, 9], lambda: [1, distance]}}]")
+    study = Study("[{mts: {w: [slim, 3, 4, 6, 9], lambda: [1, 2]}}]")
 
     def best(topics):
         return max(study.names, key=lambda name: study.tests(name, topics).sum())

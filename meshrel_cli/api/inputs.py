@@ -11,6 +11,7 @@ from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.ids import as_pmid
 from meshrel_cli.formats.publications import holds_records, read_ids
 from meshrel_cli.formats.source import PathLike, Source
+from meshrel_cli.formats.spreadsheets import frame_text, open_file
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.corpus import Corpus, Mismatches, match
 from meshrel_cli.model.records import Records
@@ -34,10 +35,11 @@ def each(inputs: Inputs | None) -> list[Input]:
 
 def as_source(item: Input) -> Source:
     if isinstance(item, pl.DataFrame):
-        return Source("the data frame", item.write_csv(separator="\t").encode())
+        name = "the data frame"
+        return Source(name, frame_text(item, Source(name, b"")).encode())
     if not isinstance(item, str | os.PathLike):
         raise UsageError(f"expected a path, a PMID or a Polars frame, not {item!r}.")
-    return Source.at(item)
+    return open_file(item)
 
 
 class Workspace:

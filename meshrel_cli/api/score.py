@@ -1,10 +1,7 @@
 """`score`: the relatedness of pairs of publications."""
 
 import math
-from collections.abc import Callable, Iterable
-from functools import partial
-
-import numpy as np
+from collections.abc import Iterable
 
 from meshrel_cli.api.inputs import Input, Inputs, Workspace, as_source
 from meshrel_cli.errors import DataError, UsageError
@@ -13,9 +10,8 @@ from meshrel_cli.formats.source import PathLike
 from meshrel_cli.measures.registry import parse_variant
 from meshrel_cli.messages import counted, log
 from meshrel_cli.report.scores import Scores
-from meshrel_cli.scoring.job import Batches, Job
-from meshrel_cli.scoring.neighbours import best_of_listed, nearest_neighbours
-from meshrel_cli.scoring.pairs import all_pairs, cross_pairs, listed_pairs
+from meshrel_cli.scoring.job import Job
+from meshrel_cli.scoring.plan import Plan
 from meshrel_cli.sources.lookup import PubMedAccess
 
 
@@ -60,31 +56,19 @@ def score(
     job = Job(selection.corpus, background, variants)
     left, right = job.corpus.rows_of(left_ids), job.corpus.rows_of(right_ids)
 
-    work: Callable[[], Batches]
     if pairs is not None:
         usable = (left >= 0) & (right >= 0)
-        if not usable.all():
-            log.warning(
-                f"{counted(int((~usable).sum()), 'pair')} left out with those publications."
-            )
-        left, right = left[usable], right[usable]
-        work = partial(listed_pairs, job, left, right)
-        if top is not None:
-            work = partial(best_of_listed, job, left, right, top)
+        if lost := int((~usable).sum()):
+            log.warning(f"{counted(lost, 'pair')} left out with those publications.")
+        plan = Plan(job, "listed", left[usable], right[usable], top, min_score)
+    elif against is not None:
+        plan = Plan(job, "across", left[left >= 0], right[right >= 0], top, min_score)
     else:
-        left, right = left[left >= 0], left[left >= 0] if against is None else right[right >= 0]
-        if top is not None:
-            work = partial(nearest_neighbours, job, left, right, top)
-        elif against is not None:
-            work = partial(cross_pairs, job, left, right)
-        else:
-            work = partial(all_pairs, job)
+        plan = Plan(job, "within", left[left >= 0], left[left >= 0], top, min_score)
 
-    alone = pairs is None and against is None and len(left) < 2
-    if alone or not np.all([len(left), len(right)]):
+    if min(len(plan.left), len(plan.right)) < (2 if plan.pairing == "within" else 1):
         raise DataError(
             "there is no pair to score: that takes two publications with usable headings, "
             f"and {counted(len(job.corpus), 'publication')} had any."
         )
-    complete = pairs is None and top is None and min_score is None
-    return Scores(job, work, selection, min_score, (left, right) if complete else None)
+    return Scores(plan, selection)

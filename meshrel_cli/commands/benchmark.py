@@ -3,7 +3,7 @@ import sys
 import click
 
 import meshrel_cli
-from meshrel_cli.commands import options
+from meshrel_cli.commands import completion, options
 
 
 @click.command(short_help="Test measures against relevance judgements.")
@@ -12,6 +12,7 @@ from meshrel_cli.commands import options
     default="demo",
     type=options.FILE,
     metavar="GRID",
+    shell_complete=completion.names("demo", "paper", "cohen2006", or_files=True),
     help="A YAML file, or a packaged grid: demo (the default), paper, cohen2006.",
 )
 @click.option(

@@ -1,10 +1,16 @@
 import click
 
 import meshrel_cli
+from meshrel_cli.commands import completion
 
 
 @click.command(short_help="Download benchmark datasets and editions of MeSH.")
-@click.argument("names", nargs=-1, metavar="[NAME]...")
+@click.argument(
+    "names",
+    nargs=-1,
+    metavar="[NAME]...",
+    shell_complete=completion.names("trec2006", "cohen2006", "mesh2024"),
+)
 @click.option("--no-verify", is_flag=True, help="Accept files with unexpected checksums.")
 def download(names: tuple[str, ...], no_verify: bool) -> None:
     """Download trec2006, cohen2006, or an edition of MeSH such as mesh2026.

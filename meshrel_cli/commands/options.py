@@ -2,10 +2,16 @@
 
 import click
 
+from meshrel_cli.commands import completion
+
 FILE = click.Path(readable=False, allow_dash=True)
 
 measure = click.option(
-    "--measure", default="soft_cosine", metavar="NAME", help="Default: soft_cosine."
+    "--measure",
+    default="soft_cosine",
+    metavar="NAME",
+    shell_complete=completion.measures,
+    help="Default: soft_cosine.",
 )
 records = click.option(
     "--records",
@@ -19,12 +25,14 @@ vocabulary = click.option(
     default="bundled",
     type=FILE,
     metavar="NAME|FILE",
+    shell_complete=completion.names("bundled", "mesh2024", or_files=True),
     help="A downloaded edition such as mesh2026, or a file. Default: bundled (MeSH 2024).",
 )
 frequencies = click.option(
     "--frequencies",
     type=FILE,
     metavar="bundled|records|DATASET|FILE",
+    shell_complete=completion.names("bundled", "records", or_files=True),
     help="The background for information content. Default: bundled, or records outside MeSH.",
 )
 offline = click.option("--offline", is_flag=True, help="Never ask PubMed.")

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 import meshrel_cli
-from meshrel_cli.commands import options
+from meshrel_cli.commands import completion, options
 
 
 @click.command(short_help="Score the relatedness of pairs of publications.")
@@ -24,6 +24,7 @@ from meshrel_cli.commands import options
     multiple=True,
     default=["soft_cosine"],
     metavar="NAME",
+    shell_complete=completion.measures,
     help="Repeatable; --top and --min-score go by the first. Default: soft_cosine.",
 )
 @options.records
@@ -31,7 +32,7 @@ from meshrel_cli.commands import options
 @options.frequencies
 @click.option(
     "--format",
-    type=click.Choice(["table", "tsv"]),
+    type=click.Choice(["table", "tsv", "csv", "jsonl", "parquet", "vosviewer", "graphml"]),
     help="Default: by the suffix of -o; else a table on a terminal and TSV in a pipe.",
 )
 @click.option("-o", "--output", type=options.FILE, metavar="FILE", help="Write to this file.")
@@ -52,7 +53,7 @@ def score(
     \b
     Examples:
       meshrel score pmids.txt
-      meshrel score export.nbib --top 10 --measure 'mts(w=4)' -o network.tsv
+      meshrel score export.nbib --top 10 --measure 'mts(w=4)' -o network.graphml
     """
     if output and Path(output).is_file():
         for name in (*inputs, *against, *settings["records"], settings["pairs"]):

@@ -7,3 +7,5 @@ GRID_LENGTH = 200_000  # characters
 GRID_NODES = 50_000  # YAML nodes, with every alias written out
 GRID_DEPTH = 20
 GRID_VARIANTS = 20_000
+JSON_LENGTH = 256_000_000  # characters of one document; JSON Lines has no limit
+WORKBOOK_BYTES = 1 << 30  # unpacked

@@ -143,11 +143,14 @@ class Source:
                 raise self.error(f"the {self.encoding} text is cut off or damaged.") from error
 
     def read(self, limit: int, remedy: str) -> str:
+        parts, length = [], 0
         with self.text() as stream:
-            text = stream.read(limit + 1)
-        if len(text) > limit:
-            raise self.error(f"the file is longer than {limit:,} characters. {remedy}")
-        return text.removeprefix("\ufeff")
+            while part := stream.read(_OPENING_BYTES):
+                parts.append(part)
+                length += len(part)
+                if length > limit:
+                    raise self.error(f"the file is longer than {limit:,} characters. {remedy}")
+        return "".join(parts).removeprefix("\ufeff")
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number, and without its ending."""

@@ -6,12 +6,14 @@ from typing import TypeAlias, cast
 
 from lxml import etree
 
+from meshrel_cli.errors import DataError
 from meshrel_cli.formats.limits import XML_DEPTH
 from meshrel_cli.formats.source import Source
 
 Element: TypeAlias = etree._Element
 
 _CHUNK = 1 << 16
+_BLANK = b"\xef\xbb\xbf \t\r\n\x1a"
 _PROLOGUE = re.compile(r"(\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(\[.*?\]\s*)?>)*+", re.S)
 
 
@@ -44,7 +46,7 @@ def elements(source: Source, *tags: str) -> Iterator[Element]:
     try:
         for piece in _cut_after(closing, _chunks(source)):
             if parser is None:
-                start = len(piece) - len(piece.lstrip(b"\xef\xbb\xbf \t\r\n\x1a"))
+                start = len(piece) - len(piece.lstrip(_BLANK))
                 lines_before += piece.count(b"\n", 0, start)
                 piece = piece[start:]
                 if not piece:
@@ -63,16 +65,32 @@ def elements(source: Source, *tags: str) -> Iterator[Element]:
         if parser is not None:
             parser.close()
     except etree.XMLSyntaxError as error:
-        problem = str(error.msg).partition(", line")[0].strip()
-        if "depth" in problem.lower():
-            problem = f"the XML is nested more than {XML_DEPTH} deep."
-        else:
-            problem = f"the XML is cut off or damaged ({problem}). Get the file again."
-        raise source.error(problem, lines_before + (error.lineno or 0)) from error
+        raise _explained(error, source, lines_before) from error
 
 
-def _parser(source: Source, tags: tuple[str, ...]) -> etree.XMLPullParser:
+def whole_document(source: Source) -> str:
+    """The document again, checked and with its own entities expanded, for another parser."""
+    parser = _parser(source, None)
+    try:
+        for number, chunk in enumerate(_chunks(source)):
+            parser.feed(chunk if number else chunk.lstrip(_BLANK))
+        return etree.tostring(parser.close(), encoding="unicode")
+    except etree.XMLSyntaxError as error:
+        raise _explained(error, source, 0) from error
+
+
+def _explained(error: etree.XMLSyntaxError, source: Source, lines_before: int) -> DataError:
+    reason = str(error.msg).partition(", line")[0].strip()
+    if "depth" in reason.lower():
+        problem = f"the XML is nested more than {XML_DEPTH} deep."
+    else:
+        problem = f"the XML is cut off or damaged ({reason}). Get the file again."
+    return source.error(problem, lines_before + (error.lineno or 0))
+
+
+def _parser(source: Source, tags: tuple[str, ...] | None) -> etree.XMLPullParser:
     return etree.XMLPullParser(
+        events=("end",) if tags else (),
         tag=tags,
         encoding=None if _declares_code_page(source) else "utf-8",
         load_dtd=False,

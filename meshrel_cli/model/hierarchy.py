@@ -1,11 +1,56 @@
 """Building a vocabulary's hierarchy from what its file states."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from graphlib import TopologicalSorter
+
 import numpy as np
 import polars as pl
 from scipy.sparse import csr_array
 
 from meshrel_cli.model.arrays import Ints, distinct
 from meshrel_cli.model.vocabulary import Vocabulary
+
+
+@dataclass
+class Concept:
+    name: str = ""
+    synonyms: set[str] = field(default_factory=set)
+    parents: set[str] = field(default_factory=set)
+
+
+def from_parents(name: str, concepts: Mapping[str, Concept]) -> Vocabulary:
+    """Descendants are by reachability. A cycle raises `graphlib.CycleError`."""
+    parents = {id_: sorted(concepts[id_].parents) for id_ in sorted(concepts)}
+    order = list(TopologicalSorter(parents).static_order())
+    number = {id_: index for index, id_ in enumerate(sorted(order))}
+    ancestors: dict[str, Ints] = {}
+    for id_ in order:
+        lines = [np.append(ancestors[p], number[p]) for p in parents.get(id_, ())]
+        ancestors[id_] = np.unique(np.concatenate([np.zeros(0, np.int64), *lines]))
+
+    described = [concepts.get(id_) or Concept() for id_ in number]
+    terms = pl.DataFrame(
+        {
+            "id": list(number),
+            "name": [concept.name or id_ for id_, concept in zip(number, described, strict=True)],
+            "synonyms": pl.Series(
+                [sorted(c.synonyms) for c in described], dtype=pl.List(pl.String)
+            ),
+        }
+    )
+    links = [(number[id_], number[parent]) for id_ in parents for parent in parents[id_]]
+    above = [ancestors[id_] for id_ in number]
+    below = np.repeat(np.arange(len(number)), [len(line) for line in above])
+    return Vocabulary(
+        name=name,
+        is_mesh=False,
+        terms=terms,
+        size=len(number),
+        categories=(),
+        links=np.array(links, np.int64).reshape(-1, 2),
+        lineage=np.column_stack([np.concatenate(above), below]),
+    )
 
 
 def from_tree_numbers(name: str, descriptors: pl.DataFrame) -> Vocabulary:

@@ -1,7 +1,7 @@
 """The scores of pairs of publications, as frames, a matrix or a file."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from meshrel_cli.errors import UsageError
 from meshrel_cli.formats.source import PathLike
-from meshrel_cli.model.arrays import Ints, for_comparison
 from meshrel_cli.progress import track
 from meshrel_cli.report.output import destination
-from meshrel_cli.report.score_formats import SCORE_FORMATS, ScoredPairs, choose_format
-from meshrel_cli.scoring.job import Batch, Batches, Job
+from meshrel_cli.report.score_formats import choose_format
+from meshrel_cli.report.score_formats.scored_pairs import ScoredPairs
+from meshrel_cli.scoring.job import Batch
 from meshrel_cli.scoring.pairs import cross_pairs
+from meshrel_cli.scoring.plan import Plan
 from meshrel_cli.sources.selection import Selection
 
 
@@ -29,19 +30,9 @@ class ScoreMatrix(NamedTuple):
 class Scores:
     """What `score` returns. Each method computes the scores anew, a block at a time."""
 
-    def __init__(
-        self,
-        job: Job,
-        work: Callable[[], Batches],
-        selection: Selection,
-        min_score: float | None,
-        axes: tuple[Ints, Ints] | None,
-    ) -> None:
-        self._job = job
-        self._work = work
-        self._min_score = min_score
-        self._axes = axes
-        self.measures = [variant.name for variant in job.variants]
+    def __init__(self, plan: Plan, selection: Selection) -> None:
+        self._plan = plan
+        self.measures = [variant.name for variant in plan.job.variants]
         self.not_found = selection.not_found
         self.without_headings = selection.without_headings
         self.unknown_headings = dict(selection.mismatches.unknown)
@@ -55,12 +46,12 @@ class Scores:
 
     def to_matrix(self) -> ScoreMatrix:
         """The first measure for every input (rows) with every other or `against` (columns)."""
-        if self._axes is None:
+        if not self._plan.is_full_matrix:
             raise UsageError("a matrix holds every pair, so leave out pairs, top and min_score.")
-        rows, columns = self._axes
-        batches = cross_pairs(self._job, rows, columns).items
+        rows, columns = self._plan.left, self._plan.right
+        batches = cross_pairs(self._plan.job, rows, columns).items
         values = np.concatenate([batch.scores[0] for batch in batches], dtype=np.float64)
-        ids = self._job.corpus.ids
+        ids = self._plan.job.corpus.ids
         return ScoreMatrix(
             ids[rows].to_list(), ids[columns].to_list(), values.reshape(len(rows), -1)
         )
@@ -68,23 +59,20 @@ class Scores:
     def write(self, path: PathLike | None = None, format: str | None = None) -> None:
         """Write to a file, whose suffix implies the format, or to standard output."""
         target = None if path in (None, "-") else Path(path or "")
-        writer = SCORE_FORMATS[choose_format(format, target)]
+        chosen = choose_format(format, target)
+        show_progress = target is not None or not sys.stdout.isatty()
         with destination(target) as file:
-            writer(self._pairs(show_progress=target is not None or not sys.stdout.isatty()), file)
+            chosen.write(self._pairs(show_progress, chosen.is_network), file)
 
-    def _pairs(self, show_progress: bool) -> ScoredPairs:
+    def _pairs(self, show_progress: bool, as_network: bool = False) -> ScoredPairs:
         columns = self.measures if len(self.measures) > 1 else ["score"]
-        ids = self._job.corpus.ids
+        corpus = self._plan.job.corpus
 
         def frame(batch: Batch) -> pl.DataFrame:
-            if self._min_score is not None:
-                batch = batch.only(for_comparison(batch.scores[0]) >= self._min_score)
-            scores = dict(zip(columns, batch.scores, strict=True))
-            return pl.DataFrame(
-                {"id_a": ids.gather(batch.a), "id_b": ids.gather(batch.b), **scores}
-            )
+            ids = {"id_a": corpus.ids.gather(batch.a), "id_b": corpus.ids.gather(batch.b)}
+            return pl.DataFrame(ids | dict(zip(columns, batch.scores, strict=True)))
 
-        length, batches = self._work()
+        length, batches = self._plan.batches(as_network)
         if show_progress and length > 1:
             batches = track(batches, "Scoring", length)
-        return ScoredPairs(self._job.corpus.publications, columns, map(frame, batches))
+        return ScoredPairs(corpus.publications, columns, map(frame, batches))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from meshrel_cli.formats.judgements import read_judgements
 from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.spreadsheets import open_file
 from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.model.records import Records
 from meshrel_cli.model.vocabulary import Vocabulary
@@ -42,7 +43,7 @@ def named_dataset(name: str) -> Dataset:
 
 
 def own_dataset(files: OwnDataset, vocabulary: Vocabulary, access: PubMedAccess) -> Dataset:
-    judged, record_files = Source.at(files.judgements), [Source.at(path) for path in files.records]
+    judged, record_files = open_file(files.judgements), [open_file(path) for path in files.records]
     lookup = Lookup(vocabulary, record_files, access)
     judgements = read_judgements(judged, lookup.conventions)
     records = Records.merge([lookup.given, lookup.elsewhere(judgements.ids)])

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.publications import read_records
-from meshrel_cli.formats.source import PathLike, Source
+from meshrel_cli.formats.source import PathLike
+from meshrel_cli.formats.spreadsheets import open_file
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Ints, checksum_of
 from meshrel_cli.model.corpus import Corpus, match
@@ -44,7 +45,7 @@ def outside_frequencies(which: PathLike, vocabulary: Vocabulary) -> Frequencies:
     elif isinstance(which, str) and name.isalnum() and not Path(name).exists():
         raise UsageError(unknown("background", name, [*FREQUENCY_NAMES, "a file of records"]))
     else:
-        records = read_records(Source.at(which), Conventions(vocabulary.is_mesh))
+        records = read_records(open_file(which), Conventions(vocabulary.is_mesh))
     corpus, mismatches = match(records.existing(), vocabulary)
     if not len(corpus.headings.codes):
         raise DataError(f"{name}: none of its headings is in {vocabulary.name}.")

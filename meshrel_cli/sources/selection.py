@@ -72,7 +72,9 @@ def unknown_headings(mismatches: Mismatches, corpus: Corpus) -> str | None:
     )
     if any(name.count(",") > 2 for name in ranked[:_COMMONEST_NAMED]):
         text += " If a cell lists several headings, divide them with semicolons, not commas."
-    if vocabulary.is_mesh and unknown.total() > _MANY_UNKNOWN * mismatches.total:
+    if not vocabulary.is_mesh:
+        text += " A name that several terms share counts as lacking; use the id."
+    elif unknown.total() > _MANY_UNKNOWN * mismatches.total:
         edition = f"mesh{date.today().year}"
         text += (
             " If they are newer than this edition, run 'meshrel download "

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from meshrel_cli.errors import UsageError, unknown
-from meshrel_cli.formats.source import PathLike, Source
+from meshrel_cli.formats.source import PathLike
+from meshrel_cli.formats.spreadsheets import open_file
 from meshrel_cli.formats.vocabularies import read_vocabulary
 from meshrel_cli.model.hierarchy import from_tree_numbers
 from meshrel_cli.model.vocabulary import Vocabulary
@@ -25,4 +26,4 @@ def open_vocabulary(which: PathLike) -> Vocabulary:
         return from_tree_numbers(name, snapshot.frame("descriptors"))
     if isinstance(which, str) and which.isalnum() and not Path(which).exists():
         raise UsageError(unknown("vocabulary", which, ["bundled", "meshYYYY", "a file"]))
-    return read_vocabulary(Source.at(which))
+    return read_vocabulary(open_file(which))

@@ -1,11 +1,20 @@
 """Files of publications. Each gives records, or only ids that are still to be looked up."""
 
 from collections.abc import Iterable
+from itertools import count
 from typing import Protocol
 
 from meshrel_cli.formats.ids import Conventions
-from meshrel_cli.formats.publications import headings_table, id_list, medline, pubmed_xml
+from meshrel_cli.formats.publications import (
+    headings_table,
+    id_list,
+    medline,
+    openalex,
+    pubmed_xml,
+    ris,
+)
 from meshrel_cli.formats.source import Source
+from meshrel_cli.messages import counted, log
 from meshrel_cli.model.records import Record, Records
 
 
@@ -17,7 +26,9 @@ class RecordFormat(Protocol):
 
 FORMATS: tuple[RecordFormat, ...] = (
     pubmed_xml,
+    openalex,
     medline,
+    ris,
     headings_table,
 )
 
@@ -29,14 +40,21 @@ def holds_records(source: Source, conventions: Conventions) -> bool:
 def read_records(source: Source, conventions: Conventions) -> Records:
     for kind in FORMATS:
         if kind.recognises(source, conventions):
-            records = Records.collect(kind.read(source, conventions))
-            if not len(records):
-                raise source.error("there are no records in the file.")
-            return records
+            return _collected(kind.read(source, conventions), source)
     raise source.error(
-        "this is not a file of records with headings, such as PubMed XML, MEDLINE text, "
+        "this is not a file of records with headings, such as PubMed XML, MEDLINE text, RIS, "
         "or a table with the columns pmid and descriptor."
     )
+
+
+def _collected(stream: Iterable[Record], source: Source) -> Records:
+    entries = count()
+    records = Records.collect(record for record, _ in zip(stream, entries, strict=False))
+    if not len(records):
+        raise source.error("there are no records in the file.")
+    if repeats := next(entries) - len(records):
+        log.info(f"{source.name} repeats {counted(repeats, 'id')}. The latest entry of each holds.")
+    return records
 
 
 def read_ids(source: Source, conventions: Conventions) -> list[str]:

@@ -32,16 +32,27 @@ def read(source: Source, conventions: Conventions) -> Iterator[str]:
     """A blank in a column of PMIDs becomes the id `file:line`, to be reported as not found."""
     if tag := root_tag(source):
         raise source.error(f"this XML (<{tag}>) does not hold PubMed records.")
+    _refuse_unclosed_list(source)
     columns = PMID_COLUMNS if conventions.mesh else ID_COLUMNS
     table = find_table(source, lambda header: _is_header(header, columns))
     if table and (table.delimiter != " " or _rows_fit(table)):
         return _column(table, table.column(columns) or 0, conventions)
+    if (
+        table := find_table(source, lambda header: _is_header(header, ID_COLUMNS))
+    ) and table.delimiter != " ":
+        raise source.error("no column is named PMID, and none holds headings.", table.header_line)
     return _pmids(source, conventions) if conventions.mesh else _one_per_line(source)
+
+
+def _refuse_unclosed_list(source: Source) -> None:
+    opens = re.match(r"""\s*\[\s*["']?\d+["']?\s*,""", source.opening)
+    if opens and not any("]" in line for _, line in source.lines()):
+        raise source.error("the list opens with [ and never closes. The file is cut off.")
 
 
 def _is_header(header: list[str], id_columns: tuple[str, ...]) -> bool:
     return bool(set(header) & set(id_columns)) and not any(
-        re.fullmatch(r"(pmid)?\d+", title) for title in header
+        re.fullmatch(r"(pmid)?\d+|dtype.*", title) for title in header
     )
 
 

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from meshrel_cli.formats.source import Source
-from meshrel_cli.formats.vocabularies import mesh_xml
+from meshrel_cli.formats.vocabularies import mesh_ascii, mesh_xml, obo, parent_table, skos
 from meshrel_cli.model.vocabulary import Vocabulary
 
 
@@ -13,11 +13,20 @@ class VocabularyFormat(Protocol):
     def read(self, source: Source) -> Vocabulary: ...
 
 
-FORMATS: tuple[VocabularyFormat, ...] = (mesh_xml,)
+FORMATS: tuple[VocabularyFormat, ...] = (
+    mesh_xml,
+    mesh_ascii,
+    skos,
+    obo,
+    parent_table,
+)
 
 
 def read_vocabulary(source: Source) -> Vocabulary:
     for kind in FORMATS:
         if kind.recognises(source):
             return kind.read(source)
-    raise source.error("this is not a vocabulary that meshrel reads, such as MeSH XML.")
+    raise source.error(
+        "this is not a vocabulary that meshrel reads: MeSH as XML or ASCII, SKOS, OBO, "
+        "or a table with the columns child and parent."
+    )

@@ -1,0 +1,81 @@
+"""OpenAlex works: a JSON list, a page of API results, one work, or JSON Lines of those."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from meshrel_cli.formats.headings import year_in
+from meshrel_cli.formats.ids import Conventions, as_pmid
+from meshrel_cli.formats.limits import JSON_LENGTH
+from meshrel_cli.formats.qualifiers import qualifier_name
+from meshrel_cli.formats.source import Source
+from meshrel_cli.model.records import Heading, Record
+
+
+def recognises(source: Source, conventions: Conventions) -> bool:
+    return re.match(r'[\s\[]*\{\s*"[^"]*"\s*:', source.opening) is not None
+
+
+def read(source: Source, conventions: Conventions) -> Iterator[Record]:
+    for line, document in _documents(source):
+        works = document.get("results", [document]) if isinstance(document, dict) else document
+        try:
+            yield from map(_record, works)
+        except (KeyError, TypeError, AttributeError) as error:
+            problem = "this JSON does not hold OpenAlex works with the fields 'ids' and 'mesh'."
+            raise source.error(problem, line) from error
+
+
+def _documents(source: Source) -> Iterator[tuple[int | None, Any]]:
+    if _is_json_lines(source):
+        for number, line in source.lines():
+            if line.strip():
+                yield number, _parsed(line, source, number)
+    else:
+        yield None, _parsed(source.read(JSON_LENGTH, "Save it as JSON Lines."), source, None)
+
+
+def _is_json_lines(source: Source) -> bool:
+    with source.text() as stream:
+        lines = (
+            line.strip("\ufeff \t\n") for line in iter(lambda: stream.readline(JSON_LENGTH), "")
+        )
+        first, second, *_ = *islice(filter(None, lines), 2), "", ""
+    return first.endswith(("}", "]")) and second.startswith(("{", "["))
+
+
+def _parsed(text: str, source: Source, line: int | None) -> Any:
+    try:
+        return json.loads(text)
+    except RecursionError:
+        raise source.error("the JSON is nested too deeply.", line) from None
+    except ValueError as error:
+        problem = f"the JSON is cut off or damaged ({getattr(error, 'msg', error)})."
+        raise source.error(problem, line or getattr(error, "lineno", None)) from error
+
+
+def _record(work: dict[str, Any]) -> Record:
+    ids = work.get("ids") or {}
+    venue = (work.get("primary_location") or {}).get("source") or {}
+    return Record(
+        id=as_pmid(str(ids.get("pmid"))) or (work.get("id") or ids["openalex"]).rpartition("/")[2],
+        headings=[
+            Heading(
+                (row.get("descriptor_ui") or row["descriptor_name"]).strip(),
+                _text(row.get("descriptor_name")),
+                row["is_major_topic"] in (True, "true"),
+                qualifier_name(row.get("qualifier_name") or row.get("qualifier_ui") or ""),
+            )
+            for row in work["mesh"] or []
+        ],
+        title=_text(work.get("title") or work.get("display_name")),
+        journal=_text(venue.get("display_name")),
+        year=year_in(str(work.get("publication_year"))),
+    )
+
+
+def _text(value: object) -> str | None:
+    # JSON can hold half of a surrogate pair, which no other format can.
+    return str(value).encode(errors="replace").decode() if value else None

@@ -1,0 +1,119 @@
+"""Excel workbooks, Parquet files and data frames, turned into text for the table readers."""
+
+import csv
+import io
+import warnings
+import zipfile
+from collections.abc import Iterable
+from functools import cached_property
+
+import polars as pl
+
+from meshrel_cli.formats.ids import ID_COLUMNS
+from meshrel_cli.formats.limits import WORKBOOK_BYTES
+from meshrel_cli.formats.source import PathLike, Source
+from meshrel_cli.formats.table import column_key
+from meshrel_cli.messages import listed, log
+
+
+class _Converted(Source):
+    def __init__(self, original: Source, text: str) -> None:
+        super().__init__(original.name, text.encode())
+        self._original = original
+
+    @cached_property
+    def checksum(self) -> str:
+        return self._original.checksum
+
+
+def open_file(location: PathLike) -> Source:
+    return as_text(Source.at(location))
+
+
+def as_text(source: Source) -> Source:
+    if source.first_bytes.startswith(b"PAR1"):
+        return _Converted(source, _parquet_text(source))
+    if source.first_bytes.startswith(b"PK\x03\x04"):
+        return _Converted(source, _workbook_text(source))
+    return source
+
+
+def frame_text(frame: pl.DataFrame, source: Source) -> str:
+    def as_cells(name: str, kind: pl.DataType) -> pl.Expr:
+        column = pl.nth(frame.columns.index(name))
+        if kind == pl.Float32 and column_key(name) in ID_COLUMNS:
+            raise source.error(f"the column {name} is 32-bit floating point, so ids lose digits.")
+        if isinstance(kind, pl.List) and not kind.inner.is_nested():
+            return column.cast(pl.List(pl.String)).list.join(";")
+        if kind.is_nested():
+            raise source.error(f"the column {name} is nested. Give each heading a row of its own.")
+        return column
+
+    try:
+        flat = frame.select(as_cells(name, kind) for name, kind in frame.schema.items())
+        return flat.write_csv(separator="\t")
+    except pl.exceptions.PolarsError as error:
+        raise source.error(f"the columns cannot be read as text ({error}).") from error
+
+
+def _parquet_text(source: Source) -> str:
+    with source.binary() as stream:
+        content = stream.read()
+    try:
+        return frame_text(pl.read_parquet(content), source)
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        raise source.error("the Parquet file is cut off or damaged. Get it again.") from error
+
+
+def _workbook_text(source: Source) -> str:
+    sheets = {name: text for name, text in _sheets(source).items() if text.strip()}
+    if len(sheets) > 1:
+        with_ids = {name: text for name, text in sheets.items() if _has_id_column(text)}
+        if len(with_ids) != 1:
+            raise source.error(f"it has several sheets ({listed(list(sheets))}). Keep just one.")
+        sheets = with_ids
+        log.info(f"{source.name}: reading only the sheet {next(iter(sheets))}.")
+    return next(iter(sheets.values()), "")
+
+
+def _sheets(source: Source) -> dict[str, str]:
+    import openpyxl
+
+    with source.binary() as stream:
+        content = io.BytesIO(stream.read())
+    try:
+        members = zipfile.ZipFile(content).infolist()
+    except zipfile.BadZipFile as error:
+        raise source.error("the workbook or zip archive is cut off or damaged.") from error
+    if not any(member.filename.startswith("xl/") for member in members):
+        raise source.error("this is a zip archive or a document, not an Excel workbook.")
+    if sum(member.file_size for member in members) > WORKBOOK_BYTES:
+        raise source.error(
+            f"the workbook unpacks to over {WORKBOOK_BYTES >> 20} MB. Save it as CSV."
+        )
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+            workbook = openpyxl.load_workbook(content, read_only=True, data_only=True)
+            for sheet in workbook.worksheets:
+                sheet.reset_dimensions()  # some programs understate them
+            return {sheet.title: _rows_text(sheet.values) for sheet in workbook.worksheets}
+    except Exception as error:  # openpyxl raises whatever its parsers meet
+        raise source.error(f"the workbook is damaged ({error}). Save it again.") from error
+
+
+def _rows_text(rows: Iterable[Iterable[object]]) -> str:
+    cells = [
+        [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row]
+        for row in rows
+    ]
+    width = max(map(len, cells), default=0)
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t").writerows(
+        row and row + [None] * (width - len(row)) for row in cells
+    )
+    return text.getvalue()
+
+
+def _has_id_column(text: str) -> bool:
+    cells = (cell for line in text.split("\n", 50)[:50] for cell in line.split("\t"))
+    return any(column_key(cell) in ID_COLUMNS for cell in cells)
