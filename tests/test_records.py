@@ -250,6 +250,7 @@ def test_a_cut_off_file_is_refused(kind):
         ("<eSearchResult><Id>1</Id></eSearchResult>", "does not hold PubMed records"),
         ("pmid\tdescriptor\tmajor\n1\tHumans\tperhaps", "line 2: major must be 1 or 0"),
         ("pmid,descriptor\n1,Databases, Protein", "line 2: .* a cell may need quotes"),
+        ("pmid,descriptor\n1,Humans\n#REF!,Animals", "line 3: .* not a PMID"),
         ("pmid,descriptor\n1.2E+07,Humans", "line 2: .* lost digits"),
         ("pmid,descriptor\n1,Humans\n,Animals", "line 3: the publication id is missing"),
     ],

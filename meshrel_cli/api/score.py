@@ -50,7 +50,7 @@ def score(
     workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh))
     left_ids, right_ids = workspace.ids_in(inputs, against)
     if pairs is not None:
-        listed = list(read_pairs(as_source(pairs), workspace.lookup.conventions))
+        listed = read_pairs(as_source(pairs), workspace.lookup.conventions)
         left_ids, right_ids = [a for a, _ in listed], [b for _, b in listed]
     selection, background = workspace.select(left_ids + right_ids, frequencies, strict)
     job = Job(selection.corpus, background, variants)

@@ -25,7 +25,7 @@ _DECORATED = re.compile(
     re.I | re.A,
 )
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?e\+?\d{1,2}", re.I | re.A)
-_NUMBER_LIKE = re.compile(r"[-+]?[\d.,' ]+(e[-+]?\d+)?", re.I)
+_NUMBER_LIKE = re.compile(r"[-+]?[\d.,'\s]+(e[-+]?\d+)?", re.I)
 
 
 def as_pmid(text: str) -> str | None:
@@ -35,8 +35,7 @@ def as_pmid(text: str) -> str | None:
     text = text.lstrip("=").strip("\"'“”‘’ \xa0\u200b")
     if _SCIENTIFIC.fullmatch(text):
         number = Decimal(text.replace(",", "."))
-        # Lost digits turn into zeros, so only a last digit other than 0 proves it whole.
-        if number != int(number) or int(number) % 10 == 0:
+        if number != int(number) or len(number.as_tuple().digits) <= number.adjusted():
             return None
         digits = str(int(number))
     elif match := _DECORATED.fullmatch(text):

@@ -15,9 +15,14 @@ _HEADERS = (
 )
 
 
-def read_pairs(source: Source, conventions: Conventions) -> Iterator[tuple[str, str]]:
-    for line, (a, b) in _rows(source):
-        yield conventions.reference(a, source, line), conventions.reference(b, source, line)
+def read_pairs(source: Source, conventions: Conventions) -> list[tuple[str, str]]:
+    pairs = [
+        (conventions.reference(a, source, line), conventions.reference(b, source, line))
+        for line, (a, b) in _rows(source)
+    ]
+    if not pairs:
+        raise source.error("there are no pairs in the file.")
+    return pairs
 
 
 def _rows(source: Source) -> Iterator[tuple[int, list[str]]]:

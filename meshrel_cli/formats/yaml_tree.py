@@ -75,7 +75,7 @@ class Node:
 
 def read_yaml(source: Source) -> Node:
     source.read(GRID_LENGTH, "Use ranges such as 1..20 to shorten it.")
-    text = "\n".join(line.rstrip() for _, line in source.lines())
+    text = "\n".join(line.rstrip().replace("\xa0", " ") for _, line in source.lines())
     try:
         _check_size(text, source.name)
         root = yaml.compose(text, yaml.SafeLoader)

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 from meshrel_cli.formats.headings import parse_heading, parse_plain_heading, year_in
-from meshrel_cli.formats.ids import ID_COLUMNS, MISSING, PMID_COLUMNS, Conventions
+from meshrel_cli.formats.ids import ID_COLUMNS, MISSING, PMID_COLUMNS, Conventions, why_not_a_pmid
 from meshrel_cli.formats.qualifiers import qualifier_name
 from meshrel_cli.formats.source import Source
 from meshrel_cli.formats.table import Table, find_table
@@ -46,12 +47,14 @@ def read(source: Source, conventions: Conventions) -> Iterator[Record]:
     parse = parse_heading if conventions.mesh else parse_plain_heading
 
     records: dict[str, Record] = {}
+    first_lines: dict[str, int] = {}
     headings: dict[str, list[Heading]] = {}
     for line, cells in table.rows([id_column, heading_column, *major_columns]):
         if cells[id_column].lower() in MISSING:
             raise source.error("the publication id is missing. Fill it in on every row.", line)
         id_ = conventions.own_id(cells[id_column], source, line)
         if id_ not in records:
+            first_lines[id_] = line
             details = title_of(cells) or None, journal_of(cells) or None, year_in(date_of(cells))
             records[id_] = Record(id_, headings.setdefault(id_, []), *details)
         major = any([_is_major(cells[column], source, line) for column in major_columns])  # noqa: C419
@@ -66,6 +69,10 @@ def read(source: Source, conventions: Conventions) -> Iterator[Record]:
                     "|".join(filter(None, [heading.qualifiers, *qualifiers])),
                 )
             )
+    if conventions.mesh and table.columns[id_column] in PMID_COLUMNS:
+        strays = [id_ for id_ in records if not id_.isdigit()]
+        if 0 < len(strays) < len(records):
+            raise source.error(why_not_a_pmid(strays[0]), first_lines[strays[0]])
     return iter(records.values())
 
 
@@ -83,6 +90,7 @@ def _cell(table: Table, *names: str) -> Callable[[list[str]], str]:
     return lambda cells: "" if column is None else cells[column]
 
 
+@lru_cache(maxsize=1 << 16)
 def _items(cell: str, other_separators: str = "") -> list[str]:
     """The parts of a cell. Commas do not divide headings: "Databases, Protein" is one."""
     if cell.startswith(("['", '["')) and cell.endswith("]"):  # a list, as pandas prints it
