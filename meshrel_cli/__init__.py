@@ -9,39 +9,48 @@ if TYPE_CHECKING:
     from meshrel_cli.api.benchmark import benchmark
     from meshrel_cli.api.download import download
     from meshrel_cli.api.explain import explain
+    from meshrel_cli.api.import_records import import_records
     from meshrel_cli.api.load import load
     from meshrel_cli.api.measures import list_measures
     from meshrel_cli.api.score import score
+    from meshrel_cli.api.similar import similar
     from meshrel_cli.report.benchmark_report import Report
     from meshrel_cli.report.explanation import Explanation
+    from meshrel_cli.report.neighbours import Neighbours
     from meshrel_cli.report.scores import Scores
 
 __all__ = [
     "DataError",
     "Explanation",
     "MeshrelError",
+    "Neighbours",
     "Report",
     "Scores",
     "UsageError",
     "benchmark",
     "download",
     "explain",
+    "import_records",
     "list_measures",
     "load",
     "score",
+    "similar",
 ]
 
 # Imported on first use, so that `meshrel --help` does not wait for NumPy and Polars.
 _HOMES = {
     "Explanation": "report.explanation",
+    "Neighbours": "report.neighbours",
     "Report": "report.benchmark_report",
     "Scores": "report.scores",
     "benchmark": "api.benchmark",
     "download": "api.download",
     "explain": "api.explain",
+    "import_records": "api.import_records",
     "list_measures": "api.measures",
     "load": "api.load",
     "score": "api.score",
+    "similar": "api.similar",
 }
 
 

@@ -22,13 +22,15 @@ def spans(length: int, step: int) -> list[slice]:
     return [slice(start, min(start + step, length)) for start in range(0, length, step)]
 
 
-def in_order(submit: Callable[[T], "Future[R]"], items: Iterable[T], ahead: int) -> Iterator[R]:
-    """The results of `submit` for each item, with at most `ahead` more under way."""
+def in_order(
+    submit: Callable[[T], "Future[R]"], items: Iterable[T], ahead: Callable[[], int]
+) -> Iterator[R]:
+    """The results of `submit` for each item, with at most `ahead()` more under way."""
     pending: deque[Future[R]] = deque()
     try:
         for item in items:
             pending.append(submit(item))
-            if len(pending) > ahead:
+            if len(pending) > ahead():
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
@@ -39,4 +41,4 @@ def in_order(submit: Callable[[T], "Future[R]"], items: Iterable[T], ahead: int)
 
 def thread_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     with ThreadPoolExecutor(core_count()) as pool:
-        yield from in_order(lambda item: pool.submit(function, item), items, core_count())
+        yield from in_order(lambda item: pool.submit(function, item), items, core_count)

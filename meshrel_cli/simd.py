@@ -110,3 +110,13 @@ plus = _lane_by_lane(lambda builder, a, b: builder.fadd(a, b))
 times = _lane_by_lane(lambda builder, a, b: builder.fmul(a, b))
 greater = _lane_by_lane(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 lesser = _lane_by_lane(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+over = _lane_by_lane(lambda builder, a, b: builder.fdiv(a, b))
+
+
+@_operation
+def any_at_least(_: Any, a: Any, b: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        mask = builder.bitcast(builder.fcmp_ordered(">=", *arguments), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+    return types.boolean(a, b), build

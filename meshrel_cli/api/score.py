@@ -29,6 +29,7 @@ def score(
     offline: bool = False,
     refresh: bool = False,
     strict: bool = False,
+    scheduler: str | None = None,
 ) -> Scores:
     """Score every pair of `inputs`, each input `against` others, or the listed `pairs`.
 
@@ -60,11 +61,11 @@ def score(
         usable = (left >= 0) & (right >= 0)
         if lost := int((~usable).sum()):
             log.warning(f"{counted(lost, 'pair')} left out with those publications.")
-        plan = Plan(job, "listed", left[usable], right[usable], top, min_score)
+        plan = Plan(job, "listed", left[usable], right[usable], top, min_score, scheduler)
     elif against is not None:
-        plan = Plan(job, "across", left[left >= 0], right[right >= 0], top, min_score)
+        plan = Plan(job, "across", left[left >= 0], right[right >= 0], top, min_score, scheduler)
     else:
-        plan = Plan(job, "within", left[left >= 0], left[left >= 0], top, min_score)
+        plan = Plan(job, "within", left[left >= 0], left[left >= 0], top, min_score, scheduler)
 
     if min(len(plan.left), len(plan.right)) < (2 if plan.pairing == "within" else 1):
         raise DataError(

@@ -1,4 +1,3 @@
-import sys
 
 import click
 
@@ -24,12 +23,13 @@ from meshrel_cli.commands import completion, options
 @click.option(
     "--format",
     type=click.Choice(["table", "tsv", "json"]),
+    default=options.format_by_stream,
     help="table shows Table 1, the others every variant. Default: table, or tsv in a pipe.",
 )
 @options.offline
 @options.refresh
 @options.strict
-def benchmark(config: str, out: str | None, format: str | None, **settings: bool) -> None:
+def benchmark(config: str, out: str | None, format: str, **settings: bool) -> None:
     """Compute Cliff's δ and Matthews' φ for every variant in a grid.
 
     \b
@@ -42,7 +42,6 @@ def benchmark(config: str, out: str | None, format: str | None, **settings: bool
     if out is not None:
         report.write(out)
     renderers = {"table": report.to_text, "tsv": report.to_tsv, "json": report.to_json}
-    format = format or ("table" if sys.stdout.isatty() else "tsv")
     click.echo(renderers[format](), nl=False)
     if format != "table":
         click.echo(report.published_comparison(), nl=False, err=True)

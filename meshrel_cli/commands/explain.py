@@ -1,4 +1,3 @@
-import sys
 from typing import Any
 
 import click
@@ -13,21 +12,18 @@ from meshrel_cli.commands import options
 @options.records
 @options.vocabulary
 @options.frequencies
-@click.option(
-    "--format",
-    type=click.Choice(["table", "tsv"]),
-    help="table shows the largest pairs, tsv all. Default: table, or tsv in a pipe.",
-)
+@options.table_or_tsv
 @options.offline
 @options.refresh
 @options.strict
-def explain(ids: tuple[str, str], format: str | None, **settings: Any) -> None:
+def explain(ids: tuple[str, str], format: str, **settings: Any) -> None:
     """Show the term pairs behind the score of two publications, largest first.
+
+    The table shows the largest; tsv lists them all.
 
     \b
     Example:
       meshrel explain 401440 401690 --measure mts
     """
     explanation = meshrel_cli.explain(*ids, **settings)
-    as_table = format == "table" or (format is None and sys.stdout.isatty())
-    click.echo(explanation.to_text() if as_table else explanation.to_tsv(), nl=False)
+    click.echo(explanation.to_text() if format == "table" else explanation.to_tsv(), nl=False)

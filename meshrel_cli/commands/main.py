@@ -13,8 +13,10 @@ from meshrel_cli import MeshrelError, UsageError
 from meshrel_cli.commands.benchmark import benchmark
 from meshrel_cli.commands.download import download
 from meshrel_cli.commands.explain import explain
+from meshrel_cli.commands.import_ import import_
 from meshrel_cli.commands.measures import measures
 from meshrel_cli.commands.score import score
+from meshrel_cli.commands.similar import similar
 from meshrel_cli.messages import log, printable
 
 _LONGEST_ON_A_TERMINAL = 800
@@ -59,7 +61,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[benchmark, download, explain, measures, score],
+    commands=[benchmark, download, explain, import_, measures, score, similar],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="meshrel", prog_name="meshrel")

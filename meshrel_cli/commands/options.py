@@ -1,11 +1,24 @@
 """The options that several commands share."""
 
+import sys
+
 import click
 
 from meshrel_cli.commands import completion
 
 FILE = click.Path(readable=False, allow_dash=True)
 
+
+def format_by_stream() -> str:
+    return "table" if sys.stdout.isatty() else "tsv"
+
+
+table_or_tsv = click.option(
+    "--format",
+    type=click.Choice(["table", "tsv"]),
+    default=format_by_stream,
+    help="Default: table on a terminal, tsv in a pipe.",
+)
 measure = click.option(
     "--measure",
     default="soft_cosine",

@@ -36,6 +36,7 @@ from meshrel_cli.commands import completion, options
     help="Default: by the suffix of -o; else a table on a terminal and TSV in a pipe.",
 )
 @click.option("-o", "--output", type=options.FILE, metavar="FILE", help="Write to this file.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @options.offline
 @options.refresh
 @options.strict

@@ -6,6 +6,8 @@ from functools import lru_cache
 from meshrel_cli.formats.qualifiers import known_qualifier, qualifier_name
 from meshrel_cli.model.records import Heading
 
+YEAR = re.compile(r"\b(1[5-9]|20)[0-9][0-9]\b")
+
 
 @lru_cache(maxsize=1 << 16)
 def parse_heading(text: str, slashes_divide: bool = False) -> Heading:
@@ -42,5 +44,5 @@ def parse_plain_heading(text: str) -> Heading:
 
 
 def year_in(date: str | None) -> int | None:
-    year = re.search(r"\b(1[5-9]|20)\d\d\b", date or "")
+    year = YEAR.search(date or "")
     return int(year[0]) if year else None

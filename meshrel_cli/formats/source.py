@@ -83,6 +83,10 @@ class Source:
     def error(self, problem: str, line: int | None = None) -> DataError:
         return DataError(f"{self.name}{f', line {line}' if line else ''}: {problem}")
 
+    @property
+    def size(self) -> int:
+        return len(self.content) if isinstance(self.content, bytes) else self.content.stat().st_size
+
     @cached_property
     def checksum(self) -> str:
         with self._raw() as raw:

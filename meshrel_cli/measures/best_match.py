@@ -5,8 +5,16 @@ from collections.abc import Callable
 
 import numpy as np
 
+from meshrel_cli.measures.anchor import Anchor
 from meshrel_cli.measures.products import Weighted, greatest_products
-from meshrel_cli.measures.scorer import Contribution, Scorer, Vectors, meetings, polynomial_over
+from meshrel_cli.measures.scorer import (
+    Contribution,
+    Scorer,
+    Vectors,
+    in_parts,
+    meetings,
+    polynomial_over,
+)
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
@@ -17,11 +25,12 @@ from meshrel_cli.terms.space import TermSpace
 class BestMatch(Scorer):
     """`lowest` is the similarity of unconnected terms, and the score when a side has no term."""
 
+    similarity: TermMatrix
+
     def __init__(
         self, space: TermSpace, w: float, similarity: TermMatrix, major_only: bool, lowest: float
     ) -> None:
-        super().__init__(space, w)
-        self.similarity = similarity
+        super().__init__(space, w, similarity)
         self._major_only = major_only
         self.lowest = lowest
 
@@ -33,7 +42,14 @@ class BestMatch(Scorer):
         return Weighted(bags, np.array([1, self.w if w is None else w], np.float64)[bags.codes & 1])
 
     def norms(self, bags: Bags) -> Floats:
-        return bags.totals(self.weighted(bags).weights)
+        return in_parts(lambda part: part.totals(self.weighted(part).weights), bags)
+
+    def anchor(self, queries: Vectors) -> Anchor:
+        from meshrel_cli.measures.anchors import maximum_anchor
+
+        return maximum_anchor(
+            self.weighted(queries.bags), self.similarity, self.weighted, self.lowest
+        )
 
     def block(self, a: Vectors, b: Vectors) -> Floats:
         return self.sweep(a.bags, b.bags)(self.w)

@@ -5,17 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from meshrel_cli.measures.anchor import Anchor
 from meshrel_cli.measures.products import Weighted, summed_products
 from meshrel_cli.measures.scorer import (
     Contribution,
     Feature,
     Scorer,
     Vectors,
+    in_parts,
     meetings,
     polynomial_over,
 )
 from meshrel_cli.model.arrays import Floats
-from meshrel_cli.model.bags import Bags
+from meshrel_cli.model.bags import Bags, every_code
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.matrix import TermMatrix
 from meshrel_cli.terms.space import TermSpace
@@ -32,8 +34,7 @@ class Cosine(Scorer):
         similarity: TermMatrix | None = None,
         qualifiers: bool = False,
     ) -> None:
-        super().__init__(space, w)
-        self.similarity = similarity
+        super().__init__(space, w, similarity)
         self.qualifiers = qualifiers
         self._feature_weights = np.append(term_weights, 1.0)
 
@@ -56,7 +57,20 @@ class Cosine(Scorer):
         return Weighted(bags, weights * factors[bags.codes & 1])
 
     def norms(self, bags: Bags) -> Floats:
-        return _root(self._paired_products(self.weighted(bags), self.weighted(bags)))
+        if self.similarity is not None and self.space.bulk:
+            from meshrel_cli.measures.anchors import squares
+
+            return _root(
+                squares(bags, self.weighted(every_code(self.space.size)).weights, self.similarity)
+            )
+        return _root(in_parts(lambda part: self._paired_products(*[self.weighted(part)] * 2), bags))
+
+    def anchor(self, queries: Vectors) -> Anchor:
+        from meshrel_cli.measures.anchors import sum_anchor
+
+        bags, weights = self.weighted(queries.bags)
+        unit = Weighted(bags, weights / queries.norms[bags.owners])
+        return sum_anchor(unit, self.similarity, self.weighted)
 
     def block(self, a: Vectors, b: Vectors) -> Floats:
         scores = self._products(self.weighted(a.bags), self.weighted(b.bags))

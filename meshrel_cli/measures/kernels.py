@@ -24,30 +24,38 @@ def flattened(bags: Bags, weights: Floats) -> Flat:
 
 @kernel
 def fill_tile(
-    a: Flat, first: int, rows: Floats, greatest: bool, lowest: float, tile: Floats
+    a: Flat, first: int, rows: Floats, floors: Floats | None, lowest: float, tile: Floats
 ) -> None:
+    """The profiles of the bags from `first` on.
+
+    With `floors`, one for each code, a profile is the weighted sum of how far its rows exceed
+    them. Without, it is the greatest of its rows, and at least `lowest`.
+    """
     offsets, features, weights = a
-    profiles = np.zeros((LANES, _TERMS_AT_ONCE), tile.dtype)
+    profiles = np.zeros((LANES, _TERMS_AT_ONCE), rows.dtype)
     for start in range(0, rows.shape[1], _TERMS_AT_ONCE):
         width = min(_TERMS_AT_ONCE, rows.shape[1] - start)
         whole_vectors = width - width % LANES
         for lane in range(min(LANES, len(offsets) - 1 - first)):
             entries = range(offsets[first + lane], offsets[first + lane + 1])
             for term in range(0, whole_vectors, LANES):
-                vector = filled(tile, lowest)
+                vector = filled(rows, lowest)
                 for entry in entries:
                     row = load(rows, features[entry], start + term)
-                    vector = (
-                        greater(vector, row)
-                        if greatest
-                        else plus(vector, times(row, weights[entry]))
-                    )
+                    if floors is None:
+                        vector = greater(vector, row)
+                    else:
+                        excess = greater(plus(row, -floors[entry]), 0.0)
+                        vector = plus(vector, times(excess, weights[entry]))
                 store(profiles, lane, term, vector)
             for term in range(whole_vectors, width):
                 value = lowest
                 for entry in entries:
                     cell = rows[features[entry], start + term]
-                    value = max(value, cell) if greatest else value + cell * weights[entry]
+                    if floors is None:
+                        value = max(value, cell)
+                    else:
+                        value += max(cell - floors[entry], 0.0) * weights[entry]
                 profiles[lane, term] = value
         for term in range(width):
             for lane in range(LANES):
@@ -55,12 +63,14 @@ def fill_tile(
 
 
 @kernel
-def products(a: Flat, rows: Floats, b: Flat, greatest: bool, lowest: float, result: Floats) -> None:
+def products(
+    a: Flat, rows: Floats, b: Flat, floors: Floats | None, lowest: float, result: Floats
+) -> None:
     offsets, features, weights = b
     height, width = result.shape
     tile, sums = np.empty((rows.shape[1], LANES)), np.empty((_BAGS_AT_ONCE, LANES))
     for first in range(0, height, LANES):
-        fill_tile(a, first, rows, greatest, lowest, tile)
+        fill_tile(a, first, rows, floors, lowest, tile)
         for start in range(0, width, _BAGS_AT_ONCE):
             count = min(_BAGS_AT_ONCE, width - start)
             for i in range(count):
@@ -71,3 +81,68 @@ def products(a: Flat, rows: Floats, b: Flat, greatest: bool, lowest: float, resu
             for lane in range(min(LANES, height - first)):
                 for i in range(count):
                     result[np.uint32(first + lane), np.uint32(start + i)] = sums[i, lane]
+
+
+@kernel
+def weigh_by_code(profiles: Floats, weights: Floats, extra: Floats | None, table: Floats) -> None:
+    """Turn a tile with a row for each term into one with a row for each code."""
+    for code in range(len(table)):
+        row = times(load(profiles, code >> 1, 0), weights[code])
+        store(table, code, 0, row if extra is None else plus(row, load(extra, code >> 1, 0)))
+
+
+@kernel
+def paired_sums(a: Flat, rows: Floats | None, owners: Ints, b: Flat, result: Floats) -> None:
+    """aᵀSb for `a[owners[i]]` and `b[i]`. Without `rows`, S is the identity."""
+    (a_offsets, a_features, a_weights), (b_offsets, b_features, b_weights) = a, b
+    for i, owner in enumerate(owners):
+        total = 0.0
+        for own in range(a_offsets[owner], a_offsets[owner + 1]):
+            met = 0.0
+            for other in range(b_offsets[i], b_offsets[i + 1]):
+                if rows is None:
+                    met += b_weights[other] * (a_features[own] == b_features[other])
+                else:
+                    met += b_weights[other] * rows[a_features[own], b_features[other]]
+            total += met * a_weights[own]
+        result[i] = total
+
+
+@kernel
+def paired_maxima(
+    a: Flat, rows: Floats, owners: Ints, b: Flat, closest: Floats, result: Floats
+) -> None:
+    """Each term's greatest similarity to the other bag, weighted and summed over both bags."""
+    (a_offsets, a_features, a_weights), (b_offsets, b_features, b_weights) = a, b
+    for i, owner in enumerate(owners):
+        total = 0.0
+        for own in range(a_offsets[owner], a_offsets[owner + 1]):
+            best = -np.inf
+            for other in range(b_offsets[i], b_offsets[i + 1]):
+                similarity = np.float64(rows[a_features[own], b_features[other]])
+                best, closest[other] = max(best, similarity), max(closest[other], similarity)
+            total += best * a_weights[own]
+        for other in range(b_offsets[i], b_offsets[i + 1]):
+            total += closest[other] * b_weights[other]
+        result[i] = total
+
+
+@kernel
+def add_squares(
+    codes: Ints, weights: Floats, row_of: Ints, rows: Floats, offsets: Ints, squares: Floats
+) -> None:
+    """Add to each aᵀSa what these rows give. 
+
+    `row_of` is -1 for the terms before theirs, and too high for those after.
+    """
+    for bag in range(len(squares)):
+        for own in range(offsets[bag], offsets[bag + 1]):
+            term = np.int64(codes[own]) >> 1
+            row = row_of[term]
+            if row >= len(rows):
+                break
+            if row >= 0:
+                met = weights[codes[own]] * rows[row, term]
+                for other in range(own + 1, offsets[bag + 1]):
+                    met += 2 * weights[codes[other]] * rows[row, np.int64(codes[other]) >> 1]
+                squares[bag] += met * weights[codes[own]]

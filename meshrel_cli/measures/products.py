@@ -18,16 +18,16 @@ class Weighted(NamedTuple):
 
 
 def summed_products(a: Weighted, rows: Floats, b: Weighted, bulk: bool) -> Floats:
-    """A profile is the weighted sum of the rows."""
+    """A profile is the weighted sum of the rows, which must not be negative."""
     if bulk:
-        return _compiled(a, rows, b, greatest=False, lowest=0)
+        return _compiled(a, rows, b, floors=np.zeros(len(a.weights)), lowest=0)
     return _against(a.bags.matrix(a.weights, len(rows)) @ rows, b)
 
 
 def greatest_products(a: Bags, rows: Floats, b: Weighted, lowest: float, bulk: bool) -> Floats:
     """A profile is the greatest of the rows, and `lowest` for an empty bag."""
     if bulk:
-        return _compiled(Weighted(a, np.ones(len(a.codes))), rows, b, greatest=True, lowest=lowest)
+        return _compiled(Weighted(a, np.ones(len(a.codes))), rows, b, floors=None, lowest=lowest)
     profiles = np.full((len(a), rows.shape[1]), lowest)
     sizes = a.sizes
     for place in range(sizes.max(initial=0)):
@@ -41,9 +41,11 @@ def _against(profiles: Floats, b: Weighted) -> Floats:
     return np.asarray((b.bags.matrix(b.weights, profiles.shape[1]) @ profiles.T).T)
 
 
-def _compiled(a: Weighted, rows: Floats, b: Weighted, greatest: bool, lowest: float) -> Floats:
+def _compiled(
+    a: Weighted, rows: Floats, b: Weighted, floors: Floats | None, lowest: float
+) -> Floats:
     from meshrel_cli.measures.kernels import flattened, products
 
     result = np.empty((len(a.bags), len(b.bags)))
-    products(flattened(*a), rows, flattened(*b), greatest, float(lowest), result)
+    products(flattened(*a), rows, flattened(*b), floors, float(lowest), result)
     return result

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints, expand, offsets_of
+from meshrel_cli.measures.anchor import Anchor
+from meshrel_cli.model.arrays import Flags, Floats, Ints, expand, offsets_of
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.parallel import spans
@@ -46,9 +47,22 @@ class Contribution(NamedTuple):
 
 
 class Scorer(ABC):
-    def __init__(self, space: TermSpace, w: float) -> None:
+    def __init__(self, space: TermSpace, w: float, similarity: TermMatrix | None) -> None:
         self.space = space
         self.w = w
+        self.similarity = similarity
+
+    def prepare_for(self, queries: Corpus) -> Flags:
+        """Keep the term similarities that a long search needs most. Flags who needs others."""
+        if self.similarity is None:
+            return np.zeros(len(queries), bool)
+        bags = self.features(queries)
+        self.similarity.keep_common_rows(np.bincount(bags.features, minlength=self.space.size))
+        return bags.totals(1.0 - self.similarity.is_kept(bags.features)) > 0
+
+    def bound_for(self, scores: Floats) -> Floats:
+        """What an anchor's bound must reach for the score to reach these."""
+        return scores
 
     def encode(self, corpus: Corpus) -> Vectors:
         bags = self.features(corpus)
@@ -70,6 +84,10 @@ class Scorer(ABC):
     @abstractmethod
     def pairs(self, a: Vectors, b: Vectors) -> Floats:
         """The score of the first of `a` with the first of `b`, and so on."""
+
+    @abstractmethod
+    def anchor(self, queries: Vectors) -> Anchor:
+        """For at most `simd.LANES` publications."""
 
     @abstractmethod
     def contributions(self, a: Vectors, b: Vectors) -> list[Contribution]:
@@ -94,6 +112,13 @@ def polynomial_over(
                 values += coefficient[rows]
             values /= combine(a_norms[rows, None], b_norms)
     return result
+
+
+def in_parts(function: Callable[[Bags], Floats], bags: Bags) -> Floats:
+    """A value for each bag, with no temporary array as long as all the codes of a library."""
+    return np.concatenate(
+        [np.zeros(0), *(function(bags[span]) for span in spans(len(bags), 100_000))]
+    )
 
 
 class Meeting(NamedTuple):

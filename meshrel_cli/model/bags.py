@@ -80,3 +80,8 @@ class Bags:
         from scipy.sparse import csr_array
 
         return csr_array((values, self.features, self.offsets), shape=(len(self), width))
+
+
+def every_code(features: int) -> Bags:
+    """One bag with the minor and the major code of each feature."""
+    return Bags(np.array([0, 2 * features]), np.arange(2 * features))

@@ -50,6 +50,15 @@ class Corpus:
         ordered = in_id_order(self.ids.to_frame().with_row_index("row"))
         return ordered["row"].arg_sort().to_numpy()
 
+    def with_qualifiers(self, first: Sequence[str]) -> "Corpus":
+        """The same corpus, with qualifiers numbered as in another that has the list `first`."""
+        names = (*first, *(name for name in self.qualifiers if name not in first))
+        numbers = np.array([names.index(name) for name in self.qualifiers], np.int64)
+        qualifier, term = np.divmod(self.qualified.features, self.vocabulary.size)
+        codes = 2 * (numbers[qualifier] * self.vocabulary.size + term)
+        qualified = Bags.gather(len(self), self.qualified.owners, codes)
+        return replace(self, qualified=qualified, qualifiers=names)
+
     def checksum(self) -> str:
         arrays = (
             part for bags in (self.headings, self.qualified) for part in (bags.offsets, bags.codes)

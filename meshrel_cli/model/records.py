@@ -75,9 +75,7 @@ class Records:
 
     @classmethod
     def collect(cls, records: Iterable[Record]) -> "Records":
-        stream = iter(records)
-        chunks = iter(lambda: list(islice(stream, _RECORDS_AT_ONCE)), [])
-        return cls.merge(cls(_frame(chunk)) for chunk in chunks)
+        return cls(current(entries_of(records)))
 
     @classmethod
     def merge(cls, parts: Iterable["Records"]) -> "Records":
@@ -99,6 +97,13 @@ class Records:
 
     def existing(self) -> "Records":
         return self.where(~pl.col("deleted"))
+
+
+def entries_of(records: Iterable[Record]) -> pl.DataFrame:
+    """A row for each record, repeated ids included."""
+    stream = iter(records)
+    chunks = iter(lambda: list(islice(stream, _RECORDS_AT_ONCE)), [])
+    return pl.concat([SCHEMA.to_frame(), *map(_frame, chunks)])
 
 
 def _frame(records: Sequence[Record]) -> pl.DataFrame:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,6 @@ from meshrel_cli.report.output import destination
 from meshrel_cli.report.score_formats import choose_format
 from meshrel_cli.report.score_formats.scored_pairs import ScoredPairs
 from meshrel_cli.scoring.job import Batch
-from meshrel_cli.scoring.pairs import cross_pairs
 from meshrel_cli.scoring.plan import Plan
 from meshrel_cli.sources.selection import Selection
 
@@ -49,7 +49,7 @@ class Scores:
         if not self._plan.is_full_matrix:
             raise UsageError("a matrix holds every pair, so leave out pairs, top and min_score.")
         rows, columns = self._plan.left, self._plan.right
-        batches = cross_pairs(self._plan.job, rows, columns).items
+        batches = replace(self._plan, pairing="across").batches().items
         values = np.concatenate([batch.scores[0] for batch in batches], dtype=np.float64)
         ids = self._plan.job.corpus.ids
         return ScoreMatrix(

@@ -1,8 +1,7 @@
-"""Publications encoded for some measures, and the batches of scored pairs made from them."""
+"""Publications and measures to score, and the shape of the work on them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from meshrel_cli.measures.measure import Variant
@@ -23,11 +22,14 @@ class Batch(NamedTuple):
         return Batch(self.a[wanted], self.b[wanted], [column[wanted] for column in self.scores])
 
 
-class Batches(NamedTuple):
-    """Work that has not been done yet, and how many batches it will give."""
+BlockScorer = Callable[[slice], Batch]
 
-    length: int
-    items: Iterator[Batch]
+
+class Work(NamedTuple):
+    """Blocks that can be scored in any order and anywhere, once `prepare` has run there."""
+
+    blocks: list[slice]
+    prepare: Callable[[], BlockScorer]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +38,14 @@ class Job:
     background: Background
     variants: Sequence[Variant]
 
-    @cached_property
+    def scorers(self, bulk: bool = False) -> list[Scorer]:
+        space = TermSpace.of(self.corpus, self.background, bulk)
+        return [variant.scorer(space) for variant in self.variants]
+
     def encoded(self) -> list[tuple[Scorer, Vectors]]:
-        space = TermSpace.of(self.corpus, self.background)
-        scorers = [variant.scorer(space) for variant in self.variants]
-        return [(scorer, scorer.encode(self.corpus)) for scorer in scorers]
+        return [(scorer, scorer.encode(self.corpus)) for scorer in self.scorers()]
 
     def rows_at_once(self, columns: int) -> int:
         """As many as keep a block of scores, and the term similarities behind it, small."""
-        terms = self.encoded[0][0].space.size
+        terms = int((self.corpus.term_counts() > 0).sum())
         return max(1, min(PAIRS_AT_ONCE // max(columns, 1), 2_000_000 // terms))

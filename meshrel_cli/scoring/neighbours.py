@@ -1,52 +1,84 @@
 """Each publication's best matches under the first measure. Ties break by id."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints, for_comparison
+from meshrel_cli.measures.scorer import Vectors
+from meshrel_cli.model.arrays import Ints
+from meshrel_cli.model.bags import Bags
 from meshrel_cli.parallel import spans, thread_map
-from meshrel_cli.scoring.job import Batch, Batches, Job
+from meshrel_cli.scoring.job import Batch, BlockScorer, Job, Work
 from meshrel_cli.scoring.pairs import listed_pairs
+from meshrel_cli.scoring.ranking import Matches, best_in_block, best_of_each
+
+_MOST_PAIRS_IN_A_SMALL_JOB = 4_000_000
+_QUERIES_AT_ONCE = 512
 
 
-def nearest_neighbours(job: Job, left: Ints, right: Ints, top: int) -> Batches:
+def nearest_neighbours(job: Job, left: Ints, right: Ints, top: int) -> Work:
     """A publication is never its own neighbour."""
-    right = right[np.argsort(job.corpus.id_ranks()[right])]
     own_column = np.full(len(job.corpus), -1)
     own_column[right] = np.arange(len(right))
-    (scorer, vectors), *others = job.encoded
-    candidates = vectors[right]
+    arguments = job, left, right, own_column[left], min(top, len(right))
+    if len(left) * len(right) <= _MOST_PAIRS_IN_A_SMALL_JOB:
+        return Work(spans(len(left), job.rows_at_once(len(right))), partial(_by_blocks, *arguments))
+    return Work(spans(len(left), _QUERIES_AT_ONCE), partial(_by_search, *arguments))
+
+
+def best_of_listed(job: Job, a: Ints, b: Ints, top: int) -> Work:
+    """Of the listed pairs, the `top` best for each publication in `a`."""
+    blocks, prepare = listed_pairs(job, a, b)
+    scores = np.concatenate([batch.scores[0] for batch in thread_map(prepare(), blocks)])
+    _, first, owner = np.unique(a, return_index=True, return_inverse=True)
+    best = best_of_each(Matches(first[owner], b, scores), job.corpus.id_ranks(), top)
+    return listed_pairs(job, a[best.rows], best.columns)
+
+
+def _by_blocks(job: Job, left: Ints, right: Ints, excluded: Ints, top: int) -> BlockScorer:
+    (scorer, vectors), *others = job.encoded()
+    candidates, keys = vectors[right], job.corpus.id_ranks()[right]
 
     def score(span: slice) -> Batch:
-        queries = left[span]
-        block = scorer.block(vectors[queries], candidates)
-        rows, columns = best_columns(block, top, own_column[queries])
-        a, b = queries[rows], right[columns]
-        rest = [other.pairs(each[a], each[b]) for other, each in others]
-        return Batch(a, b, [block[rows, columns], *rest])
+        block = scorer.block(vectors[left[span]], candidates)
+        rows, columns, scores = best_in_block(block, excluded[span], keys, top)
+        a, b = left[span][rows], right[columns]
+        return Batch(a, b, [scores, *(other.pairs(each[a], each[b]) for other, each in others)])
 
-    blocks = spans(len(left), job.rows_at_once(len(right)))
-    return Batches(len(blocks), thread_map(score, blocks))
+    return score
 
 
-def best_of_listed(job: Job, a: Ints, b: Ints, top: int) -> Batches:
-    """Of the listed pairs, the `top` best for each publication in `a`."""
-    scores = np.concatenate([batch.scores[0] for batch in listed_pairs(job, a, b).items])
-    _, first, owner = np.unique(a, return_index=True, return_inverse=True)
-    order = np.lexsort((job.corpus.id_ranks()[b], -for_comparison(scores), first[owner]))
-    owners = first[owner][order]
-    kept = order[np.arange(len(order)) - np.searchsorted(owners, owners) < top]
-    return listed_pairs(job, a[kept], b[kept])
+def _by_search(job: Job, left: Ints, right: Ints, excluded: Ints, top: int) -> BlockScorer:
+    from meshrel_cli.scoring.search import Search
+    from meshrel_cli.simd import LANES
 
+    scorer, *other_scorers = job.scorers(bulk=True)
+    awkward = scorer.prepare_for(job.corpus[left])
+    vectors = scorer.encode(job.corpus)
+    others = [(other, other.encode(job.corpus)) for other in other_scorers]
+    chosen = vectors[right]
+    candidates = Vectors(
+        Bags(chosen.bags.offsets, chosen.bags.codes.astype(np.uint32)), chosen.norms
+    )
+    code_count = int(vectors.bags.codes.max(initial=0) | 1) + 1
+    search = Search(scorer, candidates, job.corpus.id_ranks()[right], code_count)
 
-def best_columns(scores: Floats, top: int, excluded: Ints) -> tuple[Ints, Ints]:
-    """The cells of each row's `top` scores, best first. Of equal ones the leftmost wins."""
-    keys = -for_comparison(scores)
-    keys[excluded >= 0, excluded[excluded >= 0]] = np.nan  # sorts last, and equals nothing
-    top = min(top, keys.shape[1])
-    last = np.partition(keys, top - 1, axis=1)[:, top - 1 : top]
-    last[np.isnan(last)] = np.inf
-    better, tied = keys < last, keys == last
-    room = top - better.sum(axis=1, keepdims=True)
-    rows, columns = np.nonzero(better | (tied & (tied.cumsum(axis=1) <= room)))
-    order = np.lexsort((columns, keys[rows, columns], rows))
-    return rows[order], columns[order]
+    def score_tile(places: Ints) -> tuple[Any, ...]:
+        rows, columns, scores = search.for_tile(vectors[left[places]], excluded[places], top)
+        b = right[columns]
+        rest = (
+            other.anchor(each[left[places]]).scores(rows, each.bags[b], each.norms[b])
+            for other, each in others
+        )
+        return places[rows], b, scores, *rest
+
+    def score(span: slice) -> Batch:
+        # Together, so that few tiles have to compute rows of term similarities.
+        places = span.start + np.argsort(awkward[span], kind="stable")
+        tiles = [score_tile(places[part]) for part in spans(len(places), LANES)]
+        owners, b, *scores = map(np.concatenate, zip(*tiles, strict=True))
+        order = np.argsort(owners, kind="stable")
+        return Batch(left[owners[order]], b[order], [column[order] for column in scores])
+
+    return score

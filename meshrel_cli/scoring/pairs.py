@@ -3,40 +3,48 @@
 import numpy as np
 
 from meshrel_cli.model.arrays import Ints
-from meshrel_cli.parallel import spans, thread_map
-from meshrel_cli.scoring.job import PAIRS_AT_ONCE, Batch, Batches, Job
+from meshrel_cli.parallel import spans
+from meshrel_cli.scoring.job import PAIRS_AT_ONCE, Batch, BlockScorer, Job, Work
 
 
-def all_pairs(job: Job) -> Batches:
+def all_pairs(job: Job) -> Work:
     count = len(job.corpus)
 
-    def score(rows: slice) -> Batch:
-        later = np.arange(rows.start, count) > np.arange(rows.start, rows.stop)[:, None]
-        a, b = np.nonzero(later)
-        blocks = (scorer.block(each[rows], each[rows.start :]) for scorer, each in job.encoded)
-        return Batch(a + rows.start, b + rows.start, [block[later] for block in blocks])
+    def prepare() -> BlockScorer:
+        encoded = job.encoded()
 
-    blocks = spans(count, job.rows_at_once(count))
-    return Batches(len(blocks), thread_map(score, blocks))
+        def score(rows: slice) -> Batch:
+            later = np.arange(rows.start, count) > np.arange(rows.start, rows.stop)[:, None]
+            a, b = np.nonzero(later)
+            blocks = (scorer.block(each[rows], each[rows.start :]) for scorer, each in encoded)
+            return Batch(a + rows.start, b + rows.start, [block[later] for block in blocks])
 
+        return score
 
-def cross_pairs(job: Job, left: Ints, right: Ints) -> Batches:
-    sides = [(scorer, each[left], each[right]) for scorer, each in job.encoded]
-
-    def score(rows: slice) -> Batch:
-        scores = [scorer.block(a[rows], b).ravel() for scorer, a, b in sides]
-        return Batch(np.repeat(left[rows], len(right)), np.tile(right, len(left[rows])), scores)
-
-    blocks = spans(len(left), job.rows_at_once(len(right)))
-    return Batches(len(blocks), thread_map(score, blocks))
+    return Work(spans(count, job.rows_at_once(count)), prepare)
 
 
-def listed_pairs(job: Job, a: Ints, b: Ints) -> Batches:
-    encoded = job.encoded
+def cross_pairs(job: Job, left: Ints, right: Ints) -> Work:
+    def prepare() -> BlockScorer:
+        sides = [(scorer, each[left], each[right]) for scorer, each in job.encoded()]
 
-    def score(rows: slice) -> Batch:
-        scores = [scorer.pairs(each[a[rows]], each[b[rows]]) for scorer, each in encoded]
-        return Batch(a[rows], b[rows], scores)
+        def score(rows: slice) -> Batch:
+            scores = [scorer.block(a[rows], b).ravel() for scorer, a, b in sides]
+            return Batch(np.repeat(left[rows], len(right)), np.tile(right, len(left[rows])), scores)
 
-    blocks = spans(len(a), PAIRS_AT_ONCE // 5)
-    return Batches(len(blocks), thread_map(score, blocks))
+        return score
+
+    return Work(spans(len(left), job.rows_at_once(len(right))), prepare)
+
+
+def listed_pairs(job: Job, a: Ints, b: Ints) -> Work:
+    def prepare() -> BlockScorer:
+        encoded = job.encoded()
+
+        def score(rows: slice) -> Batch:
+            scores = [scorer.pairs(each[a[rows]], each[b[rows]]) for scorer, each in encoded]
+            return Batch(a[rows], b[rows], scores)
+
+        return score
+
+    return Work(spans(len(a), PAIRS_AT_ONCE // 5), prepare)

@@ -2,14 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from meshrel_cli.model.arrays import Ints, for_comparison
-from meshrel_cli.scoring.job import Batch, Batches, Job
+from meshrel_cli.parallel import thread_map
+from meshrel_cli.scoring.cluster import cluster_map
+from meshrel_cli.scoring.job import Batch, BlockScorer, Job, Work
 from meshrel_cli.scoring.neighbours import best_of_listed, nearest_neighbours
 from meshrel_cli.scoring.pairs import all_pairs, cross_pairs, listed_pairs
+
+
+class Batches(NamedTuple):
+    length: int
+    items: Iterator[Batch]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,18 +27,33 @@ class Plan:
     right: Ints
     top: int | None = None
     min_score: float | None = None
+    scheduler: str | None = None
 
     @property
     def is_full_matrix(self) -> bool:
         return self.pairing != "listed" and self.top is None and self.min_score is None
 
     def batches(self, as_network: bool = False) -> Batches:
-        length, batches = self._unfiltered()
-        if (lowest := self.min_score) is not None:
-            batches = (batch.only(for_comparison(batch.scores[0]) >= lowest) for batch in batches)
-        return Batches(length, self._each_link_once(batches) if as_network else batches)
+        blocks, prepare = self._work()
+        if self.scheduler is None:
+            batches = thread_map(self._filtered(prepare()), blocks)
+        else:
+            batches = cluster_map(self.scheduler, self, blocks)
+        return Batches(len(blocks), self._each_link_once(batches) if as_network else batches)
 
-    def _unfiltered(self) -> Batches:
+    def prepare(self) -> BlockScorer:
+        return self._filtered(self._work().prepare())
+
+    def _filtered(self, score: BlockScorer) -> BlockScorer:
+        def filtered(block: slice) -> Batch:
+            batch, lowest = score(block), self.min_score
+            return (
+                batch if lowest is None else batch.only(for_comparison(batch.scores[0]) >= lowest)
+            )
+
+        return filtered
+
+    def _work(self) -> Work:
         sides = self.job, self.left, self.right
         if self.pairing == "listed":
             return listed_pairs(*sides) if self.top is None else best_of_listed(*sides, self.top)

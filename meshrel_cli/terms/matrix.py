@@ -5,12 +5,12 @@ from threading import Lock
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints, distinct
+from meshrel_cli.model.arrays import Flags, Floats, Ints, distinct
 from meshrel_cli.model.bags import Bags
-from meshrel_cli.parallel import spans
+from meshrel_cli.parallel import spans, thread_map
 
-_CELLS_AT_ONCE = 1_000_000
-_LARGEST_HELD = 6_000  # 288 MB
+_LARGEST_WHOLE = 6_000  # 288 MB
+_BYTES_FOR_COMMON_ROWS = 2_600_000_000  # all rows, up to 25,000 terms
 
 
 class TermMatrix:
@@ -19,18 +19,35 @@ class TermMatrix:
     def __init__(self, size: int, compute: Callable[[Ints], Floats]) -> None:
         self.size = size
         self._compute = compute
-        self._whole: Floats | None = None
+        self._kept: Floats = np.empty((0, size))
+        self._slots = np.full(size, -1)  # where each term's row is kept
         self._lock = Lock()
 
     @property
     def whole(self) -> Floats | None:
+        if self.size > _LARGEST_WHOLE:
+            return None
         with self._lock:
-            if self._whole is None and self.size <= _LARGEST_HELD:
-                self._whole = self._computed(np.arange(self.size))
-            return self._whole
+            if not len(self._kept):
+                self._keep(np.arange(self.size), np.float64)
+        return self._kept
+
+    def keep_common_rows(self, usage: Ints) -> None:
+        """Prepare a large table for heavy use. From here on it has single precision."""
+        if self.size > _LARGEST_WHOLE:
+            commonest = np.argsort(-usage, kind="stable")[: np.count_nonzero(usage)]
+            self._keep(commonest[: _BYTES_FOR_COMMON_ROWS // (4 * self.size)], np.float32)
+
+    def is_kept(self, terms: Ints) -> Flags:
+        return np.asarray((self.whole is not None) | (self._slots[terms] >= 0))
 
     def rows(self, terms: Ints) -> Floats:
-        return self._computed(terms) if self.whole is None else self.whole[terms]
+        kept = self.is_kept(terms)
+        if not kept.any():
+            return self._computed(terms, self._kept.dtype.type)
+        rows: Floats = self._kept[self._slots[terms]]
+        rows[~kept] = self._computed(terms[~kept], self._kept.dtype.type)
+        return rows
 
     def rows_for(self, bags: Bags) -> tuple[Bags, Floats]:
         """Only the rows of the terms in `bags`, and the bags renumbered to point at them."""
@@ -38,11 +55,23 @@ class TermMatrix:
         return bags.renumbered(np.searchsorted(terms, bags.features)), self.rows(terms)
 
     def covering(self, bags: Bags) -> tuple[Bags, Floats]:
-        """Like `rows_for`, but with no copy made of a table that is held whole."""
-        return self.rows_for(bags) if self.whole is None else (bags, self.whole)
+        """Like `rows_for`, but with no copy made if all the rows are kept."""
+        if self.is_kept(bags.features).all():
+            return bags.renumbered(self._slots[bags.features]), self._kept
+        return self.rows_for(bags)
 
-    def _computed(self, terms: Ints) -> Floats:
-        rows = np.empty((len(terms), self.size))
-        for span in spans(len(terms), max(64, _CELLS_AT_ONCE // self.size)):
+    def _keep(self, terms: Ints, precision: type[np.floating]) -> None:
+        self._kept = self._computed(terms, precision)
+        self._slots = np.full(self.size, -1)
+        self._slots[terms] = np.arange(len(terms))
+
+    def _computed(self, terms: Ints, precision: type[np.floating]) -> Floats:
+        rows = np.empty((len(terms), self.size), precision)
+
+        def fill(span: slice) -> None:
             rows[span] = self._compute(terms[span])
+
+        # In multiples of 32, which the compiled sweep does at once.
+        parts = spans(len(terms), 32 * max(1, 20_000 // self.size))
+        list(thread_map(fill, parts) if len(parts) > 4 else map(fill, parts))
         return rows

@@ -45,6 +45,9 @@ class Background:
         self.counts = counts
         self._memo = _Memo()
 
+    def __reduce__(self) -> tuple[type["Background"], tuple[Vocabulary, Ints]]:
+        return Background, (self.vocabulary, self.counts)
+
     @cached_property
     def ic(self) -> Floats:
         return information_content(self.vocabulary, self.counts)

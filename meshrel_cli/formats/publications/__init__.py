@@ -1,7 +1,6 @@
 """Files of publications. Each gives records, or only ids that are still to be looked up."""
 
 from collections.abc import Iterable
-from itertools import count
 from typing import Protocol
 
 from meshrel_cli.formats.ids import Conventions
@@ -9,13 +8,16 @@ from meshrel_cli.formats.publications import (
     headings_table,
     id_list,
     medline,
+    nlm_layout,
     openalex,
     pubmed_xml,
     ris,
 )
 from meshrel_cli.formats.source import Source
 from meshrel_cli.messages import counted, log
-from meshrel_cli.model.records import Record, Records
+from meshrel_cli.model.records import Record, Records, current, entries_of
+
+_LARGE_FILE = 1_000_000  # bytes
 
 
 class RecordFormat(Protocol):
@@ -38,21 +40,19 @@ def holds_records(source: Source, conventions: Conventions) -> bool:
 
 
 def read_records(source: Source, conventions: Conventions) -> Records:
-    for kind in FORMATS:
-        if kind.recognises(source, conventions):
-            return _collected(kind.read(source, conventions), source)
-    raise source.error(
-        "this is not a file of records with headings, such as PubMed XML, MEDLINE text, RIS, "
-        "or a table with the columns pmid and descriptor."
-    )
-
-
-def _collected(stream: Iterable[Record], source: Source) -> Records:
-    entries = count()
-    records = Records.collect(record for record, _ in zip(stream, entries, strict=False))
+    kind = next((kind for kind in FORMATS if kind.recognises(source, conventions)), None)
+    if kind is None:
+        raise source.error(
+            "this is not a file of records with headings, such as PubMed XML, MEDLINE text, RIS, "
+            "or a table with the columns pmid and descriptor."
+        )
+    entries = nlm_layout.read_entries(source) if source.size > _LARGE_FILE else None
+    if entries is None:
+        entries = entries_of(kind.read(source, conventions))
+    records = Records(current(entries))
     if not len(records):
         raise source.error("there are no records in the file.")
-    if repeats := next(entries) - len(records):
+    if repeats := entries.height - len(records):
         log.info(f"{source.name} repeats {counted(repeats, 'id')}. The latest entry of each holds.")
     return records
 

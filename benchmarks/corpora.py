@@ -1,0 +1,45 @@
+"""Large corpora for timing, resampled from the 30,000 bundled records.
+
+Those use only some 11,000 descriptors. So each heading that is not among the commonest is, three
+times in ten, swapped for any descriptor at all, which makes even 100,000 publications span nearly
+all of MeSH, as MEDLINE does. No two publications need be the same.
+"""
+
+import numpy as np
+import polars as pl
+
+from meshrel_cli.model.records import HAS_HEADINGS, SCHEMA, Records
+from meshrel_cli.sources.bundled import bundled_records, bundled_vocabulary
+
+COMMON = 100
+SWAPPED = 0.3
+
+
+def resampled(count: int, first_id: int = 1, descriptors: int = 26_000) -> Records:
+    rng = np.random.default_rng(first_id)
+    real = bundled_records().where(HAS_HEADINGS).frame
+    used = (
+        real["headings"].explode().struct["descriptor"].value_counts().sort("count", "descriptor")
+    )
+    vocabulary = bundled_vocabulary()
+    others = vocabulary.terms["id"][: vocabulary.size]
+    others = others.filter(~others.is_in(used["descriptor"].implode()))
+    pool = pl.concat([used["descriptor"], others.head(descriptors - used.height)])
+
+    frame = real[rng.integers(real.height, size=count)].with_row_index("row")
+    rows = frame.select("row", "headings").explode("headings").unnest("headings")
+    is_rare = ~pl.col("descriptor").is_in(used["descriptor"].tail(COMMON).implode())
+    swap = is_rare & pl.lit(pl.Series(rng.random(rows.height) < SWAPPED))
+    drawn = pool.gather(rng.integers(len(pool), size=rows.height))
+    rows = rows.with_columns(
+        descriptor=pl.when(swap).then(drawn).otherwise("descriptor"),
+        name=pl.when(~swap).then("name"),
+    )
+    headings = rows.group_by("row", maintain_order=True).agg(headings=pl.struct(pl.exclude("row")))
+    ids = pl.int_range(first_id, first_id + count, eager=True).cast(pl.String)
+    return Records(frame.with_columns(headings["headings"], id=ids).select(SCHEMA.names()))
+
+
+def write_headings_table(records: Records, path) -> None:
+    rows = records.frame.select(pl.col("id").alias("pmid"), "headings").explode("headings")
+    rows.unnest("headings").drop("name").write_csv(path, separator="\t")

@@ -1,0 +1,158 @@
+"""A fast path for large PubMed XML files that are laid out exactly as NLM writes them.
+
+It cuts out the few fields that are needed, for thousands of records at once, and builds no tree.
+At anything unexpected it gives up, and `pubmed_xml` reads the file instead.
+"""
+
+import re
+from collections.abc import Iterator
+
+import polars as pl
+
+from meshrel_cli.errors import DataError
+from meshrel_cli.formats.headings import YEAR
+from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.publications import pubmed_xml
+from meshrel_cli.formats.qualifiers import qualifier_name
+from meshrel_cli.formats.source import Source
+from meshrel_cli.model.records import SCHEMA, entries_of
+
+_CHUNK = 1 << 23
+_END = b"</PubmedArticle>"
+_PROLOGUE = re.compile(
+    rb'<\?xml version="1.0"( encoding="(?i:utf-8)")? ?\?>\s*'
+    rb"(<!DOCTYPE[^\[>]*>\s*)?<PubmedArticleSet>"
+)
+_START = (
+    r"^\s*<PubmedArticle>\s*<MedlineCitation[^>]*>\s*"
+    r'<PMID Version="([0-9]{1,4})">([1-9][0-9]{0,8})<'
+)
+_ATTRIBUTES = r'(?: [A-Za-z]+="[A-Za-z0-9]*")*'
+_HEADING = (
+    rf"^\s*<MeshHeading>\s*<DescriptorName{_ATTRIBUTES}>[^<]+</DescriptorName>"
+    rf"(?:\s*<QualifierName{_ATTRIBUTES}>[^<]+</QualifierName>)*\s*$"
+)
+_ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
+
+
+class _Unexpected(Exception):
+    pass
+
+
+def read_entries(source: Source) -> pl.DataFrame | None:
+    try:
+        return pl.concat(_parts(source))
+    except (_Unexpected, DataError, KeyError, ValueError, pl.exceptions.ComputeError):
+        return None
+
+
+def _parts(source: Source) -> Iterator[pl.DataFrame]:
+    prologue = _PROLOGUE.match(source.first_bytes)
+    _expect(prologue is not None)
+    assert prologue is not None
+    with source.binary() as stream:
+        stream.read(prologue.end())
+        rest = b""
+        while chunk := stream.read(_CHUNK):
+            *articles, rest = (rest + chunk).split(_END)
+            _expect(len(rest) < 4 * _CHUNK)
+            if articles:
+                yield _articles(pl.Series("xml", articles, pl.Binary).cast(pl.String))
+    # What follows the last article: the deletions, and the end that shows the file to be whole.
+    yield entries_of(pubmed_xml.read(Source(source.name, prologue[0] + rest), Conventions()))
+
+
+def _articles(texts: pl.Series) -> pl.DataFrame:
+    xml = pl.col("xml")
+    fields = texts.to_frame().select(
+        start=xml.str.extract_groups(_START),
+        is_odd=xml.str.contains(r"<[!?]")
+        | (xml.str.count_matches("<PubmedArticle", literal=True) != 1),
+        title=_content("ArticleTitle"),
+        journal=_content("MedlineTA"),
+        date=_content("PubDate"),
+        headings=_content("MeshHeadingList"),
+        has_list=xml.str.contains("<MeshHeadingList", literal=True),
+    )
+    version, id_ = fields["start"].struct.unnest()
+    _expect(not id_.has_nulls() and not fields["is_odd"].any())
+    _expect(fields["has_list"].equals(fields["headings"].is_not_null(), check_names=False))
+    return pl.DataFrame(
+        {
+            "id": id_,
+            "headings": _headings(fields["headings"]),
+            "title": _plain(fields["title"]),
+            "journal": _plain(fields["journal"]),
+            "year": fields["date"].str.extract(YEAR.pattern, 0),
+            "version": version,
+            "deleted": False,
+        }
+    ).cast(dict(SCHEMA))  # type: ignore[arg-type]
+
+
+def _content(tag: str) -> pl.Expr:
+    """What is inside the first such element. Splitting is far quicker than a capture group."""
+    after = pl.col("xml").str.splitn(f"<{tag}", 2).struct[1]
+    parts = after.str.splitn(f"</{tag}>", 2)
+    return pl.when(parts.struct[1].is_not_null()).then(parts.struct[0].str.splitn(">", 2).struct[1])
+
+
+def _headings(lists: pl.Series) -> pl.Series:
+    pieces = lists.fill_null("").str.split("</MeshHeading>")
+    _expect((pieces.list.last().str.strip_chars() == "").all())
+    rows = pieces.to_frame("xml").with_row_index("row").explode("xml")
+    rows = rows.filter(pl.col("row") == pl.col("row").shift(-1))  # all but that last piece
+
+    kinds = rows["xml"].unique()
+    _expect(kinds.str.contains(_HEADING).all())
+    descriptor, rest = kinds.str.splitn("</DescriptorName>", 2).struct.unnest()
+    name = _unescaped(descriptor.str.splitn(">", 3).struct[2])
+    spellings = rest.unique()
+    qualifiers = [
+        "|".join(
+            qualifier_name(_unescape(text)) for text in re.findall(r">([^<]+)</Qual", spelling)
+        )
+        for spelling in spellings
+    ]
+    headings = pl.DataFrame(
+        {
+            "descriptor": descriptor.str.extract(r' UI="([^"]+)"').fill_null(name),
+            "name": name,
+            "major": kinds.str.contains(r' MajorTopicYN="[Yy]"'),
+            "qualifiers": rest.replace_strict(spellings, qualifiers, return_dtype=pl.String),
+        }
+    ).select(xml=kinds, heading=pl.struct(pl.all()))
+    nested = rows.join(headings, on="xml", maintain_order="left").group_by("row").agg("heading")
+    everyone = pl.DataFrame({"row": pl.int_range(len(lists), dtype=pl.UInt32, eager=True)})
+    return everyone.join(nested, on="row", how="left", maintain_order="left")["heading"].fill_null(
+        []
+    )
+
+
+def _plain(marked_up: pl.Series) -> pl.Series:
+    text = _unescaped(marked_up.str.replace_all("<[^>]*>", ""))
+    return text.str.replace_all(r"\s\s+|[^\S ]", " ").str.strip_chars().replace("", None)
+
+
+def _unescaped(texts: pl.Series) -> pl.Series:
+    places = texts.str.contains("&", literal=True).arg_true()
+    return (
+        texts.clone().scatter(places, [_unescape(text) for text in texts[places]])
+        if len(places)
+        else texts
+    )
+
+
+def _unescape(text: str) -> str:
+    def character(match: re.Match[str]) -> str:
+        name = match[1] or ""
+        if name.startswith("#"):
+            return chr(int(name[2:], 16) if name[1:2] == "x" else int(name[1:]))
+        return _ENTITIES[name]
+
+    return re.sub(r"&(?:(#?\w+);)?", character, text)
+
+
+def _expect(condition: bool) -> None:
+    if not condition:
+        raise _Unexpected

@@ -1,0 +1,35 @@
+"""The publications most related to some others."""
+
+import polars as pl
+
+from meshrel_cli.report.output import as_tsv
+from meshrel_cli.report.sheet import Sheet, decimal
+
+
+class Neighbours:
+    """What `similar` returns."""
+
+    def __init__(self, queries: pl.DataFrame, found: pl.DataFrame) -> None:
+        self._queries = queries
+        self._found = found
+
+    def to_frame(self) -> pl.DataFrame:
+        """`id_a`, `id_b`, `score`, then the `title`, `journal` and `year` of `id_b`, best first."""
+        return self._found
+
+    def to_tsv(self) -> str:
+        return as_tsv(self._found)
+
+    def to_text(self) -> str:
+        sheets = []
+        for query, heading in self._queries.select("id", "title").iter_rows():
+            found = self._found.filter(id_a=query).select("id_b", "score", "year", "title")
+            rows = [
+                [id_, decimal(score, 6), str(year or ""), title or ""]
+                for id_, score, year, title in found.iter_rows()
+            ]
+            caption = f"{query}: {heading}" if heading else query
+            sheets.append(
+                Sheet(caption, ["Id", "Score", "Year", "Title"], rows, text_columns=(0, 3))
+            )
+        return "\n".join(sheet.to_text() for sheet in sheets)

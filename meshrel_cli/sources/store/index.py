@@ -1,0 +1,125 @@
+"""The headings of many records as memory-mapped arrays, with a cache for what derives from them.
+
+An index is named by a checksum of its shards and its vocabulary, and each cached array by
+everything that it depends on. What is stale is therefore never found.
+"""
+
+import shutil
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from meshrel_cli.files import UNFINISHED, writing_to
+from meshrel_cli.model.arrays import Ints, checksum_of, offsets_of
+from meshrel_cli.model.corpus import Corpus, Mismatches, match
+from meshrel_cli.model.records import IS_PMID, PMID, Records, current
+from meshrel_cli.model.vocabulary import Vocabulary
+from meshrel_cli.progress import track
+from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
+from meshrel_cli.sources.store.home import home, read_frame, reading_stored
+
+_FIRST_TEXT_KEY = 1 << 40
+_DERIVED_KEPT = 8
+
+
+class Index:
+    """The current records of some shards, less those with no usable heading."""
+
+    def __init__(self, shards: Sequence[Path], identity: str, vocabulary: Vocabulary) -> None:
+        self._shards = shards
+        self._vocabulary = vocabulary
+        self.identity = checksum_of(identity + version("meshrel"))[:24]
+        self._folder = home() / "index" / self.identity / vocabulary.checksum[:24]
+        stored = ArrayFolder.open_or_create(self._folder, self._build)
+        self._facts = stored.facts
+        self._entries = stored["entries"]  # each one's place among the rows of all shards
+        self.keys: Ints = stored["keys"]  # in the order of the ids; a PMID is its own key
+        self.counts: Ints = stored["counts"]
+        self.corpus = Corpus(
+            vocabulary,
+            pl.DataFrame(),  # too large to load: see `publications`
+            stored.bags("headings"),
+            stored.bags("qualified"),
+            tuple(self._facts["qualifiers"]),
+        )
+        self.without_headings: int = self._facts["without_headings"]
+        self.mismatches = Mismatches(self._facts["headings"], Counter(self._facts["unknown"]), 0, 0)
+
+    def derived(self, name: str, build: Callable[[ArrayWriter], dict[str, Any]]) -> ArrayFolder:
+        folder = self._folder / "derived" / name
+        if not folder.exists():
+            with writing_to(folder):
+                earlier = sorted(
+                    folder.parent.glob("[!.]*"), key=lambda path: -path.stat().st_mtime
+                )
+            for path in earlier[_DERIVED_KEPT - 1 :]:
+                shutil.rmtree(path, ignore_errors=True)
+        return ArrayFolder.open_or_create(folder, build)
+
+    def publications(self, rows: Ints) -> pl.DataFrame:
+        starts, entries = np.array(self._facts["starts"]), self._entries[rows]
+        shard_of = np.searchsorted(starts, entries, side="right") - 1
+        columns = ["id", "title", "journal", "year"]
+        parts = [pl.read_parquet(self._shards[0], columns=columns, n_rows=0, glob=False)]
+        for shard in np.unique(shard_of):
+            with reading_stored(self._shards[shard]):
+                frame = pl.read_parquet(self._shards[shard], columns=columns, glob=False)
+            parts.append(frame[entries[shard_of == shard] - starts[shard]])
+        return pl.concat(parts)[np.argsort(np.argsort(shard_of, kind="stable"))]
+
+    def _build(self, writer: ArrayWriter) -> dict[str, Any]:
+        starts, entries, keys = _current_entries(self._shards)
+        counts = np.zeros(self._vocabulary.size, np.int64)
+        qualifiers: Sequence[str] = ()
+        unknown: Counter[str] = Counter()
+        headings = usable = 0
+        narrow = np.min_scalar_type(2 * self._vocabulary.size)
+        for number, path in enumerate(track(self._shards, "Indexing", len(self._shards))):
+            own = slice(*np.searchsorted(entries, starts[number : number + 2]))
+            records = Records(read_frame(path)[entries[own] - starts[number]])
+            corpus, mismatches = match(records, self._vocabulary, qualifiers)
+            rows = np.flatnonzero(corpus.headings.sizes)
+            writer.append("entries", entries[own][rows])
+            writer.append("keys", keys[own][rows])
+            writer.append_bags("headings", corpus.headings[rows], narrow)
+            writer.append_bags("qualified", corpus.qualified[rows], np.dtype(np.uint32))
+            qualifiers = corpus.qualifiers
+            counts += corpus.term_counts()
+            unknown += mismatches.unknown
+            headings, usable = headings + mismatches.total, usable + len(rows)
+        writer.append("counts", counts)
+        return {
+            "starts": starts.tolist(),
+            "qualifiers": qualifiers,
+            "unknown": unknown,
+            "headings": headings,
+            "without_headings": len(entries) - usable,
+        }
+
+
+def remove_indexes_except(kept: Iterable[Index]) -> None:
+    names = {index.identity for index in kept}
+    for folder in (home() / "index").iterdir():
+        if folder.name not in names and not any(folder.glob(f".*{UNFINISHED}")):
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _current_entries(shards: Sequence[Path]) -> tuple[Ints, Ints, Ints]:
+    """Where each shard starts among all rows, the rows that hold, and the key of each."""
+    parts, texts = [], []
+    for path in shards:
+        with reading_stored(path):
+            frame = pl.read_parquet(path, columns=["id", "version", "deleted"], glob=False)
+        texts.append(frame.filter(~IS_PMID)["id"])
+        parts.append(frame.with_columns(id=PMID))
+    table = pl.concat(parts).with_row_index("entry")
+    keys = table["id"].fill_null(-1).to_numpy(writable=True)
+    keys[keys < 0] = _FIRST_TEXT_KEY + pl.concat(texts).rank("dense").cast(pl.Int64).to_numpy()
+    held = current(table.with_columns(id=keys)).filter(~pl.col("deleted")).sort("entry")
+    starts = offsets_of(np.array([part.height for part in parts]))
+    return starts, held["entry"].to_numpy().astype(np.int64), held["id"].to_numpy()
