@@ -1,23 +1,25 @@
-"""Large corpora for timing, resampled from the 30,000 bundled records.
+"""Large corpora for timing, resampled from real records.
 
-Those use only some 11,000 descriptors. So each heading that is not among the commonest is, three
-times in ten, swapped for any descriptor at all, which makes even 100,000 publications span nearly
-all of MeSH, as MEDLINE does. No two publications need be the same.
+The real records use few descriptors. So each heading that is not among the commonest is, three
+times in ten, swapped for a random one of 26,000, which makes 100,000 publications span over
+25,000 descriptors, as MEDLINE does.
 """
 
 import numpy as np
 import polars as pl
 
 from meshrel_cli.model.records import HAS_HEADINGS, SCHEMA, Records
-from meshrel_cli.sources.bundled import bundled_records, bundled_vocabulary
+from meshrel_cli.sources.bundled import bundled_vocabulary
 
 COMMON = 100
 SWAPPED = 0.3
 
 
-def resampled(count: int, first_id: int = 1, descriptors: int = 26_000) -> Records:
+def resampled(
+    records: Records, count: int, first_id: int = 1, descriptors: int = 26_000
+) -> Records:
     rng = np.random.default_rng(first_id)
-    real = bundled_records().where(HAS_HEADINGS).frame
+    real = records.where(HAS_HEADINGS).frame
     used = (
         real["headings"].explode().struct["descriptor"].value_counts().sort("count", "descriptor")
     )

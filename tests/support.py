@@ -64,6 +64,23 @@ SAMPLE = [
 ]
 
 
+# Kills the process just before or after its n-th rename, which is when stored data changes.
+KILLED_AT_RENAME = """
+import os, sys, meshrel_cli
+countdown = int(sys.argv[1])
+def deadly(rename):
+    def wrapped(*paths):
+        global countdown
+        for step in (lambda: None, lambda: rename(*paths)):
+            step()
+            countdown -= 1
+            if countdown < 0:
+                os.kill(os.getpid(), 9)
+    return wrapped
+os.replace, os.rename = deadly(os.replace), deadly(os.rename)
+"""
+
+
 def write(name, content):
     path = Path(name)
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -8,7 +8,17 @@ from pathlib import Path
 import polars as pl
 import pytest
 from fake_services import EFETCH, HTML_PAGE, Reply
-from support import COMMAND, PLAIN, SAMPLE, as_mesh_xml, as_xml, records_in, tsv, write
+from support import (
+    COMMAND,
+    KILLED_AT_RENAME,
+    PLAIN,
+    SAMPLE,
+    as_mesh_xml,
+    as_xml,
+    records_in,
+    tsv,
+    write,
+)
 
 import meshrel_cli
 from meshrel_cli.model.records import HAS_HEADINGS, Heading, Record, Records
@@ -109,22 +119,9 @@ def test_a_cut_off_list_is_fetched_again(run, trec):
     assert len(named_dataset("trec2006").records) == 1_199
 
 
-# Kills the process just before or after its n-th rename, which is when stored data changes.
-KILLED = """
-import os, sys, meshrel_cli
+KILLED = f"""{KILLED_AT_RENAME}
 from meshrel_cli.sources.remote import eutils
-eutils.SECONDS_APART = {False: 0}
-countdown = int(sys.argv[1])
-def deadly(rename):
-    def wrapped(*paths):
-        global countdown
-        for step in (lambda: None, lambda: rename(*paths)):
-            step()
-            countdown -= 1
-            if countdown < 0:
-                os.kill(os.getpid(), 9)
-    return wrapped
-os.replace, os.rename = deadly(os.replace), deadly(os.rename)
+eutils.SECONDS_APART[False] = 0
 meshrel_cli.download("trec2006", verify=False)
 """
 

@@ -58,7 +58,7 @@ def test_scores_worked_by_hand(name, expected):
 @pytest.mark.parametrize("bulk", [False, True])
 @pytest.mark.parametrize("held", [0, 1_000])
 def test_every_way_of_scoring_agrees_with_plain_loops(monkeypatch, name, bulk, held):
-    monkeypatch.setattr(matrix, "_LARGEST_HELD", held)
+    monkeypatch.setattr(matrix, "_LARGEST_WHOLE", held)
     monkeypatch.setattr(scorer_module, "_CELLS_AT_ONCE", 500)
     monkeypatch.setattr(scorer_module, "_HEADINGS_AT_ONCE", 300)
     trees, records = random_world(3, terms=70, publications=40)

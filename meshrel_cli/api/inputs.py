@@ -18,6 +18,7 @@ from meshrel_cli.model.records import Records
 from meshrel_cli.sources.frequencies import Frequencies, outside_frequencies, own_frequencies
 from meshrel_cli.sources.lookup import Lookup, PubMedAccess
 from meshrel_cli.sources.selection import Selection
+from meshrel_cli.sources.store.library import Library
 from meshrel_cli.sources.vocabularies import open_vocabulary
 from meshrel_cli.terms.space import Background
 
@@ -66,9 +67,14 @@ class Workspace:
 
     def named_ids(self, ids: Iterable[str | int]) -> list[str]:
         """Ids that were given directly, where no file can stand."""
+        texts = [str(id_) for id_ in ids]
+        others = [text for text in texts if not as_pmid(text)]
+        stored = Library().find(others).ids
+        conventions = self.lookup.conventions
         try:
             return [
-                self.lookup.conventions.reference(str(id_), Source("id", b""), None) for id_ in ids
+                t if t in stored else conventions.reference(t, Source("id", b""), None)
+                for t in texts
             ]
         except DataError as error:
             raise UsageError(str(error).removeprefix("id: ")) from None

@@ -12,13 +12,13 @@ from meshrel_cli.model.bags import Bags
 
 
 class Bounds(NamedTuple):
-    """A score is at most (Σ table[code] + offset) / (norm + the candidate's norm).
+    """A score is at most (Σ table[slots[code]] + offset) / (norm + the candidate's norm).
 
     The sum is over the candidate's codes. Each array has a lane for each anchored publication.
     """
 
     table: Floats
-    slots: Ints | None  # the row of the table for each code, where that is not the code itself
+    slots: Ints  # the row of the table for each code
     offsets: Floats
     norms: Floats
 

@@ -10,7 +10,7 @@ from meshrel_cli.measures.anchor import Anchor, Bounds
 from meshrel_cli.measures.kernels import Flat, flattened
 from meshrel_cli.measures.products import Weighted
 from meshrel_cli.model.arrays import Floats, Ints
-from meshrel_cli.model.bags import Bags, every_code
+from meshrel_cli.model.bags import Bags
 from meshrel_cli.parallel import spans, thread_map
 from meshrel_cli.progress import track
 from meshrel_cli.simd import LANES
@@ -19,11 +19,16 @@ from meshrel_cli.terms.matrix import TermMatrix
 Weigher = Callable[[Bags], Weighted]
 
 _CELLS_AT_ONCE = 16_000_000
+_SHARED_ROWS = 32
+_NEGLIGIBLE = 0.02  # of the highest value in the table
+_FAR = -1e4  # a finite stand-in for a similarity of −∞
 _BAGS_AT_ONCE = 500_000
 
 
-def sum_anchor(queries: Weighted, similarity: TermMatrix | None, weigh: Weigher) -> Anchor:
-    """For aᵀSb over the candidate's norm. Its bound is the score itself, in single precision."""
+def sum_anchor(
+    queries: Weighted, similarity: TermMatrix | None, weigh: Weigher, code_weights: Floats
+) -> Anchor:
+    """For aᵀSb over the candidate's norm."""
     bags, rows = (queries.bags, None) if similarity is None else similarity.covering(queries.bags)
     flat = flattened(bags, queries.weights)
 
@@ -31,8 +36,8 @@ def sum_anchor(queries: Weighted, similarity: TermMatrix | None, weigh: Weigher)
         if rows is None:
             table, slots = _shared_features(queries, weigh, code_count)
         else:
-            profiles = _tile(flat, rows, np.zeros(len(queries.weights)), 0)
-            table, slots = _by_code(profiles, weigh, None), None
+            profiles = _profiles(flat, rows, np.zeros(len(queries.weights)), 0)
+            table, slots = _small_table(profiles, None, code_weights, sample)
         return Bounds(table, slots, np.zeros(LANES), np.zeros(LANES))
 
     def scores(owners: Ints, partners: Bags, norms: Floats) -> Floats:
@@ -44,7 +49,7 @@ def sum_anchor(queries: Weighted, similarity: TermMatrix | None, weigh: Weigher)
 
 
 def maximum_anchor(
-    queries: Weighted, similarity: TermMatrix, weigh: Weigher, lowest: float
+    queries: Weighted, similarity: TermMatrix, weigh: Weigher, code_weights: Floats, lowest: float
 ) -> Anchor:
     """The candidate's half of the score is exact. The query's half is bounded by a sum:
 
@@ -57,11 +62,11 @@ def maximum_anchor(
 
     def bounds(code_count: int, sample: Ints) -> Bounds:
         sampled = np.sort(rows[bags.features[:, None], np.append(sample, 0)], axis=1)
-        floors = np.maximum(sampled[:, len(sample) * 9 // 10], -1e3).astype(np.float64)
-        closest, excess = _tile(flat, rows, None, lowest), _tile(flat, rows, floors, 0)
+        floors = np.maximum(sampled[:, len(sample) * 9 // 10], _FAR).astype(np.float64)
+        closest, excess = _profiles(flat, rows, None, lowest), _profiles(flat, rows, floors, 0)
         lanes = np.zeros((2, LANES))
         lanes[:, : len(bags)] = bags.totals(floors * queries.weights), own_norms
-        return Bounds(_by_code(closest, weigh, excess), None, lanes[0], lanes[1])
+        return Bounds(*_small_table(closest, excess, code_weights, sample), lanes[0], lanes[1])
 
     def scores(owners: Ints, partners: Bags, norms: Floats) -> Floats:
         sums, closest = np.empty(len(owners)), np.full(len(partners.codes), -np.inf)
@@ -90,16 +95,35 @@ def squares(bags: Bags, code_weights: Floats, similarity: TermMatrix) -> Floats:
     return result
 
 
-def _tile(flat: Flat, rows: Floats, floors: Floats | None, lowest: float) -> Floats:
-    tile = np.empty((rows.shape[1], LANES), np.float32)
-    kernels.fill_tile(flat, 0, rows, floors, float(lowest), tile)
-    return tile
+def _profiles(flat: Flat, rows: Floats, floors: Floats | None, lowest: float) -> Floats:
+    profiles = np.empty((len(flat[0]) - 1, rows.shape[1]), rows.dtype)
+    kernels.fill_profiles(flat, 0, rows, floors, float(lowest), profiles)
+    return profiles
 
 
-def _by_code(profiles: Floats, weigh: Weigher, extra: Floats | None) -> Floats:
-    table = np.empty((2 * len(profiles), LANES), np.float32)
-    kernels.weigh_by_code(profiles, weigh(every_code(len(profiles))).weights, extra, table)
-    return table
+def _small_table(
+    profiles: Floats, extra: Floats | None, weights: Floats, common: Ints
+) -> tuple[Floats, Ints]:
+    """A table that fits the processor's cache, and the row of it for each code.
+
+    Codes that are common, or that matter to some query, get a row of their own. Each of the rest
+    shares a constant row that is at least as high as its own would be.
+    """
+    highest = np.repeat(profiles.max(axis=0), 2) * weights
+    if extra is not None:
+        highest += np.repeat(extra.max(axis=0), 2)
+    low = highest.min(where=highest > _FAR, initial=0)
+    # Negated distances do not fade to 0, so none of them is negligible.
+    step = max(_NEGLIGIBLE * highest.max() * (low == 0), 1e-9) / (_SHARED_ROWS - 1)
+    slots = np.ceil(np.clip((highest - low) / step, 0, _SHARED_ROWS)).astype(np.uint32)
+    slots[2 * common] = _SHARED_ROWS
+    own = np.flatnonzero(slots == _SHARED_ROWS)
+    slots[own] += np.arange(len(own), dtype=np.uint32)
+
+    table = np.zeros((_SHARED_ROWS + len(own), LANES), np.float32)
+    table[:_SHARED_ROWS] = low + step * np.arange(_SHARED_ROWS)[:, None]
+    kernels.fill_table(profiles, extra, weights, own, table[_SHARED_ROWS:])
+    return table, slots
 
 
 def _shared_features(queries: Weighted, weigh: Weigher, code_count: int) -> tuple[Floats, Ints]:

@@ -48,7 +48,11 @@ class BestMatch(Scorer):
         from meshrel_cli.measures.anchors import maximum_anchor
 
         return maximum_anchor(
-            self.weighted(queries.bags), self.similarity, self.weighted, self.lowest
+            self.weighted(queries.bags),
+            self.similarity,
+            self.weighted,
+            self.code_weights,
+            self.lowest,
         )
 
     def block(self, a: Vectors, b: Vectors) -> Floats:

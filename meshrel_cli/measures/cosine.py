@@ -17,7 +17,7 @@ from meshrel_cli.measures.scorer import (
     polynomial_over,
 )
 from meshrel_cli.model.arrays import Floats
-from meshrel_cli.model.bags import Bags, every_code
+from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.matrix import TermMatrix
 from meshrel_cli.terms.space import TermSpace
@@ -60,9 +60,7 @@ class Cosine(Scorer):
         if self.similarity is not None and self.space.bulk:
             from meshrel_cli.measures.anchors import squares
 
-            return _root(
-                squares(bags, self.weighted(every_code(self.space.size)).weights, self.similarity)
-            )
+            return _root(squares(bags, self.code_weights, self.similarity))
         return _root(in_parts(lambda part: self._paired_products(*[self.weighted(part)] * 2), bags))
 
     def anchor(self, queries: Vectors) -> Anchor:
@@ -70,7 +68,7 @@ class Cosine(Scorer):
 
         bags, weights = self.weighted(queries.bags)
         unit = Weighted(bags, weights / queries.norms[bags.owners])
-        return sum_anchor(unit, self.similarity, self.weighted)
+        return sum_anchor(unit, self.similarity, self.weighted, self.code_weights)
 
     def block(self, a: Vectors, b: Vectors) -> Floats:
         scores = self._products(self.weighted(a.bags), self.weighted(b.bags))

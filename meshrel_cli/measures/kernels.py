@@ -14,7 +14,6 @@ from meshrel_cli.simd import LANES, filled, greater, kernel, load, plus, store, 
 
 Flat: TypeAlias = tuple[Ints, Ints, Floats]  # offsets, features, weights
 
-_TERMS_AT_ONCE = 8 * LANES
 _BAGS_AT_ONCE = 64
 
 
@@ -23,43 +22,37 @@ def flattened(bags: Bags, weights: Floats) -> Flat:
 
 
 @kernel
-def fill_tile(
-    a: Flat, first: int, rows: Floats, floors: Floats | None, lowest: float, tile: Floats
+def fill_profiles(
+    a: Flat, first: int, rows: Floats, floors: Floats | None, lowest: float, profiles: Floats
 ) -> None:
-    """The profiles of the bags from `first` on.
+    """A row of `profiles` for each bag from `first` on.
 
     With `floors`, one for each code, a profile is the weighted sum of how far its rows exceed
     them. Without, it is the greatest of its rows, and at least `lowest`.
     """
     offsets, features, weights = a
-    profiles = np.zeros((LANES, _TERMS_AT_ONCE), rows.dtype)
-    for start in range(0, rows.shape[1], _TERMS_AT_ONCE):
-        width = min(_TERMS_AT_ONCE, rows.shape[1] - start)
-        whole_vectors = width - width % LANES
-        for lane in range(min(LANES, len(offsets) - 1 - first)):
-            entries = range(offsets[first + lane], offsets[first + lane + 1])
-            for term in range(0, whole_vectors, LANES):
-                vector = filled(rows, lowest)
-                for entry in entries:
-                    row = load(rows, features[entry], start + term)
-                    if floors is None:
-                        vector = greater(vector, row)
-                    else:
-                        excess = greater(plus(row, -floors[entry]), 0.0)
-                        vector = plus(vector, times(excess, weights[entry]))
-                store(profiles, lane, term, vector)
-            for term in range(whole_vectors, width):
-                value = lowest
-                for entry in entries:
-                    cell = rows[features[entry], start + term]
-                    if floors is None:
-                        value = max(value, cell)
-                    else:
-                        value += max(cell - floors[entry], 0.0) * weights[entry]
-                profiles[lane, term] = value
-        for term in range(width):
-            for lane in range(LANES):
-                tile[np.uint32(start + term), lane] = profiles[lane, term]
+    width = rows.shape[1]
+    for lane in range(min(len(profiles), len(offsets) - 1 - first)):
+        entries = range(offsets[first + lane], offsets[first + lane + 1])
+        for term in range(0, width - LANES + 1, LANES):
+            vector = filled(rows, lowest)
+            for entry in entries:
+                row = load(rows, features[entry], term)
+                if floors is None:
+                    vector = greater(vector, row)
+                else:
+                    excess = greater(plus(row, -floors[entry]), 0.0)
+                    vector = plus(vector, times(excess, weights[entry]))
+            store(profiles, lane, term, vector)
+        for term in range(width - width % LANES, width):
+            value = lowest
+            for entry in entries:
+                cell = rows[features[entry], term]
+                if floors is None:
+                    value = max(value, cell)
+                else:
+                    value += max(cell - floors[entry], 0.0) * weights[entry]
+            profiles[lane, term] = value
 
 
 @kernel
@@ -69,8 +62,12 @@ def products(
     offsets, features, weights = b
     height, width = result.shape
     tile, sums = np.empty((rows.shape[1], LANES)), np.empty((_BAGS_AT_ONCE, LANES))
+    profiles = np.zeros((LANES, len(tile)))
     for first in range(0, height, LANES):
-        fill_tile(a, first, rows, floors, lowest, tile)
+        fill_profiles(a, first, rows, floors, lowest, profiles)
+        for term in range(len(tile)):
+            for lane in range(LANES):
+                tile[term, lane] = profiles[lane, term]
         for start in range(0, width, _BAGS_AT_ONCE):
             count = min(_BAGS_AT_ONCE, width - start)
             for i in range(count):
@@ -84,11 +81,14 @@ def products(
 
 
 @kernel
-def weigh_by_code(profiles: Floats, weights: Floats, extra: Floats | None, table: Floats) -> None:
-    """Turn a tile with a row for each term into one with a row for each code."""
-    for code in range(len(table)):
-        row = times(load(profiles, code >> 1, 0), weights[code])
-        store(table, code, 0, row if extra is None else plus(row, load(extra, code >> 1, 0)))
+def fill_table(
+    profiles: Floats, extra: Floats | None, weights: Floats, codes: Ints, table: Floats
+) -> None:
+    """A row for each of these codes: its weight times the profiles at its term, plus `extra`."""
+    for row, code in enumerate(codes):
+        for lane in range(len(profiles)):
+            value = profiles[lane, code >> 1] * weights[code]
+            table[row, lane] = value if extra is None else value + extra[lane, code >> 1]
 
 
 @kernel
@@ -131,7 +131,7 @@ def paired_maxima(
 def add_squares(
     codes: Ints, weights: Floats, row_of: Ints, rows: Floats, offsets: Ints, squares: Floats
 ) -> None:
-    """Add to each aᵀSa what these rows give. 
+    """Add to each aᵀSa what these rows give.
 
     `row_of` is -1 for the terms before theirs, and too high for those after.
     """

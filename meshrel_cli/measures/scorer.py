@@ -3,13 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from meshrel_cli.measures.anchor import Anchor
+from meshrel_cli.measures.products import Weighted
 from meshrel_cli.model.arrays import Flags, Floats, Ints, expand, offsets_of
-from meshrel_cli.model.bags import Bags
+from meshrel_cli.model.bags import Bags, every_code
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.parallel import spans
 from meshrel_cli.terms.matrix import TermMatrix
@@ -73,6 +75,14 @@ class Scorer(ABC):
 
     @abstractmethod
     def features(self, corpus: Corpus) -> Bags: ...
+
+    @abstractmethod
+    def weighted(self, bags: Bags, w: float | None = None) -> Weighted:
+        """With the weight of each code, at the scorer's own `w` unless another is given."""
+
+    @cached_property
+    def code_weights(self) -> Floats:
+        return self.weighted(every_code(self.space.size)).weights
 
     @abstractmethod
     def norms(self, bags: Bags) -> Floats: ...

@@ -1,5 +1,6 @@
 """Publications as a file or a server gives them, before any vocabulary is applied."""
 
+import gc
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -103,7 +104,13 @@ def entries_of(records: Iterable[Record]) -> pl.DataFrame:
     """A row for each record, repeated ids included."""
     stream = iter(records)
     chunks = iter(lambda: list(islice(stream, _RECORDS_AT_ONCE)), [])
-    return pl.concat([SCHEMA.to_frame(), *map(_frame, chunks)])
+    was_collecting = gc.isenabled()
+    gc.disable()  # millions of small tuples, none in a cycle, would have it run all the time
+    try:
+        return pl.concat([SCHEMA.to_frame(), *map(_frame, chunks)])
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def _frame(records: Sequence[Record]) -> pl.DataFrame:

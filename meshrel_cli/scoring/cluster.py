@@ -26,14 +26,20 @@ class Preparable(Protocol):
 
 
 def cluster_map(address: str, plan: Preparable, blocks: list[slice]) -> Iterator[Batch]:
+    """Connect now, so that a wrong address fails before any output."""
     try:
-        from distributed import Client, KilledWorker
+        from distributed import Client
     except ImportError:
         raise UsageError("a scheduler needs Dask. Install meshrel with the extra 'dask'.") from None
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise DataError(f"Cannot reach the Dask scheduler at {address}: {error}") from None
+    return _results(client, address, plan, blocks)
+
+
+def _results(client: Any, address: str, plan: Preparable, blocks: list[slice]) -> Iterator[Batch]:
+    from distributed import KilledWorker
 
     token = uuid4().hex
     with client:

@@ -1,75 +1,74 @@
 """The passes over all candidates that `search` makes."""
 
+from typing import Any, TypeAlias
+
 import numpy as np
 
 from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.simd import LANES, any_at_least, filled, greater, kernel, load, over, plus, store
 
+Candidates: TypeAlias = tuple[Ints, Ints, Floats]  # offsets, codes, norms
+
+GROUP = 8  # candidates whose bounds are remembered only by their maximum
 _TINY = 1e-30  # keeps two empty bags from giving 0/0
 
 
 @kernel
-def bound_tile(
-    offsets: Ints,
-    codes: Ints,
-    norms: Floats,
-    table: Floats,
-    slots: Ints | None,
-    lanes: Floats,
-    bounds: Floats,
-) -> None:
-    """The bound of each candidate (rows) for each lane. `lanes` has their offsets and norms."""
-    for candidate in range(len(bounds)):
-        total = load(lanes, 0, 0)
-        for entry in range(np.uint64(offsets[candidate]), np.uint64(offsets[candidate + 1])):
-            total = plus(
-                total, load(table, codes[entry] if slots is None else slots[codes[entry]], 0)
-            )
-        store(
-            bounds,
-            candidate,
-            0,
-            over(total, greater(plus(load(lanes, 1, 0), norms[candidate]), _TINY)),
-        )
+def _bounds(
+    offsets: Ints, codes: Ints, i: int, norm: float, table: Floats, slots: Ints, lanes: Floats
+) -> Any:
+    total = load(lanes, 0, 0)
+    for entry in range(np.uint64(offsets[i]), np.uint64(offsets[i + 1])):
+        total = plus(total, load(table, slots[codes[entry]], 0))
+    return over(total, greater(plus(load(lanes, 1, 0), norm), _TINY))
 
 
 @kernel
-def bound_one(
-    offsets: Ints,
-    codes: Ints,
-    norms: Floats,
-    table: Floats,
-    offset: float,
-    norm: float,
-    bounds: Floats,
+def bound_groups(
+    candidates: Candidates, table: Floats, slots: Ints, lanes: Floats, maxima: Floats
 ) -> None:
-    for candidate in range(len(bounds)):
-        total = offset
-        for entry in range(np.uint64(offsets[candidate]), np.uint64(offsets[candidate + 1])):
-            total += table[codes[entry]]
-        bounds[candidate] = total / max(norm + norms[candidate], _TINY)
-
-
-@kernel
-def group_maxima(bounds: Floats, maxima: Floats) -> None:
-    """The highest bound in each of some runs of candidates."""
+    """The highest bound in each group, for each lane. `lanes` has their offsets and norms."""
+    offsets, codes, norms = candidates
     for group in range(len(maxima)):
-        best = filled(bounds, -np.inf)
-        for row in range(
-            group * len(bounds) // len(maxima), (group + 1) * len(bounds) // len(maxima)
-        ):
-            best = greater(best, load(bounds, row, 0))
+        best = filled(table, -np.inf)
+        for i in range(group * GROUP, min((group + 1) * GROUP, len(norms))):
+            best = greater(best, _bounds(offsets, codes, i, norms[i], table, slots, lanes))
         store(maxima, group, 0, best)
 
 
 @kernel
-def cells_at_least(bounds: Floats, thresholds: Floats, cells: Ints) -> int:
-    """Note `candidate * LANES + lane` wherever a bound reaches its lane's threshold."""
+def cells_between(
+    candidates: Candidates,
+    table: Floats,
+    slots: Ints,
+    lanes: Floats,
+    maxima: Floats,
+    limits: Floats,
+    cells: Ints,
+) -> int:
+    """Note `candidate * LANES + lane` for each bound from the lane's first limit to its second."""
+    offsets, codes, norms = candidates
+    bounds = np.empty((1, LANES), np.float32)
     count = 0
-    wanted = load(thresholds, 0, 0)
-    for candidate in range(len(bounds)):
-        if any_at_least(load(bounds, candidate, 0), wanted):
-            for lane in range(LANES):
-                cells[count] = candidate * LANES + lane
-                count += bounds[candidate, lane] >= thresholds[0, lane]
+    for group in range(len(maxima)):
+        if any_at_least(load(maxima, group, 0), load(limits, 0, 0)):
+            for i in range(group * GROUP, min((group + 1) * GROUP, len(norms))):
+                found = _bounds(offsets, codes, i, norms[i], table, slots, lanes)
+                if any_at_least(found, load(limits, 0, 0)):
+                    store(bounds, 0, 0, found)
+                    for lane in range(LANES):
+                        cells[count] = i * LANES + lane
+                        count += limits[0, lane] <= bounds[0, lane] < limits[1, lane]
     return count
+
+
+@kernel
+def bound_one(
+    candidates: Candidates, table: Floats, offset: float, norm: float, bounds: Floats
+) -> None:
+    offsets, codes, norms = candidates
+    for i in range(len(bounds)):
+        total = offset
+        for entry in range(np.uint64(offsets[i]), np.uint64(offsets[i + 1])):
+            total += table[codes[entry]]
+        bounds[i] = total / max(norm + norms[i], _TINY)

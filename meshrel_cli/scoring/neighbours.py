@@ -19,6 +19,8 @@ _QUERIES_AT_ONCE = 512
 
 def nearest_neighbours(job: Job, left: Ints, right: Ints, top: int) -> Work:
     """A publication is never its own neighbour."""
+    # By size, so that the processor can predict the loop over each candidate's terms.
+    right = right[np.argsort(job.corpus.headings.sizes[right], kind="stable")]
     own_column = np.full(len(job.corpus), -1)
     own_column[right] = np.arange(len(right))
     arguments = job, left, right, own_column[left], min(top, len(right))

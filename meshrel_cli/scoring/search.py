@@ -1,8 +1,8 @@
 """Exact nearest neighbours among very many candidates, scoring only those that can matter.
 
 1. Take an upper bound of every score.
-2. Score a few candidates with high bounds. The K-th best of them is a score to beat.
-3. Score every candidate whose bound reaches that score.
+2. Score the candidates with the highest bounds. The K-th best so far is the score to beat.
+3. Go on to lower bounds, until none that is left reaches that score.
 """
 
 from functools import partial
@@ -36,80 +36,90 @@ class Search:
 
     def for_tile(self, queries: Vectors, excluded: Ints, top: int) -> Matches:
         """Up to `LANES` queries at once. Each may exclude one candidate, or -1."""
-        anchor, candidates = self._scorer.anchor(queries), self._candidates
+        anchor, bags = self._scorer.anchor(queries), self._candidates.bags
         table, slots, offsets, norms = anchor.bounds(self._code_count, self._sample)
-        if not hasattr(self._scratch, "bounds"):
-            self._scratch.bounds = np.empty((len(candidates), LANES), np.float32)
-            self._scratch.cells = np.empty(len(candidates) * LANES + 1, np.int64)
-        bounds, cells = self._scratch.bounds, self._scratch.cells
-        lanes = np.array([offsets, norms], np.float32)
-        bags = candidates.bags
-        kernels.bound_tile(bags.offsets, bags.codes, candidates.norms, table, slots, lanes, bounds)
+        candidates = bags.offsets, bags.codes, self._candidates.norms
+        maxima = np.empty((-(-len(bags) // kernels.GROUP), LANES), np.float32)
+        arguments = candidates, table, slots, np.array([offsets, norms], np.float32), maxima
+        kernels.bound_groups(*arguments)
+        if not hasattr(self._scratch, "cells"):
+            self._scratch.cells = np.empty(len(bags) * LANES + 1, np.int64)  # seldom all touched
 
-        def reaching(thresholds: Floats) -> Ints:
-            wanted = np.full((1, LANES), np.inf, np.float32)
-            wanted[0, : len(queries)] = thresholds
-            return np.array(cells[: kernels.cells_at_least(bounds, wanted, cells)])
-
-        def scored(found: Ints) -> Matches:
-            columns, rows = np.divmod(found, LANES)
+        def scored_between(low: Floats, high: Floats) -> Matches:
+            limits = np.full((2, LANES), np.inf, np.float32)
+            limits[0, : len(queries)], limits[1, : len(queries)] = low, high
+            count = kernels.cells_between(*arguments, limits, self._scratch.cells)
+            columns, rows = np.divmod(self._scratch.cells[:count], LANES)
             other = columns != excluded[rows]
             return self._scored(anchor, rows[other], columns[other])
 
-        # Groups have different members, so at least top + 1 bounds reach this one.
-        maxima = np.empty((min(len(candidates), 8 * (top + 1)), LANES), np.float32)
-        kernels.group_maxima(bounds, maxima)
-        high = np.sort(maxima[:, : len(queries)], axis=0)[-min(top + 1, len(maxima))]
-        first = scored(reaching(high))
-        to_beat = self._less_error(_kth_best(first, len(queries), top), queries)
-        found = reaching(np.where(to_beat < high, to_beat, np.inf))
-        rest = scored(found[bounds.ravel()[found] < high[found % LANES]])
-        return best_of_each(Matches.concat([first, rest]), self._keys, top)
+        best, count = Matches.concat([]), top + 1
+        high = np.full(len(queries), np.inf, np.float32)
+        to_beat = -high
+        while (to_beat < high).any():  # the highest bounds first, in growing portions
+            low = np.maximum(to_beat, _reached_often(maxima[:, : len(queries)], count))
+            best = self._merged(
+                best, scored_between(np.where(low < high, low, np.inf), high), len(queries), top
+            )
+            to_beat, high = self._to_beat(best, queries, top), np.minimum(low, high)
+            count *= 8
+        return best
 
     def for_one(self, query: Vectors, excluded: Ints, top: int) -> Matches:
         """One query, in one pass over the candidates. It may exclude any number of them."""
         anchor = self._scorer.anchor(query)
         tile, slots, offsets, norms = anchor.bounds(self._code_count, self._sample)
-        table = tile[:, 0].copy() if slots is None else tile[slots, 0]
+        table = tile[slots, 0]
         bound = partial(self._bounds_of_one, table, float(offsets[0]), float(norms[0]))
         parts = spans(len(self._candidates), _CANDIDATES_AT_ONCE)
 
         best = Matches.concat([])
         for span, bounds in zip(parts, thread_map(bound, parts), strict=True):
-            columns = np.flatnonzero(bounds >= self._less_error(_kth_best(best, 1, top), query))
+            columns = np.flatnonzero(bounds >= self._to_beat(best, query, top))
             columns = columns[~np.isin(columns + span.start, excluded)]
             count = 4 * top
-            while len(columns):  # the highest bounds first, in growing portions
+            while len(columns):
                 order = np.argpartition(-bounds[columns], min(count, len(columns)) - 1)
                 now, later = columns[order[:count]], columns[order[count:]]
                 found = self._scored(anchor, np.zeros(len(now), np.int64), now + span.start)
-                best = best_of_each(Matches.concat([best, found]), self._keys, top)
-                columns = later[bounds[later] >= self._less_error(_kth_best(best, 1, top), query)]
-                count *= 4
+                best = self._merged(best, found, 1, top)
+                columns = later[bounds[later] >= self._to_beat(best, query, top)]
+                count *= 8
         return best
 
     def _bounds_of_one(self, table: Floats, offset: float, norm: float, span: slice) -> Floats:
         bags, bounds = self._candidates.bags, np.empty(span.stop - span.start, np.float32)
-        norms = self._candidates.norms[span]
-        kernels.bound_one(
-            bags.offsets[span.start :], bags.codes, norms, table, offset, norm, bounds
-        )
+        candidates = bags.offsets[span.start :], bags.codes, self._candidates.norms[span]
+        kernels.bound_one(candidates, table, offset, norm, bounds)
         return bounds
 
     def _scored(self, anchor: Anchor, rows: Ints, columns: Ints) -> Matches:
         partners = self._candidates[columns]
         return Matches(rows, columns, anchor.scores(rows, partners.bags, partners.norms))
 
-    def _less_error(self, scores: Floats, queries: Vectors) -> Floats:
-        """Bounds are added up in single precision, so they may fall a little short."""
-        levels = self._scorer.bound_for(for_comparison(scores))
-        return np.asarray(
-            levels - 1.2e-7 * (queries.bags.sizes + 200) * (1 + abs(levels)), np.float32
-        )
+    def _merged(self, best: Matches, found: Matches, queries: int, top: int) -> Matches:
+        good = for_comparison(found.scores) >= _last_place(best, queries, top)[found.rows]
+        found = Matches(found.rows[good], found.columns[good], found.scores[good])
+        return best_of_each(Matches.concat([best, found]), self._keys, top)
+
+    def _to_beat(self, best: Matches, queries: Vectors, top: int) -> Floats:
+        """A little less than the last place needs, as bounds are added up in single precision."""
+        levels = self._scorer.bound_for(_last_place(best, len(queries), top))
+        error = 1.2e-7 * (queries.bags.sizes + 200) * (1 + abs(levels))
+        return np.asarray(levels - error, np.float32)
 
 
-def _kth_best(matches: Matches, queries: int, top: int) -> Floats:
-    """For each query, or −∞ for one with fewer matches."""
-    counts = np.bincount(matches.rows, minlength=queries)
-    ordered = np.append(matches.scores[np.lexsort((-matches.scores, matches.rows))], -np.inf)
-    return np.asarray(ordered[np.where(counts >= top, np.cumsum(counts) - counts + top - 1, -1)])
+def _reached_often(values: Floats, times: int) -> Floats:
+    """For each column, a high value that at least `times` of its rows reach."""
+    parts = min(len(values), 8 * times)
+    if parts < times:
+        return np.full(values.shape[1], -np.inf, np.float32)
+    maxima = values[: len(values) // parts * parts].reshape(-1, parts, values.shape[1]).max(axis=0)
+    return np.asarray(np.sort(maxima, axis=0)[-times])
+
+
+def _last_place(best: Matches, queries: int, top: int) -> Floats:
+    """The score of each query's last place, or −∞ while it has places to spare."""
+    counts = np.bincount(best.rows, minlength=queries)
+    places = np.where(counts == top, np.cumsum(counts) - 1, -1)
+    return for_comparison(np.append(best.scores, -np.inf)[places])

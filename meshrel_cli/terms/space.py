@@ -81,7 +81,8 @@ class TermSpace:
 
     @property
     def ic(self) -> Floats:
-        return self.background.ic[self.terms]
+        """A term with no IC is in no publication that is scored, so its 0 here is never used."""
+        return np.nan_to_num(self.background.ic[self.terms])
 
     def headings(self, corpus: Corpus) -> Bags:
         if self.size == len(self._number):

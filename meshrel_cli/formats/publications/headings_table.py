@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from operator import itemgetter
 
 from meshrel_cli.formats.headings import parse_heading, parse_plain_heading, year_in
 from meshrel_cli.formats.ids import ID_COLUMNS, MISSING, PMID_COLUMNS, Conventions, why_not_a_pmid
@@ -41,39 +42,40 @@ def read(source: Source, conventions: Conventions) -> Iterator[Record]:
     id_column = table.column(ID_COLUMNS) or 0
     heading_column = table.column(_HEADING_COLUMNS + _KEYWORD_COLUMNS) or 0
     major_columns = [index for index, name in enumerate(table.columns) if "major" in name]
-    name_of, qualifiers_of = _cell(table, *_NAME_COLUMNS), _cell(table, *_QUALIFIER_COLUMNS)
     title_of, journal_of = _cell(table, "title"), _cell(table, "journal", "journalbook")
     date_of = _cell(table, "year", "publicationyear")
-    parse = parse_heading if conventions.mesh else parse_plain_heading
+    # A column that the table lacks is read from a blank cell at the end of each row.
+    others = (table.column(names) for names in (_NAME_COLUMNS, _QUALIFIER_COLUMNS))
+    about = itemgetter(heading_column, *(-1 if c is None else c for c in others), *major_columns)
 
     records: dict[str, Record] = {}
     first_lines: dict[str, int] = {}
     headings: dict[str, list[Heading]] = {}
+    written_id = None
     for line, cells in table.rows([id_column, heading_column, *major_columns]):
-        if cells[id_column].lower() in MISSING:
-            raise source.error("the publication id is missing. Fill it in on every row.", line)
-        id_ = conventions.own_id(cells[id_column], source, line)
-        if id_ not in records:
-            first_lines[id_] = line
-            details = title_of(cells) or None, journal_of(cells) or None, year_in(date_of(cells))
-            records[id_] = Record(id_, headings.setdefault(id_, []), *details)
-        major = any([_is_major(cells[column], source, line) for column in major_columns])  # noqa: C419
-        qualifiers = [qualifier_name(text) for text in _items(qualifiers_of(cells), ",/")]
-        texts = _items(cells[heading_column])
-        for heading in map(parse, texts):
-            headings[id_].append(
-                Heading(
-                    heading.descriptor,
-                    heading.name or (name_of(cells) if len(texts) == 1 else "") or None,
-                    heading.major or major or "*" in qualifiers_of(cells),
-                    "|".join(filter(None, [heading.qualifiers, *qualifiers])),
+        if cells[id_column] != written_id:
+            written_id = cells[id_column]
+            if written_id.lower() in MISSING:
+                raise source.error("the publication id is missing. Fill it in on every row.", line)
+            id_ = conventions.own_id(written_id, source, line)
+            if id_ not in records:
+                details = (
+                    title_of(cells) or None,
+                    journal_of(cells) or None,
+                    year_in(date_of(cells)),
                 )
-            )
+                records[id_] = Record(id_, headings.setdefault(id_, []), *details)
+                first_lines[id_] = line
+        try:
+            headings[id_] += _headings(conventions.mesh, *about([*cells, ""]))
+        except KeyError as flag:
+            raise source.error(f"major must be 1 or 0, not {quoted(flag.args[0])}.", line) from None
+
     if conventions.mesh and table.columns[id_column] in PMID_COLUMNS:
         strays = [id_ for id_ in records if not id_.isdigit()]
         if 0 < len(strays) < len(records):
             raise source.error(why_not_a_pmid(strays[0]), first_lines[strays[0]])
-    return iter(records.values())
+    yield from records.values()
 
 
 def _table(source: Source, conventions: Conventions) -> Table | None:
@@ -90,6 +92,22 @@ def _cell(table: Table, *names: str) -> Callable[[list[str]], str]:
     return lambda cells: "" if column is None else cells[column]
 
 
+@lru_cache(maxsize=1 << 18)
+def _headings(mesh: bool, cell: str, name: str, qualifier_cell: str, *flags: str) -> list[Heading]:
+    major = sum(_MAJOR[flag.lower()] for flag in flags) > 0 or "*" in qualifier_cell
+    qualifiers = [qualifier_name(text) for text in _items(qualifier_cell, ",/")]
+    texts = _items(cell)
+    return [
+        Heading(
+            heading.descriptor,
+            heading.name or (name if len(texts) == 1 else "") or None,
+            heading.major or major,
+            "|".join(filter(None, [heading.qualifiers, *qualifiers])),
+        )
+        for heading in map(parse_heading if mesh else parse_plain_heading, texts)
+    ]
+
+
 @lru_cache(maxsize=1 << 16)
 def _items(cell: str, other_separators: str = "") -> list[str]:
     """The parts of a cell. Commas do not divide headings: "Databases, Protein" is one."""
@@ -98,9 +116,3 @@ def _items(cell: str, other_separators: str = "") -> list[str]:
     else:
         parts = re.split(rf"[;|\n{other_separators}]", cell)
     return [part.strip() for part in parts if part.strip().lower() not in MISSING | {"[]"}]
-
-
-def _is_major(cell: str, source: Source, line: int) -> bool:
-    if cell.lower() not in _MAJOR:
-        raise source.error(f"major must be 1 or 0, not {quoted(cell)}.", line)
-    return _MAJOR[cell.lower()]

@@ -6,6 +6,7 @@ At anything unexpected it gives up, and `pubmed_xml` reads the file instead.
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 import polars as pl
 
@@ -108,12 +109,7 @@ def _headings(lists: pl.Series) -> pl.Series:
     descriptor, rest = kinds.str.splitn("</DescriptorName>", 2).struct.unnest()
     name = _unescaped(descriptor.str.splitn(">", 3).struct[2])
     spellings = rest.unique()
-    qualifiers = [
-        "|".join(
-            qualifier_name(_unescape(text)) for text in re.findall(r">([^<]+)</Qual", spelling)
-        )
-        for spelling in spellings
-    ]
+    qualifiers = [_qualifiers(spelling) for spelling in spellings.to_list()]
     headings = pl.DataFrame(
         {
             "descriptor": descriptor.str.extract(r' UI="([^"]+)"').fill_null(name),
@@ -127,6 +123,11 @@ def _headings(lists: pl.Series) -> pl.Series:
     return everyone.join(nested, on="row", how="left", maintain_order="left")["heading"].fill_null(
         []
     )
+
+
+@lru_cache(maxsize=1 << 15)
+def _qualifiers(xml: str) -> str:
+    return "|".join(qualifier_name(_unescape(name)) for name in re.findall(r">([^<]+)</Qual", xml))
 
 
 def _plain(marked_up: pl.Series) -> pl.Series:

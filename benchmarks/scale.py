@@ -1,0 +1,198 @@
+"""Time the fast paths against their peers, side by side, and show how they grow.
+
+Usage: python benchmarks/scale.py HEADINGS BASELINE [PART...]
+
+HEADINGS is the Cohen 2006 headings table and BASELINE a PubMed baseline file. The parts are
+pairs, distances, importing, network and library; the default is all. It needs the extra `peers`.
+"""
+
+import os
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from corpora import resampled, write_headings_table
+from scipy import sparse
+from timing import MESHREL, compare, describe_machine, run
+
+from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.publications import read_records
+from meshrel_cli.formats.source import Source
+from meshrel_cli.measures.registry import parse_variant
+from meshrel_cli.model.corpus import match
+from meshrel_cli.parallel import spans, thread_map
+from meshrel_cli.scoring.job import Job
+from meshrel_cli.scoring.plan import Plan
+from meshrel_cli.scoring.similar import Finder
+from meshrel_cli.sources.bundled import bundled_records, bundled_vocabulary
+from meshrel_cli.sources.collection import open_collection
+from meshrel_cli.sources.frequencies import outside_frequencies
+from meshrel_cli.sources.store.library import Library
+from meshrel_cli.terms.space import Background, TermSpace
+
+SOFT_COSINE = parse_variant("soft_cosine")
+
+
+def timed(function, repeats=1):
+    """The median seconds, and the result."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times), result
+
+
+def corpus_of(records):
+    corpus, _ = match(records, bundled_vocabulary())
+    corpus = corpus[np.flatnonzero(corpus.headings.sizes)]
+    return corpus, Background(corpus.vocabulary, corpus.term_counts())
+
+
+def unit_rows(bags, width, precision=np.float64):
+    weights = (bags.sizes[bags.owners] ** -0.5).astype(precision)
+    arrays = weights, bags.features.astype(np.int32), bags.offsets.astype(np.int32)
+    return sparse.csr_matrix(arrays, shape=(len(bags), width))
+
+
+def pairs(cohen, **_):
+    from gensim.similarities import SparseTermSimilarityMatrix
+
+    corpus, background = corpus_of(cohen)
+    job = Job(corpus, background, [SOFT_COSINE])
+    [(scorer, vectors)] = job.encoded()
+    similarity = scorer.similarity.whole
+    matrix = vectors.bags.matrix(scorer.weighted(vectors.bags).weights, len(similarity))
+
+    def ours():  # each pair once, in the blocks that `score` uses
+        each = scorer.encode(corpus)
+        blocks = spans(len(each), job.rows_at_once(len(each)))
+        first, *_ = (
+            block[0].copy()
+            for block in thread_map(lambda s: scorer.block(each[s], each[s.start :]), blocks)
+        )
+        return first
+
+    def plain():
+        products = matrix @ (matrix @ similarity).T
+        norms = np.sqrt(products.diagonal())
+        products /= norms
+        products /= norms[:, None]
+        return products[0].copy()
+
+    model = SparseTermSimilarityMatrix(sparse.csc_matrix(similarity.astype(np.float32)))
+    bags = [list(zip(row.indices, row.data, strict=True)) for row in sparse.csr_matrix(matrix)]
+    seconds, first_row = timed(ours, 5)
+    for name, peer, repeats, target in (
+        ("SciPy", plain, 5, 2),
+        ("gensim", lambda: model.inner_product(bags, bags, (True, True))[[0]].toarray()[0], 1, 20),
+    ):
+        peer_seconds, expected = timed(peer, repeats)
+        np.testing.assert_allclose(first_row, expected, atol=1e-5)
+        compare(f"All pairs of {len(corpus):,}", seconds, name, peer_seconds, target)
+
+
+def distances(cohen, **_):
+    corpus, background = corpus_of(cohen)
+    terms = TermSpace.of(corpus, background).terms
+
+    def ours():  # from the start, the elimination included
+        fresh = Background(background.vocabulary, background.counts)
+        return TermSpace(fresh, terms).distances("delta_ic").whole
+
+    seconds, found = timed(ours, 3)
+    network = background.graph("delta_ic").network
+    peer_seconds, expected = timed(lambda: network.distances(terms, terms, weights="length"))
+    np.testing.assert_array_equal(found, expected)
+    compare(f"Distances among {len(terms):,} terms", seconds, "igraph", peer_seconds, 10)
+
+
+def importing(baseline, scratch, **_):
+    parse = f"import pubmed_parser as p; list(p.parse_medline_xml({str(baseline)!r}))"
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(cores)])
+    ours, peer = [], []
+    for attempt in range(3):
+        ours.append(run(*MESHREL, "import", baseline, MESHREL_HOME=scratch / f"import{attempt}"))
+        peer.append(run(sys.executable, "-c", parse))
+    os.sched_setaffinity(0, cores)
+    ours, peer = sorted(ours)[1], sorted(peer)[1]
+    compare("Import, whole process on one core", ours.seconds, "pubmed_parser", peer.seconds, 4)
+    print(f"  peak memory {ours.megabytes:.0f} MB")
+
+
+def network(cohen, scratch, **_):
+    from sparse_dot_topn import sp_matmul_topn
+
+    def ours(corpus, background, measure):  # from the headings, the term matrix included
+        rows = np.arange(len(corpus))
+        plan = Plan(Job(corpus, background, [parse_variant(measure)]), "within", rows, rows, top=20)
+        return timed(lambda: list(plan.batches().items))[0]
+
+    for measure in ("soft_cosine", "mts"):  # compile
+        ours(*corpus_of(resampled(cohen, 5_000)), measure)
+    for name, real in (("Cohen", cohen), ("bundled", bundled_records())):
+        corpus, background = corpus_of(resampled(real, 100_000))
+        terms = np.count_nonzero(background.counts)
+        matrix = unit_rows(corpus.headings, len(background.counts), np.float32)
+        peer, _ = timed(lambda m=matrix: sp_matmul_topn(m, m.T.tocsr(), 21, sort=True, n_threads=2))
+        soft = ours(corpus, background, "soft_cosine")
+        work = f"Top 20 of 100,000 like the {name} records ({terms:,} descriptors)"
+        compare(work, soft, "sparse_dot_topn, plain cosine", peer, 2)
+        compare("  with mts", ours(corpus, background, "mts"), "soft cosine", soft, 0.25)
+    for count in (10_000, 30_000, 100_000):
+        write_headings_table(resampled(cohen, count), scratch / "headings.tsv")
+        result = run(
+            *MESHREL, "score", scratch / "headings.tsv", "--top", 20, "-o", scratch / "net.tsv"
+        )
+        print(
+            f"score --top 20, {count:,}: {result.seconds:.0f} s, {result.megabytes:.0f} MB",
+            flush=True,
+        )
+
+
+def library(scratch, **_):
+    os.environ["MESHREL_HOME"] = str(scratch / "library")
+    size, command = 0, [*MESHREL, "similar", "7", "--top", "20"]
+    for target in (1_000_000, 10_000_000):
+        while size < target:
+            Library().add(resampled(bundled_records(), 25_000, size + 1), source=f"part {size}")
+            size += 25_000
+        first, later = run(*command), sorted(run(*command) for _ in range(5))[2]
+        print(
+            f"similar, {size:,}: {later.seconds:.1f} s, {later.megabytes:.0f} MB; first run, with "
+            f"index and norms, {first.seconds:.0f} s, {first.megabytes:.0f} MB"
+        )
+    for part in ("library", "index"):
+        files = (scratch / "library" / part).rglob("*")
+        print(f"  {part} on disk: {sum(path.stat().st_size for path in files) / 1e6:.0f} MB")
+
+    vocabulary = bundled_vocabulary()
+    [segment] = open_collection(vocabulary)
+    corpus = segment.index.corpus
+    background = Background(vocabulary, outside_frequencies("bundled", vocabulary).counts)
+    queries, _ = corpus_of(resampled(bundled_records(), 20))
+    finder = Finder([segment], background, SOFT_COSINE)
+    seconds, _ = timed(lambda: list(finder.matches(queries, 20)), 3)
+    matrix, vector = unit_rows(corpus.headings, vocabulary.size), np.ones(vocabulary.size)
+    work = f"One query on {len(corpus):,} ({np.count_nonzero(segment.index.counts):,} descriptors)"
+    compare(
+        work,
+        seconds / len(queries),
+        "SciPy matrix × vector",
+        timed(lambda: matrix @ vector, 9)[0],
+        1,
+    )
+
+
+if __name__ == "__main__":
+    describe_machine()
+    headings, baseline, *wanted = sys.argv[1:]
+    records = read_records(Source.at(headings), Conventions())
+    for part in (pairs, distances, importing, network, library):
+        if part.__name__ in wanted or not wanted:
+            with tempfile.TemporaryDirectory() as folder:
+                part(cohen=records, baseline=Path(baseline), scratch=Path(folder))

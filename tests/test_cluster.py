@@ -1,0 +1,80 @@
+"""`--scheduler`, on a real Dask scheduler and two workers on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+import time
+
+import polars as pl
+import pytest
+from distributed import Client
+from support import EXAMPLE, write
+
+import meshrel_cli
+from meshrel_cli.scoring import cluster
+from meshrel_cli.sources.bundled import bundled_records
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """The scheduler's address, and the workers' processes."""
+    processes, file = [], tmp_path / "scheduler.json"
+
+    def start(*arguments):
+        local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+        command = [sys.executable, "-m", "dask", *arguments, *local, "--scheduler-file", file]
+        processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+
+    try:
+        start("scheduler", "--port", "0")
+        deadline = time.monotonic() + 60
+        while not (file.exists() and file.read_text().endswith("}")):
+            assert time.monotonic() < deadline and processes[0].poll() is None
+            time.sleep(0.1)
+        for _ in range(2):
+            start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path)
+        address = json.loads(file.read_text())["address"]
+        with Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_the_same_output_as_a_local_run_even_if_a_worker_is_killed(run, dask):
+    address, workers = dask
+    for options in (
+        [],
+        ["--top", 2, "--measure", "mts"],
+        ["--against", EXAMPLE, "--min-score", 0.1],
+    ):
+        assert (
+            run("score", EXAMPLE, *options, "--scheduler", address).stdout
+            == run("score", EXAMPLE, *options).stdout
+        )
+
+    ids = write("ids.txt", "\n".join(bundled_records().ids[:14_000]))
+    options = {"top": 5, "measure": "salton"}
+    batches = meshrel_cli.score(ids, **options, scheduler=address).batches()
+    first = next(batches)
+    workers[0].kill()
+    rest = list(batches)
+    assert len(rest) > 20  # more than were under way at the time
+    assert pl.concat([first, *rest]).equals(meshrel_cli.score(ids, **options).to_frame())
+
+
+def test_a_scheduler_that_is_not_there(run, monkeypatch):
+    monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 0.5)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        result = run("score", EXAMPLE, "--scheduler", address, code=1)
+    assert address in result.stderr and not result.stdout
+
+
+def test_without_dask_installed(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "extra 'dask'" in run("score", EXAMPLE, "--scheduler", "127.0.0.1:1", code=2).stderr

@@ -1,0 +1,79 @@
+"""The compiled neighbour search against the full matrix of scores."""
+
+import numpy as np
+import polars as pl
+import pytest
+from support import VARIANTS, random_world, space_of
+
+import meshrel_cli
+from meshrel_cli.measures.registry import parse_variant
+from meshrel_cli.scoring import neighbours
+from meshrel_cli.scoring.job import Job
+from meshrel_cli.scoring.plan import Plan
+from meshrel_cli.sources.bundled import bundled_records
+from meshrel_cli.terms import matrix
+
+
+@pytest.fixture
+def by_search(monkeypatch):
+    def switch():
+        monkeypatch.setattr(neighbours, "_MOST_PAIRS_IN_A_SMALL_JOB", 0)
+        monkeypatch.setattr(neighbours, "_QUERIES_AT_ONCE", 70)
+
+    return switch
+
+
+def run_plan(plan):
+    a, b, scores = zip(*plan.batches().items, strict=True)
+    return np.concatenate(a), np.concatenate(b), np.hstack(scores)
+
+
+def plan_for(names, top, against=False):
+    """A small vocabulary, so that many scores tie."""
+    corpus, space = space_of(*random_world(8, terms=45, publications=300))
+    job = Job(corpus, space.background, [parse_variant(name) for name in names])
+    rows = np.random.default_rng(0).permutation(300)
+    return (
+        Plan(job, "across", rows[:150], rows[100:], top)
+        if against
+        else Plan(job, "within", rows, rows, top)
+    )
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+@pytest.mark.parametrize(("top", "against"), [(1, False), (7, False), (40, True), (500, True)])
+def test_the_same_neighbours_in_the_same_order(by_search, name, top, against):
+    plan = plan_for([name, "mts(w=2)", "salton"], top, against)
+    *expected, expected_scores = run_plan(plan)
+    by_search()
+    *found, scores = run_plan(plan)
+    np.testing.assert_array_equal(found, expected)
+    np.testing.assert_allclose(scores, expected_scores, atol=1e-12)
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+@pytest.mark.parametrize("rows_kept", [0, 35, 1_000])
+def test_a_term_matrix_too_large_to_hold_whole(by_search, monkeypatch, name, rows_kept):
+    plan = plan_for([name], 5)
+    [(scorer, vectors)] = plan.job.encoded()
+    everything, (_, _, [expected]) = scorer.block(vectors, vectors), run_plan(plan)
+    by_search()
+    monkeypatch.setattr(matrix, "_LARGEST_WHOLE", 0)
+    monkeypatch.setattr(matrix, "_BYTES_FOR_COMMON_ROWS", 4 * 46 * rows_kept)
+    a, b, [scores] = run_plan(plan)
+    np.testing.assert_allclose(scores, expected, rtol=0, atol=1e-6)
+    np.testing.assert_allclose(scores, everything[a, b], rtol=0, atol=1e-6)
+    assert len(set(zip(a, b, strict=True))) == len(a) and (a != b).all()
+
+
+@pytest.mark.parametrize("measure", ["soft_cosine", "mts"])
+def test_real_records_with_no_limit_lowered(measure):
+    ids = bundled_records().ids[2_000:12_000]
+    network = meshrel_cli.score(ids, top=10, measure=measure).to_frame()
+    some = network["id_a"].unique(maintain_order=True)[::200]
+    rows, columns, values = meshrel_cli.score(some, against=ids, measure=measure).to_matrix()
+    for id_, scores in zip(rows, values, strict=True):
+        found = network.filter(pl.col("id_a") == id_)
+        np.testing.assert_allclose(found["score"], np.sort(scores)[::-1][1:11], rtol=0, atol=1e-6)
+        listed = scores[[columns.index(other) for other in found["id_b"]]]
+        np.testing.assert_allclose(found["score"], listed, rtol=0, atol=1e-6)
