@@ -24,7 +24,8 @@ class Naive:
             if parent not in trees:
                 self.totals[parent] = self.totals.get(parent, 0) + self.totals[child]
         self.ic = {t: -math.log(total / everything) for t, total in self.totals.items() if total}
-        self.distances = cache(self.distances)
+        for name in ("distances", "below", "above", "steps_up", "wu_palmer"):
+            setattr(self, name, cache(getattr(self, name)))
 
     def below(self, term):
         prefixes = tuple(f"{number}." for number in self.trees[term])
@@ -48,7 +49,39 @@ class Naive:
                     heapq.heappush(queue, (distance + length, other))
         return found
 
+    def above(self, term):
+        return {term} | {t for t in self.trees if term in self.below(t)}
+
+    def steps_up(self, node):
+        steps, queue = {node: 0}, [node]
+        for child in queue:
+            for parent in (p for c, p in self.links if c == child and p not in steps):
+                steps[parent] = steps[child] + 1
+                queue.append(parent)
+        return steps
+
+    def shared_ic(self, s, t):
+        common = max((self.ic[c] for c in self.above(s) & self.above(t)), default=0)
+        return min(common, self.ic[s], self.ic[t])
+
+    def lin(self, s, t):
+        return 2 * self.shared_ic(s, t) / (self.ic[s] + self.ic[t])
+
+    def resnik(self, s, t):
+        return self.shared_ic(s, t) / max(ic for term, ic in self.ic.items() if term in self.trees)
+
+    def wu_palmer(self, s, t):
+        def through(c):
+            depth = 1 + min(
+                steps for node, steps in self.steps_up(c).items() if node not in self.trees
+            )
+            return 2 * depth / (2 * depth + self.steps_up(s)[c] + self.steps_up(t)[c])
+
+        return max(map(through, self.steps_up(s).keys() & self.steps_up(t).keys()), default=0)
+
     def similarity(self, s, t, settings):
+        if settings["similarity"] != "path":
+            return getattr(self, settings["similarity"])(s, t)
         distance = self.distances(settings["graph"], s).get(t, math.inf)
         decay = settings["lambda"]
         return -distance if decay == "distance" else math.exp(-distance / decay)
@@ -82,13 +115,32 @@ class Naive:
         else:
             a, b = ({h.descriptor: w if h.major else 1 for h in r.headings} for r in (a, b))
         if not a or not b:
-            return -math.inf if settings["lambda"] == "distance" else 0
+            return -math.inf if settings.get("lambda") == "distance" else 0
         total = sum(
             own[s] * max(self.similarity(s, t, settings) for t in other)
             for own, other in ((a, b), (b, a))
             for s in own
         )
         return total / (sum(a.values()) + sum(b.values()))
+
+    def jaccard(self, a, b, settings):
+        a, b = ({h.descriptor for h in record.headings} for record in (a, b))
+        return len(a & b) / len(a | b)
+
+    def lineage_vector(self, record, settings):
+        vector = {}
+        for h in sorted(record.headings, key=lambda h: h.major):
+            vector["term", h.descriptor] = 1
+            vector |= {("qualifier", q): 1 for q in h.qualifiers.split("|") if q}
+            for c in self.above(h.descriptor):
+                gain = self.ic[c] - max(self.ic.get(p, 0) for child, p in self.links if child == c)
+                weight = settings["ancestors"] * math.sqrt(max(gain, 0))
+                vector["lineage", c] = weight * (settings["w"] if h.major else 1)
+        return vector
+
+    def lineage_cosine(self, a, b, settings):
+        vectors = self.lineage_vector(a, settings), self.lineage_vector(b, settings)
+        return self.cosine(*vectors, lambda s, t: s == t)
 
     def matrix(self, variant, records):
         measure = getattr(self, variant.measure.name)

@@ -29,6 +29,12 @@ VARIANTS = [
     "mts(graph=unit,w=slim,lambda=1)",
     "mts(w=slim,lambda=distance)",
     "mts(graph=unit,w=3,lambda=distance)",
+    "soft_cosine(similarity=lin)",
+    "soft_cosine(ic=false,similarity=resnik)",
+    "mts(similarity=wu_palmer,w=2)",
+    "mts(similarity=resnik,w=slim)",
+    "jaccard",
+    "lineage_cosine",
 ]
 
 ARREST, FAILURE, HORSES, HUMANS = "D006323", "D006333", "D006734", "D006801"

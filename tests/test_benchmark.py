@@ -173,6 +173,7 @@ GOOD = "dataset: demo\nmeasures: [salton]\n"
         ("dataset: demo\nmeasures:\n- mts: {w: [[1]]}", "single value"),
         ("dataset: demo\nmeasures:\n- salton: {w: true}", "positive number"),
         ("dataset: [demo\n", "not valid YAML"),
+        ("dataset: demo\nmeasures:\n- mts: {similarity: lin, graph: unit}", "line 3: graph has an"),
         ("just words", "'key: value'"),
     ],
 )

@@ -44,6 +44,15 @@ E1, E2 = math.exp(-1), math.exp(-2)
         ("mts(graph=unit,w=3,lambda=1)", (1 + 3 * E1 + 1 + E1) / 6),
         ("mts(w=1,lambda=distance)", -2 * math.log(4) / 4),
         ("mts(w=slim)", 0),
+        ("jaccard", 1 / 3),
+        ("mts(similarity=lin,w=1)", (2 + 4 * math.log(1.5) / math.log(9)) / 4),
+        ("mts(similarity=resnik,w=1)", math.log(1.5) / math.log(6)),
+        ("mts(similarity=wu_palmer,w=1)", (2 + 2 * 4 / 5) / 4),  # p is at depth 2, under A
+        # p gains nothing on its category; x and y gain ln 4 on p.
+        (
+            "lineage_cosine(w=2,ancestors=1)",
+            2 / math.sqrt((4 + 4 * math.log(4)) * (3 + math.log(4))),
+        ),
         ("mts(w=slim,lambda=distance)", -math.inf),
     ],
 )
@@ -152,6 +161,9 @@ def test_a_repeated_descriptor_counts_once():
     [
         ("salton", "salton(ic=true,qualifiers=false,w=2)"),
         ("soft_cosine", "soft_cosine(ic=true,graph=delta_ic,w=3,lambda=1)"),
+        ("soft_cosine(similarity=path)", "soft_cosine(ic=true,graph=delta_ic,w=3,lambda=1)"),
+        ("mts(similarity=lin)", "mts(similarity=lin,w=16)"),
+        ("jaccard()", "jaccard"),
         ("mts()", "mts(graph=delta_ic,w=16,lambda=2)"),
         (" MTS( Lambda = 0.50, w=SLIM )", "mts(graph=delta_ic,w=slim,lambda=0.5)"),
         ("salton(w=1.0,ic=no)", "salton(ic=false,qualifiers=false,w=1)"),
@@ -174,6 +186,8 @@ def test_canonical_names(typed, canonical):
         ("soft_cosine(lambda=distance)", "positive number"),
         ("salton(ic=2)", "true or false"),
         ("salton(w=1,w=2)", "twice"),
+        ("mts(similarity=lin,lambda=1)", "only with similarity=path"),
+        ("jaccard(w=2)", "no parameters"),
         ("salton(3)", "name=value"),
         ("salton(w=1", "cannot read"),
     ],

@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 import polars as pl
 import pytest
-from support import HUMANS, ROOT, assert_reference_grid, records_in, tsv, write
+from support import HUMANS, PLAIN, ROOT, assert_reference_grid, records_in, tsv, write
 
 import meshrel_cli
 from meshrel_cli.evaluation import published
@@ -87,3 +87,20 @@ def test_names_of_2012_resolve_as_in_the_reference_table(cohen):
     # The table lacks one renamed heading, Oceanic Ancestry Group, that meshrel resolves.
     assert {row[1] for row in set(by_name.rows()) - set(by_id.rows())} == {"D044468"}
     assert by_name.height > 0.99 * by_id.height  # the rest have since been renamed
+
+
+@pytest.mark.parametrize(
+    ("judgements", "records"),
+    [
+        ("cohen2006/judgements.tsv", "cohen2006/headings.tsv.gz"),
+        ("trec-genomics/2005-judgements.tsv", "trec-genomics/2005-headings.tsv.gz"),
+    ],
+)
+def test_lineage_cosine_beats_plain_cosine_and_the_papers_best(shared, judgements, records):
+    dataset = f"{{judgements: '{shared}/data/{judgements}', records: '{shared}/data/{records}'}}"
+    grid = write(
+        "grid.yaml", f"dataset: {dataset}\nmeasures: ['{PLAIN}', soft_cosine, lineage_cosine]"
+    )
+    results = meshrel_cli.benchmark(grid).to_frame()
+    assert results["cliffs_delta"][2] >= results["cliffs_delta"][:2].max() + 0.02
+    assert results["phi"][2] >= results["phi"][:2].max()

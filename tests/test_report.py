@@ -116,7 +116,12 @@ def test_markup_in_names_stays_text(run):
 
 
 @pytest.mark.parametrize(
-    "measures", [MEASURES, "[mts]", "[{soft_cosine: {w: 1..40, lambda: [0.125, 1..12]}}]"]
+    "measures",
+    [
+        MEASURES,
+        "[mts, jaccard, lineage_cosine, {soft_cosine: {similarity: [path, lin, wu_palmer]}}]",
+        "[{soft_cosine: {w: 1..40, lambda: [0.125, 1..12]}}]",
+    ],
 )
 def test_no_text_in_a_figure_overlaps_or_is_cut_off(measures):
     report = meshrel_cli.benchmark(small_dataset(measures)[0])

@@ -10,8 +10,8 @@ from meshrel_cli.commands import completion, options
     default="demo",
     type=options.FILE,
     metavar="GRID",
-    shell_complete=completion.names("demo", "paper", "cohen2006", or_files=True),
-    help="A YAML file, or a packaged grid: demo (the default), paper, cohen2006.",
+    shell_complete=completion.names("demo", "paper", "cohen2006", "compare", or_files=True),
+    help="A YAML file, or a packaged grid: demo (the default), paper, cohen2006, compare.",
 )
 @click.option(
     "--out",

@@ -140,15 +140,19 @@ def _multiplied(name: Node, settings: Node, room: int) -> list[Variant]:
     text = name.text("a measure")
     with name.blamed():
         measure = find_measure(text)
-    choices = {parameter.name: [parameter.default] for parameter in measure.parameters}
+    given = {}
     for key, values in [] if settings.is_null else settings.entries(f"the settings of {text}"):
         with key.blamed():
             parameter = measure.parameter(key.raw.value)
-        choices[parameter.name] = _values(parameter, values)
+        given[parameter.name] = _values(parameter, values)
+    choices = {p.name: given.get(p.name, [p.default]) for p in measure.parameters}
     if math.prod(map(len, choices.values())) > room:
         raise _too_many(name)
     combinations = product(*choices.values())
-    return [measure.variant(dict(zip(choices, values, strict=True))) for values in combinations]
+    variants = [measure.variant(dict(zip(choices, each, strict=True))) for each in combinations]
+    with name.blamed():
+        measure.require_used(given, variants)
+    return variants
 
 
 def _values(parameter: Parameter, node: Node) -> list[Value]:

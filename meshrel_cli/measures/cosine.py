@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from meshrel_cli.measures.anchor import Anchor
-from meshrel_cli.measures.products import Weighted, summed_products
+from meshrel_cli.measures.products import Weighted, shared_products, summed_products
 from meshrel_cli.measures.scorer import (
     Contribution,
     Feature,
@@ -24,7 +24,7 @@ from meshrel_cli.terms.space import TermSpace
 
 
 class Cosine(Scorer):
-    """Features below `space.size` are terms. The rest are term–qualifier pairs, of weight 1."""
+    """Features are terms, then term–qualifier pairs. Those past `term_weights` weigh 1."""
 
     def __init__(
         self,
@@ -116,8 +116,7 @@ class Cosine(Scorer):
 
     def _products(self, a: Weighted, b: Weighted) -> Floats:
         if self.similarity is None:
-            left, right = _matrices(a, b)
-            return np.asarray((left @ right.T).toarray())
+            return shared_products(a, b)
         bags, rows = self.similarity.covering(a.bags)
         return summed_products(Weighted(bags, a.weights), rows, b, self.space.bulk)
 

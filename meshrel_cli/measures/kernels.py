@@ -96,13 +96,16 @@ def paired_sums(a: Flat, rows: Floats | None, owners: Ints, b: Flat, result: Flo
     """aᵀSb for `a[owners[i]]` and `b[i]`. Without `rows`, S is the identity."""
     (a_offsets, a_features, a_weights), (b_offsets, b_features, b_weights) = a, b
     for i, owner in enumerate(owners):
-        total = 0.0
+        total, place, end = 0.0, b_offsets[i], b_offsets[i + 1]
         for own in range(a_offsets[owner], a_offsets[owner + 1]):
             met = 0.0
-            for other in range(b_offsets[i], b_offsets[i + 1]):
-                if rows is None:
-                    met += b_weights[other] * (a_features[own] == b_features[other])
-                else:
+            if rows is None:  # both bags are in ascending order
+                while place < end and b_features[place] < a_features[own]:
+                    place += 1
+                if place < end and b_features[place] == a_features[own]:
+                    met = b_weights[place]
+            else:
+                for other in range(place, end):
                     met += b_weights[other] * rows[a_features[own], b_features[other]]
             total += met * a_weights[own]
         result[i] = total

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -34,6 +34,8 @@ class Parameter:
     meaning: str
     words: tuple[str, ...] = ()
     numeric: bool = False
+    needs: tuple[str, Value] | None = None  # the setting without which it has no effect
+    named_at_default: bool = True
 
     @property
     def allowed(self) -> str:
@@ -72,7 +74,19 @@ class Measure:
         return declared[name.strip().lower()]
 
     def variant(self, settings: Mapping[str, Value]) -> "Variant":
-        return Variant(self, tuple(settings.get(p.name, p.default) for p in self.parameters))
+        """Parameters that have no effect under these settings are left out."""
+        values = {p.name: settings.get(p.name, p.default) for p in self.parameters}
+        used = (p for p in self.parameters if p.needs is None or p.needs in values.items())
+        return Variant(self, tuple((parameter, values[parameter.name]) for parameter in used))
+
+    def require_used(self, names: Iterable[str], variants: Sequence["Variant"]) -> None:
+        for name in names:
+            if (needs := self.parameter(name).needs) and all(
+                name not in v.settings for v in variants
+            ):
+                raise UsageError(
+                    f"{name} has an effect only with {needs[0]}={needs[1]}. Leave it out."
+                )
 
 
 @dataclass(frozen=True)
@@ -80,11 +94,17 @@ class Variant:
     """A measure with every parameter set. Its printed name is its identity."""
 
     measure: Measure
-    values: tuple[Value, ...]
+    values: tuple[tuple[Parameter, Value], ...]
 
     @property
     def settings(self) -> dict[str, Value]:
-        return {p.name: v for p, v in zip(self.measure.parameters, self.values, strict=True)}
+        return {parameter.name: value for parameter, value in self.values}
+
+    @property
+    def named_settings(self) -> dict[str, Value]:
+        return {
+            p.name: value for p, value in self.values if p.named_at_default or value != p.default
+        }
 
     @property
     def name(self) -> str:
@@ -104,8 +124,10 @@ class Variant:
         return self.measure.scorer(space, self.settings)
 
     def _spelled(self, wanted: Callable[[Parameter], bool]) -> str:
-        settings = zip(self.measure.parameters, self.values, strict=True)
-        return ",".join(f"{p.name}={spelled(value)}" for p, value in settings if wanted(p))
+        shown = self.named_settings
+        return ",".join(
+            f"{p.name}={spelled(v)}" for p, v in self.values if p.name in shown and wanted(p)
+        )
 
     def _named(self, settings: str) -> str:
         return f"{self.measure.name}({settings})" if settings else self.measure.name

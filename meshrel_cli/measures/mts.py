@@ -5,19 +5,18 @@ import numpy as np
 
 from meshrel_cli.measures.best_match import BestMatch
 from meshrel_cli.measures.measure import Measure, Settings
-from meshrel_cli.measures.parameters import GRAPH, decay, major_weight
+from meshrel_cli.measures.parameters import GRAPH, SIMILARITY, decay, major_weight, term_similarity
 from meshrel_cli.terms.space import TermSpace
 
 
 def _scorer(space: TermSpace, settings: Settings) -> BestMatch:
     slim = settings["w"] == "slim"
-    by_distance = settings["lambda"] == "distance"
     return BestMatch(
         space,
         w=1.0 if slim else settings["w"],
-        similarity=space.closeness(settings["graph"], None if by_distance else settings["lambda"]),
+        similarity=term_similarity(space, settings),
         major_only=slim,
-        lowest=-np.inf if by_distance else 0.0,
+        lowest=-np.inf if settings.get("lambda") == "distance" else 0.0,
     )
 
 
@@ -28,6 +27,6 @@ MTS = Measure(
         "The mean similarity of each term to the closest term of the other publication. "
         "w=slim uses major terms only; lambda=distance uses the negated distance."
     ),
-    parameters=(GRAPH, major_weight(16, "slim"), decay(2, "distance")),
+    parameters=(SIMILARITY, GRAPH, major_weight(16, "slim"), decay(2, "distance")),
     scorer=_scorer,
 )

@@ -1,10 +1,24 @@
 """The parameters that several measures share."""
 
-from meshrel_cli.measures.measure import Parameter
-from meshrel_cli.terms.space import GRAPHS
+from meshrel_cli.measures.measure import Parameter, Settings
+from meshrel_cli.terms import ancestry
+from meshrel_cli.terms.matrix import TermMatrix
+from meshrel_cli.terms.space import GRAPHS, TermSpace
+
+_BY_ANCESTRY = {"lin": ancestry.lin, "resnik": ancestry.resnik, "wu_palmer": ancestry.wu_palmer}
+_BY_PATH = "similarity", "path"
 
 IC = Parameter("ic", True, "weigh each term by its information content")
-GRAPH = Parameter("graph", "delta_ic", "edges of length 1, or of their difference in IC", GRAPHS)
+SIMILARITY = Parameter(
+    "similarity",
+    "path",
+    "compare terms by their distance in a graph, or by their common ancestors",
+    ("path", *_BY_ANCESTRY),
+    named_at_default=False,
+)
+GRAPH = Parameter(
+    "graph", "delta_ic", "edges of length 1, or of their difference in IC", GRAPHS, needs=_BY_PATH
+)
 
 
 def major_weight(default: float, *words: str) -> Parameter:
@@ -13,4 +27,11 @@ def major_weight(default: float, *words: str) -> Parameter:
 
 def decay(default: float, *words: str) -> Parameter:
     meaning = "term similarity is exp(−distance / lambda)"
-    return Parameter("lambda", default, meaning, words, numeric=True)
+    return Parameter("lambda", default, meaning, words, numeric=True, needs=_BY_PATH)
+
+
+def term_similarity(space: TermSpace, settings: Settings) -> TermMatrix:
+    if settings["similarity"] != "path":
+        return _BY_ANCESTRY[settings["similarity"]](space)
+    decay = None if settings["lambda"] == "distance" else settings["lambda"]
+    return space.closeness(settings["graph"], decay)

@@ -1,4 +1,4 @@
-"""The product behind every measure that uses term similarities: bags × matrix × bags.
+"""The product behind every measure: bags × matrix × bags.
 
 Each bag of `a` first becomes a profile over all terms, made from the rows of its own terms.
 Each bag of `b` then adds up that profile at its terms.
@@ -8,13 +8,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats
+from meshrel_cli.model.arrays import Floats, distinct
 from meshrel_cli.model.bags import Bags
 
 
 class Weighted(NamedTuple):
     bags: Bags
     weights: Floats  # one for each code
+
+
+def shared_products(a: Weighted, b: Weighted) -> Floats:
+    """With no matrix in between, a profile is the bag itself, over only the features in `a`."""
+    features = distinct(a.bags.features)
+    places = np.full(max(a.bags.codes.max(initial=0), b.bags.codes.max(initial=0)) // 2 + 1, -1)
+    places[features] = np.arange(len(features))
+    profiles = np.zeros((len(features), len(a.bags)))
+    profiles[places[a.bags.features], a.bags.owners] = a.weights
+    shared = places[b.bags.features] >= 0
+    bags = b.bags.only(shared)
+    return _against(profiles.T, Weighted(bags.renumbered(places[bags.features]), b.weights[shared]))
 
 
 def summed_products(a: Weighted, rows: Floats, b: Weighted, bulk: bool) -> Floats:

@@ -3,6 +3,8 @@
 import re
 
 from meshrel_cli.errors import UsageError, unknown
+from meshrel_cli.measures.jaccard import JACCARD
+from meshrel_cli.measures.lineage_cosine import LINEAGE_COSINE
 from meshrel_cli.measures.measure import Measure, Value, Variant
 from meshrel_cli.measures.mts import MTS
 from meshrel_cli.measures.salton import SALTON
@@ -12,6 +14,8 @@ MEASURES = (
     SALTON,
     SOFT_COSINE,
     MTS,
+    JACCARD,
+    LINEAGE_COSINE,
 )
 
 PLAIN_COSINE = SALTON.variant({"ic": False, "qualifiers": False, "w": 1.0})
@@ -38,4 +42,6 @@ def parse_variant(text: str) -> Variant:
         if parameter.name in settings:
             raise UsageError(f"{parameter.name} is set twice in '{text}'.")
         settings[parameter.name] = parameter.parse(value)
-    return measure.variant(settings)
+    variant = measure.variant(settings)
+    measure.require_used(settings, [variant])
+    return variant

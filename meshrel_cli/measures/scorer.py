@@ -39,6 +39,7 @@ class Vectors:
 class Feature(NamedTuple):
     term: int | None  # in the vocabulary's numbering
     qualifier: int | None = None
+    or_narrower: bool = False
 
 
 class Contribution(NamedTuple):

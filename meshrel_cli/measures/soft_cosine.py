@@ -7,20 +7,26 @@ import numpy as np
 
 from meshrel_cli.measures.cosine import Cosine
 from meshrel_cli.measures.measure import Measure, Settings
-from meshrel_cli.measures.parameters import GRAPH, IC, decay, major_weight
+from meshrel_cli.measures.parameters import (
+    GRAPH,
+    IC,
+    SIMILARITY,
+    decay,
+    major_weight,
+    term_similarity,
+)
 from meshrel_cli.terms.space import TermSpace
 
 
 def _scorer(space: TermSpace, settings: Settings) -> Cosine:
     weights = space.ic if settings["ic"] else np.ones(space.size)
-    similarity = space.closeness(settings["graph"], settings["lambda"])
-    return Cosine(space, weights, settings["w"], similarity)
+    return Cosine(space, weights, settings["w"], term_similarity(space, settings))
 
 
 SOFT_COSINE = Measure(
     name="soft_cosine",
     title="Soft cosine",
     summary="A cosine in which terms that are close in the hierarchy count as partly shared.",
-    parameters=(IC, GRAPH, major_weight(3), decay(1)),
+    parameters=(IC, SIMILARITY, GRAPH, major_weight(3), decay(1)),
     scorer=_scorer,
 )

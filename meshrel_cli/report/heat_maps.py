@@ -19,6 +19,7 @@ _TESTS = "Cliff's δ", "Matthews' φ"
 
 class _Panel(NamedTuple):
     title: str
+    column_name: str  # empty where the columns are families
     cells: dict[tuple[Value, Value], Outcome]  # by row and column
 
 
@@ -26,19 +27,24 @@ def heat_map_figure(measure: Measure, outcomes: Sequence[Outcome]) -> Figure:
     """Two numeric parameters span a panel for each family. With fewer, families are columns."""
     numeric = [parameter.name for parameter in measure.parameters if parameter.numeric]
     row_name, column_name = [*numeric, "", ""][:2]
-    panels: dict[str, _Panel] = {}
+    panels: dict[tuple[str, str], _Panel] = {}
     for outcome in outcomes:
-        settings = outcome.variant.settings
+        settings = outcome.variant.named_settings
         fixed = [
             f"{k}={spelled(v)}" for k, v in settings.items() if k not in (row_name, column_name)
         ]
-        title = ", ".join(fixed) if column_name else ""
+        title = ", ".join(fixed) if column_name in settings else ""
         cell = settings.get(row_name, ""), settings.get(column_name, "\n".join(fixed))
-        panels.setdefault(title, _Panel(title, {})).cells[cell] = outcome
+        axis = column_name if column_name in settings else ""
+        panels.setdefault((title, axis), _Panel(title, axis, {})).cells[cell] = outcome
 
     layouts = [_axes_values(panel) for panel in panels.values()]
     heights = [0.21 * len(rows) + 0.1 for rows, _ in layouts]
-    width = max(len(columns) for _, columns in layouts) * (0.55 if column_name else 1.15)
+    width = max(
+        len(columns)
+        * max(0.55, 0.07 * max(len(word) for c in columns for word in f"{spelled(c)} .".split()))
+        for _, columns in layouts
+    )
     size = max(7, 2 * width + 1.6), sum(heights) + 0.85 * len(panels) + 1.1
     figure = Figure(figsize=size, layout="constrained")
     figure.suptitle(f"{measure.title}: accuracy by parameter")
@@ -56,7 +62,7 @@ def heat_map_figure(measure: Measure, outcomes: Sequence[Outcome]) -> Figure:
         limits = (scale.min(), scale.max()) if len(scale) else (0, 1)
         for axes, panel, layout in zip(grid[:, test], panels.values(), layouts, strict=True):
             axes.set_title(", ".join(filter(None, [name, panel.title])))
-            axes.set(xlabel=column_name.replace("lambda", "λ"), ylabel=row_name)
+            axes.set(xlabel=panel.column_name.replace("lambda", "λ"), ylabel=row_name)
             _draw(axes, panel, *layout, test, limits)
     return figure
 

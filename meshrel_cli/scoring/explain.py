@@ -27,10 +27,14 @@ def explain_pair(
     def describe(code: int | None) -> tuple[Feature, tuple[str | None, str | None, bool | None]]:
         if code is None:
             return Feature(None), (None, None, None)
-        term, qualifier = feature = scorer.meaning(code >> 1)
+        term, qualifier, or_narrower = feature = scorer.meaning(code >> 1)
         id_, name = ("", "") if term is None else vocabulary.terms.row(term)[:2]
         suffix = "" if qualifier is None else f"/{pair.qualifiers[qualifier]}"
-        return feature, (id_ + suffix, name + suffix, bool(code & 1))
+        return feature, (
+            id_ + suffix,
+            name + suffix + " (or narrower)" * or_narrower,
+            bool(code & 1),
+        )
 
     rows = []
     for part in scorer.contributions(vectors[:1], vectors[1:]):
