@@ -39,6 +39,9 @@ def in_order(
             future.cancel()
 
 
-def thread_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    with ThreadPoolExecutor(core_count()) as pool:
-        yield from in_order(lambda item: pool.submit(function, item), items, core_count)
+def thread_map(
+    function: Callable[[T], R], items: Iterable[T], threads: int | None = None
+) -> Iterator[R]:
+    count = threads or core_count()
+    with ThreadPoolExecutor(count) as pool:
+        yield from in_order(lambda item: pool.submit(function, item), items, lambda: count)

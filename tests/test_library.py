@@ -133,6 +133,12 @@ def test_lookups_join_the_library_without_a_new_index_of_the_imports(files, serv
     assert index.stat().st_mtime_ns == built
 
 
+def test_a_library_of_nothing_but_lookups_is_pointed_out(run, services):
+    services.add([REAL[30]._replace(id="90000001")])
+    assert "bundled records" in run("similar", 90000001).stderr
+    assert "meshrel import" in run("similar", 90000001).stderr
+
+
 def test_ids_that_are_not_pmids(run):
     run(
         "import",

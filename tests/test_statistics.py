@@ -50,6 +50,13 @@ def test_delta_against_mann_whitney(power):
     assert net_wins([same], [separate]).item() == 2 * u - len(same) * len(separate)
 
 
+def test_delta_when_one_outlier_crowds_the_other_scores():
+    rng = np.random.default_rng(0)
+    same, separate = np.append(rng.random(20_000), -1e3).round(5), rng.random(5_000).round(5)
+    u = stats.mannwhitneyu(same, separate).statistic
+    assert net_wins([same], [separate]).item() == 2 * u - len(same) * len(separate)
+
+
 def test_scores_that_are_equal_on_paper_tie():
     assert net_wins([np.array([0.1 + 0.2])], [np.array([0.3])]).item() == 0
 

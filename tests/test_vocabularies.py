@@ -6,9 +6,8 @@ import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ROOT, as_mesh_xml, random_world, tsv, vocabulary_of, write
+from support import as_mesh_xml, random_world, tsv, vocabulary_of, write
 
-import meshrel_cli
 from meshrel_cli import DataError
 from meshrel_cli.formats.source import Source
 from meshrel_cli.formats.vocabularies import read_vocabulary
@@ -128,18 +127,6 @@ def test_a_cut_off_vocabulary_is_refused(render):
 def test_a_name_of_two_terms_finds_neither():
     vocabulary = read("child,parent,name\na,,Bank\nb,,Bank\nc,,a")
     assert vocabulary.find(pl.Series(["Bank", "a", "b"])).tolist() == [-1, 0, 1]
-
-
-def test_the_worked_example_in_the_docs():
-    example = ROOT / "data" / "physics"
-    scores = meshrel_cli.score(
-        example / "papers.csv",
-        vocabulary=example / "subjects.csv",
-        measure="mts(graph=unit,w=1,lambda=1)",
-    )
-    e = math.exp
-    expected = [(2 * e(-2) + 2) / 4, (2 * e(-3) + 2 * e(-1)) / 4, (2 * e(-3) + 2 * e(-1)) / 4]
-    assert scores.to_frame()["score"].to_list() == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from meshrel_cli.evaluation.topics import Topic
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.parallel import thread_map
-from meshrel_cli.progress import progress
+from meshrel_cli.progress import track
 from meshrel_cli.terms.space import Background, TermSpace
 
 Sweeps = list[Callable[[float], Floats]]  # one for each topic
@@ -28,13 +28,15 @@ class Runner:
         groups = defaultdict(list)
         for variant in variants:
             groups[_split_off_w(variant)[0]].append(variant)
-        found = {}
-        with progress("Testing variants", len(variants)) as advance:
-            for shared, group in groups.items():
-                for outcome in thread_map(partial(self._test, self._sweeps(shared)), group):
-                    found[outcome.variant] = outcome
-                    advance(1)
-        return found
+        # The next group's sweeps are made while this one is tested, so that no core waits.
+        prepared = thread_map(self._sweeps, groups, threads=1)
+        tasks = (
+            (sweeps, variant)
+            for group, sweeps in zip(groups.values(), prepared, strict=True)
+            for variant in group
+        )
+        outcomes = thread_map(lambda task: self._test(*task), tasks)
+        return {each.variant: each for each in track(outcomes, "Testing variants", len(variants))}
 
     def pair_scores(self, variant: Variant) -> tuple[Floats, Floats]:
         """The same-topic and the separate-topic scores that the tests were made on."""

@@ -13,7 +13,6 @@ from meshrel_cli.measures.scorer import (
     Vectors,
     in_parts,
     meetings,
-    polynomial_over,
 )
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.bags import Bags
@@ -97,13 +96,20 @@ class BestMatch(Scorer):
         a_parts, b_parts = (self.weighted(bags.minor_then_major(), 1) for bags in (a, b))
         from_b = greatest_products(a, rows, b_parts, self.lowest, self.space.bulk)
         from_a = greatest_products(b, columns, a_parts, self.lowest, self.space.bulk)
-        minor = from_b[:, : len(b)] + from_a[:, : len(a)].T
-        major = from_b[:, len(b) :] + from_a[:, len(a) :].T
+        major, minor = coefficients = np.empty((2, len(a), len(b)))
+        np.add(from_b[:, : len(b)], from_a[:, : len(a)].T, out=minor)
+        np.add(from_b[:, len(b) :], from_a[:, len(a) :].T, out=major)
         a_counts, b_counts = (parts.bags.sizes.reshape(2, -1)[::-1] for parts in (a_parts, b_parts))
 
         def scores(w: float) -> Floats:
-            a_norms, b_norms = np.polyval(a_counts, w), np.polyval(b_counts, w)
-            values = polynomial_over([major, minor], w, np.add, a_norms, b_norms)
+            a_norms, b_norms = np.polyval(a_counts, float(w)), np.polyval(b_counts, float(w))
+            if self.space.bulk:
+                from meshrel_cli.measures.kernels import scores_at
+
+                scores_at(float(w), coefficients, a_norms, b_norms, values := np.empty(major.shape))
+            else:
+                with np.errstate(invalid="ignore"):
+                    values = (major * w + minor) / np.add.outer(a_norms, b_norms)
             values[a_norms == 0] = values[:, b_norms == 0] = self.lowest
             return values
 

@@ -14,7 +14,6 @@ from meshrel_cli.measures.scorer import (
     Vectors,
     in_parts,
     meetings,
-    polynomial_over,
 )
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.bags import Bags
@@ -94,17 +93,22 @@ class Cosine(Scorer):
         ]
 
     def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
+        from meshrel_cli.measures.kernels import scores_at
+
         # With a = minor + w·major, each product is a quadratic in w.
         parts = self._products(*(self.weighted(bags.minor_then_major(), 1) for bags in (a, b)))
         (constant, linear), (mirrored, quadratic) = (
             np.hsplit(half, 2) for half in np.vsplit(parts, 2)
         )
-        coefficients = quadratic.copy(), linear + mirrored, constant.copy()
+        coefficients = np.array([quadratic, linear, constant], order="C")
+        coefficients[1] += mirrored
         a_squares, b_squares = self._square_coefficients(a), self._square_coefficients(b)
 
         def scores(w: float) -> Floats:
             norms = _root(np.polyval(a_squares, w)), _root(np.polyval(b_squares, w))
-            return polynomial_over(coefficients, w, np.multiply, *norms)
+            values = np.empty((len(a), len(b)))
+            scores_at(float(w), coefficients, *norms, values)
+            return values
 
         return scores
 

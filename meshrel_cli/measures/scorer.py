@@ -1,7 +1,7 @@
 """What every measure can do once it is bound to a term space."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,7 +18,6 @@ from meshrel_cli.terms.matrix import TermMatrix
 from meshrel_cli.terms.space import TermSpace
 
 _CELLS_AT_ONCE = 30_000_000
-_CELLS_IN_CACHE = 32_000
 _HEADINGS_AT_ONCE = 50_000
 
 
@@ -107,22 +106,6 @@ class Scorer(ABC):
     @abstractmethod
     def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
         """`block` as a function of `w`, with all the work that is the same for every `w` done."""
-
-
-def polynomial_over(
-    coefficients: Sequence[Floats], w: float, combine: np.ufunc, a_norms: Floats, b_norms: Floats
-) -> Floats:
-    """A polynomial in `w` (highest power first) over the combined norms of row and column."""
-    highest, *others = coefficients
-    result = np.empty(highest.shape)
-    with np.errstate(invalid="ignore"):
-        for rows in spans(len(result), _CELLS_IN_CACHE // len(b_norms)):
-            values, source = result[rows], highest[rows]
-            for coefficient in others:
-                source = np.multiply(source, w, out=values)
-                values += coefficient[rows]
-            values /= combine(a_norms[rows, None], b_norms)
-    return result
 
 
 def in_parts(function: Callable[[Bags], Floats], bags: Bags) -> Floats:

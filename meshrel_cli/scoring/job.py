@@ -48,4 +48,5 @@ class Job:
     def rows_at_once(self, columns: int) -> int:
         """As many as keep a block of scores, and the term similarities behind it, small."""
         terms = int((self.corpus.term_counts() > 0).sum())
-        return max(1, min(PAIRS_AT_ONCE // max(columns, 1), 2_000_000 // terms))
+        rows = max(1, min(PAIRS_AT_ONCE // max(columns, 1), 2_000_000 // terms))
+        return 32 * round(rows / 32) or rows  # the compiled kernels do 32 at once

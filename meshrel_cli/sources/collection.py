@@ -73,6 +73,11 @@ def open_collection(vocabulary: Vocabulary) -> list[Segment]:
     lacking = sum(segment.index.without_headings for segment in segments)
     skipped = f" ({lacking:,} more have no usable heading)" if lacking else ""
     log.info(f"Searching {counted(sum(map(len, segments)), 'publication')} in {where}{skipped}.")
+    if not is_empty and all(shard.source is None for shard in shards):
+        log.warning(
+            "The library holds only records that were looked up in PubMed. "
+            "Add those to search among with 'meshrel import'."
+        )
     for segment in [] if is_empty else segments:
         if problem := unknown_headings(segment.index.mismatches, segment.index.corpus):
             log.warning(f"In the library, {problem}")
