@@ -9,7 +9,7 @@ import time
 import polars as pl
 import pytest
 from distributed import Client
-from support import EXAMPLE, write
+from support import COMMAND, EXAMPLE, write
 
 import meshrel_cli
 from meshrel_cli.scoring import cluster
@@ -18,7 +18,7 @@ from meshrel_cli.sources.bundled import bundled_records
 
 @pytest.fixture
 def dask(tmp_path):
-    """The scheduler's address, and the workers' processes."""
+    """The scheduler's address, then its process and the workers'."""
     processes, file = [], tmp_path / "scheduler.json"
 
     def start(*arguments):
@@ -37,15 +37,15 @@ def dask(tmp_path):
         address = json.loads(file.read_text())["address"]
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=60)
-        yield address, processes[1:]
+        yield address, processes
     finally:
         for process in processes:
             process.kill()
             process.wait()
 
 
-def test_the_same_output_as_a_local_run_even_if_a_worker_is_killed(run, dask):
-    address, workers = dask
+def test_the_same_output_as_a_local_run_and_what_a_killed_process_does(run, dask):
+    address, (scheduler, worker, _) = dask
     for options in (
         [],
         ["--top", 2, "--measure", "mts"],
@@ -60,10 +60,17 @@ def test_the_same_output_as_a_local_run_even_if_a_worker_is_killed(run, dask):
     options = {"top": 5, "measure": "salton"}
     batches = meshrel_cli.score(ids, **options, scheduler=address).batches()
     first = next(batches)
-    workers[0].kill()
+    worker.kill()
     rest = list(batches)
     assert len(rest) > 20  # more than were under way at the time
     assert pl.concat([first, *rest]).equals(meshrel_cli.score(ids, **options).to_frame())
+
+    command = [*COMMAND, "score", ids, "--top", "5", "--measure", "mts", "--scheduler", address]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.read(1_000)
+        scheduler.kill()
+        _, errors = process.communicate(timeout=60)
+    assert process.returncode == 1 and b"was lost" in errors and b"Traceback" not in errors
 
 
 def test_a_scheduler_that_is_not_there(run, monkeypatch):

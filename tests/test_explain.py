@@ -51,6 +51,12 @@ def test_a_side_without_major_terms():
     assert "(none)" in parts.to_text()
 
 
+def test_a_term_that_is_like_none_has_no_partner():
+    parts = meshrel_cli.explain(401440, 401690, measure="mts(similarity=lin)").to_frame()
+    alone = parts["term_a"].is_null() | parts["term_b"].is_null()
+    assert alone.any() and (alone == (parts["similarity"] == 0)).all()
+
+
 def test_a_title_stays_text(run):
     title = "[bold]Loud[/bold] <b>x</b> :smile:"
     records = write("s.xml", as_xml([SAMPLE[0]._replace(title=title), SAMPLE[1]]))

@@ -1,8 +1,11 @@
+import numpy as np
+import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import write
 
+import meshrel_cli
 from meshrel_cli import DataError
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.pairs import read_pairs
@@ -47,6 +50,12 @@ def ids(text):
         f'"","x"\n"1",{A}\n"2",{B}',
         f"0    {A}\n1      {B}\nName: pmid, dtype: int64",
         f",pmid\n7,{A}\n19,{B}",
+        f'"","x"\n"410231",{A}\n"420877",{B}',
+        f'"x"\n"410231" {A}\n"420877" {B}',
+        f",Included\n,{A}\n,{B}",
+        f",0\n410231,{A}\n420877,{B}",
+        f"410231    {A}\n420877      {B}\nName: pmid, dtype: int64",
+        f"            pmid\n410231  {A}\n420877    {B}",
         f"Year;PubMed ID;Title\n2019;{A};One, two\n1977;{B}.0;Three",
         f"pmid year\n{A} 2019\n{B} 1977",
         f"pmid,keywords\n{A},anxiety\n{B},fear",
@@ -92,12 +101,32 @@ def test_what_is_not_certainly_a_pmid_is_refused(line, cause, before):
         (f"[{A}, 4014", "cut off"),
         (f"{A},x\npmid,title\n{B},y", "above the header"),
         ("id,title\n1,One\n2,Two", "no column is named PMID"),
+        (f"pmid\n410231 {A}\n420877 {B}", "row names"),
+        (f"{A} // {B}", "not a PMID"),
+        (f'PMID\tTitle\n{A}\t"Heart\n{B}\tfive"\n401441\tx', "line 2: a quotation mark"),
         ("# nothing", "no publication ids"),
     ],
 )
 def test_other_refusals(text, cause):
     with pytest.raises(DataError, match=cause):
         ids(text)
+
+
+def test_a_blank_in_a_frame_of_one_column_is_accounted_for():
+    assert len(meshrel_cli.score(pl.DataFrame({"pmid": [401440, None, 401441]})).not_found) == 1
+
+
+def test_ids_given_directly(run):
+    assert meshrel_cli.load([401440.0, np.int64(401441)])["id"].n_unique() == 2
+    assert "is a PMC id" in run("score", B, "PMC123", code=1).stderr
+    table = write("t.csv", "id,mesh\nown,Humans\nother,Humans")
+    assert "own\tother\t1" in run("score", "own", "--against", table).stdout
+
+
+def test_pairs_beside_a_column_of_pmids_are_not_guessed():
+    text = f"source,target,source_pmid,target_pmid\n410001,410002,{A},{B}"
+    with pytest.raises(DataError, match="may not hold PMIDs"):
+        read_pairs(Source("pairs", text.encode()), Conventions())
 
 
 def test_a_refusal_comes_before_any_request(run, services):

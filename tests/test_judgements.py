@@ -17,7 +17,8 @@ def read(text, encoding="utf-8"):
     [
         "topic\tpmid\trelevant\nGrün\t9\t1\nGrün\t10\t0",
         "Screening\r\n\r\nPMID ; Topic ; Included\r\n9.0;Grün;YES\r\n;;\r\n10; grün ;no\r\n",
-        "# qrels\nGrün 0 9 1\nGrün Q0 10 0",
+        "# qrels\nGrün 0 9 1\nGRÜN Q0 10 0",
+        "topic,pmid,label\nGrün,9,Include\nGrün,10,not relevant",
         "Grün 9 0 5 a NOT\nGrün 9 5 5 b DEFINITELY\nGrün 10 0 5 c NOT",
     ],
 )
@@ -49,12 +50,25 @@ def test_three_grades_round_trip(grades, layout):
         ("topic,pmid,relevant\nt,9,", "line 2: '' is not a grade"),
         ("topic,pmid,relevant\n,9,1", "line 2: the topic is missing"),
         ("topic,pmid,relevant\nt,PMC9,1", "line 2: .* PMC id"),
+        ("topic,pmid,relevant\nNA,9,1", "line 2: the topic is missing"),
+        ("topic,pmid,relevant\nt,9,yes?", "not a grade"),
+        ("id,topic,pmid_clean,relevant\n1,t,9,1", "id may not hold PMIDs"),
+        ("id,topic,doi,relevant\n1,t,10.1000/x,1", "id may not hold PMIDs"),
         ("topic,pmid,relevant\n", "no judgements"),
     ],
 )
 def test_refusals(text, cause):
     with pytest.raises(DataError, match=cause):
         read(text)
+
+
+def test_a_topic_that_became_a_float():
+    assert read("topic,pmid,relevant\n5,8,1\n5.0,9,0") == [("5", "8", 2), ("5", "9", 0)]
+
+
+def test_what_is_passed_over_is_named(caplog):
+    assert read("topic,pmid,label,included\n# 1,8,1,1\nt,9,1,0") == [("t", "9", 2)]
+    assert "column label, not included" in caplog.text and "on line 2" in caplog.text
 
 
 def test_real_qrels(shared):

@@ -139,6 +139,20 @@ def test_a_library_of_nothing_but_lookups_is_pointed_out(run, services):
     assert "meshrel import" in run("similar", 90000001).stderr
 
 
+def test_records_without_ids_from_two_files_of_one_name():
+    for heading in ("Lung", "Heart"):
+        meshrel_cli.import_records(write("export.ris", f"TY  - JOUR\nKW  - {heading}\nER  - \n"))
+    assert meshrel_cli.similar(401440).to_frame().height == 2
+
+
+def test_importing_again_with_the_right_vocabulary():
+    vocabulary = write("v.csv", "child,parent\nTCP/IP,\nTCP,")
+    papers = write("p.csv", "id,terms\na,TCP/IP\nb,TCP")
+    meshrel_cli.import_records(papers)
+    meshrel_cli.import_records(papers, vocabulary=vocabulary)
+    assert meshrel_cli.score(["a", "b"], vocabulary=vocabulary).to_frame()["score"].item() == 0
+
+
 def test_ids_that_are_not_pmids(run):
     run(
         "import",
@@ -157,6 +171,7 @@ def test_an_empty_library_means_the_bundled_records(run):
     assert "septal" in result.stdout and "bundled records" in result.stderr
     assert "not found: 99999999" in result.stderr
     assert "usable headings" in run("similar", 99999999, code=1).stderr
+    run("similar", 401440, "--measure", "mts", "--measure", "salton", code=2)
 
 
 def both_readers(text):

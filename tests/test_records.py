@@ -8,7 +8,17 @@ import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ARREST, SAMPLE, as_medline, as_table, as_xml, heading_text, records_in, write
+from support import (
+    ARREST,
+    HUMANS,
+    SAMPLE,
+    as_medline,
+    as_table,
+    as_xml,
+    heading_text,
+    records_in,
+    write,
+)
 
 import meshrel_cli
 from meshrel_cli import DataError
@@ -178,6 +188,42 @@ def test_a_wrapped_heading_with_the_star_on_a_qualifier():
     assert record.headings == [Heading("Heart Arrest", None, True, "diagnosis|drug therapy|novel")]
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        "pmid,mesh_terms\n5,D006323:Heart Arrest* / Q000175:diagnosis; D006801:Humans",
+        "pmid;mesh;;\n5;Heart Arrest/*diagnosis;Humans;",
+        "pmid,mesh,mesh.1,year\n5,Heart Arrest/*diagnosis,Humans,1999",
+        'pmid\tmesh\n5\tc("Heart Arrest/*diagnosis", "Humans")',
+        "pmid,term,qualifier,qualifier_major\n5,Heart Arrest,diagnosis,Y\n5,Humans,NA,NA",
+    ],
+)
+def test_tables_as_other_programs_write_them(table):
+    assert headings(table) == [("5", ARREST, True, "diagnosis"), ("5", HUMANS, False, "")]
+
+
+def test_ris_keywords_that_look_like_tags_or_qualifiers():
+    text = "TY  - JOUR\nAN  - 5\nKW  - Heart Arrest\nIL - 6\nHumans\n*mortality\nER  - "
+    found = [row[1:] for row in headings(text)]
+    assert (HUMANS, False, "") in found and ("D009026", True, "") in found
+
+
+def test_medline_text_that_ends_within_a_heading(caplog):
+    read("PMID- 1\nMH  - Heart\n")
+    assert not caplog.text
+    read("PMID- 1\nMH  - Heart")
+    assert "may be cut off" in caplog.text
+
+
+def test_a_formula_that_was_never_calculated(caplog):
+    workbook = openpyxl.Workbook()
+    for cell in ("pmid", 401440, "=A2+1"):
+        workbook.active.append([cell])
+    workbook.save("f.xlsx")
+    meshrel_cli.load("f.xlsx")
+    assert "no stored result" in caplog.text
+
+
 def test_repeated_versioned_and_deleted_records():
     def entry(id_, title, version):
         return SAMPLE[0]._replace(id=id_, title=title, version=version)
@@ -223,6 +269,8 @@ def test_ris_qualifiers(keywords):
         ("DB  - Ovid MEDLINE(R)\nID  - 12345678", "12345678"),
         ("DB  - Embase\nAN  - 46012345\nPM  - 12345678 [link]", "12345678"),
         ("DB  - Embase\nAN  - 46012345\nDO  - 10.1000/x", "10.1000/x"),
+        ("DB  - PubMed\nAN  - 12345678\nN1  - Comment in:\nPMID: 401441", "12345678"),
+        ("AN  - 46012345\nUR  - https://example.org/ovidweb.cgi?T=JS&D=emed9", "input:1"),
         ("ID  - 123456\nN1  - Comment in: PMID: 12345678", "input:1"),
     ],
 )
@@ -249,6 +297,7 @@ def test_a_cut_off_file_is_refused(kind):
         ('{"error": "API rate limit exceeded"}', "does not hold OpenAlex works"),
         ("<eSearchResult><Id>1</Id></eSearchResult>", "does not hold PubMed records"),
         ("pmid\tdescriptor\tmajor\n1\tHumans\tperhaps", "line 2: major must be 1 or 0"),
+        ("pmid,descriptor,non_major\n1,Humans,1", "name the column 'major'"),
         ("pmid,descriptor\n1,Databases, Protein", "line 2: .* a cell may need quotes"),
         ("pmid,descriptor\n1,Humans\n#REF!,Animals", "line 3: .* not a PMID"),
         ("pmid,descriptor\n1.2E+07,Humans", "line 2: .* lost digits"),
@@ -261,7 +310,7 @@ def test_a_wrong_or_damaged_file_is_named_as_such(content, cause):
 
 
 def test_commas_between_headings_get_a_hint(run):
-    path = write("t.tsv", "pmid\tmesh\n1\tHumans, Animals, Adult, Aged\n2\tHumans")
+    path = write("t.tsv", "pmid\tmesh\n1\tHeart Arrest, Humans\n2\tHumans")
     assert "divide them with semicolons" in run("score", path, code=1).stderr
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 import pytest
-from support import VARIANTS, random_world, space_of
+from polars.testing import assert_frame_equal
+from support import VARIANTS, random_world, space_of, write
 
 import meshrel_cli
 from meshrel_cli.measures.registry import parse_variant
@@ -77,3 +78,44 @@ def test_real_records_with_no_limit_lowered(measure):
         np.testing.assert_allclose(found["score"], np.sort(scores)[::-1][1:11], rtol=0, atol=1e-6)
         listed = scores[[columns.index(other) for other in found["id_b"]]]
         np.testing.assert_allclose(found["score"], listed, rtol=0, atol=1e-6)
+
+
+@pytest.mark.parametrize("w", ["16", "0.000001", "slim"])
+def test_distances_in_a_forest_of_unconnected_trees(by_search, w):
+    rng = np.random.default_rng(0)
+    links = [f"t{term},t{term - 30 * rng.integers(1, term // 30 + 1)}" for term in range(30, 360)]
+    papers = pl.DataFrame(
+        {
+            "id": range(1_900),
+            "terms": [
+                ";".join(
+                    "*" * rng.integers(2) + f"t{tree + 30 * t}"
+                    for t in rng.choice(12, rng.integers(1, 5))
+                )
+                for tree in rng.integers(30, size=1_900)
+            ],
+        }
+    )
+    forest = write("forest.csv", "\n".join(["child,parent", *links]))
+    scores = meshrel_cli.score(
+        papers, vocabulary=forest, measure=f"mts(w={w},lambda=distance)", top=5
+    )
+    expected = scores.to_frame()
+    by_search()
+    assert_frame_equal(scores.to_frame(), expected, rel_tol=0, abs_tol=1e-9)
+
+
+def test_the_best_of_listed_pairs_across_blocks(monkeypatch):
+    job = plan_for(["soft_cosine", "mts"], 1).job
+    a, b = np.random.default_rng(0).integers(40, size=(2, 600))
+    _, _, [scores, _] = run_plan(Plan(job, "listed", a, b))
+    monkeypatch.setattr("meshrel_cli.scoring.pairs.PAIRS_AT_ONCE", 50)
+    ranks = job.corpus.id_ranks()
+    expected = [
+        (owner, b[i])
+        for owner in dict.fromkeys(a)
+        for i in sorted(
+            np.flatnonzero(a == owner), key=lambda i: (-scores[i].round(12), ranks[b[i]])
+        )[:3]
+    ]
+    assert list(zip(*run_plan(Plan(job, "listed", a, b, top=3))[:2], strict=True)) == expected

@@ -57,6 +57,10 @@ def test_delta_when_one_outlier_crowds_the_other_scores():
     assert net_wins([same], [separate]).item() == 2 * u - len(same) * len(separate)
 
 
+def test_equal_scores_too_large_to_tell_from_their_neighbours():
+    assert net_wins([np.full(3, -1e4)], [np.array([0, -1e4, -2e4, -2e4])]).item() == 3
+
+
 def test_scores_that_are_equal_on_paper_tie():
     assert net_wins([np.array([0.1 + 0.2])], [np.array([0.3])]).item() == 0
 

@@ -1,14 +1,15 @@
 """Turning what a caller passes (paths, PMIDs, frames) into ids and their records."""
 
 import os
+import re
 from collections.abc import Iterable, Sequence
-from numbers import Integral
-from typing import TypeAlias
+from numbers import Real
+from typing import TypeAlias, cast
 
 import polars as pl
 
 from meshrel_cli.errors import DataError, UsageError
-from meshrel_cli.formats.ids import as_pmid
+from meshrel_cli.formats.ids import as_pmid, why_not_a_pmid
 from meshrel_cli.formats.publications import holds_records, read_ids
 from meshrel_cli.formats.source import PathLike, Source
 from meshrel_cli.formats.spreadsheets import frame_text, open_file
@@ -29,9 +30,9 @@ Inputs: TypeAlias = Input | Iterable[Input]
 def each(inputs: Inputs | None) -> list[Input]:
     if inputs is None:
         return []
-    if isinstance(inputs, str | os.PathLike | pl.DataFrame) or not isinstance(inputs, Iterable):
-        return [inputs]
-    return list(inputs)
+    is_one = isinstance(inputs, str) or hasattr(inputs, "columns")  # any kind of data frame
+    many = isinstance(inputs, Iterable) and not is_one
+    return list(cast(Iterable[Input], inputs if many else [inputs]))
 
 
 def as_source(item: Input) -> Source:
@@ -39,7 +40,7 @@ def as_source(item: Input) -> Source:
         name = "the data frame"
         return Source(name, frame_text(item, Source(name, b"")).encode())
     if not isinstance(item, str | os.PathLike):
-        raise UsageError(f"expected a path, a PMID or a Polars frame, not {item!r}.")
+        raise UsageError(f"expected a path, a PMID or a Polars frame, not {type(item).__name__}.")
     return open_file(item)
 
 
@@ -52,7 +53,10 @@ class Workspace:
 
     def ids_in(self, *groups: Inputs | None) -> list[list[str]]:
         """The ids of each group of inputs, once each and in order."""
-        opened = [[self._open(item) for item in each(group)] for group in groups]
+        listed = [each(group) for group in groups]
+        if sum(isinstance(item, str) and item == "-" for group in listed for item in group) > 1:
+            raise UsageError("standard input can be read only once.")
+        opened = [[self._open(item) for item in group] for group in listed]
         sources = [item for group in opened for item in group if isinstance(item, Source)]
         # Records first, so that a list may name their ids, which need not be PMIDs.
         files = [source for source in sources if holds_records(source, self.lookup.conventions)]
@@ -60,7 +64,7 @@ class Workspace:
 
         def ids_of(item: Source | str) -> list[str]:
             if isinstance(item, str):
-                return [item]
+                return [self._direct_id(item)]
             return records[item].ids if item in records else read_ids(item, self.lookup.conventions)
 
         return [_once_each([id_ for item in group for id_ in ids_of(item)]) for group in opened]
@@ -83,10 +87,8 @@ class Workspace:
         self, ids: Sequence[str], frequencies: PathLike | None, strict: bool
     ) -> tuple[Selection, Background]:
         """The publications that can be scored, and the background to score them against."""
-        frequencies = self.default_frequencies if frequencies is None else frequencies
-        own = frequencies == "records"
-        outside = None if own else outside_frequencies(frequencies, self.vocabulary)
-        pool, mismatches = self.find(ids, whole_files=own)
+        outside = self.outside_frequencies(frequencies)
+        pool, mismatches = self.find(ids, whole_files=outside is None)
         background = self.background(outside or own_frequencies(pool))
         return Selection.of(ids, pool, mismatches).reported(strict), background
 
@@ -95,23 +97,38 @@ class Workspace:
         records = Records.merge([given, self.lookup.elsewhere(ids)])
         return match(records.existing(), self.vocabulary)
 
-    @property
-    def default_frequencies(self) -> str:
-        return "bundled" if self.vocabulary.is_mesh else "records"
+    def outside_frequencies(self, which: PathLike | None) -> Frequencies | None:
+        """None where the records at hand are the background."""
+        if which is None:
+            which = "bundled" if self.vocabulary.is_mesh else "records"
+        if not isinstance(which, str | os.PathLike):
+            raise UsageError(f"frequencies must be a name or a path, not {type(which).__name__}.")
+        return None if which == "records" else outside_frequencies(which, self.vocabulary)
 
     def background(self, frequencies: Frequencies) -> Background:
         log.info(f"Vocabulary: {self.vocabulary.name}. Background: {frequencies.description}.")
         return Background(self.vocabulary, frequencies.counts)
 
-    def _open(self, item: Input) -> Source | str:
-        """A file, or an id that was given directly."""
-        if isinstance(item, Integral):
-            item = str(item)
-        elif not isinstance(item, str) or os.path.isfile(item):  # noqa: PTH113
-            return as_source(item)
-        if item in self.lookup.conventions.known_ids:
-            return item
-        return (self.vocabulary.is_mesh and as_pmid(item)) or as_source(item)
+    def _open(self, item: object) -> Source | str:
+        """A file, or text that can only be an id."""
+        if isinstance(item, Real) and item % 1 == 0:
+            return f"{item:.0f}"
+        if isinstance(item, str) and item != "-":
+            is_there = os.path.isfile if as_pmid(item) else os.path.exists  # pipes count
+            if not is_there(os.path.expanduser(item)):  # noqa: PTH111
+                return item
+        return as_source(cast(Input, item))
+
+    def _direct_id(self, text: str) -> str:
+        if text in self.lookup.conventions.known_ids:
+            return text
+        if self.vocabulary.is_mesh and (pmid := as_pmid(text)):
+            return pmid
+        if Library().find([text]).ids:
+            return text
+        if re.match(r"(?i)pmc\d+$|(doi:|https?://(dx\.)?doi\.org/)?10\.\d{4,9}/", text):
+            raise DataError(why_not_a_pmid(text))
+        raise DataError(f"{text}: no such file, and no record has that id. Check the path.")
 
 
 def _once_each(ids: list[str]) -> list[str]:

@@ -36,7 +36,7 @@ def score(
     An input is a path, a PMID or a Polars frame. `top` and `min_score` go by the first measure.
     The inputs are read and checked now; the scores are computed when they are asked for.
     """
-    names = [measure] if isinstance(measure, str) else measure
+    names = [measure] if isinstance(measure, str) or not isinstance(measure, Iterable) else measure
     variants = list(dict.fromkeys(map(parse_variant, names)))
     for is_wrong, problem in [
         (not variants, "name at least one measure."),
@@ -68,8 +68,14 @@ def score(
         plan = Plan(job, "within", left[left >= 0], left[left >= 0], top, min_score, scheduler)
 
     if min(len(plan.left), len(plan.right)) < (2 if plan.pairing == "within" else 1):
-        raise DataError(
-            "there is no pair to score: that takes two publications with usable headings, "
-            f"and {counted(len(job.corpus), 'publication')} had any."
-        )
+        side = "nothing to score against" if len(plan.left) else "no input"
+        reasons = {
+            "within": "that takes two publications with usable headings, "
+            f"and {counted(len(job.corpus), 'publication')} had any",
+            "across": f"{side} has usable headings",
+            "listed": "in none do both publications have usable headings",
+        }
+        raise DataError(f"there is no pair to score: {reasons[plan.pairing]}.")
+    if plan.pairing == "across":
+        log.info(f"Scoring {counted(len(plan.left), 'publication')} against {len(plan.right):,}.")
     return Scores(plan, selection)

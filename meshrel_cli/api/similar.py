@@ -9,7 +9,6 @@ from meshrel_cli.measures.registry import parse_variant
 from meshrel_cli.report.neighbours import Neighbours
 from meshrel_cli.scoring.similar import Finder
 from meshrel_cli.sources.collection import collection_frequencies, open_collection
-from meshrel_cli.sources.frequencies import outside_frequencies
 from meshrel_cli.sources.lookup import PubMedAccess
 from meshrel_cli.sources.selection import Selection
 
@@ -37,9 +36,7 @@ def similar(
     wanted = workspace.named_ids(
         [ids] if isinstance(ids, str) or not isinstance(ids, Iterable) else ids
     )
-    frequencies = workspace.default_frequencies if frequencies is None else frequencies
-    own = frequencies == "records"
-    outside = None if own else outside_frequencies(frequencies, workspace.vocabulary)
+    outside = workspace.outside_frequencies(frequencies)
 
     # Before the look-up, which may add the queries to the library.
     segments = open_collection(workspace.vocabulary)

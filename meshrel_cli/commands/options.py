@@ -13,6 +13,12 @@ def format_by_stream() -> str:
     return "table" if sys.stdout.isatty() else "tsv"
 
 
+def _only_one(ctx: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> str:
+    if len(values) > 1:
+        raise click.BadParameter("this command takes only one.")
+    return values[0] if values else ""
+
+
 table_or_tsv = click.option(
     "--format",
     type=click.Choice(["table", "tsv"]),
@@ -21,7 +27,9 @@ table_or_tsv = click.option(
 )
 measure = click.option(
     "--measure",
-    default="soft_cosine",
+    multiple=True,
+    default=["soft_cosine"],
+    callback=_only_one,
     metavar="NAME",
     shell_complete=completion.measures,
     help="Default: soft_cosine.",

@@ -14,7 +14,7 @@ from meshrel_cli.commands import completion, options
     multiple=True,
     type=options.FILE,
     metavar="INPUT",
-    help="Score each input publication against each of these.",
+    help="Score each input against each publication in this. Repeat it for more.",
 )
 @click.option("--pairs", type=options.FILE, metavar="FILE", help="Score only the listed pairs.")
 @click.option("--top", type=click.IntRange(1), metavar="K", help="Keep each publication's K best.")

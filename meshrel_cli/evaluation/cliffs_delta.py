@@ -19,8 +19,8 @@ def net_wins(same: Sequence[Floats], separate: Sequence[Floats]) -> Ints:
     keys = np.rint(np.concatenate(same) * TIE_UNITS)
     # Buckets of about one level each, narrowest at the bottom, where scores crowd.
     finite = keys if np.isfinite(keys.sum()) else keys[np.isfinite(keys)]
-    low, high = (finite.min(), finite.max() + 1) if len(finite) else (0.0, 1.0)
-    span = low, high, len(keys) ** 2 / (high - low)
+    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
+    span = low, high, len(keys) ** 2 / (high - low + 1)
 
     levels, starts = np.full(len(keys) + 2, np.inf), np.zeros(len(keys) + 3, np.int32)
     level_of = np.empty(len(keys), np.uint32)

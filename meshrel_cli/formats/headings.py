@@ -7,6 +7,7 @@ from meshrel_cli.formats.qualifiers import known_qualifier, qualifier_name
 from meshrel_cli.model.records import Heading
 
 YEAR = re.compile(r"\b(1[5-9]|20)[0-9][0-9]\b")
+_ID_AND_NAME = re.compile(r"(D\d{6,9}):(.+)", re.I)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -17,6 +18,7 @@ def parse_heading(text: str, slashes_divide: bool = False) -> Heading:
     unless the format promises that its `slashes_divide`.
     """
     parts = text.strip().rstrip("/").split("/")
+    slashes_divide = slashes_divide or _ID_AND_NAME.match(text.strip("* ")) is not None
     qualifiers: list[str] = []
     while len(parts) > 1:
         found = parse_qualifiers(parts[-1]) or (slashes_divide and [qualifier_name(parts[-1])])
@@ -27,7 +29,7 @@ def parse_heading(text: str, slashes_divide: bool = False) -> Heading:
     descriptor = "/".join(parts).strip()
     name = descriptor.strip("* ")
     major = name != descriptor or "*" in text.strip()[len(descriptor) :]
-    if both := re.fullmatch(r"(D\d{6,9}):(.+)", name):
+    if both := _ID_AND_NAME.fullmatch(name):
         return Heading(both[1], both[2].strip(), major, "|".join(qualifiers))
     return Heading(name, None, major, "|".join(qualifiers))
 

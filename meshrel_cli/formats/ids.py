@@ -1,7 +1,7 @@
 """Publication ids. What is not certainly a PMID never becomes one."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -83,3 +83,20 @@ class Conventions:
         if pmid := as_pmid(text):
             return pmid
         raise source.error(why_not_a_pmid(text), line)
+
+    def require_certain(
+        self, text: str, column: str, header: Sequence[str], source: Source
+    ) -> None:
+        """Beside a column of PMIDs or DOIs, a vaguer one such as `id` may just number the rows."""
+        if (
+            self.mesh
+            and "pm" not in column
+            and "pubmed" not in column
+            and text not in self.known_ids
+        ):
+            for other in header:
+                if other != column and re.search("pmid|pubmed|^doi$", other) and text.isdigit():
+                    raise source.error(
+                        f"the column {column} may not hold PMIDs, as there is also {other}. "
+                        "Name the right column pmid (for pairs, pmid_a and pmid_b)."
+                    )

@@ -3,18 +3,23 @@
 import re
 from collections.abc import Iterator
 
-from meshrel_cli.formats.ids import ID_COLUMNS, Conventions
+from meshrel_cli.formats.ids import ID_COLUMNS, MISSING, Conventions
 from meshrel_cli.formats.source import Source
-from meshrel_cli.formats.table import column_key, find_table
+from meshrel_cli.formats.table import find_table, value_key
 from meshrel_cli.messages import log, quoted
 from meshrel_cli.model.judgements import Grade, Judgements
 
 _TOPIC_COLUMNS = "topic", "topicid", "query", "queryid", "qid"
 _GRADE_COLUMNS = "relevant", "relevance", "grade", "judgement", "judgment", "label", "included"
 _WORDS = {
-    **dict.fromkeys(["not", "notrelevant", "no", "n", "false", "excluded"], Grade.NOT_RELEVANT),
+    **dict.fromkeys(
+        ["not", "notrelevant", "no", "n", "false", "exclude", "excluded", "irrelevant"],
+        Grade.NOT_RELEVANT,
+    ),
     **dict.fromkeys(["possibly", "possiblyrelevant"], Grade.POSSIBLY_RELEVANT),
-    **dict.fromkeys(["definitely", "relevant", "yes", "y", "true", "included"], Grade.RELEVANT),
+    **dict.fromkeys(
+        ["definitely", "relevant", "yes", "y", "true", "include", "included"], Grade.RELEVANT
+    ),
 }
 
 Row = tuple[int, str, str, str]  # line, topic, id, grade
@@ -22,9 +27,14 @@ Row = tuple[int, str, str, str]  # line, topic, id, grade
 
 def read_judgements(source: Source, conventions: Conventions) -> Judgements:
     """Numeric grades are 0, 1 and 2. In a file that has no 2, 1 means relevant."""
+    spellings: dict[str, str] = {}
     rows = [
-        (topic, conventions.reference(id_, source, line), _grade(grade, source, line))
-        for line, topic, id_, grade in _rows(source)
+        (
+            spellings.setdefault(_topic_key(topic, source, line), topic),
+            conventions.reference(id_, source, line),
+            _grade(grade, source, line),
+        )
+        for line, topic, id_, grade in _rows(source, conventions)
     ]
     if not rows:
         raise source.error("there are no judgements in the file.")
@@ -39,24 +49,30 @@ def read_judgements(source: Source, conventions: Conventions) -> Judgements:
 def _grade(text: str, source: Source, line: int) -> str:
     if re.fullmatch(r"[012]([.,]0+)?", text):
         return text[0]
-    if column_key(text) not in _WORDS:
+    word = re.sub(r"(?<=\w)[ _-](?=\w)", "", text.lower())
+    if word not in _WORDS:
         raise source.error(f"{quoted(text)} is not a grade. Use 0 and 1, or 0, 1 and 2.", line)
-    return column_key(text)
+    return word
 
 
-def _rows(source: Source) -> Iterator[Row]:
+def _topic_key(topic: str, source: Source, line: int) -> str:
+    if topic.lower() in MISSING:
+        raise source.error(f"the topic is missing{f' ({quoted(topic)})' * bool(topic)}.", line)
+    return value_key(topic)
+
+
+def _rows(source: Source, conventions: Conventions) -> Iterator[Row]:
     kinds = _TOPIC_COLUMNS, ID_COLUMNS, _GRADE_COLUMNS
     table = find_table(source, lambda columns: all(set(kind) & set(columns) for kind in kinds))
     if table is None:
         yield from _qrels(source)
         return
-    columns = [table.column(kind) or 0 for kind in kinds]
-    spellings: dict[str, str] = {}
+    id_column = table.column(ID_COLUMNS) or 0
+    columns = table.choose(_TOPIC_COLUMNS), id_column, table.choose(_GRADE_COLUMNS)
     for line, cells in table.rows(columns):
         topic, id_, grade = (cells[column] for column in columns)
-        if not topic:
-            raise source.error("the topic is missing.", line)
-        yield line, spellings.setdefault(topic.casefold(), topic), id_, grade
+        conventions.require_certain(id_, table.columns[id_column], table.columns, source)
+        yield line, topic, id_, grade
 
 
 def _qrels(source: Source) -> Iterator[Row]:

@@ -8,7 +8,7 @@ from meshrel_cli.formats.source import Source
 from meshrel_cli.formats.table import find_table, split_rows
 
 _HEADERS = (
-    *((f"{id_}{a}", f"{id_}{b}") for id_ in ("id", "pmid", "") for a, b in ("ab", "12")),
+    *((f"{id_}{a}", f"{id_}{b}") for id_ in ("pmid", "id", "") for a, b in ("ab", "12")),
     ("source", "target"),
     ("citing", "cited"),
     ("from", "to"),
@@ -18,19 +18,20 @@ _HEADERS = (
 def read_pairs(source: Source, conventions: Conventions) -> list[tuple[str, str]]:
     pairs = [
         (conventions.reference(a, source, line), conventions.reference(b, source, line))
-        for line, (a, b) in _rows(source)
+        for line, (a, b) in _rows(source, conventions)
     ]
     if not pairs:
         raise source.error("there are no pairs in the file.")
     return pairs
 
 
-def _rows(source: Source) -> Iterator[tuple[int, list[str]]]:
+def _rows(source: Source, conventions: Conventions) -> Iterator[tuple[int, list[str]]]:
     table = find_table(source, lambda columns: any(set(pair) <= set(columns) for pair in _HEADERS))
     if table:
         names = next(pair for pair in _HEADERS if set(pair) <= set(table.columns))
         columns = [table.column([name]) or 0 for name in names]
         for line, cells in table.rows(columns):
+            conventions.require_certain(cells[columns[0]], names[0], table.columns, source)
             yield line, [cells[column] for column in columns]
         return
     text = re.sub(r"(?m)^#.*", "", source.opening)

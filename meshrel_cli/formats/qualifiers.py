@@ -1,5 +1,7 @@
 """MeSH's qualifiers, by name, abbreviation and id."""
 
+import re
+
 _OTHER_SPELLINGS = {
     "abnormalities": "AB Q000002",
     "administration & dosage": "AD Q000008",
@@ -104,4 +106,5 @@ def qualifier_name(text: str) -> str:
 
 
 def _folded(text: str) -> str:
-    return " ".join(text.lower().replace("&amp;", "&").replace("*", "").split())
+    text = " ".join(text.lower().replace("&amp;", "&").replace("*", "").split())
+    return re.sub(r"^q\d{6,9}: ?", "", text)  # as in Q000188:drug therapy

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable
@@ -14,6 +15,8 @@ from meshrel_cli.formats.limits import WORKBOOK_BYTES
 from meshrel_cli.formats.source import PathLike, Source
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.messages import listed, log
+
+_UNCALCULATED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 
 
 class _Converted(Source):
@@ -51,7 +54,8 @@ def frame_text(frame: pl.DataFrame, source: Source) -> str:
 
     try:
         flat = frame.select(as_cells(name, kind) for name, kind in frame.schema.items())
-        return flat.write_csv(separator="\t")
+        # Alone on its line, a blank would pass for an empty line.
+        return flat.write_csv(separator="\t", null_value="NA" if flat.width == 1 else "")
     except pl.exceptions.PolarsError as error:
         raise source.error(f"the columns cannot be read as text ({error}).") from error
 
@@ -82,9 +86,10 @@ def _sheets(source: Source) -> dict[str, str]:
     with source.binary() as stream:
         content = io.BytesIO(stream.read())
     try:
-        members = zipfile.ZipFile(content).infolist()
+        archive = zipfile.ZipFile(content)
     except zipfile.BadZipFile as error:
         raise source.error("the workbook or zip archive is cut off or damaged.") from error
+    members = archive.infolist()
     if not any(member.filename.startswith("xl/") for member in members):
         raise source.error("this is a zip archive or a document, not an Excel workbook.")
     if sum(member.file_size for member in members) > WORKBOOK_BYTES:
@@ -92,6 +97,12 @@ def _sheets(source: Source) -> dict[str, str]:
             f"the workbook unpacks to over {WORKBOOK_BYTES >> 20} MB. Save it as CSV."
         )
     try:
+        sheets = (member for member in members if member.filename.startswith("xl/worksheets/"))
+        if any(_UNCALCULATED.search(archive.read(sheet)) for sheet in sheets):
+            log.warning(
+                f"{source.name} has formulas with no stored result, which are read as blank. "
+                "Open it in a spreadsheet and save it."
+            )
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             workbook = openpyxl.load_workbook(content, read_only=True, data_only=True)
             for sheet in workbook.worksheets:

@@ -2,12 +2,13 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from meshrel_cli.formats.limits import LINE_LENGTH
 from meshrel_cli.formats.source import Source
+from meshrel_cli.messages import counted, listed, log
 
 _DELIMITERS = "\t", ",", ";", "|", " "
 _LINES_ABOVE_HEADER = 50
@@ -18,6 +19,11 @@ csv.field_size_limit(max(csv.field_size_limit(), LINE_LENGTH))
 def column_key(title: str) -> str:
     """`PubMed ID`, `pubmed_id` and `PubMedID` are one column name."""
     return re.sub(r"[\W_]+", "", title).lower()
+
+
+def value_key(name: str) -> str:
+    """`Heart` and `HEART` are one name, and so are 2 and the 2.0 that pandas makes of it."""
+    return re.sub(r"^(\d+)\.0$", r"\1", name.casefold())
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,13 @@ class Table:
                 return self.columns.index(name)
         return None
 
+    def choose(self, names: Sequence[str], alike: Container[str] = ()) -> int:
+        """Like `column`, but it says so if there were rivals other than those that are `alike`."""
+        chosen, *others = (name for name in names if name in self.columns)
+        if rivals := [name for name in others if name not in alike]:
+            log.warning(f"{self.source.name}: reading the column {chosen}, not {listed(rivals)}.")
+        return self.column([chosen]) or 0
+
     def rows(self, needed: Sequence[int | None] = ()) -> Iterator[tuple[int, list[str]]]:
         """Trimmed cells with their line number. A row may stop early, but not before `needed`."""
         width = len(self.columns)
@@ -45,7 +58,7 @@ class Table:
             if len(cells) < shortest or any(cells[width:]):
                 raise self.source.error(
                     f"the header has {width} columns and this row has {len(cells)}. "
-                    "The file may be cut off, or a cell may need quotes.",
+                    "The file may be cut off, a cell may need quotes, or the rows may have names.",
                     line,
                 )
             could_be_header = not cells[0].isdigit() and column_key(cells[0]) == first_title
@@ -70,6 +83,7 @@ def find_table(source: Source, fits: Callable[[list[str]], bool]) -> Table | Non
 def split_rows(source: Source, delimiter: str, after: int = 0) -> Iterator[tuple[int, list[str]]]:
     """The trimmed cells of each row that is neither blank nor a comment."""
     start = 0
+    commented_out: list[str] = []
 
     def lines() -> Iterator[str]:
         nonlocal start
@@ -77,16 +91,33 @@ def split_rows(source: Source, delimiter: str, after: int = 0) -> Iterator[tuple
             if start or not _is_comment(line):
                 start = start or number
                 yield (line.strip() if delimiter == " " else _unpadded(line, delimiter)) + "\n"
+            elif after and re.search(rf"{re.escape(delimiter)}\d", line):
+                commented_out.append(str(number))
 
     try:
         for row in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True):
             cells = [cell.strip() for cell in row]
+            if delimiter == "\t" and _has_swallowed_a_row(row):
+                raise source.error(
+                    "a quotation mark here runs over the next rows. Remove it.", start
+                )
             if any(cells):
                 yield start, cells
             start = 0
     except csv.Error as error:
         problem = f"a quotation mark is not closed ({error}). The file may be cut off."
         raise source.error(problem, start) from error
+    if commented_out:
+        log.warning(
+            f"{source.name}: {counted(len(commented_out), 'row')} with # in front skipped as "
+            f"comments, on line {listed(commented_out, 5)}."
+        )
+
+
+def _has_swallowed_a_row(row: list[str]) -> bool:
+    return "\n" in "".join(row) and any(
+        re.search(r"\n.*\b\d{5,}(\t|$)", cell) and "\t" in cell for cell in row
+    )
 
 
 def _is_comment(line: str) -> bool:

@@ -21,7 +21,6 @@ Weigher = Callable[[Bags], Weighted]
 _CELLS_AT_ONCE = 16_000_000
 _SHARED_ROWS = 32
 _NEGLIGIBLE = 0.02  # of the highest value in the table
-_FAR = -1e4  # a finite stand-in for a similarity of −∞
 _BAGS_AT_ONCE = 500_000
 
 
@@ -62,7 +61,10 @@ def maximum_anchor(
 
     def bounds(code_count: int, sample: Ints) -> Bounds:
         sampled = np.sort(rows[bags.features[:, None], np.append(sample, 0)], axis=1)
-        floors = np.maximum(sampled[:, len(sample) * 9 // 10], _FAR).astype(np.float64)
+        floors = sampled[:, len(sample) * 9 // 10].astype(np.float64)
+        for place in np.flatnonzero(np.isinf(floors)):  # the term is connected to few others
+            row = rows[bags.features[place]]
+            floors[place] = row.min(where=np.isfinite(row), initial=0)
         closest, excess = _profiles(flat, rows, None, lowest), _profiles(flat, rows, floors, 0)
         lanes = np.zeros((2, LANES))
         lanes[:, : len(bags)] = bags.totals(floors * queries.weights), own_norms
@@ -112,7 +114,7 @@ def _small_table(
     highest = np.repeat(profiles.max(axis=0), 2) * weights
     if extra is not None:
         highest += np.repeat(extra.max(axis=0), 2)
-    low = highest.min(where=highest > _FAR, initial=0)
+    low = highest.min(where=np.isfinite(highest), initial=0)
     # Negated distances do not fade to 0, so none of them is negligible.
     step = max(_NEGLIGIBLE * highest.max() * (low == 0), 1e-9) / (_SHARED_ROWS - 1)
     slots = np.ceil(np.clip((highest - low) / step, 0, _SHARED_ROWS)).astype(np.uint32)

@@ -71,21 +71,16 @@ class BestMatch(Scorer):
         similarities = self.similarity.rows(a.bags.features)[:, b.bags.features]
         # Another term may be at distance 0, but the term itself is the match to show.
         preference = similarities + np.equal.outer(a.bags.features, b.bags.features)
-        weights: dict[tuple[int, int], float] = defaultdict(float)
-        for i, weight in enumerate(self.weighted(a.bags).weights):
-            weights[i, int(preference[i].argmax())] += weight
-        for j, weight in enumerate(self.weighted(b.bags).weights):
-            weights[int(preference[:, j].argmax()), j] += weight
-        total = (a.norms + b.norms).item()
-        return [
-            Contribution(
-                int(a.bags.codes[i]),
-                int(b.bags.codes[j]),
-                similarities[i, j],
-                similarities[i, j] * weight / total,
-            )
-            for (i, j), weight in weights.items()
-        ]
+        parts: dict[tuple[int | None, int | None, float], float] = defaultdict(float)
+        from_a = [(i, int(j), 0) for i, j in enumerate(preference.argmax(axis=1))]
+        from_b = [(int(i), j, 1) for j, i in enumerate(preference.argmax(axis=0))]
+        weights = np.r_[self.weighted(a.bags).weights, self.weighted(b.bags).weights]
+        for (i, j, side), weight in zip(from_a + from_b, weights, strict=True):
+            codes: list[int | None] = [int(a.bags.codes[i]), int(b.bags.codes[j])]
+            if preference[i, j] == self.lowest:  # it is like none of the other's terms
+                codes[1 - side] = None
+            parts[codes[0], codes[1], similarities[i, j]] += weight / (a.norms + b.norms).item()
+        return [Contribution(*pair, pair[2] * share) for pair, share in parts.items()]
 
     def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
         if self.similarity.whole is not None and 4 * len(a) > len(b):
@@ -104,9 +99,11 @@ class BestMatch(Scorer):
         def scores(w: float) -> Floats:
             a_norms, b_norms = np.polyval(a_counts, float(w)), np.polyval(b_counts, float(w))
             if self.space.bulk:
-                from meshrel_cli.measures.kernels import scores_at
+                from meshrel_cli.measures.kernels import linear_over_sum
 
-                scores_at(float(w), coefficients, a_norms, b_norms, values := np.empty(major.shape))
+                linear_over_sum(
+                    float(w), coefficients, a_norms, b_norms, values := np.empty(major.shape)
+                )
             else:
                 with np.errstate(invalid="ignore"):
                     values = (major * w + minor) / np.add.outer(a_norms, b_norms)

@@ -93,7 +93,7 @@ class Cosine(Scorer):
         ]
 
     def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
-        from meshrel_cli.measures.kernels import scores_at
+        from meshrel_cli.measures.kernels import quadratic_over_product
 
         # With a = minor + w·major, each product is a quadratic in w.
         parts = self._products(*(self.weighted(bags.minor_then_major(), 1) for bags in (a, b)))
@@ -107,7 +107,7 @@ class Cosine(Scorer):
         def scores(w: float) -> Floats:
             norms = _root(np.polyval(a_squares, w)), _root(np.polyval(b_squares, w))
             values = np.empty((len(a), len(b)))
-            scores_at(float(w), coefficients, *norms, values)
+            quadratic_over_product(float(w), coefficients, *norms, values)
             return values
 
         return scores

@@ -81,20 +81,18 @@ def products(
 
 
 @kernel
-def scores_at(
-    w: float, coefficients: Floats, a_norms: Floats, b_norms: Floats, result: Floats
-) -> None:
-    """A quadratic in w over the product of the norms, or a linear function over their sum."""
-    c = coefficients  # the highest power first
-    for i, norm in enumerate(a_norms):
-        if len(c) == 3:
-            for j in range(len(b_norms)):
-                result[i, j] = ((c[0, i, j] * w + c[1, i, j]) * w + c[2, i, j]) / (
-                    norm * b_norms[j]
-                )
-        else:
-            for j in range(len(b_norms)):
-                result[i, j] = (c[0, i, j] * w + c[1, i, j]) / (norm + b_norms[j])
+def quadratic_over_product(w: float, c: Floats, a: Floats, b: Floats, result: Floats) -> None:
+    """`c` has a matrix for each power of w, highest first. `a` and `b` are the norms."""
+    for i, norm in enumerate(a):
+        for j in range(len(b)):
+            result[i, j] = ((c[0, i, j] * w + c[1, i, j]) * w + c[2, i, j]) / (norm * b[j])
+
+
+@kernel
+def linear_over_sum(w: float, c: Floats, a: Floats, b: Floats, result: Floats) -> None:
+    for i, norm in enumerate(a):
+        for j in range(len(b)):
+            result[i, j] = (c[0, i, j] * w + c[1, i, j]) / (norm + b[j])
 
 
 @kernel

@@ -6,9 +6,8 @@ A publication's vector has
 - `ancestors` · √(IC(c) − IC(parent of c)) for each term c at or above any of its terms, counted
   once, and times `w` if one of those terms is major.
 
-Along a line of descent the gains in IC add up, so two terms meet with about the IC of their
-closest common ancestor. Counting an ancestor once keeps a cluster of siblings from swamping
-the rest.
+Two publications thus share the gains of all their common ancestors. Counting an ancestor once
+keeps a cluster of siblings from swamping the rest.
 """
 
 import numpy as np

@@ -29,7 +29,7 @@ def find_measure(name: str) -> Measure:
 
 
 def parse_variant(text: str) -> Variant:
-    parts = re.fullmatch(r"([^()]+)(?:\(([^()]*)\))?", text.strip())
+    parts = re.fullmatch(r"([^()]+)(?:\(([^()]*)\))?", str(text).strip())
     if not parts:
         raise UsageError(f"cannot read the measure '{text}'. Write it like 'mts(w=4,lambda=1)'.")
     measure = find_measure(parts[1])

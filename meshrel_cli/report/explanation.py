@@ -6,7 +6,7 @@ from meshrel_cli.messages import counted
 from meshrel_cli.report.output import as_tsv
 from meshrel_cli.report.sheet import Sheet, decimal
 
-_ROWS_SHOWN = 20
+_ROWS_SHOWN = 12
 
 
 class Explanation:
@@ -26,30 +26,31 @@ class Explanation:
         return as_tsv(self._pairs)
 
     def to_text(self) -> str:
-        rows = [
-            [
-                *(f"{row[f'name_{s}'] or '(none)'}{'*' * bool(row[f'major_{s}'])}" for s in "ab"),
-                decimal(row["similarity"]),
-                decimal(row["contribution"], 6),
-                row["path"] if row["term_a"] != row["term_b"] else "(shared)" * bool(row["term_a"]),
-            ]
-            for row in self._pairs.head(_ROWS_SHOWN).iter_rows(named=True)
-        ]
+        rows, paths = [], []
+        for rank, row in enumerate(self._pairs.head(_ROWS_SHOWN).iter_rows(named=True), 1):
+            terms = (f"{row[f'name_{s}'] or '(none)'}{'*' * bool(row[f'major_{s}'])}" for s in "ab")
+            rows.append(
+                [str(rank), *terms, decimal(row["similarity"]), decimal(row["contribution"], 6)]
+            )
+            if row["term_a"] != row["term_b"] and row["path"]:
+                paths.append(f"Path {rank}: {row['path']}")
         rest = self._pairs["contribution"][_ROWS_SHOWN:]
         if len(rest):
-            total = decimal(float(rest.sum()), 6)
             rows.append(
-                [counted(len(rest), "more pair"), "", "", total, "(--format tsv lists all)"]
+                ["", counted(len(rest), "more pair"), "", "", decimal(float(rest.sum()), 6)]
             )
         publications = self._publications.select("id", "title").rows()
         sheet = Sheet(
             f"{self.measure} = {decimal(self.score, 6)}",
-            [publications[0][0], publications[1][0], "Similarity", "Contribution", "Path"],
+            ["", publications[0][0], publications[1][0], "Similarity", "Contribution"],
             rows,
             [
-                "* marks a major term." if rows else "No pair of terms adds to the score.",
+                "* marks a major term. --format tsv lists every pair."
+                if rows
+                else "No pair of terms adds to the score.",
                 *(f"{id_}: {title}" for id_, title in publications if title),
+                *paths,
             ],
-            text_columns=(0, 1, 4),
+            text_columns=(1, 2),
         )
         return sheet.to_text()

@@ -1,5 +1,6 @@
 """Where results go, in which format, and with how many digits."""
 
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -41,3 +42,7 @@ def without_noise(frame: pl.DataFrame) -> pl.DataFrame:
 
 def as_tsv(frame: pl.DataFrame, header: bool = True) -> str:
     return without_noise(frame).write_csv(separator="\t", include_header=header)
+
+
+def terminal_width() -> int:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else 200

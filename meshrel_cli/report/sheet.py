@@ -3,12 +3,11 @@
 import io
 import math
 import re
-import shutil
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from meshrel_cli.messages import printable
+from meshrel_cli.report.output import terminal_width
 
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -40,7 +39,7 @@ class Sheet:
         from rich.text import Text
 
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
-        narrowest = 0
+        width, narrowest, widest = terminal_width(), 0, 0
         for index, column in enumerate(zip(self.header, *self.rows, strict=True)):
             is_text = index in self.text_columns
             table.add_column(
@@ -50,10 +49,12 @@ class Sheet:
                 no_wrap=not is_text,
             )
             narrowest += 2 + min(max(map(cell_len, column)), 18 if is_text else 99)
+            widest += 2 + max(map(cell_len, column))
         for row in self.rows:
-            table.add_row(*(Text(printable(cell)) for cell in row))
+            # A measure's name that does not fit then breaks between its parameters.
+            cells = (re.sub(r",(?=\w+=)", ", ", c) if widest > width else c for c in row)
+            table.add_row(*(Text(printable(cell)) for cell in cells))
 
-        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 200
         text = io.StringIO()
         # A terminal too narrow for the numbers wraps the lines, rather than losing digits.
         console = Console(file=text, width=max(width, narrowest), color_system=None)

@@ -7,6 +7,8 @@ from meshrel_cli.evaluation.results import Results
 from meshrel_cli.messages import counted
 from meshrel_cli.report.sheet import Sheet, decimal
 
+_UNDEFINED_PHI = "φ is n/a where the publications classified, or the verdicts, are all of one kind."
+
 
 def summary(results: Results) -> list[Sheet]:
     return [table1(results), *beside_published(results), *intervals(results), held_out(results)]
@@ -33,6 +35,7 @@ def table1(results: Results) -> Sheet:
         [
             "The last two columns give the mean score (skewness).",
             f"{counts}.",
+            *([_UNDEFINED_PHI] if any(row[2] == "n/a" for row in rows) else []),
             results.heading_fit,
             *results.notes,
         ],

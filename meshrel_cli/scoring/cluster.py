@@ -1,9 +1,11 @@
 """Running the blocks of a plan on a Dask cluster."""
 
+import logging
 import pickle
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from importlib.metadata import version
 from threading import Lock
 from typing import Any, Protocol
@@ -15,6 +17,7 @@ from meshrel_cli.parallel import in_order
 from meshrel_cli.scoring.job import Batch, BlockScorer
 
 _SECONDS_TO_CONNECT = 10
+_DASK_LOGGERS = "distributed", "distributed.client", "asyncio", "tornado"
 
 # On a worker: the one plan that it has prepared, which may take gigabytes.
 _prepared: dict[str, BlockScorer] = {}
@@ -40,9 +43,10 @@ def cluster_map(address: str, plan: Preparable, blocks: list[slice]) -> Iterator
 
 def _results(client: Any, address: str, plan: Preparable, blocks: list[slice]) -> Iterator[Batch]:
     from distributed import KilledWorker
+    from distributed.client import ClosedClientError
 
     token = uuid4().hex
-    with client:
+    with _without_dasks_tracebacks(), client:
         if not client.nthreads():
             log.info(f"Waiting for a worker to join {address}.")
         # As a task and not as scattered data, so that it outlives any worker that holds it.
@@ -56,11 +60,26 @@ def _results(client: Any, address: str, plan: Preparable, blocks: list[slice]) -
         try:
             yield from in_order(submit, blocks, lambda: 4 + 3 * sum(client.nthreads().values()))
             client.run(_forget, token, on_error="ignore")
-        except (KilledWorker, ImportError, OSError, CancelledError) as error:
+        except (KilledWorker, ImportError) as error:
             raise DataError(
-                f"The cluster at {address} failed: {error} "
-                "Each worker needs this release of meshrel, and up to 4 GB of memory."
+                f"A worker of {address} failed ({error}). "
+                "Each needs this release of meshrel, and up to 4 GB of memory."
             ) from None
+        except (OSError, CancelledError, ClosedClientError):
+            raise DataError(f"The connection to {address} was lost. Check the scheduler.") from None
+
+
+@contextmanager
+def _without_dasks_tracebacks() -> Iterator[None]:
+    """Dask logs them for failures that are also raised, and reported here in a sentence."""
+    levels = {logger: logger.level for logger in map(logging.getLogger, _DASK_LOGGERS)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _score(release: str, token: str, payload: bytes, start: int, stop: int) -> Batch:

@@ -18,7 +18,7 @@ class Batch(NamedTuple):
     b: Ints
     scores: list[Floats]  # an array for each measure
 
-    def only(self, wanted: Flags) -> "Batch":
+    def only(self, wanted: Flags | Ints) -> "Batch":
         return Batch(self.a[wanted], self.b[wanted], [column[wanted] for column in self.scores])
 
 

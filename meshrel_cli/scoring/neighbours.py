@@ -1,6 +1,7 @@
 """Each publication's best matches under the first measure. Ties break by id."""
 
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from meshrel_cli.measures.scorer import Vectors
 from meshrel_cli.model.arrays import Ints
 from meshrel_cli.model.bags import Bags
-from meshrel_cli.parallel import spans, thread_map
+from meshrel_cli.parallel import spans
 from meshrel_cli.scoring.job import Batch, BlockScorer, Job, Work
 from meshrel_cli.scoring.pairs import listed_pairs
 from meshrel_cli.scoring.ranking import Matches, best_in_block, best_of_each
@@ -31,11 +32,24 @@ def nearest_neighbours(job: Job, left: Ints, right: Ints, top: int) -> Work:
 
 def best_of_listed(job: Job, a: Ints, b: Ints, top: int) -> Work:
     """Of the listed pairs, the `top` best for each publication in `a`."""
-    blocks, prepare = listed_pairs(job, a, b)
-    scores = np.concatenate([batch.scores[0] for batch in thread_map(prepare(), blocks)])
     _, first, owner = np.unique(a, return_index=True, return_inverse=True)
-    best = best_of_each(Matches(first[owner], b, scores), job.corpus.id_ranks(), top)
-    return listed_pairs(job, a[best.rows], best.columns)
+    order = np.argsort(first[owner], kind="stable")
+    a, b, owners = a[order], b[order], first[owner][order]
+    every_pair = listed_pairs(job, a, b)
+    # No publication's pairs may be split between blocks.
+    cuts = np.unique(np.searchsorted(owners, owners[[block.start for block in every_pair.blocks]]))
+
+    def prepare() -> BlockScorer:
+        score, keys = every_pair.prepare(), job.corpus.id_ranks()
+
+        def best(span: slice) -> Batch:
+            batch, places = score(span), np.arange(span.stop - span.start)
+            kept = best_of_each(Matches(owners[span], places, batch.scores[0]), keys[batch.b], top)
+            return batch.only(kept.columns)
+
+        return best
+
+    return Work([slice(*ends) for ends in pairwise([*cuts.tolist(), len(a)])], prepare)
 
 
 def _by_blocks(job: Job, left: Ints, right: Ints, excluded: Ints, top: int) -> BlockScorer:

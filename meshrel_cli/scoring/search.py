@@ -10,7 +10,7 @@ from threading import local
 
 import numpy as np
 
-from meshrel_cli.measures.anchor import Anchor
+from meshrel_cli.measures.anchor import Anchor, Bounds
 from meshrel_cli.measures.scorer import Scorer, Vectors
 from meshrel_cli.model.arrays import Floats, Ints, for_comparison
 from meshrel_cli.parallel import spans, thread_map
@@ -37,7 +37,7 @@ class Search:
     def for_tile(self, queries: Vectors, excluded: Ints, top: int) -> Matches:
         """Up to `LANES` queries at once. Each may exclude one candidate, or -1."""
         anchor, bags = self._scorer.anchor(queries), self._candidates.bags
-        table, slots, offsets, norms = anchor.bounds(self._code_count, self._sample)
+        table, slots, offsets, norms = recipe = anchor.bounds(self._code_count, self._sample)
         candidates = bags.offsets, bags.codes, self._candidates.norms
         maxima = np.empty((-(-len(bags) // kernels.GROUP), LANES), np.float32)
         arguments = candidates, table, slots, np.array([offsets, norms], np.float32), maxima
@@ -61,21 +61,21 @@ class Search:
             best = self._merged(
                 best, scored_between(np.where(low < high, low, np.inf), high), len(queries), top
             )
-            to_beat, high = self._to_beat(best, queries, top), np.minimum(low, high)
+            to_beat, high = self._to_beat(best, queries, top, recipe), np.minimum(low, high)
             count *= 8
         return best
 
     def for_one(self, query: Vectors, excluded: Ints, top: int) -> Matches:
         """One query, in one pass over the candidates. It may exclude any number of them."""
         anchor = self._scorer.anchor(query)
-        tile, slots, offsets, norms = anchor.bounds(self._code_count, self._sample)
+        tile, slots, offsets, norms = recipe = anchor.bounds(self._code_count, self._sample)
         table = tile[slots, 0]
         bound = partial(self._bounds_of_one, table, float(offsets[0]), float(norms[0]))
         parts = spans(len(self._candidates), _CANDIDATES_AT_ONCE)
 
         best = Matches.concat([])
         for span, bounds in zip(parts, thread_map(bound, parts), strict=True):
-            columns = np.flatnonzero(bounds >= self._to_beat(best, query, top))
+            columns = np.flatnonzero(bounds >= self._to_beat(best, query, top, recipe))
             columns = columns[~np.isin(columns + span.start, excluded)]
             count = 4 * top
             while len(columns):
@@ -83,7 +83,7 @@ class Search:
                 now, later = columns[order[:count]], columns[order[count:]]
                 found = self._scored(anchor, np.zeros(len(now), np.int64), now + span.start)
                 best = self._merged(best, found, 1, top)
-                columns = later[bounds[later] >= self._to_beat(best, query, top)]
+                columns = later[bounds[later] >= self._to_beat(best, query, top, recipe)]
                 count *= 8
         return best
 
@@ -102,10 +102,11 @@ class Search:
         found = Matches(found.rows[good], found.columns[good], found.scores[good])
         return best_of_each(Matches.concat([best, found]), self._keys, top)
 
-    def _to_beat(self, best: Matches, queries: Vectors, top: int) -> Floats:
+    def _to_beat(self, best: Matches, queries: Vectors, top: int, bounds: Bounds) -> Floats:
         """A little less than the last place needs, as bounds are added up in single precision."""
         levels = self._scorer.bound_for(_last_place(best, len(queries), top))
-        error = 1.2e-7 * (queries.bags.sizes + 200) * (1 + abs(levels))
+        cancelled = (abs(bounds.offsets) / np.maximum(bounds.norms, 1e-30))[: len(queries)]
+        error = 1.2e-7 * (queries.bags.sizes + 200) * (1 + abs(levels) + cancelled)
         return np.asarray(levels - error, np.float32)
 
 

@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import polars as pl
+
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.publications import read_records
 from meshrel_cli.formats.source import Source
+from meshrel_cli.model.records import Records
 from meshrel_cli.parallel import thread_map
 from meshrel_cli.progress import track
 from meshrel_cli.sources.store.library import Library
@@ -22,9 +25,14 @@ def import_files(sources: Sequence[Source], conventions: Conventions) -> Iterato
     library = Library()
     seen = {shard.source for shard in library.shards()}
     is_new = []
-    for checksum in track(thread_map(lambda s: s.checksum, sources), "Checking", len(sources)):
-        is_new.append(checksum not in seen)
-        seen.add(checksum)
+
+    def key_of(source: Source) -> str:
+        """The same file gives other headings when it is not read as MeSH."""
+        return source.checksum if conventions.mesh else f"{source.checksum} not MeSH"
+
+    for key in track(thread_map(key_of, sources), "Checking", len(sources)):
+        is_new.append(key not in seen)
+        seen.add(key)
 
     new = [source for source, wanted in zip(sources, is_new, strict=True) if wanted]
     parsed = track(thread_map(lambda s: read_records(s, conventions), new), "Importing", len(new))
@@ -32,8 +40,16 @@ def import_files(sources: Sequence[Source], conventions: Conventions) -> Iterato
         if not wanted:
             yield Imported(source.name, 0, 0, skipped=True)
             continue
-        records = next(parsed)
-        library.add(records, source.checksum)
+        records = _with_lasting_ids(next(parsed), source)
+        library.add(records, key_of(source))
         deletions = len(records) - len(records.existing())
         yield Imported(source.name, len(records) - deletions, deletions, skipped=False)
     next(parsed, None)
+
+
+def _with_lasting_ids(records: Records, source: Source) -> Records:
+    """An id made of a file's name and a line would collide with a later file of that name."""
+    prefix, id_ = f"{source.name}:", pl.col("id")
+    lasting = f"{source.name}@{source.checksum[:8]}:" + id_.str.strip_prefix(prefix)
+    renamed = pl.when(id_.str.starts_with(prefix)).then(lasting).otherwise(id_)
+    return Records(records.frame.with_columns(id=renamed))

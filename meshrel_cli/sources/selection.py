@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+import polars as pl
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.messages import counted, listed, log
@@ -70,7 +71,10 @@ def unknown_headings(mismatches: Mismatches, corpus: Corpus) -> str | None:
         f"{vocabulary.name} lacks {unknown.total():,} of {counted(mismatches.total, 'heading')}, "
         f"which are not scored: {commonest}."
     )
-    if any(name.count(",") > 2 for name in ranked[:_COMMONEST_NAMED]):
+    last_parts = [
+        name.rpartition(",")[2].strip() for name in ranked[:_COMMONEST_NAMED] if "," in name
+    ]
+    if (vocabulary.find(pl.Series(last_parts, dtype=pl.String)) >= 0).any():
         text += " If a cell lists several headings, divide them with semicolons, not commas."
     if not vocabulary.is_mesh:
         text += " A name that several terms share counts as lacking; use the id."

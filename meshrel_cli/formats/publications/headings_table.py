@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import takewhile
 from operator import itemgetter
 
 from meshrel_cli.formats.headings import parse_heading, parse_plain_heading, year_in
@@ -21,6 +22,7 @@ _HEADING_COLUMNS = (
 )
 # Beside a PMID these are the authors' own words, and PubMed has the real headings.
 _KEYWORD_COLUMNS = "keywords", "keyword", "subjects", "subject"
+_BESIDE_HEADINGS = "descriptorname", *_KEYWORD_COLUMNS
 _NAME_COLUMNS = "descriptorname", "name"
 _QUALIFIER_COLUMNS = (
     *("qualifiers", "qualifier", "qualifiername", "qualifiernames", "subheadings", "subheading"),
@@ -28,7 +30,7 @@ _QUALIFIER_COLUMNS = (
 )
 _MAJOR = {
     **dict.fromkeys(["1", "1.0", "1,0", "y", "yes", "t", "true", "*", "x", "major"], True),
-    **dict.fromkeys(["0", "0.0", "0,0", "n", "no", "f", "false", "", "minor"], False),
+    **dict.fromkeys(["0", "0.0", "0,0", "n", "no", "f", "false", "minor", *MISSING], False),
 }
 
 
@@ -40,8 +42,11 @@ def read(source: Source, conventions: Conventions) -> Iterator[Record]:
     table = _table(source, conventions)
     assert table is not None
     id_column = table.column(ID_COLUMNS) or 0
-    heading_column = table.column(_HEADING_COLUMNS + _KEYWORD_COLUMNS) or 0
+    heading_column = table.choose(_HEADING_COLUMNS + _KEYWORD_COLUMNS, alike=_BESIDE_HEADINGS)
+    spread = _columns_spread_over(table, heading_column)
     major_columns = [index for index, name in enumerate(table.columns) if "major" in name]
+    if any(re.search("no[nt]major|minor", table.columns[index]) for index in major_columns):
+        raise source.error("name the column 'major', with 1 for major.", table.header_line)
     title_of, journal_of = _cell(table, "title"), _cell(table, "journal", "journalbook")
     date_of = _cell(table, "year", "publicationyear")
     # A column that the table lacks is read from a blank cell at the end of each row.
@@ -66,6 +71,8 @@ def read(source: Source, conventions: Conventions) -> Iterator[Record]:
                 )
                 records[id_] = Record(id_, headings.setdefault(id_, []), *details)
                 first_lines[id_] = line
+        if spread.stop > heading_column + 1:
+            cells[heading_column] = ";".join(cells[spread])
         try:
             headings[id_] += _headings(conventions.mesh, *about([*cells, ""]))
         except KeyError as flag:
@@ -85,6 +92,12 @@ def _table(source: Source, conventions: Conventions) -> Table | None:
         return bool(set(columns) & set(ID_COLUMNS) and set(columns) & set(headings))
 
     return find_table(source, fits)
+
+
+def _columns_spread_over(table: Table, first: int) -> slice:
+    """A list of headings that was split up goes on in columns that are unnamed or numbered."""
+    continues = re.compile(rf"(unnamed|x|{table.columns[first]})\d+|\d*").fullmatch
+    return slice(first, first + 1 + len(list(takewhile(continues, table.columns[first + 1 :]))))
 
 
 def _cell(table: Table, *names: str) -> Callable[[list[str]], str]:
@@ -111,8 +124,8 @@ def _headings(mesh: bool, cell: str, name: str, qualifier_cell: str, *flags: str
 @lru_cache(maxsize=1 << 16)
 def _items(cell: str, other_separators: str = "") -> list[str]:
     """The parts of a cell. Commas do not divide headings: "Databases, Protein" is one."""
-    if cell.startswith(("['", '["')) and cell.endswith("]"):  # a list, as pandas prints it
-        parts = [text for _, text in re.findall(r"""(['"])(.*?)\1(?=\s*[,\]'"])""", cell)]
+    if cell.startswith(("['", '["', 'c("')) and cell.endswith(("]", ")")):  # as pandas or R print
+        parts = [text for _, text in re.findall(r"""(['"])(.*?)\1(?=\s*[,\])'"])""", cell)]
     else:
         parts = re.split(rf"[;|\n{other_separators}]", cell)
     return [part.strip() for part in parts if part.strip().lower() not in MISSING | {"[]"}]

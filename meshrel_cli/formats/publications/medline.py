@@ -1,13 +1,13 @@
 """MEDLINE text, which PubMed saves as "PubMed format" or .nbib."""
 
 import re
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 
 from meshrel_cli.formats.headings import parse_heading, year_in
 from meshrel_cli.formats.ids import Conventions, as_pmid, why_not_a_pmid
 from meshrel_cli.formats.source import Source
-from meshrel_cli.messages import quoted
+from meshrel_cli.messages import log, quoted
 from meshrel_cli.model.records import Record
 
 _FIELD = re.compile(r" {0,4}(PMID(?=\s*-)|[A-Z]{2,4}(?=\s*-(?:\s|$)))\s*-(.*)", re.I)
@@ -59,8 +59,15 @@ def _records(source: Source) -> Iterator[tuple[int, Fields]]:
         elif start:
             raise source.error(f"{quoted(line)} is no MEDLINE field. Is the file cut off?", number)
     fields["LAST"].append("")
+    if tag == "MH" and _ends_within_a_line(source):
+        log.warning(f"{source.name} may be cut off: it ends in {quoted(fields[tag][-1])}.")
     if start:
         yield start, fields
+
+
+def _ends_within_a_line(source: Source) -> bool:
+    with source.text() as stream:
+        return not deque(stream, maxlen=1)[0].rstrip(" \x1a").endswith("\n")
 
 
 def _lines(source: Source) -> Iterator[tuple[int, str]]:

@@ -65,7 +65,7 @@ def _record(work: dict[str, Any]) -> Record:
             Heading(
                 (row.get("descriptor_ui") or row["descriptor_name"]).strip(),
                 _text(row.get("descriptor_name")),
-                row["is_major_topic"] in (True, "true"),
+                str(row["is_major_topic"]).lower() in ("true", "1", "y", "yes"),
                 qualifier_name(row.get("qualifier_name") or row.get("qualifier_ui") or ""),
             )
             for row in work["mesh"] or []

@@ -15,9 +15,12 @@ from meshrel_cli.formats.source import Source
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.records import Heading, Record
 
-_FIELD = re.compile(r"\s*([A-Z][A-Z0-9])\s{1,3}-(?:\s+(.*)|$)", re.I)
+_FIELD = re.compile(r"\s*([A-Z][A-Z0-9])(\s{1,3})-(?:\s+(.*)|$)", re.I)
 _LINK_TAGS = "UR", "L1", "L2", "L4", "LK"
 _NOTE_TAGS = "AN", "ID", "N1", "M1", "M2", *(f"{kind}{n}" for kind in "CU" for n in range(1, 9))
+_NEVER_KEYWORDS = "TY", "KW", "ER", "AN", "DO", "UR", "PY", "TI"
+# Check tags that MeSH allows no qualifier on.
+_UNQUALIFIED = "humans", "animals", "male", "female", "adult", "middle aged", "young adult"
 
 Fields = dict[str, list[str]]  # each line of a field is an item
 
@@ -54,16 +57,24 @@ def read(source: Source, conventions: Conventions) -> Iterator[Record]:
 
 
 def _records(source: Source) -> Iterator[tuple[int, Fields]]:
-    start, tag = 0, ""
+    start, tag, gap = 0, "", 0
     fields: Fields = defaultdict(list)
     for number, line in source.lines():
         text = line.strip()
-        if field := _FIELD.match(line):
-            tag, text = field[1].upper(), (field[2] or "").strip()
+        field = _FIELD.match(line)
+        if (
+            field
+            and tag == "KW"
+            and len(field[2]) < gap
+            and field[1].upper() not in _NEVER_KEYWORDS
+        ):
+            field = None  # a keyword such as "IL - 6"
+        if field:
+            tag, text = field[1].upper(), (field[3] or "").strip()
             if tag == "TY" and start:
                 raise source.error("this record has no ER line. The file is damaged.", start)
             if tag == "TY":
-                start, fields = number, defaultdict(list)
+                start, fields, gap = number, defaultdict(list), min(2, len(field[2]))
             elif tag == "ER" and start:
                 yield start, fields
                 start = 0
@@ -78,17 +89,18 @@ def _records(source: Source) -> Iterator[tuple[int, Fields]]:
 def _pmid(fields: Fields) -> str | None:
     """A bare number counts only where it cannot be a record number or another database's id."""
     origin = " ".join(fields["DB"] + fields["DP"]).lower()
+    links = [link.strip() for tag in _LINK_TAGS for text in fields[tag] for link in text.split(";")]
+    if not origin and re.search(r"embase|\bD=em", " ".join(links)):
+        origin = "embase"
     from_medline = re.search(r"medline|pubmed|\bnlm\b", origin) is not None
-    candidates = [text.split()[0] for text in fields["PM"]]
+    accessions = [text for text in fields["AN"] if len(text) <= 8]
+    candidates = [text.split()[0] for text in fields["PM"]] + accessions * from_medline
     for tag in _NOTE_TAGS:
         labelled = (
             re.match(rf"(?:<p>)?{PMID_LABEL}\W*(\d+)\b", text, re.I) for text in fields[tag]
         )
         candidates += [match[1] for match in labelled if match]
-    if from_medline or not origin:
-        candidates += [text for text in fields["AN"] if len(text) <= 8]
-    links = (link for tag in _LINK_TAGS for text in fields[tag] for link in text.split(";"))
-    candidates += [link.strip() for link in links if "/" in link]
+    candidates += accessions * (not origin) + [link for link in links if "/" in link]
     if from_medline and "ovid" in origin:
         candidates += [text for text in fields["ID"] if len(text) > 5]
     return next(filter(None, map(as_pmid, candidates)), None)
@@ -101,11 +113,15 @@ def _mesh_headings(keywords: list[str]) -> list[Heading]:
         _, slash, last_qualifier = previous.rpartition("/")
         if slash and keyword.islower() and parse_qualifiers(f"{last_qualifier} {keyword}"):
             texts[-1] += f" {keyword}"  # a wrapped line, as in "drug" and "therapy"
-        elif previous != previous.lower() and _only_qualifiers(keyword):
+        elif _takes_qualifiers(previous) and _only_qualifiers(keyword):
             texts[-1] = f"{previous.rstrip('/')}/{keyword.lstrip('/')}"
         else:
             texts.append(keyword)
     return [parse_heading(text) for text in texts]
+
+
+def _takes_qualifiers(keyword: str) -> bool:
+    return keyword != keyword.lower() and keyword.lower() not in _UNQUALIFIED
 
 
 def _only_qualifiers(keyword: str) -> bool:

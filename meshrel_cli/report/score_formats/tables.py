@@ -10,16 +10,21 @@ from typing import BinaryIO
 import polars as pl
 
 from meshrel_cli.messages import printable
-from meshrel_cli.report.output import as_tsv, without_noise
+from meshrel_cli.report.output import as_tsv, terminal_width, without_noise
 from meshrel_cli.report.score_formats.scored_pairs import ScoredPairs
 
 
 def write_table(pairs: ScoredPairs, file: BinaryIO) -> None:
     ids = f"{{:<{max(4, *map(len, pairs.publications['id']))}}}  " * 2
-    widths = [max(len(name), 10) for name in pairs.columns]
+    titles = pairs.columns
+    if len(ids.format("", "") + "  ".join(titles)) > terminal_width():
+        titles = [f"[{number}]" for number in range(1, len(titles) + 1)]
+        key = zip(titles, pairs.columns, strict=True)
+        file.writelines(f"{title} {name}\n".encode() for title, name in key)
+    widths = [max(len(title), 10) for title in titles]
     header = ids + "  ".join(f"{{:>{width}}}" for width in widths)
     row = ids + "  ".join(f"{{:>{width}.6f}}" for width in widths)
-    file.write(header.format(*pairs.empty.columns).encode() + b"\n")
+    file.write(header.format("id_a", "id_b", *titles).encode() + b"\n")
     for batch in pairs.batches:
         file.writelines(
             printable(row.format(*cells)).encode() + b"\n" for cells in batch.iter_rows()

@@ -33,7 +33,7 @@ class Shard(NamedTuple):
     rows: int
     lowest: int  # the range of its PMIDs, in which any other id counts as 0
     highest: int
-    source: str | None  # the SHA-256 of an imported file, or None for PubMed's answers
+    source: str | None  # what identifies an imported file, or None for PubMed's answers
 
 
 class Library:
