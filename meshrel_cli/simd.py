@@ -7,14 +7,18 @@ own vector type stays in registers, and compiles to whatever instructions the pr
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from llvmlite import ir
 from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+from meshrel_cli.model.arrays import Floats
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 LANES = 32
+_CACHE_LINE = 64
 
 
 def kernel(function: F) -> F:
@@ -24,6 +28,14 @@ def kernel(function: F) -> F:
         return cast(F, njit(cache=True, **options)(function))
     except RuntimeError:  # no folder to keep the compiled code in
         return cast(F, njit(**options)(function))
+
+
+def vectors(count: int, precision: type[np.floating]) -> Floats:
+    """Unfilled rows of `LANES` numbers. Each starts a cache line, so it loads twice as fast."""
+    size = count * LANES * np.dtype(precision).itemsize
+    memory = np.empty(size + _CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    return memory[start : start + size].view(precision).reshape(count, LANES)
 
 
 class _Vector(types.Type):  # type: ignore[misc]

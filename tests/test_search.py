@@ -67,6 +67,24 @@ def test_a_term_matrix_too_large_to_hold_whole(by_search, monkeypatch, name, row
     assert len(set(zip(a, b, strict=True))) == len(a) and (a != b).all()
 
 
+@pytest.mark.parametrize("most_peaks", [0, 2], ids=["whole rows", "peaks"])
+@pytest.mark.parametrize("name", ["soft_cosine", "soft_cosine(graph=unit,lambda=0.3)", "mts"])
+@pytest.mark.parametrize("queries", [1, 32])
+def test_no_score_exceeds_its_bound(monkeypatch, most_peaks, name, queries):
+    monkeypatch.setattr(matrix, "_MOST_PEAKS", most_peaks)
+    corpus, space = space_of(*random_world(3, terms=400, publications=300))
+    scorer = parse_variant(name).scorer(space)
+    vectors = scorer.encode(corpus)
+    every_term = np.arange(space.size)  # gives each a row of its own, where bounds are tightest
+    for common in (every_term, every_term[:1]):
+        table, slots, offsets, norms = scorer.anchor(vectors[:queries]).bounds(
+            2 * space.size, common
+        )
+        sums = np.add.reduceat(table[slots[vectors.bags.codes]], vectors.bags.offsets[:-1])
+        bounds = (sums + offsets) / (norms + vectors.norms[:, None])
+        assert (bounds.T[:queries] >= scorer.block(vectors[:queries], vectors) - 1e-6).all()
+
+
 @pytest.mark.parametrize("measure", ["soft_cosine", "mts"])
 def test_real_records_with_no_limit_lowered(measure):
     ids = bundled_records().ids[2_000:12_000]

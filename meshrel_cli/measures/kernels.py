@@ -107,6 +107,35 @@ def fill_table(
 
 
 @kernel
+def highest_peaks(a: Flat, peaks: Flat, zeros: Floats, highest: Floats) -> None:
+    """For each term, the highest that any bag's weighted sum of sparse rows is there."""
+    (offsets, features, weights), (starts, terms, values) = a, peaks
+    for lane in range(len(offsets) - 1):
+        for entry in range(offsets[lane], offsets[lane + 1]):
+            for peak in range(starts[features[entry]], starts[features[entry] + 1]):
+                zeros[terms[peak]] += weights[entry] * values[peak]
+                highest[terms[peak]] = max(highest[terms[peak]], zeros[terms[peak]])
+        for entry in range(offsets[lane], offsets[lane + 1]):
+            for peak in range(starts[features[entry]], starts[features[entry] + 1]):
+                zeros[terms[peak]] = 0
+
+
+@kernel
+def add_peaks(
+    a: Flat, peaks: Flat, code_weights: Floats, slots: Ints, first: int, table: Floats
+) -> None:
+    """Add those sums, times each code's weight, to the rows of the table from `first` on."""
+    (offsets, features, weights), (starts, terms, values) = a, peaks
+    for lane in range(len(offsets) - 1):
+        for entry in range(offsets[lane], offsets[lane + 1]):
+            for peak in range(starts[features[entry]], starts[features[entry] + 1]):
+                for code in range(2 * terms[peak], 2 * terms[peak] + 2):
+                    if slots[code] >= first:
+                        value = weights[entry] * values[peak] * code_weights[code]
+                        table[slots[code], lane] += value
+
+
+@kernel
 def paired_sums(a: Flat, rows: Floats | None, owners: Ints, b: Flat, result: Floats) -> None:
     """aᵀSb for `a[owners[i]]` and `b[i]`. Without `rows`, S is the identity."""
     (a_offsets, a_features, a_weights), (b_offsets, b_features, b_weights) = a, b

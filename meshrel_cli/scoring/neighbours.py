@@ -74,10 +74,9 @@ def _by_search(job: Job, left: Ints, right: Ints, excluded: Ints, top: int) -> B
     vectors = scorer.encode(job.corpus)
     others = [(other, other.encode(job.corpus)) for other in other_scorers]
     chosen = vectors[right]
-    candidates = Vectors(
-        Bags(chosen.bags.offsets, chosen.bags.codes.astype(np.uint32)), chosen.norms
-    )
     code_count = int(vectors.bags.codes.max(initial=0) | 1) + 1
+    codes: Ints = chosen.bags.codes.astype(np.uint16 if code_count <= 2**16 else np.uint32)
+    candidates = Vectors(Bags(chosen.bags.offsets, codes), chosen.norms)
     search = Search(scorer, candidates, job.corpus.id_ranks()[right], code_count)
 
     def score_tile(places: Ints) -> tuple[Any, ...]:

@@ -16,7 +16,7 @@ from meshrel_cli.model.arrays import Floats, Ints, for_comparison
 from meshrel_cli.parallel import spans, thread_map
 from meshrel_cli.scoring import kernels
 from meshrel_cli.scoring.ranking import Matches, best_of_each
-from meshrel_cli.simd import LANES
+from meshrel_cli.simd import LANES, vectors
 
 _SAMPLE = 128
 _CANDIDATES_AT_ONCE = 250_000
@@ -39,7 +39,7 @@ class Search:
         anchor, bags = self._scorer.anchor(queries), self._candidates.bags
         table, slots, offsets, norms = recipe = anchor.bounds(self._code_count, self._sample)
         candidates = bags.offsets, bags.codes, self._candidates.norms
-        maxima = np.empty((-(-len(bags) // kernels.GROUP), LANES), np.float32)
+        maxima = vectors(-(-len(bags) // kernels.GROUP), np.float32)
         arguments = candidates, table, slots, np.array([offsets, norms], np.float32), maxima
         kernels.bound_groups(*arguments)
         if not hasattr(self._scratch, "cells"):
@@ -53,16 +53,17 @@ class Search:
             other = columns != excluded[rows]
             return self._scored(anchor, rows[other], columns[other])
 
-        best, count = Matches.concat([]), top + 1
+        best, step = Matches.concat([]), 1
         high = np.full(len(queries), np.inf, np.float32)
         to_beat = -high
         while (to_beat < high).any():  # the highest bounds first, in growing portions
-            low = np.maximum(to_beat, _reached_often(maxima[:, : len(queries)], count))
+            # The sparser the sample, the more groups reach the value taken from it.
+            low = np.maximum(to_beat, _reached_often(maxima[::step], top + 1)[: len(queries)])
             best = self._merged(
                 best, scored_between(np.where(low < high, low, np.inf), high), len(queries), top
             )
             to_beat, high = self._to_beat(best, queries, top, recipe), np.minimum(low, high)
-            count *= 8
+            step *= 8
         return best
 
     def for_one(self, query: Vectors, excluded: Ints, top: int) -> Matches:

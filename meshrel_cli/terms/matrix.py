@@ -9,6 +9,10 @@ from meshrel_cli.model.arrays import Flags, Floats, Ints, distinct
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.parallel import spans, thread_map
 
+Peaks = tuple[Ints, Ints, Floats]  # where each row starts, columns, and the excess over FAINT
+
+FAINT = 0.001  # with the default parameters, about 1 similarity in 500 is higher
+_MOST_PEAKS = 0.01  # as a share of the cells
 _LARGEST_WHOLE = 6_000  # 288 MB
 _BYTES_FOR_COMMON_ROWS = 2_600_000_000  # all rows, up to 25,000 terms
 
@@ -21,6 +25,7 @@ class TermMatrix:
         self._compute = compute
         self._kept: Floats = np.empty((0, size))
         self._slots = np.full(size, -1)  # where each term's row is kept
+        self._peaks: list[Peaks | None] = []  # one item, once it is known
         self._lock = Lock()
 
     @property
@@ -60,8 +65,18 @@ class TermMatrix:
             return bags.renumbered(self._slots[bags.features]), self._kept
         return self.rows_for(bags)
 
+    def peaks_of(self, rows: Floats) -> Peaks | None:
+        """The cells above `FAINT`, if these are the kept rows and there are few such cells."""
+        if rows is not self._kept:
+            return None
+        with self._lock:
+            if not self._peaks:
+                self._peaks.append(_peaks(rows))
+        return self._peaks[0]
+
     def _keep(self, terms: Ints, precision: type[np.floating]) -> None:
         self._kept = self._computed(terms, precision)
+        self._peaks = []
         self._slots = np.full(self.size, -1)
         self._slots[terms] = np.arange(len(terms))
 
@@ -75,3 +90,17 @@ class TermMatrix:
         parts = spans(len(terms), 32 * max(1, 20_000 // self.size))
         list(thread_map(fill, parts) if len(parts) > 4 else map(fill, parts))
         return rows
+
+
+def _peaks(rows: Floats) -> Peaks | None:
+    sample = rows[:: max(1, len(rows) // 100)]
+    if np.count_nonzero(sample > FAINT) >= _MOST_PEAKS * sample.size:
+        return None
+    width = rows.shape[1]
+    parts = spans(len(rows), 500_000 // width)
+    cells = np.concatenate(
+        list(thread_map(lambda s: s.start * width + np.flatnonzero(rows[s] > FAINT), parts))
+    )
+    excess = rows.ravel()[cells].astype(np.float64) - FAINT
+    starts = np.searchsorted(cells, width * np.arange(len(rows) + 1))
+    return starts, (cells % width).astype(np.uint32), excess
