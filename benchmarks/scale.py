@@ -138,11 +138,21 @@ def network(cohen, scratch, **_):
         corpus, background = corpus_of(resampled(real, 100_000))
         terms = np.count_nonzero(background.counts)
         matrix = unit_rows(corpus.headings, len(background.counts), np.float32)
-        peer, _ = timed(lambda m=matrix: sp_matmul_topn(m, m.T.tocsr(), 21, sort=True, n_threads=2))
-        soft = ours(corpus, background, "soft_cosine")
+        rounds = [  # in turns, so that a busy spell on the machine slows all three
+            (
+                timed(lambda m=matrix: sp_matmul_topn(m, m.T.tocsr(), 21, sort=True, n_threads=2))[
+                    0
+                ],
+                ours(corpus, background, "soft_cosine"),
+                ours(corpus, background, "mts"),
+            )
+            for _ in range(3)
+        ]
+        peer, soft, mts = np.median(rounds, axis=0)
         work = f"Top 20 of 100,000 like the {name} records ({terms:,} descriptors)"
         compare(work, soft, "sparse_dot_topn, plain cosine", peer, 2)
-        compare("  with mts", ours(corpus, background, "mts"), "soft cosine", soft, 0.25)
+        print("  in each round:", *(f"{theirs / own:.2f}" for theirs, own, _ in rounds))
+        compare("  with mts", mts, "soft cosine", soft, 0.25)
     for count in (10_000, 30_000, 100_000):
         write_headings_table(resampled(cohen, count), scratch / "headings.tsv")
         result = run(

@@ -5,7 +5,18 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from meshrel_cli.model.arrays import Floats, Ints
-from meshrel_cli.simd import LANES, any_at_least, filled, greater, kernel, load, over, plus, store
+from meshrel_cli.simd import (
+    LANES,
+    any_at_least,
+    filled,
+    greater,
+    kernel,
+    load,
+    over,
+    plus,
+    store,
+    times,
+)
 
 Candidates: TypeAlias = tuple[Ints, Ints, Floats]  # offsets, codes, norms
 
@@ -20,6 +31,8 @@ def _bounds(
     total = load(lanes, 0, 0)
     for entry in range(np.uint64(offsets[i]), np.uint64(offsets[i + 1])):
         total = plus(total, load(table, slots[codes[entry]], 0))
+    if len(lanes) == 1:  # one division serves all lanes
+        return times(total, 1 / max(norm, _TINY))
     return over(total, greater(plus(load(lanes, 1, 0), norm), _TINY))
 
 
@@ -27,7 +40,10 @@ def _bounds(
 def bound_groups(
     candidates: Candidates, table: Floats, slots: Ints, lanes: Floats, maxima: Floats
 ) -> None:
-    """The highest bound in each group, for each lane. `lanes` has their offsets and norms."""
+    """The highest bound in each group, for each lane.
+
+    `lanes` has their offsets, and their norms unless those are all 0.
+    """
     offsets, codes, norms = candidates
     for group in range(len(maxima)):
         best = filled(table, -np.inf)

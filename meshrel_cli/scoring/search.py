@@ -40,7 +40,8 @@ class Search:
         table, slots, offsets, norms = recipe = anchor.bounds(self._code_count, self._sample)
         candidates = bags.offsets, bags.codes, self._candidates.norms
         maxima = vectors(-(-len(bags) // kernels.GROUP), np.float32)
-        arguments = candidates, table, slots, np.array([offsets, norms], np.float32), maxima
+        lanes = np.array([offsets, norms] if norms.any() else [offsets], np.float32)
+        arguments = candidates, table, slots, lanes, maxima
         kernels.bound_groups(*arguments)
         if not hasattr(self._scratch, "cells"):
             self._scratch.cells = np.empty(len(bags) * LANES + 1, np.int64)  # seldom all touched

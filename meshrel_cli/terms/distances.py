@@ -1,6 +1,7 @@
 """Shortest distances among chosen terms, by one sweep up and one down an eliminated graph."""
 
 from functools import cached_property
+from threading import local
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class Distances:
         self._steps = [Step(number[s.nodes], number[s.neighbours], s.lengths) for s in kept]
         self._terms = number[terms]
         self._node_count = int(needed.sum())
+        self._scratch = local()
 
     def rows(self, sources: Ints) -> Floats:
         width = len(sources)
@@ -48,10 +50,13 @@ class Distances:
         return np.asarray(reached[self._terms].T)
 
     def compiled_rows(self, sources: Ints) -> Floats:
+        from meshrel_cli.simd import vectors
         from meshrel_cli.terms.kernels import sweep
 
+        if not hasattr(self._scratch, "reached"):  # fresh memory costs more than the sweep
+            self._scratch.reached = vectors(self._node_count, np.float64)
         rows = np.empty((len(sources), len(self._terms)))
-        sweep(*self._flat_steps, self._node_count, self._terms[sources], self._terms, rows)
+        sweep(*self._flat_steps, self._scratch.reached, self._terms[sources], self._terms, rows)
         return rows
 
     @cached_property

@@ -12,12 +12,12 @@ def sweep(
     offsets: Ints,
     neighbours: Ints,
     lengths: Floats,
-    node_count: int,
+    reached: Floats,
     sources: Ints,
     targets: Ints,
     rows: Floats,
 ) -> None:
-    reached = np.empty((node_count, LANES))
+    node_count = len(reached)
     visited = np.empty(node_count, np.bool_)
     for start in range(0, len(sources), LANES):
         lanes = min(LANES, len(sources) - start)
@@ -44,6 +44,8 @@ def sweep(
             store(reached, nodes[step], 0, here)
 
         for first in range(0, len(targets), 64):
+            block = targets[first : first + 64]
             for lane in range(lanes):
-                for column in range(first, min(first + 64, len(targets))):
-                    rows[start + lane, column] = reached[targets[column], lane]
+                row = rows[start + lane, first : first + 64]
+                for column in range(len(block)):
+                    row[column] = reached[np.uint32(block[column]), lane]

@@ -81,13 +81,15 @@ class TermMatrix:
         self._slots[terms] = np.arange(len(terms))
 
     def _computed(self, terms: Ints, precision: type[np.floating]) -> Floats:
+        # In multiples of 32, which the compiled sweep does at once.
+        parts = spans(len(terms), 32 * max(1, 20_000 // self.size))
+        if len(parts) == 1:
+            return np.ascontiguousarray(self._compute(terms), precision)
         rows = np.empty((len(terms), self.size), precision)
 
         def fill(span: slice) -> None:
             rows[span] = self._compute(terms[span])
 
-        # In multiples of 32, which the compiled sweep does at once.
-        parts = spans(len(terms), 32 * max(1, 20_000 // self.size))
         list(thread_map(fill, parts) if len(parts) > 4 else map(fill, parts))
         return rows
 
