@@ -7,7 +7,7 @@ benchmark: .venv/installed
 	$(BIN)/meshrel benchmark --config demo --format table
 
 test: .venv/installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
