@@ -66,6 +66,10 @@ def test_a_topic_that_became_a_float():
     assert read("topic,pmid,relevant\n5,8,1\n5.0,9,0") == [("5", "8", 2), ("5", "9", 0)]
 
 
+def test_a_topic_with_its_accent_composed_or_not():
+    assert read("Grün 0 8 1\nGru\u0308n 0 9 0") == [("Grün", "8", 2), ("Grün", "9", 0)]
+
+
 def test_what_is_passed_over_is_named(caplog):
     assert read("topic,pmid,label,included\n# 1,8,1,1\nt,9,1,0") == [("t", "9", 2)]
     assert "column label, not included" in caplog.text and "on line 2" in caplog.text

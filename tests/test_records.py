@@ -208,6 +208,13 @@ def test_ris_keywords_that_look_like_tags_or_qualifiers():
     assert (HUMANS, False, "") in found and ("D009026", True, "") in found
 
 
+@pytest.mark.parametrize("kind", ["medline", "ris"])
+@pytest.mark.parametrize("dash", "–—")
+def test_tags_whose_hyphen_became_a_dash(kind, dash):
+    text = FORMATS[kind](SAMPLE)
+    assert headings(text.replace("  - ", f"  {dash} ")) == headings(text)
+
+
 def test_medline_text_that_ends_within_a_heading(caplog):
     read("PMID- 1\nMH  - Heart\n")
     assert not caplog.text
@@ -294,6 +301,8 @@ def test_a_cut_off_file_is_refused(kind):
         (b"%PDF-1.7\n12345678", "a PDF"),
         ("<!DOCTYPE html>\n<html>404</html>", "an HTML page"),
         (bytes(range(256)), "binary"),
+        ("PMID- 1\nTI  - A\nMH  -Humans\n", "line 3: .* should start with 'MH  - '"),
+        ("TY  - JOUR\nTI  - A\nKW  Humans\nER  - ", "line 3: .* should start with 'KW  - '"),
         ('{"error": "API rate limit exceeded"}', "does not hold OpenAlex works"),
         ("<eSearchResult><Id>1</Id></eSearchResult>", "does not hold PubMed records"),
         ("pmid\tdescriptor\tmajor\n1\tHumans\tperhaps", "line 2: major must be 1 or 0"),

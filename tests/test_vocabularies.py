@@ -166,7 +166,7 @@ def test_score_and_benchmark_on_physh(run, shared):
     assert results["cliffs_delta"][0] == 0 and results["cliffs_delta"][1] > 0.5
 
 
-@pytest.mark.parametrize("parent", ["2", "2.0", "superconductors", "2; NA"])
+@pytest.mark.parametrize("parent", ["2", "2.0", "superconductors", "\uff12", "2; NA"])
 def test_a_parent_in_another_spelling_is_no_new_root(parent):
     text = f"id,parent,name\n1,,Materials\n2,1,Superconductors\n3,{parent},Cuprates"
     assert read_vocabulary(Source("v", text.encode())).links.tolist() == [[1, 0], [2, 1]]

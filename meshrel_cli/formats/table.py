@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -22,8 +23,8 @@ def column_key(title: str) -> str:
 
 
 def value_key(name: str) -> str:
-    """`Heart` and `HEART` are one name, and so are 2 and the 2.0 that pandas makes of it."""
-    return re.sub(r"^(\d+)\.0$", r"\1", name.casefold())
+    """One name in any letter case or Unicode form. So are 2 and the 2.0 that pandas makes of it."""
+    return re.sub(r"^(\d+)\.0$", r"\1", unicodedata.normalize("NFKC", name).casefold())
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,9 @@ from meshrel_cli.formats.source import Source
 from meshrel_cli.messages import log, quoted
 from meshrel_cli.model.records import Record
 
-_FIELD = re.compile(r" {0,4}(PMID(?=\s*-)|[A-Z]{2,4}(?=\s*-(?:\s|$)))\s*-(.*)", re.I)
+# Word processors turn the hyphen into a dash.
+_FIELD = re.compile(r" {0,4}(PMID(?=\s*[-–—])|[A-Z]{2,4}(?=\s*[-–—](?:\s|$)))\s*[-–—](.*)", re.I)
+_DAMAGED_HEADING = re.compile(r"MH\s[\s-]")
 _JOINED_RECORD = re.compile(r"(?<=\S)PMID- \d+\s*$")
 
 Fields = dict[str, list[str]]
@@ -52,6 +54,8 @@ def _records(source: Source) -> Iterator[tuple[int, Fields]]:
             elif (tag == "MH" and not start) or (tag in ("MH", "TI") and fields["SO"]):
                 raise source.error("a record has lost its PMID line. Export it again.", number)
             fields[tag].append(field[2].strip())
+        elif _DAMAGED_HEADING.match(line):
+            raise source.error(f"{quoted(line)} should start with 'MH  - '.", number)
         elif start and (line[0].isspace() or tag not in ("MH", "PMID")):
             if _FIELD.match(line.lstrip()) and line.lstrip().startswith(("MH  -", "PMID-")):
                 raise source.error("a field is indented like a wrapped line.", number)

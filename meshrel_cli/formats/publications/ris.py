@@ -12,10 +12,12 @@ from meshrel_cli.formats.headings import (
 )
 from meshrel_cli.formats.ids import PMID_LABEL, Conventions, as_pmid
 from meshrel_cli.formats.source import Source
-from meshrel_cli.messages import counted, log
+from meshrel_cli.messages import counted, log, quoted
 from meshrel_cli.model.records import Heading, Record
 
-_FIELD = re.compile(r"\s*([A-Z][A-Z0-9])(\s{1,3})-(?:\s+(.*)|$)", re.I)
+# Word processors turn the hyphen into a dash.
+_FIELD = re.compile(r"\s*([A-Z][A-Z0-9])(\s{1,3})[-–—](?:\s+(.*)|$)", re.I)
+_DAMAGED_KEYWORD = re.compile(r"KW\s[\s-]")
 _LINK_TAGS = "UR", "L1", "L2", "L4", "LK"
 _NOTE_TAGS = "AN", "ID", "N1", "M1", "M2", *(f"{kind}{n}" for kind in "CU" for n in range(1, 9))
 _NEVER_KEYWORDS = "TY", "KW", "ER", "AN", "DO", "UR", "PY", "TI"
@@ -26,7 +28,7 @@ Fields = dict[str, list[str]]  # each line of a field is an item
 
 
 def recognises(source: Source, conventions: Conventions) -> bool:
-    return re.search(r"(?im)^\s*TY\s{1,3}- ", source.opening) is not None
+    return re.search(r"(?im)^\s*TY\s{1,3}[-–—] ", source.opening) is not None
 
 
 def read(source: Source, conventions: Conventions) -> Iterator[Record]:
@@ -80,6 +82,8 @@ def _records(source: Source) -> Iterator[tuple[int, Fields]]:
                 start = 0
             elif not start:
                 raise source.error(f"a record starts with {tag}, not TY. It is damaged.", number)
+        elif _DAMAGED_KEYWORD.match(text):
+            raise source.error(f"{quoted(text)} should start with 'KW  - '.", number)
         if start and text:
             fields[tag].append(text)
     if start:
