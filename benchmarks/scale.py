@@ -132,6 +132,9 @@ def network(cohen, scratch, **_):
         plan = Plan(Job(corpus, background, [parse_variant(measure)]), "within", rows, rows, top=20)
         return timed(lambda: list(plan.batches().items))[0]
 
+    def plain(rows):
+        return timed(lambda: sp_matmul_topn(rows, rows.T.tocsr(), 21, sort=True, n_threads=2))[0]
+
     for measure in ("soft_cosine", "mts"):  # compile
         ours(*corpus_of(resampled(cohen, 5_000)), measure)
     for name, real in (("Cohen", cohen), ("bundled", bundled_records())):
@@ -140,9 +143,7 @@ def network(cohen, scratch, **_):
         matrix = unit_rows(corpus.headings, len(background.counts), np.float32)
         rounds = [  # in turns, so that a busy spell on the machine slows all three
             (
-                timed(lambda m=matrix: sp_matmul_topn(m, m.T.tocsr(), 21, sort=True, n_threads=2))[
-                    0
-                ],
+                plain(matrix),
                 ours(corpus, background, "soft_cosine"),
                 ours(corpus, background, "mts"),
             )

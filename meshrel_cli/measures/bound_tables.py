@@ -5,12 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from meshrel_cli.measures import kernels
-from meshrel_cli.measures.kernels import Flat
 from meshrel_cli.measures.products import Weighted
 from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.simd import vectors
-from meshrel_cli.terms.matrix import FAINT
+from meshrel_cli.terms.matrix import FAINT, Peaks
 
 Weigher = Callable[[Bags], Weighted]
 Table = tuple[Floats, Ints]
@@ -29,7 +28,7 @@ def from_profiles(profiles: Floats, extra: Floats | None, weights: Floats, commo
     return table, slots
 
 
-def from_peaks(queries: Weighted, peaks: Flat, weights: Floats, common: Ints) -> Table:
+def from_peaks(queries: Weighted, peaks: Peaks, weights: Floats, common: Ints) -> Table:
     """Like `from_profiles` for summed rows, taking each similarity to be at least `FAINT`."""
     flat, floors = kernels.flattened(*queries), FAINT * queries.bags.totals(queries.weights)
     highest = np.zeros(len(weights) // 2)

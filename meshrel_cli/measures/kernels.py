@@ -11,6 +11,7 @@ import numpy as np
 from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.simd import LANES, filled, greater, kernel, load, plus, store, times
+from meshrel_cli.terms.matrix import Peaks
 
 Flat: TypeAlias = tuple[Ints, Ints, Floats]  # offsets, features, weights
 
@@ -107,7 +108,7 @@ def fill_table(
 
 
 @kernel
-def highest_peaks(a: Flat, peaks: Flat, zeros: Floats, highest: Floats) -> None:
+def highest_peaks(a: Flat, peaks: Peaks, zeros: Floats, highest: Floats) -> None:
     """For each term, the highest that any bag's weighted sum of sparse rows is there."""
     (offsets, features, weights), (starts, terms, values) = a, peaks
     for lane in range(len(offsets) - 1):
@@ -122,7 +123,7 @@ def highest_peaks(a: Flat, peaks: Flat, zeros: Floats, highest: Floats) -> None:
 
 @kernel
 def add_peaks(
-    a: Flat, peaks: Flat, code_weights: Floats, slots: Ints, first: int, table: Floats
+    a: Flat, peaks: Peaks, code_weights: Floats, slots: Ints, first: int, table: Floats
 ) -> None:
     """Add those sums, times each code's weight, to the rows of the table from `first` on."""
     (offsets, features, weights), (starts, terms, values) = a, peaks

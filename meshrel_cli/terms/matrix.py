@@ -1,6 +1,7 @@
 """A symmetric table of term against term that may be too large to hold."""
 
 from collections.abc import Callable
+from functools import cache, partial
 from threading import Lock
 
 import numpy as np
@@ -25,7 +26,7 @@ class TermMatrix:
         self._compute = compute
         self._kept: Floats = np.empty((0, size))
         self._slots = np.full(size, -1)  # where each term's row is kept
-        self._peaks: list[Peaks | None] = []  # one item, once it is known
+        self._kept_peaks = cache(partial(_peaks, self._kept))
         self._lock = Lock()
 
     @property
@@ -70,13 +71,11 @@ class TermMatrix:
         if rows is not self._kept:
             return None
         with self._lock:
-            if not self._peaks:
-                self._peaks.append(_peaks(rows))
-        return self._peaks[0]
+            return self._kept_peaks()
 
     def _keep(self, terms: Ints, precision: type[np.floating]) -> None:
         self._kept = self._computed(terms, precision)
-        self._peaks = []
+        self._kept_peaks = cache(partial(_peaks, self._kept))
         self._slots = np.full(self.size, -1)
         self._slots[terms] = np.arange(len(terms))
 
