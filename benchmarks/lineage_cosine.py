@@ -19,8 +19,8 @@ import meshrel_cli
 from meshrel_cli.evaluation.held_out import HeldOut, topic_mean
 from meshrel_cli.evaluation.outcome import best, merit
 from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import read_records
-from meshrel_cli.formats.source import Source
 from meshrel_cli.sources.store.library import Library
 
 SETTINGS = {"w": [1, 1.25, 1.5, 2, 3], "ancestors": [0.25, 0.35, 0.5, 0.7, 1]}
@@ -54,7 +54,7 @@ def left_out(collections, scratch):
 
 
 def cost(collection, scratch):
-    records = read_records(Source.at(collection[1]), Conventions())
+    records = read_records(InputFile.at(collection[1]), Conventions())
     for count in (100, 3_000, 50_000):
         write_headings_table(resampled(records, count), scratch / f"{count}.tsv")
     for first_id in range(1, 1_000_000, 25_000):

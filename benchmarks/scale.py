@@ -19,17 +19,17 @@ from scipy import sparse
 from timing import MESHREL, compare, describe_machine, run
 
 from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import read_records
-from meshrel_cli.formats.source import Source
 from meshrel_cli.measures.registry import parse_variant
 from meshrel_cli.model.corpus import match
 from meshrel_cli.parallel import spans, thread_map
 from meshrel_cli.scoring.job import Job
 from meshrel_cli.scoring.plan import Plan
-from meshrel_cli.scoring.similar import Finder
+from meshrel_cli.scoring.search.similar import Finder
 from meshrel_cli.sources.bundled import bundled_records, bundled_vocabulary
-from meshrel_cli.sources.collection import open_collection
 from meshrel_cli.sources.frequencies import outside_frequencies
+from meshrel_cli.sources.search_pool import open_collection
 from meshrel_cli.sources.store.library import Library
 from meshrel_cli.terms.space import Background, TermSpace
 
@@ -202,7 +202,7 @@ def library(scratch, **_):
 if __name__ == "__main__":
     describe_machine()
     headings, baseline, *wanted = sys.argv[1:]
-    records = read_records(Source.at(headings), Conventions())
+    records = read_records(InputFile.at(headings), Conventions())
     for part in (pairs, distances, importing, network, library):
         if part.__name__ in wanted or not wanted:
             with tempfile.TemporaryDirectory() as folder:

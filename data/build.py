@@ -11,8 +11,8 @@ import polars as pl
 
 from meshrel_cli.files import replacing
 from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import read_records
-from meshrel_cli.formats.source import Source
 from meshrel_cli.sources.bundled import RECORDS_FILE, VOCABULARY_FILE
 
 # requirement, SHA-256 of its wheel, the file inside
@@ -76,7 +76,7 @@ def save(frame: pl.DataFrame, path: Path) -> None:
 
 
 def main() -> None:
-    records = read_records(Source("baseline", from_wheel(*BASELINE_FILE)), Conventions()).frame
+    records = read_records(InputFile("baseline", from_wheel(*BASELINE_FILE)), Conventions()).frame
     save(records, RECORDS_FILE)
     save(descriptors(records), VOCABULARY_FILE)
 

@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from meshrel_cli.api.download import download
     from meshrel_cli.api.explain import explain
     from meshrel_cli.api.import_records import import_records
+    from meshrel_cli.api.list_measures import list_measures
     from meshrel_cli.api.load import load
-    from meshrel_cli.api.measures import list_measures
     from meshrel_cli.api.score import score
     from meshrel_cli.api.similar import similar
-    from meshrel_cli.report.benchmark_report import Report
+    from meshrel_cli.report.benchmark.report import Report
     from meshrel_cli.report.explanation import Explanation
     from meshrel_cli.report.neighbours import Neighbours
     from meshrel_cli.report.scores import Scores
@@ -41,13 +41,13 @@ __all__ = [
 _HOMES = {
     "Explanation": "report.explanation",
     "Neighbours": "report.neighbours",
-    "Report": "report.benchmark_report",
+    "Report": "report.benchmark.report",
     "Scores": "report.scores",
     "benchmark": "api.benchmark",
     "download": "api.download",
     "explain": "api.explain",
     "import_records": "api.import_records",
-    "list_measures": "api.measures",
+    "list_measures": "api.list_measures",
     "load": "api.load",
     "score": "api.score",
     "similar": "api.similar",

@@ -2,8 +2,8 @@
 
 from meshrel_cli.evaluation.benchmark import run_benchmark
 from meshrel_cli.evaluation.grid import read_grid
-from meshrel_cli.formats.source import PathLike
-from meshrel_cli.report.benchmark_report import Report
+from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.report.benchmark.report import Report
 from meshrel_cli.sources.lookup import PubMedAccess
 
 

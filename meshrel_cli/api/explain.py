@@ -1,8 +1,8 @@
 """`explain`: which term pairs make up a score."""
 
-from meshrel_cli.api.inputs import Inputs, Workspace
+from meshrel_cli.api.workspace import Inputs, Workspace
 from meshrel_cli.errors import DataError
-from meshrel_cli.formats.source import PathLike
+from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.measures.registry import parse_variant
 from meshrel_cli.report.explanation import Explanation
 from meshrel_cli.scoring.explain import explain_pair

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from meshrel_cli.api.inputs import Inputs, as_source, each
+from meshrel_cli.api.workspace import Inputs, as_file, each
 from meshrel_cli.formats.ids import Conventions
-from meshrel_cli.formats.source import PathLike
+from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.sources.importing import import_files
 from meshrel_cli.sources.vocabularies import open_vocabulary
 
@@ -15,7 +15,7 @@ def import_records(files: Inputs, *, vocabulary: PathLike = "bundled") -> pl.Dat
     The library keeps headings as they are written; `vocabulary` only tells whether they are MeSH.
     Gives a row for each file: `file`, `records`, `deletions`, `skipped`.
     """
-    sources = [as_source(item) for item in each(files)]
-    imported = import_files(sources, Conventions(open_vocabulary(vocabulary).is_mesh))
+    opened = [as_file(item) for item in each(files)]
+    imported = import_files(opened, Conventions(open_vocabulary(vocabulary).is_mesh))
     schema = pl.Schema({"file": str, "records": int, "deletions": int, "skipped": bool})
     return pl.DataFrame(list(imported), schema, orient="row")

@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import polars as pl
 
-from meshrel_cli.api.inputs import Inputs, Workspace
-from meshrel_cli.formats.source import PathLike
+from meshrel_cli.api.workspace import Inputs, Workspace
+from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.sources.lookup import PubMedAccess
 from meshrel_cli.sources.selection import Selection
 

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable
 
-from meshrel_cli.api.inputs import Input, Inputs, Workspace, as_source
+from meshrel_cli.api.workspace import Input, Inputs, Workspace, as_file
 from meshrel_cli.errors import DataError, UsageError
+from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.formats.pairs import read_pairs
-from meshrel_cli.formats.source import PathLike
 from meshrel_cli.measures.registry import parse_variant
 from meshrel_cli.messages import counted, log
 from meshrel_cli.report.scores import Scores
@@ -51,7 +51,7 @@ def score(
     workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh))
     left_ids, right_ids = workspace.ids_in(inputs, against)
     if pairs is not None:
-        listed = read_pairs(as_source(pairs), workspace.lookup.conventions)
+        listed = read_pairs(as_file(pairs), workspace.lookup.conventions)
         left_ids, right_ids = [a for a, _ in listed], [b for _, b in listed]
     selection, background = workspace.select(left_ids + right_ids, frequencies, strict)
     job = Job(selection.corpus, background, variants)

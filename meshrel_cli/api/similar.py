@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from meshrel_cli.api.inputs import Inputs, Workspace
+from meshrel_cli.api.workspace import Inputs, Workspace
 from meshrel_cli.errors import DataError, UsageError
-from meshrel_cli.formats.source import PathLike
+from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.measures.registry import parse_variant
 from meshrel_cli.report.neighbours import Neighbours
-from meshrel_cli.scoring.similar import Finder
-from meshrel_cli.sources.collection import collection_frequencies, open_collection
+from meshrel_cli.scoring.search.similar import Finder
 from meshrel_cli.sources.lookup import PubMedAccess
+from meshrel_cli.sources.search_pool import collection_frequencies, open_collection
 from meshrel_cli.sources.selection import Selection
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from meshrel_cli.evaluation.runner import Runner
+from meshrel_cli.measures.headings.salton import SALTON
 from meshrel_cli.measures.measure import Variant
-from meshrel_cli.measures.salton import SALTON
 from meshrel_cli.model.arrays import Floats
 
 

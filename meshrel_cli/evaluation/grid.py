@@ -10,8 +10,8 @@ from pathlib import Path
 
 from meshrel_cli.errors import UsageError, unknown
 from meshrel_cli.evaluation.classification import Sampling
+from meshrel_cli.formats.input_file import InputFile, PathLike
 from meshrel_cli.formats.limits import GRID_VARIANTS
-from meshrel_cli.formats.source import PathLike, Source
 from meshrel_cli.formats.yaml_tree import Node, read_yaml
 from meshrel_cli.measures.measure import Parameter, Value, Variant
 from meshrel_cli.measures.registry import find_measure, parse_variant
@@ -51,10 +51,10 @@ def read_grid(config: PathLike) -> Grid:
         and not Path(name).exists()
     ):
         raise UsageError(unknown("grid", name, [*packaged, "the path of a YAML file"]))
-    source = Source.at(packaged.get(config, config) if isinstance(config, str) else config)
-    folder = source.content.parent if isinstance(source.content, Path) else Path()
+    file = InputFile.at(packaged.get(config, config) if isinstance(config, str) else config)
+    folder = file.content.parent if isinstance(file.content, Path) else Path()
 
-    root = read_yaml(source)
+    root = read_yaml(file)
     fields = root.fields("a grid", _KEYS)
     for key in ("dataset", "measures"):
         if key not in fields:
@@ -71,7 +71,7 @@ def read_grid(config: PathLike) -> Grid:
         vocabulary=name_or_path("vocabulary", "bundled", is_vocabulary_name),
         frequencies=name_or_path("frequencies", "records", FREQUENCY_NAMES.__contains__),
         dataset=_dataset(fields["dataset"], folder),
-        checksum=source.checksum,
+        checksum=file.checksum,
     )
 
 

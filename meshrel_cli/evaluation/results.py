@@ -18,7 +18,7 @@ from meshrel_cli.evaluation.topics import Topic
 from meshrel_cli.measures.measure import Measure, Variant
 from meshrel_cli.measures.registry import PLAIN_COSINE
 from meshrel_cli.model.judgements import Grade
-from meshrel_cli.sources.dataset import Dataset
+from meshrel_cli.sources.datasets import Dataset
 from meshrel_cli.sources.frequencies import Frequencies
 from meshrel_cli.sources.selection import Selection
 

@@ -5,7 +5,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.messages import quoted
 
 PMID_COLUMNS = "pmid", "pmids", "pubmedid", "pubmedids", "pubmed", "pubmedpmid", "pm"
@@ -64,28 +64,28 @@ class Conventions:
     mesh: bool = True
     known_ids: Container[str] = frozenset()  # of the records at hand, which may be any text
 
-    def own_id(self, text: str, source: Source, line: int | None) -> str:
+    def own_id(self, text: str, file: InputFile, line: int | None) -> str:
         """The id that a record gives itself. It may be any text but a mangled number."""
         if not self.mesh:
             return text
         if pmid := as_pmid(text):
             return pmid
         if text != "0" and _NUMBER_LIKE.fullmatch(text):
-            raise source.error(why_not_a_pmid(text), line)
+            raise file.error(why_not_a_pmid(text), line)
         return text
 
-    def reference(self, text: str, source: Source, line: int | None) -> str:
+    def reference(self, text: str, file: InputFile, line: int | None) -> str:
         """An id that must be looked up."""
         if not text:
-            raise source.error("the publication id is missing.", line)
+            raise file.error("the publication id is missing.", line)
         if not self.mesh or text in self.known_ids:
             return text
         if pmid := as_pmid(text):
             return pmid
-        raise source.error(why_not_a_pmid(text), line)
+        raise file.error(why_not_a_pmid(text), line)
 
     def require_certain(
-        self, text: str, column: str, header: Sequence[str], source: Source
+        self, text: str, column: str, header: Sequence[str], file: InputFile
     ) -> None:
         """Beside a column of PMIDs or DOIs, a vaguer one such as `id` may just number the rows."""
         if (
@@ -96,7 +96,7 @@ class Conventions:
         ):
             for other in header:
                 if other != column and re.search("pmid|pubmed|^doi$", other) and text.isdigit():
-                    raise source.error(
+                    raise file.error(
                         f"the column {column} may not hold PMIDs, as there is also {other}. "
                         "Name the right column pmid (for pairs, pmid_a and pmid_b)."
                     )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from meshrel_cli.formats.ids import ID_COLUMNS, MISSING, Conventions
-from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.table import find_table, value_key
 from meshrel_cli.messages import log, quoted
 from meshrel_cli.model.judgements import Grade, Judgements
@@ -25,58 +25,58 @@ _WORDS = {
 Row = tuple[int, str, str, str]  # line, topic, id, grade
 
 
-def read_judgements(source: Source, conventions: Conventions) -> Judgements:
+def read_judgements(file: InputFile, conventions: Conventions) -> Judgements:
     """Numeric grades are 0, 1 and 2. In a file that has no 2, 1 means relevant."""
     spellings: dict[str, str] = {}
     rows = [
         (
-            spellings.setdefault(_topic_key(topic, source, line), topic),
-            conventions.reference(id_, source, line),
-            _grade(grade, source, line),
+            spellings.setdefault(_topic_key(topic, file, line), topic),
+            conventions.reference(id_, file, line),
+            _grade(grade, file, line),
         )
-        for line, topic, id_, grade in _rows(source, conventions)
+        for line, topic, id_, grade in _rows(file, conventions)
     ]
     if not rows:
-        raise source.error("there are no judgements in the file.")
+        raise file.error("there are no judgements in the file.")
     three_grades = any(grade == "2" for _, _, grade in rows)
     if three_grades:
-        log.info(f"{source.name} has the grade 2, so 1 is read as possibly relevant.")
+        log.info(f"{file.name} has the grade 2, so 1 is read as possibly relevant.")
     one = Grade.POSSIBLY_RELEVANT if three_grades else Grade.RELEVANT
     grades = {**_WORDS, "0": Grade.NOT_RELEVANT, "1": one, "2": Grade.RELEVANT}
     return Judgements.collect((topic, id_, grades[grade].value) for topic, id_, grade in rows)
 
 
-def _grade(text: str, source: Source, line: int) -> str:
+def _grade(text: str, file: InputFile, line: int) -> str:
     if re.fullmatch(r"[012]([.,]0+)?", text):
         return text[0]
     word = re.sub(r"(?<=\w)[ _-](?=\w)", "", text.lower())
     if word not in _WORDS:
-        raise source.error(f"{quoted(text)} is not a grade. Use 0 and 1, or 0, 1 and 2.", line)
+        raise file.error(f"{quoted(text)} is not a grade. Use 0 and 1, or 0, 1 and 2.", line)
     return word
 
 
-def _topic_key(topic: str, source: Source, line: int) -> str:
+def _topic_key(topic: str, file: InputFile, line: int) -> str:
     if topic.lower() in MISSING:
-        raise source.error(f"the topic is missing{f' ({quoted(topic)})' * bool(topic)}.", line)
+        raise file.error(f"the topic is missing{f' ({quoted(topic)})' * bool(topic)}.", line)
     return value_key(topic)
 
 
-def _rows(source: Source, conventions: Conventions) -> Iterator[Row]:
+def _rows(file: InputFile, conventions: Conventions) -> Iterator[Row]:
     kinds = _TOPIC_COLUMNS, ID_COLUMNS, _GRADE_COLUMNS
-    table = find_table(source, lambda columns: all(set(kind) & set(columns) for kind in kinds))
+    table = find_table(file, lambda columns: all(set(kind) & set(columns) for kind in kinds))
     if table is None:
-        yield from _qrels(source)
+        yield from _qrels(file)
         return
     id_column = table.column(ID_COLUMNS) or 0
     columns = table.choose(_TOPIC_COLUMNS), id_column, table.choose(_GRADE_COLUMNS)
     for line, cells in table.rows(columns):
         topic, id_, grade = (cells[column] for column in columns)
-        conventions.require_certain(id_, table.columns[id_column], table.columns, source)
+        conventions.require_certain(id_, table.columns[id_column], table.columns, file)
         yield line, topic, id_, grade
 
 
-def _qrels(source: Source) -> Iterator[Row]:
-    for line, text in source.lines():
+def _qrels(file: InputFile) -> Iterator[Row]:
+    for line, text in file.lines():
         match text.split():
             case []:
                 pass
@@ -87,7 +87,7 @@ def _qrels(source: Source) -> Iterator[Row]:
             case [topic, id_, offset, _, _, grade] if offset.isdigit() and grade.isalpha():
                 yield line, topic, id_, grade  # a passage of TREC 2006 Genomics
             case _:
-                raise source.error(
+                raise file.error(
                     "expected a table with the header 'topic, pmid, relevant', "
                     f"or TREC qrels ('topic 0 pmid grade'), but found {quoted(text.strip())}.",
                     line,

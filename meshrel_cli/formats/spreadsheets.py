@@ -11,16 +11,16 @@ from functools import cached_property
 import polars as pl
 
 from meshrel_cli.formats.ids import ID_COLUMNS
+from meshrel_cli.formats.input_file import InputFile, PathLike
 from meshrel_cli.formats.limits import WORKBOOK_BYTES
-from meshrel_cli.formats.source import PathLike, Source
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.messages import listed, log
 
 _UNCALCULATED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 
 
-class _Converted(Source):
-    def __init__(self, original: Source, text: str) -> None:
+class _Converted(InputFile):
+    def __init__(self, original: InputFile, text: str) -> None:
         super().__init__(original.name, text.encode())
         self._original = original
 
@@ -29,27 +29,27 @@ class _Converted(Source):
         return self._original.checksum
 
 
-def open_file(location: PathLike) -> Source:
-    return as_text(Source.at(location))
+def open_file(location: PathLike) -> InputFile:
+    return as_text(InputFile.at(location))
 
 
-def as_text(source: Source) -> Source:
-    if source.first_bytes.startswith(b"PAR1"):
-        return _Converted(source, _parquet_text(source))
-    if source.first_bytes.startswith(b"PK\x03\x04"):
-        return _Converted(source, _workbook_text(source))
-    return source
+def as_text(file: InputFile) -> InputFile:
+    if file.first_bytes.startswith(b"PAR1"):
+        return _Converted(file, _parquet_text(file))
+    if file.first_bytes.startswith(b"PK\x03\x04"):
+        return _Converted(file, _workbook_text(file))
+    return file
 
 
-def frame_text(frame: pl.DataFrame, source: Source) -> str:
+def frame_text(frame: pl.DataFrame, file: InputFile) -> str:
     def as_cells(name: str, kind: pl.DataType) -> pl.Expr:
         column = pl.nth(frame.columns.index(name))
         if kind == pl.Float32 and column_key(name) in ID_COLUMNS:
-            raise source.error(f"the column {name} is 32-bit floating point, so ids lose digits.")
+            raise file.error(f"the column {name} is 32-bit floating point, so ids lose digits.")
         if isinstance(kind, pl.List) and not kind.inner.is_nested():
             return column.cast(pl.List(pl.String)).list.join(";")
         if kind.is_nested():
-            raise source.error(f"the column {name} is nested. Give each heading a row of its own.")
+            raise file.error(f"the column {name} is nested. Give each heading a row of its own.")
         return column
 
     try:
@@ -57,50 +57,48 @@ def frame_text(frame: pl.DataFrame, source: Source) -> str:
         # Alone on its line, a blank would pass for an empty line.
         return flat.write_csv(separator="\t", null_value="NA" if flat.width == 1 else "")
     except pl.exceptions.PolarsError as error:
-        raise source.error(f"the columns cannot be read as text ({error}).") from error
+        raise file.error(f"the columns cannot be read as text ({error}).") from error
 
 
-def _parquet_text(source: Source) -> str:
-    with source.binary() as stream:
+def _parquet_text(file: InputFile) -> str:
+    with file.binary() as stream:
         content = stream.read()
     try:
-        return frame_text(pl.read_parquet(content), source)
+        return frame_text(pl.read_parquet(content), file)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise source.error("the Parquet file is cut off or damaged. Get it again.") from error
+        raise file.error("the Parquet file is cut off or damaged. Get it again.") from error
 
 
-def _workbook_text(source: Source) -> str:
-    sheets = {name: text for name, text in _sheets(source).items() if text.strip()}
+def _workbook_text(file: InputFile) -> str:
+    sheets = {name: text for name, text in _sheets(file).items() if text.strip()}
     if len(sheets) > 1:
         with_ids = {name: text for name, text in sheets.items() if _has_id_column(text)}
         if len(with_ids) != 1:
-            raise source.error(f"it has several sheets ({listed(list(sheets))}). Keep just one.")
+            raise file.error(f"it has several sheets ({listed(list(sheets))}). Keep just one.")
         sheets = with_ids
-        log.info(f"{source.name}: reading only the sheet {next(iter(sheets))}.")
+        log.info(f"{file.name}: reading only the sheet {next(iter(sheets))}.")
     return next(iter(sheets.values()), "")
 
 
-def _sheets(source: Source) -> dict[str, str]:
+def _sheets(file: InputFile) -> dict[str, str]:
     import openpyxl
 
-    with source.binary() as stream:
+    with file.binary() as stream:
         content = io.BytesIO(stream.read())
     try:
         archive = zipfile.ZipFile(content)
     except zipfile.BadZipFile as error:
-        raise source.error("the workbook or zip archive is cut off or damaged.") from error
+        raise file.error("the workbook or zip archive is cut off or damaged.") from error
     members = archive.infolist()
     if not any(member.filename.startswith("xl/") for member in members):
-        raise source.error("this is a zip archive or a document, not an Excel workbook.")
+        raise file.error("this is a zip archive or a document, not an Excel workbook.")
     if sum(member.file_size for member in members) > WORKBOOK_BYTES:
-        raise source.error(
-            f"the workbook unpacks to over {WORKBOOK_BYTES >> 20} MB. Save it as CSV."
-        )
+        raise file.error(f"the workbook unpacks to over {WORKBOOK_BYTES >> 20} MB. Save it as CSV.")
     try:
         sheets = (member for member in members if member.filename.startswith("xl/worksheets/"))
         if any(_UNCALCULATED.search(archive.read(sheet)) for sheet in sheets):
             log.warning(
-                f"{source.name} has formulas with no stored result, which are read as blank. "
+                f"{file.name} has formulas with no stored result, which are read as blank. "
                 "Open it in a spreadsheet and save it."
             )
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
@@ -109,7 +107,7 @@ def _sheets(source: Source) -> dict[str, str]:
                 sheet.reset_dimensions()  # some programs understate them
             return {sheet.title: _rows_text(sheet.values) for sheet in workbook.worksheets}
     except Exception as error:  # openpyxl raises whatever its parsers meet
-        raise source.error(f"the workbook is damaged ({error}). Save it again.") from error
+        raise file.error(f"the workbook is damaged ({error}). Save it again.") from error
 
 
 def _rows_text(rows: Iterable[Iterable[object]]) -> str:

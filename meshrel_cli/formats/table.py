@@ -7,8 +7,8 @@ from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.limits import LINE_LENGTH
-from meshrel_cli.formats.source import Source
 from meshrel_cli.messages import counted, listed, log
 
 _DELIMITERS = "\t", ",", ";", "|", " "
@@ -29,7 +29,7 @@ def value_key(name: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    source: Source
+    file: InputFile
     columns: list[str]  # as `column_key` spells them
     delimiter: str
     header_line: int
@@ -38,7 +38,7 @@ class Table:
         """The position of the first of these names that the table has."""
         for name in names:
             if self.columns.count(name) > 1:
-                raise self.source.error(f"two columns are named '{name}'.", self.header_line)
+                raise self.file.error(f"two columns are named '{name}'.", self.header_line)
             if name in self.columns:
                 return self.columns.index(name)
         return None
@@ -47,7 +47,7 @@ class Table:
         """Like `column`, but it says so if there were rivals other than those that are `alike`."""
         chosen, *others = (name for name in names if name in self.columns)
         if rivals := [name for name in others if name not in alike]:
-            log.warning(f"{self.source.name}: reading the column {chosen}, not {listed(rivals)}.")
+            log.warning(f"{self.file.name}: reading the column {chosen}, not {listed(rivals)}.")
         return self.column([chosen]) or 0
 
     def rows(self, needed: Sequence[int | None] = ()) -> Iterator[tuple[int, list[str]]]:
@@ -55,9 +55,9 @@ class Table:
         width = len(self.columns)
         shortest = max((column + 1 for column in needed if column is not None), default=0)
         first_title = self.columns[0]
-        for line, cells in split_rows(self.source, self.delimiter, after=self.header_line):
+        for line, cells in split_rows(self.file, self.delimiter, after=self.header_line):
             if len(cells) < shortest or any(cells[width:]):
-                raise self.source.error(
+                raise self.file.error(
                     f"the header has {width} columns and this row has {len(cells)}. "
                     "The file may be cut off, a cell may need quotes, or the rows may have names.",
                     line,
@@ -67,28 +67,28 @@ class Table:
                 yield line, cells + [""] * (width - len(cells))
 
 
-def find_table(source: Source, fits: Callable[[list[str]], bool]) -> Table | None:
+def find_table(file: InputFile, fits: Callable[[list[str]], bool]) -> Table | None:
     """The table under the first header that `fits`. A title may stand above the header."""
     above: list[tuple[int, str]] = []
-    for number, line in islice(enumerate(source.opening.split("\n"), 1), _LINES_ABOVE_HEADER):
+    for number, line in islice(enumerate(file.opening.split("\n"), 1), _LINES_ABOVE_HEADER):
         for delimiter in _DELIMITERS:
             columns = [column_key(cell) for cell in _split(line, delimiter)]
             is_prose = delimiter == " " and (len(columns) > 4 or line.lstrip().startswith("#"))
             if len(columns) > 1 and not is_prose and fits(columns):
-                _refuse_data_above(source, above, delimiter)
-                return Table(source, columns, delimiter, number)
+                _refuse_data_above(file, above, delimiter)
+                return Table(file, columns, delimiter, number)
         above.append((number, line))
     return None
 
 
-def split_rows(source: Source, delimiter: str, after: int = 0) -> Iterator[tuple[int, list[str]]]:
+def split_rows(file: InputFile, delimiter: str, after: int = 0) -> Iterator[tuple[int, list[str]]]:
     """The trimmed cells of each row that is neither blank nor a comment."""
     start = 0
     commented_out: list[str] = []
 
     def lines() -> Iterator[str]:
         nonlocal start
-        for number, line in islice(source.lines(), after, None):
+        for number, line in islice(file.lines(), after, None):
             if start or not _is_comment(line):
                 start = start or number
                 yield (line.strip() if delimiter == " " else _unpadded(line, delimiter)) + "\n"
@@ -99,18 +99,16 @@ def split_rows(source: Source, delimiter: str, after: int = 0) -> Iterator[tuple
         for row in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True):
             cells = [cell.strip() for cell in row]
             if delimiter == "\t" and _has_swallowed_a_row(row):
-                raise source.error(
-                    "a quotation mark here runs over the next rows. Remove it.", start
-                )
+                raise file.error("a quotation mark here runs over the next rows. Remove it.", start)
             if any(cells):
                 yield start, cells
             start = 0
     except csv.Error as error:
         problem = f"a quotation mark is not closed ({error}). The file may be cut off."
-        raise source.error(problem, start) from error
+        raise file.error(problem, start) from error
     if commented_out:
         log.warning(
-            f"{source.name}: {counted(len(commented_out), 'row')} with # in front skipped as "
+            f"{file.name}: {counted(len(commented_out), 'row')} with # in front skipped as "
             f"comments, on line {listed(commented_out, 5)}."
         )
 
@@ -137,8 +135,8 @@ def _split(line: str, delimiter: str) -> list[str]:
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
 
 
-def _refuse_data_above(source: Source, lines: list[tuple[int, str]], delimiter: str) -> None:
+def _refuse_data_above(file: InputFile, lines: list[tuple[int, str]], delimiter: str) -> None:
     for number, line in lines:
         cells = _split(line, delimiter)
         if not _is_comment(line) and any(re.fullmatch(r"\s*\d{5,}\s*", cell) for cell in cells):
-            raise source.error("data stands above the header. Move the header to the top.", number)
+            raise file.error("data stands above the header. Move the header to the top.", number)

@@ -7,8 +7,8 @@ from typing import TypeAlias, cast
 from lxml import etree
 
 from meshrel_cli.errors import DataError
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.limits import XML_DEPTH
-from meshrel_cli.formats.source import Source
 
 Element: TypeAlias = etree._Element
 
@@ -17,11 +17,11 @@ _BLANK = b"\xef\xbb\xbf \t\r\n\x1a"
 _PROLOGUE = re.compile(r"(\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(\[.*?\]\s*)?>)*+", re.S)
 
 
-def root_tag(source: Source) -> str | None:
+def root_tag(file: InputFile) -> str | None:
     """The name of the outermost element, or None if the text is not XML."""
-    prologue = _PROLOGUE.match(source.opening)
+    prologue = _PROLOGUE.match(file.opening)
     start = prologue.end() if prologue else 0
-    tag = re.match(r"<([A-Za-z_][\w.-]*(:[\w.-]+)?)[\s/>]", source.opening[start:])
+    tag = re.match(r"<([A-Za-z_][\w.-]*(:[\w.-]+)?)[\s/>]", file.opening[start:])
     return tag[1] if tag else None
 
 
@@ -35,23 +35,23 @@ def text_of(element: Element | None) -> str | None:
     return " ".join(text.split()) or None
 
 
-def elements(source: Source, *tags: str) -> Iterator[Element]:
+def elements(file: InputFile, *tags: str) -> Iterator[Element]:
     """Each element with one of these tags. It is emptied once the next one is asked for.
 
     Several documents joined in one file are read one after another.
     """
-    closing = f"</{root_tag(source)}>".encode()
+    closing = f"</{root_tag(file)}>".encode()
     parser = None
     lines_before = lines_fed = 0
     try:
-        for piece in _cut_after(closing, _chunks(source)):
+        for piece in _cut_after(closing, _chunks(file)):
             if parser is None:
                 start = len(piece) - len(piece.lstrip(_BLANK))
                 lines_before += piece.count(b"\n", 0, start)
                 piece = piece[start:]
                 if not piece:
                     continue
-                parser = _parser(source, tags)
+                parser = _parser(file, tags)
             parser.feed(piece)
             lines_fed += piece.count(b"\n")
             for _, element in cast(Iterator[tuple[str, Element]], parser.read_events()):
@@ -65,34 +65,34 @@ def elements(source: Source, *tags: str) -> Iterator[Element]:
         if parser is not None:
             parser.close()
     except etree.XMLSyntaxError as error:
-        raise _explained(error, source, lines_before) from error
+        raise _explained(error, file, lines_before) from error
 
 
-def whole_document(source: Source) -> str:
+def whole_document(file: InputFile) -> str:
     """The document again, checked and with its own entities expanded, for another parser."""
-    parser = _parser(source, None)
+    parser = _parser(file, None)
     try:
-        for number, chunk in enumerate(_chunks(source)):
+        for number, chunk in enumerate(_chunks(file)):
             parser.feed(chunk if number else chunk.lstrip(_BLANK))
         return etree.tostring(parser.close(), encoding="unicode")
     except etree.XMLSyntaxError as error:
-        raise _explained(error, source, 0) from error
+        raise _explained(error, file, 0) from error
 
 
-def _explained(error: etree.XMLSyntaxError, source: Source, lines_before: int) -> DataError:
+def _explained(error: etree.XMLSyntaxError, file: InputFile, lines_before: int) -> DataError:
     reason = str(error.msg).partition(", line")[0].strip()
     if "depth" in reason.lower():
         problem = f"the XML is nested more than {XML_DEPTH} deep."
     else:
         problem = f"the XML is cut off or damaged ({reason}). Get the file again."
-    return source.error(problem, lines_before + (error.lineno or 0))
+    return file.error(problem, lines_before + (error.lineno or 0))
 
 
-def _parser(source: Source, tags: tuple[str, ...] | None) -> etree.XMLPullParser:
+def _parser(file: InputFile, tags: tuple[str, ...] | None) -> etree.XMLPullParser:
     return etree.XMLPullParser(
         events=("end",) if tags else (),
         tag=tags,
-        encoding=None if _declares_code_page(source) else "utf-8",
+        encoding=None if _declares_code_page(file) else "utf-8",
         load_dtd=False,
         no_network=True,
         resolve_entities="internal",  # type: ignore[arg-type]
@@ -101,17 +101,17 @@ def _parser(source: Source, tags: tuple[str, ...] | None) -> etree.XMLPullParser
     )
 
 
-def _declares_code_page(source: Source) -> bool:
-    declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"'](?!utf)", source.first_bytes, re.I)
+def _declares_code_page(file: InputFile) -> bool:
+    declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"'](?!utf)", file.first_bytes, re.I)
     return declared is not None
 
 
-def _chunks(source: Source) -> Iterator[bytes]:
-    if _declares_code_page(source):
-        with source.binary() as stream:
+def _chunks(file: InputFile) -> Iterator[bytes]:
+    if _declares_code_page(file):
+        with file.binary() as stream:
             yield from iter(lambda: stream.read(_CHUNK), b"")
     else:
-        with source.text() as text:
+        with file.text() as text:
             yield from iter(lambda: text.read(_CHUNK).encode(), b"")
 
 

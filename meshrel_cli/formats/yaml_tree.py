@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import yaml
 
 from meshrel_cli.errors import UsageError, unknown
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.limits import GRID_DEPTH, GRID_LENGTH, GRID_NODES
-from meshrel_cli.formats.source import Source
 
 
 @dataclass(frozen=True)
@@ -73,19 +73,19 @@ class Node:
         return found
 
 
-def read_yaml(source: Source) -> Node:
-    source.read(GRID_LENGTH, "Use ranges such as 1..20 to shorten it.")
-    text = "\n".join(line.rstrip().replace("\xa0", " ") for _, line in source.lines())
+def read_yaml(file: InputFile) -> Node:
+    file.read(GRID_LENGTH, "Use ranges such as 1..20 to shorten it.")
+    text = "\n".join(line.rstrip().replace("\xa0", " ") for _, line in file.lines())
     try:
-        _check_size(text, source.name)
+        _check_size(text, file.name)
         root = yaml.compose(text, yaml.SafeLoader)
     except yaml.YAMLError as error:
         problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
         mark = getattr(error, "problem_mark", None)
-        raise _error(source.name, mark, f"this is not valid YAML: {problem}.") from None
+        raise _error(file.name, mark, f"this is not valid YAML: {problem}.") from None
     if root is None:
-        raise _error(source.name, None, "the file holds nothing but comments.")
-    return Node(source.name, root)
+        raise _error(file.name, None, "the file holds nothing but comments.")
+    return Node(file.name, root)
 
 
 def _check_size(text: str, file: str) -> None:

@@ -1,1 +1,1 @@
-"""The measures of relatedness, one to a file, and the two kinds of scorer they build on."""
+"""The measures of relatedness. `contract` says what one owes, and `abilities` what it may add."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from meshrel_cli.errors import UsageError, unknown
 
 if TYPE_CHECKING:
-    from meshrel_cli.measures.scorer import Scorer
+    from meshrel_cli.measures.headings.scorers.bag_scorer import Scorer
     from meshrel_cli.terms.space import TermSpace
 
 Value: TypeAlias = bool | float | str

@@ -3,12 +3,12 @@
 import re
 
 from meshrel_cli.errors import UsageError, unknown
-from meshrel_cli.measures.jaccard import JACCARD
-from meshrel_cli.measures.lineage_cosine import LINEAGE_COSINE
+from meshrel_cli.measures.headings.jaccard import JACCARD
+from meshrel_cli.measures.headings.lineage_cosine import LINEAGE_COSINE
+from meshrel_cli.measures.headings.mts import MTS
+from meshrel_cli.measures.headings.salton import SALTON
+from meshrel_cli.measures.headings.soft_cosine import SOFT_COSINE
 from meshrel_cli.measures.measure import Measure, Value, Variant
-from meshrel_cli.measures.mts import MTS
-from meshrel_cli.measures.salton import SALTON
-from meshrel_cli.measures.soft_cosine import SOFT_COSINE
 
 MEASURES = (
     SALTON,

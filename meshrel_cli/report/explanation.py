@@ -4,7 +4,7 @@ import polars as pl
 
 from meshrel_cli.messages import counted
 from meshrel_cli.report.output import as_tsv
-from meshrel_cli.report.sheet import Sheet, decimal
+from meshrel_cli.report.text_table import TextTable, decimal
 
 _ROWS_SHOWN = 12
 
@@ -40,7 +40,7 @@ class Explanation:
                 ["", counted(len(rest), "more pair"), "", "", decimal(float(rest.sum()), 6)]
             )
         publications = self._publications.select("id", "title").rows()
-        sheet = Sheet(
+        table = TextTable(
             f"{self.measure} = {decimal(self.score, 6)}",
             ["", publications[0][0], publications[1][0], "Similarity", "Contribution"],
             rows,
@@ -53,4 +53,4 @@ class Explanation:
             ],
             text_columns=(1, 2),
         )
-        return sheet.to_text()
+        return table.to_text()

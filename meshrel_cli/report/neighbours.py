@@ -3,7 +3,7 @@
 import polars as pl
 
 from meshrel_cli.report.output import as_tsv
-from meshrel_cli.report.sheet import Sheet, decimal
+from meshrel_cli.report.text_table import TextTable, decimal
 
 
 class Neighbours:
@@ -21,7 +21,7 @@ class Neighbours:
         return as_tsv(self._found)
 
     def to_text(self) -> str:
-        sheets = []
+        sections = []
         for query, heading in self._queries.select("id", "title").iter_rows():
             found = self._found.filter(id_a=query).select("id_b", "score", "year", "title")
             rows = [
@@ -29,7 +29,7 @@ class Neighbours:
                 for id_, score, year, title in found.iter_rows()
             ]
             caption = f"{query}: {heading}" if heading else query
-            sheets.append(
-                Sheet(caption, ["Id", "Score", "Year", "Title"], rows, text_columns=(0, 3))
+            sections.append(
+                TextTable(caption, ["Id", "Score", "Year", "Title"], rows, text_columns=(0, 3))
             )
-        return "\n".join(sheet.to_text() for sheet in sheets)
+        return "\n".join(table.to_text() for table in sections)

@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from meshrel_cli.errors import UsageError
-from meshrel_cli.formats.source import PathLike
+from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.progress import track
 from meshrel_cli.report.output import destination
 from meshrel_cli.report.score_formats import choose_format

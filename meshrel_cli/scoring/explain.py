@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from meshrel_cli.measures.headings.scorers.bag_scorer import Feature
 from meshrel_cli.measures.measure import Variant
-from meshrel_cli.measures.scorer import Feature
 from meshrel_cli.model.arrays import for_comparison
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.space import Background, TermSpace

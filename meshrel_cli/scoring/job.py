@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from meshrel_cli.measures.headings.scorers.bag_scorer import Scorer, Vectors
 from meshrel_cli.measures.measure import Variant
-from meshrel_cli.measures.scorer import Scorer, Vectors
 from meshrel_cli.model.arrays import Flags, Floats, Ints
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.space import Background, TermSpace

@@ -8,10 +8,10 @@ import numpy as np
 
 from meshrel_cli.model.arrays import Ints, for_comparison
 from meshrel_cli.parallel import thread_map
-from meshrel_cli.scoring.cluster import cluster_map
 from meshrel_cli.scoring.job import Batch, BlockScorer, Job, Work
-from meshrel_cli.scoring.neighbours import best_of_listed, nearest_neighbours
+from meshrel_cli.scoring.on_dask import dask_map
 from meshrel_cli.scoring.pairs import all_pairs, cross_pairs, listed_pairs
+from meshrel_cli.scoring.search.neighbours import best_of_listed, nearest_neighbours
 
 
 class Batches(NamedTuple):
@@ -38,7 +38,7 @@ class Plan:
         if self.scheduler is None:
             batches = thread_map(self._filtered(prepare()), blocks)
         else:
-            batches = cluster_map(self.scheduler, self, blocks)
+            batches = dask_map(self.scheduler, self, blocks)
         return Batches(len(blocks), self._each_link_once(batches) if as_network else batches)
 
     def prepare(self) -> BlockScorer:

@@ -1,22 +1,32 @@
-"""Opening a dataset by its name, or from a user's own files."""
+"""Judged publications to run a benchmark on, by name or from a user's own files."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.judgements import read_judgements
-from meshrel_cli.formats.source import Source
 from meshrel_cli.formats.spreadsheets import open_file
 from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.model.records import Records
 from meshrel_cli.model.vocabulary import Vocabulary
-from meshrel_cli.sources.dataset import Dataset
-from meshrel_cli.sources.demo import demo_dataset
+from meshrel_cli.sources import demo
+from meshrel_cli.sources.bundled import RECORDS_FILE, bundled_records
 from meshrel_cli.sources.downloads import COLLECTIONS
 from meshrel_cli.sources.lookup import Lookup, PubMedAccess
 from meshrel_cli.sources.store.snapshots import Snapshot
 
 DATASET_NAMES = "demo", *COLLECTIONS
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    name: str
+    judgements: Judgements
+    records: Records  # may hold more than the judged publications, as the background
+    caveat: str | None = None  # to be shown wherever its results are
+    topic_titles: Mapping[str, str] = field(default_factory=dict)
+    provenance: Mapping[str, object] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -27,7 +37,8 @@ class OwnDataset:
 
 def named_dataset(name: str) -> Dataset:
     if name == "demo":
-        return demo_dataset()
+        provenance = {"sha256": {"bundled records": InputFile.at(RECORDS_FILE).checksum}}
+        return Dataset(name, demo.judgements(), bundled_records(), demo.CAVEAT, {}, provenance)
     snapshot = Snapshot(name)
     facts = snapshot.facts()
     caveat = f"{name} is a snapshot of {facts['downloaded']}."
@@ -38,7 +49,7 @@ def named_dataset(name: str) -> Dataset:
         Judgements(snapshot.frame("judgements")),
         Records(snapshot.frame("records")),
     )
-    facts["sha256"]["records"] = Source.at(snapshot.folder / "records.parquet").checksum
+    facts["sha256"]["records"] = InputFile.at(snapshot.folder / "records.parquet").checksum
     return Dataset(name, judgements, records, caveat, facts.pop("topics"), facts)
 
 
@@ -47,5 +58,5 @@ def own_dataset(files: OwnDataset, vocabulary: Vocabulary, access: PubMedAccess)
     lookup = Lookup(vocabulary, record_files, access)
     judgements = read_judgements(judged, lookup.conventions)
     records = Records.merge([lookup.given, lookup.elsewhere(judgements.ids)])
-    checksums = {source.name: source.checksum for source in (judged, *record_files)}
+    checksums = {file.name: file.checksum for file in (judged, *record_files)}
     return Dataset(files.judgements.name, judgements, records, provenance={"sha256": checksums})

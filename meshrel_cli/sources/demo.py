@@ -1,13 +1,11 @@
-"""A dataset made by rule from the bundled records, so that a benchmark runs offline."""
+"""Judgements made by rule on the bundled records, so that a benchmark runs offline."""
 
 import numpy as np
 import polars as pl
 
-from meshrel_cli.formats.source import Source
 from meshrel_cli.model.judgements import Grade, Judgements
 from meshrel_cli.model.records import HAS_HEADINGS
-from meshrel_cli.sources.bundled import RECORDS_FILE, bundled_records
-from meshrel_cli.sources.dataset import Dataset
+from meshrel_cli.sources.bundled import bundled_records
 
 _JOURNALS = (
     "Am J Clin Nutr",
@@ -22,15 +20,14 @@ _JOURNALS = (
     "Obstet Gynecol",
 )
 _OTHERS_PER_TOPIC = 250
-_CAVEAT = (
+CAVEAT = (
     "The demo's labels come from a rule (a journal's papers are relevant, a sample of other "
     "papers is not). It is not the paper's benchmark."
 )
 
 
-def demo_dataset() -> Dataset:
-    records = bundled_records()
-    indexed = records.where(HAS_HEADINGS).frame
+def judgements() -> Judgements:
+    indexed = bundled_records().where(HAS_HEADINGS).frame
     random = np.random.RandomState(0)  # unlike default_rng, the same in every NumPy release
     rows = []
     for journal in _JOURNALS:
@@ -40,5 +37,4 @@ def demo_dataset() -> Dataset:
             (journal, id_, Grade.RELEVANT.value) for id_ in indexed.filter(journal=journal)["id"]
         ]
         rows += [(journal, id_, Grade.NOT_RELEVANT.value) for id_ in sample]
-    checksums = {"bundled records": Source.at(RECORDS_FILE).checksum}
-    return Dataset("demo", Judgements.collect(rows), records, _CAVEAT, {}, {"sha256": checksums})
+    return Judgements.collect(rows)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.formats.publications import read_records
-from meshrel_cli.formats.source import PathLike
 from meshrel_cli.formats.spreadsheets import open_file
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Ints, checksum_of

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import polars as pl
 
 from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import read_records
-from meshrel_cli.formats.source import Source
 from meshrel_cli.model.records import Records
 from meshrel_cli.parallel import thread_map
 from meshrel_cli.progress import track
@@ -21,12 +21,12 @@ class Imported(NamedTuple):
     skipped: bool  # because the library has this very file already
 
 
-def import_files(sources: Sequence[Source], conventions: Conventions) -> Iterator[Imported]:
+def import_files(sources: Sequence[InputFile], conventions: Conventions) -> Iterator[Imported]:
     library = Library()
     seen = {shard.source for shard in library.shards()}
     is_new = []
 
-    def key_of(source: Source) -> str:
+    def key_of(source: InputFile) -> str:
         """The same file gives other headings when it is not read as MeSH."""
         return source.checksum if conventions.mesh else f"{source.checksum} not MeSH"
 
@@ -47,7 +47,7 @@ def import_files(sources: Sequence[Source], conventions: Conventions) -> Iterato
     next(parsed, None)
 
 
-def _with_lasting_ids(records: Records, source: Source) -> Records:
+def _with_lasting_ids(records: Records, source: InputFile) -> Records:
     """An id made of a file's name and a line would collide with a later file of that name."""
     prefix, id_ = f"{source.name}:", pl.col("id")
     lasting = f"{source.name}@{source.checksum[:8]}:" + id_.str.strip_prefix(prefix)

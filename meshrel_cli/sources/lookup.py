@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from meshrel_cli.errors import UsageError
 from meshrel_cli.formats.ids import Conventions, as_pmid
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import read_records
-from meshrel_cli.formats.source import Source
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.records import HAS_HEADINGS, Records
 from meshrel_cli.model.vocabulary import Vocabulary
@@ -31,7 +31,7 @@ class PubMedAccess:
 
 class Lookup:
     def __init__(
-        self, vocabulary: Vocabulary, files: Sequence[Source], access: PubMedAccess
+        self, vocabulary: Vocabulary, files: Sequence[InputFile], access: PubMedAccess
     ) -> None:
         self._mesh = vocabulary.is_mesh
         self._access = access
@@ -39,7 +39,7 @@ class Lookup:
         self.conventions = Conventions(self._mesh)
         self.add(files)
 
-    def add(self, files: Sequence[Source]) -> list[Records]:
+    def add(self, files: Sequence[InputFile]) -> list[Records]:
         """Read files of records. They replace earlier records with the same ids."""
         parts = [read_records(file, self.conventions) for file in files]
         if parts:

@@ -51,7 +51,7 @@ class Distances:
 
     def compiled_rows(self, sources: Ints) -> Floats:
         from meshrel_cli.simd import vectors
-        from meshrel_cli.terms.kernels import sweep
+        from meshrel_cli.terms.compiled_distances import sweep
 
         if not hasattr(self._scratch, "reached"):  # fresh memory costs more than the sweep
             self._scratch.reached = vectors(self._node_count, np.float64)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Protocol
 
 from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import (
     headings_table,
     id_list,
@@ -13,7 +14,6 @@ from meshrel_cli.formats.publications import (
     pubmed_xml,
     ris,
 )
-from meshrel_cli.formats.source import Source
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.records import Record, Records, current, entries_of
 
@@ -21,9 +21,9 @@ _LARGE_FILE = 1_000_000  # bytes
 
 
 class RecordFormat(Protocol):
-    def recognises(self, source: Source, conventions: Conventions) -> bool: ...
+    def recognises(self, file: InputFile, conventions: Conventions) -> bool: ...
 
-    def read(self, source: Source, conventions: Conventions) -> Iterable[Record]: ...
+    def read(self, file: InputFile, conventions: Conventions) -> Iterable[Record]: ...
 
 
 FORMATS: tuple[RecordFormat, ...] = (
@@ -35,30 +35,30 @@ FORMATS: tuple[RecordFormat, ...] = (
 )
 
 
-def holds_records(source: Source, conventions: Conventions) -> bool:
-    return any(kind.recognises(source, conventions) for kind in FORMATS)
+def holds_records(file: InputFile, conventions: Conventions) -> bool:
+    return any(kind.recognises(file, conventions) for kind in FORMATS)
 
 
-def read_records(source: Source, conventions: Conventions) -> Records:
-    kind = next((kind for kind in FORMATS if kind.recognises(source, conventions)), None)
+def read_records(file: InputFile, conventions: Conventions) -> Records:
+    kind = next((kind for kind in FORMATS if kind.recognises(file, conventions)), None)
     if kind is None:
-        raise source.error(
+        raise file.error(
             "this is not a file of records with headings, such as PubMed XML, MEDLINE text, RIS, "
             "or a table with the columns pmid and descriptor."
         )
-    entries = nlm_layout.read_entries(source) if source.size > _LARGE_FILE else None
+    entries = nlm_layout.read_entries(file) if file.size > _LARGE_FILE else None
     if entries is None:
-        entries = entries_of(kind.read(source, conventions))
+        entries = entries_of(kind.read(file, conventions))
     records = Records(current(entries))
     if not len(records):
-        raise source.error("there are no records in the file.")
+        raise file.error("there are no records in the file.")
     if repeats := entries.height - len(records):
-        log.info(f"{source.name} repeats {counted(repeats, 'id')}. The latest entry of each holds.")
+        log.info(f"{file.name} repeats {counted(repeats, 'id')}. The latest entry of each holds.")
     return records
 
 
-def read_ids(source: Source, conventions: Conventions) -> list[str]:
-    ids = list(id_list.read(source, conventions))
+def read_ids(file: InputFile, conventions: Conventions) -> list[str]:
+    ids = list(id_list.read(file, conventions))
     if not ids:
-        raise source.error("there are no publication ids in the file.")
+        raise file.error("there are no publication ids in the file.")
     return ids

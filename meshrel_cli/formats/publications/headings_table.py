@@ -8,8 +8,8 @@ from operator import itemgetter
 
 from meshrel_cli.formats.headings import parse_heading, parse_plain_heading, year_in
 from meshrel_cli.formats.ids import ID_COLUMNS, MISSING, PMID_COLUMNS, Conventions, why_not_a_pmid
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.qualifiers import qualifier_name
-from meshrel_cli.formats.source import Source
 from meshrel_cli.formats.table import Table, find_table
 from meshrel_cli.messages import quoted
 from meshrel_cli.model.records import Heading, Record
@@ -34,19 +34,19 @@ _MAJOR = {
 }
 
 
-def recognises(source: Source, conventions: Conventions) -> bool:
-    return _table(source, conventions) is not None
+def recognises(file: InputFile, conventions: Conventions) -> bool:
+    return _table(file, conventions) is not None
 
 
-def read(source: Source, conventions: Conventions) -> Iterator[Record]:
-    table = _table(source, conventions)
+def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
+    table = _table(file, conventions)
     assert table is not None
     id_column = table.column(ID_COLUMNS) or 0
     heading_column = table.choose(_HEADING_COLUMNS + _KEYWORD_COLUMNS, alike=_BESIDE_HEADINGS)
     spread = _columns_spread_over(table, heading_column)
     major_columns = [index for index, name in enumerate(table.columns) if "major" in name]
     if any(re.search("no[nt]major|minor", table.columns[index]) for index in major_columns):
-        raise source.error("name the column 'major', with 1 for major.", table.header_line)
+        raise file.error("name the column 'major', with 1 for major.", table.header_line)
     title_of, journal_of = _cell(table, "title"), _cell(table, "journal", "journalbook")
     date_of = _cell(table, "year", "publicationyear")
     # A column that the table lacks is read from a blank cell at the end of each row.
@@ -61,8 +61,8 @@ def read(source: Source, conventions: Conventions) -> Iterator[Record]:
         if cells[id_column] != written_id:
             written_id = cells[id_column]
             if written_id.lower() in MISSING:
-                raise source.error("the publication id is missing. Fill it in on every row.", line)
-            id_ = conventions.own_id(written_id, source, line)
+                raise file.error("the publication id is missing. Fill it in on every row.", line)
+            id_ = conventions.own_id(written_id, file, line)
             if id_ not in records:
                 details = (
                     title_of(cells) or None,
@@ -76,22 +76,22 @@ def read(source: Source, conventions: Conventions) -> Iterator[Record]:
         try:
             headings[id_] += _headings(conventions.mesh, *about([*cells, ""]))
         except KeyError as flag:
-            raise source.error(f"major must be 1 or 0, not {quoted(flag.args[0])}.", line) from None
+            raise file.error(f"major must be 1 or 0, not {quoted(flag.args[0])}.", line) from None
 
     if conventions.mesh and table.columns[id_column] in PMID_COLUMNS:
         strays = [id_ for id_ in records if not id_.isdigit()]
         if 0 < len(strays) < len(records):
-            raise source.error(why_not_a_pmid(strays[0]), first_lines[strays[0]])
+            raise file.error(why_not_a_pmid(strays[0]), first_lines[strays[0]])
     yield from records.values()
 
 
-def _table(source: Source, conventions: Conventions) -> Table | None:
+def _table(file: InputFile, conventions: Conventions) -> Table | None:
     def fits(columns: list[str]) -> bool:
         from_pubmed = conventions.mesh and set(columns) & set(PMID_COLUMNS)
         headings = _HEADING_COLUMNS + (() if from_pubmed else _KEYWORD_COLUMNS)
         return bool(set(columns) & set(ID_COLUMNS) and set(columns) & set(headings))
 
-    return find_table(source, fits)
+    return find_table(file, fits)
 
 
 def _columns_spread_over(table: Table, first: int) -> slice:

@@ -9,26 +9,26 @@ from meshrel_cli.formats.ids import (
     PMID_COLUMNS,
     Conventions,
 )
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import typed_list
-from meshrel_cli.formats.source import Source
 from meshrel_cli.formats.table import Table, column_key, find_table
 from meshrel_cli.formats.xml import root_tag
 from meshrel_cli.messages import log
 
 
-def read(source: Source, conventions: Conventions) -> Iterator[str]:
+def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
     """A blank in a column of PMIDs becomes the id `file:line`, to be reported as not found."""
-    if tag := root_tag(source):
-        raise source.error(f"this XML (<{tag}>) does not hold PubMed records.")
+    if tag := root_tag(file):
+        raise file.error(f"this XML (<{tag}>) does not hold PubMed records.")
     columns = PMID_COLUMNS if conventions.mesh else ID_COLUMNS
-    table = find_table(source, lambda header: _is_header(header, columns))
+    table = find_table(file, lambda header: _is_header(header, columns))
     if table and (table.delimiter != " " or _rows_fit(table)):
         return _column(table, table.choose(columns), conventions)
     if (
-        table := find_table(source, lambda header: _is_header(header, ID_COLUMNS))
+        table := find_table(file, lambda header: _is_header(header, ID_COLUMNS))
     ) and table.delimiter != " ":
-        raise source.error("no column is named PMID, and none holds headings.", table.header_line)
-    return typed_list.read(source, conventions) if conventions.mesh else _one_per_line(source)
+        raise file.error("no column is named PMID, and none holds headings.", table.header_line)
+    return typed_list.read(file, conventions) if conventions.mesh else _one_per_line(file)
 
 
 def _is_header(header: list[str], id_columns: tuple[str, ...]) -> bool:
@@ -39,7 +39,7 @@ def _is_header(header: list[str], id_columns: tuple[str, ...]) -> bool:
 
 def _rows_fit(table: Table) -> bool:
     """Tell a header divided by spaces from a title such as "My PMIDs"."""
-    rows = table.source.opening.split("\n")[table.header_line :]
+    rows = table.file.opening.split("\n")[table.header_line :]
     first = next((row.split() for row in rows if row.strip()), [])
     return len(first) == len(table.columns) and not all(
         map(typed_list.LOOKS_LIKE_AN_ID.search, first)
@@ -47,19 +47,19 @@ def _rows_fit(table: Table) -> bool:
 
 
 def _column(table: Table, column: int, conventions: Conventions) -> Iterator[str]:
-    source = table.source
+    file = table.file
     if {"major", "qualifiers"} & set(table.columns):
-        raise source.error("name the column of headings 'descriptor'.", table.header_line)
-    log.info(f"{source.name} has no column of headings, so its ids are looked up.")
+        raise file.error("name the column of headings 'descriptor'.", table.header_line)
+    log.info(f"{file.name} has no column of headings, so its ids are looked up.")
     for line, cells in table.rows([column]):
         if cells[column].lower() in MISSING:
-            yield f"{source.name}:{line}"
+            yield f"{file.name}:{line}"
         else:
-            yield conventions.reference(cells[column], source, line)
+            yield conventions.reference(cells[column], file, line)
 
 
-def _one_per_line(source: Source) -> Iterator[str]:
-    lines = (line.strip() for _, line in source.lines())
+def _one_per_line(file: InputFile) -> Iterator[str]:
+    lines = (line.strip() for _, line in file.lines())
     for position, id_ in enumerate(line for line in lines if line and not line.startswith("#")):
         if position or column_key(id_) not in ID_COLUMNS:
             yield id_

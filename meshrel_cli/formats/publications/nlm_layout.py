@@ -13,9 +13,9 @@ import polars as pl
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.headings import YEAR
 from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import pubmed_xml
 from meshrel_cli.formats.qualifiers import qualifier_name
-from meshrel_cli.formats.source import Source
 from meshrel_cli.model.records import SCHEMA, entries_of
 
 _CHUNK = 1 << 23
@@ -40,18 +40,18 @@ class _Unexpected(Exception):
     pass
 
 
-def read_entries(source: Source) -> pl.DataFrame | None:
+def read_entries(file: InputFile) -> pl.DataFrame | None:
     try:
-        return pl.concat(_parts(source))
+        return pl.concat(_parts(file))
     except (_Unexpected, DataError, KeyError, ValueError, pl.exceptions.ComputeError):
         return None
 
 
-def _parts(source: Source) -> Iterator[pl.DataFrame]:
-    prologue = _PROLOGUE.match(source.first_bytes)
+def _parts(file: InputFile) -> Iterator[pl.DataFrame]:
+    prologue = _PROLOGUE.match(file.first_bytes)
     _expect(prologue is not None)
     assert prologue is not None
-    with source.binary() as stream:
+    with file.binary() as stream:
         stream.read(prologue.end())
         rest = b""
         while chunk := stream.read(_CHUNK):
@@ -60,7 +60,7 @@ def _parts(source: Source) -> Iterator[pl.DataFrame]:
             if articles:
                 yield _articles(pl.Series("xml", articles, pl.Binary).cast(pl.String))
     # What follows the last article: the deletions, and the end that shows the file to be whole.
-    yield entries_of(pubmed_xml.read(Source(source.name, prologue[0] + rest), Conventions()))
+    yield entries_of(pubmed_xml.read(InputFile(file.name, prologue[0] + rest), Conventions()))
 
 
 def _articles(texts: pl.Series) -> pl.DataFrame:

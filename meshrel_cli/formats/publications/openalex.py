@@ -8,37 +8,37 @@ from typing import Any
 
 from meshrel_cli.formats.headings import year_in
 from meshrel_cli.formats.ids import Conventions, as_pmid
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.limits import JSON_LENGTH
 from meshrel_cli.formats.qualifiers import qualifier_name
-from meshrel_cli.formats.source import Source
 from meshrel_cli.model.records import Heading, Record
 
 
-def recognises(source: Source, conventions: Conventions) -> bool:
-    return re.match(r'[\s\[]*\{\s*"[^"]*"\s*:', source.opening) is not None
+def recognises(file: InputFile, conventions: Conventions) -> bool:
+    return re.match(r'[\s\[]*\{\s*"[^"]*"\s*:', file.opening) is not None
 
 
-def read(source: Source, conventions: Conventions) -> Iterator[Record]:
-    for line, document in _documents(source):
+def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
+    for line, document in _documents(file):
         works = document.get("results", [document]) if isinstance(document, dict) else document
         try:
             yield from map(_record, works)
         except (KeyError, TypeError, AttributeError) as error:
             problem = "this JSON does not hold OpenAlex works with the fields 'ids' and 'mesh'."
-            raise source.error(problem, line) from error
+            raise file.error(problem, line) from error
 
 
-def _documents(source: Source) -> Iterator[tuple[int | None, Any]]:
-    if _is_json_lines(source):
-        for number, line in source.lines():
+def _documents(file: InputFile) -> Iterator[tuple[int | None, Any]]:
+    if _is_json_lines(file):
+        for number, line in file.lines():
             if line.strip():
-                yield number, _parsed(line, source, number)
+                yield number, _parsed(line, file, number)
     else:
-        yield None, _parsed(source.read(JSON_LENGTH, "Save it as JSON Lines."), source, None)
+        yield None, _parsed(file.read(JSON_LENGTH, "Save it as JSON Lines."), file, None)
 
 
-def _is_json_lines(source: Source) -> bool:
-    with source.text() as stream:
+def _is_json_lines(file: InputFile) -> bool:
+    with file.text() as stream:
         lines = (
             line.strip("\ufeff \t\n") for line in iter(lambda: stream.readline(JSON_LENGTH), "")
         )
@@ -46,14 +46,14 @@ def _is_json_lines(source: Source) -> bool:
     return first.endswith(("}", "]")) and second.startswith(("{", "["))
 
 
-def _parsed(text: str, source: Source, line: int | None) -> Any:
+def _parsed(text: str, file: InputFile, line: int | None) -> Any:
     try:
         return json.loads(text)
     except RecursionError:
-        raise source.error("the JSON is nested too deeply.", line) from None
+        raise file.error("the JSON is nested too deeply.", line) from None
     except ValueError as error:
         problem = f"the JSON is cut off or damaged ({getattr(error, 'msg', error)})."
-        raise source.error(problem, line or getattr(error, "lineno", None)) from error
+        raise file.error(problem, line or getattr(error, "lineno", None)) from error
 
 
 def _record(work: dict[str, Any]) -> Record:

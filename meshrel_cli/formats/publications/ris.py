@@ -11,7 +11,7 @@ from meshrel_cli.formats.headings import (
     year_in,
 )
 from meshrel_cli.formats.ids import PMID_LABEL, Conventions, as_pmid
-from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.messages import counted, log, quoted
 from meshrel_cli.model.records import Heading, Record
 
@@ -27,13 +27,13 @@ _UNQUALIFIED = "humans", "animals", "male", "female", "adult", "middle aged", "y
 Fields = dict[str, list[str]]  # each line of a field is an item
 
 
-def recognises(source: Source, conventions: Conventions) -> bool:
-    return re.search(r"(?im)^\s*TY\s{1,3}[-–—] ", source.opening) is not None
+def recognises(file: InputFile, conventions: Conventions) -> bool:
+    return re.search(r"(?im)^\s*TY\s{1,3}[-–—] ", file.opening) is not None
 
 
-def read(source: Source, conventions: Conventions) -> Iterator[Record]:
+def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
     lower_case = 0
-    for line, fields in _records(source):
+    for line, fields in _records(file):
         keywords = [
             part.strip() for text in fields["KW"] for part in text.split(";") if part.strip()
         ]
@@ -43,7 +43,7 @@ def read(source: Source, conventions: Conventions) -> Iterator[Record]:
         else:
             headings = list(map(parse_plain_heading, keywords))
         yield Record(
-            id=_pmid(fields) or "".join(fields["DO"][:1]) or f"{source.name}:{line}",
+            id=_pmid(fields) or "".join(fields["DO"][:1]) or f"{file.name}:{line}",
             headings=headings,
             title=" ".join(fields["TI"] or fields["T1"]) or None,
             journal=next(
@@ -53,15 +53,15 @@ def read(source: Source, conventions: Conventions) -> Iterator[Record]:
         )
     if lower_case:
         log.info(
-            f"{source.name} has {counted(lower_case, 'keyword')} in lower case, probably the "
+            f"{file.name} has {counted(lower_case, 'keyword')} in lower case, probably the "
             "authors' own. Any that is a MeSH term counts as a heading."
         )
 
 
-def _records(source: Source) -> Iterator[tuple[int, Fields]]:
+def _records(file: InputFile) -> Iterator[tuple[int, Fields]]:
     start, tag, gap = 0, "", 0
     fields: Fields = defaultdict(list)
-    for number, line in source.lines():
+    for number, line in file.lines():
         text = line.strip()
         field = _FIELD.match(line)
         if (
@@ -74,20 +74,20 @@ def _records(source: Source) -> Iterator[tuple[int, Fields]]:
         if field:
             tag, text = field[1].upper(), (field[3] or "").strip()
             if tag == "TY" and start:
-                raise source.error("this record has no ER line. The file is damaged.", start)
+                raise file.error("this record has no ER line. The file is damaged.", start)
             if tag == "TY":
                 start, fields, gap = number, defaultdict(list), min(2, len(field[2]))
             elif tag == "ER" and start:
                 yield start, fields
                 start = 0
             elif not start:
-                raise source.error(f"a record starts with {tag}, not TY. It is damaged.", number)
+                raise file.error(f"a record starts with {tag}, not TY. It is damaged.", number)
         elif _DAMAGED_KEYWORD.match(text):
-            raise source.error(f"{quoted(text)} should start with 'KW  - '.", number)
+            raise file.error(f"{quoted(text)} should start with 'KW  - '.", number)
         if start and text:
             fields[tag].append(text)
     if start:
-        raise source.error("the file is cut off: this record has no ER line.", start)
+        raise file.error("the file is cut off: this record has no ER line.", start)
 
 
 def _pmid(fields: Fields) -> str | None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from meshrel_cli.formats.ids import MISSING, PMID_COLUMNS, PMID_LABEL, Conventions, as_pmid
-from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.messages import log, quoted
 
@@ -25,24 +25,24 @@ _DECIMAL_COMMA = re.compile(r"(?<![\d,])(\d),(\d+e\+?\d+)", re.I)
 LOOKS_LIKE_AN_ID = re.compile(r"\d{5}|10\.\d{4}|\de\+?\d|pmc\d", re.I)
 
 
-def read(source: Source, conventions: Conventions) -> Iterator[str]:
-    _refuse_unclosed_list(source)
-    has_row_names = _has_row_names(source)
+def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
+    _refuse_unclosed_list(file)
+    has_row_names = _has_row_names(file)
     started = False
     row_number = None
-    for number, line in source.lines():
+    for number, line in file.lines():
         if line.strip() in conventions.known_ids:
             started = True
             yield line.strip()
             continue
         text = _COMMENT.sub("", line)
-        tokens = _tokens(text, source, number)
+        tokens = _tokens(text, file, number)
         if not tokens or column_key(text) in _HEADERS:
             continue
         if not started and _is_title(text, tokens):
             if re.search(r"\b(pmc(id)?|scopus|eid|embase|accession)s?\b", text, re.I):
-                raise source.error(f"{quoted(text.strip())} heads ids that are not PMIDs.", number)
-            log.info(f"{source.name}, line {number}: read {quoted(text.strip())} as a title.")
+                raise file.error(f"{quoted(text.strip())} heads ids that are not PMIDs.", number)
+            log.info(f"{file.name}, line {number}: read {quoted(text.strip())} as a title.")
             continue
         # Data frames number their rows from 0 or 1.
         expected = ("0", "1") if not started else (str(row_number),)
@@ -52,21 +52,21 @@ def read(source: Source, conventions: Conventions) -> Iterator[str]:
             row_number = int(tokens.pop(0)) + 1
         started = True
         ids = [
-            f"{source.name}:{number}"
+            f"{file.name}:{number}"
             if token.lower() in MISSING
-            else conventions.reference(token, source, number)
+            else conventions.reference(token, file, number)
             for token in tokens
         ]
-        _refuse_stray_numbers(tokens, source, number)
+        _refuse_stray_numbers(tokens, file, number)
         yield from ids
 
 
-def _tokens(text: str, source: Source, line: int) -> list[str]:
+def _tokens(text: str, file: InputFile, line: int) -> list[str]:
     text = _DECIMAL_COMMA.sub(r"\1.\2", _LABEL.sub("pmid:", _NOISE.sub(" ", text)))
     for grouped in _GROUPED.findall(text):
         groups = re.split(r"\D", grouped)
         if len(groups) < 3 or len(groups[0]) < 3:
-            raise source.error(
+            raise file.error(
                 f"{quoted(grouped)} could be one PMID or several. "
                 "Write PMIDs without thousands separators, one on a line.",
                 line,
@@ -82,25 +82,25 @@ def _is_title(text: str, tokens: list[str]) -> bool:
     return has_words and not has_ids and text.strip().lower() not in MISSING
 
 
-def _refuse_stray_numbers(tokens: list[str], source: Source, line: int) -> None:
+def _refuse_stray_numbers(tokens: list[str], file: InputFile, line: int) -> None:
     short = [token for token in tokens if re.fullmatch(r"\d{1,4}(\.0*)?", token)]
     if short and any(len(token) > 5 for token in set(tokens) - set(short)):
-        raise source.error(
+        raise file.error(
             f"{quoted(short[0])} looks like a row number or a year. Add a header with a PMID "
             f"column or, if it is a PMID, write it as PMID:{short[0]}.",
             line,
         )
 
 
-def _refuse_unclosed_list(source: Source) -> None:
-    opens = re.match(r"""\s*\[\s*["']?\d+["']?\s*,""", source.opening)
-    if opens and not any("]" in line for _, line in source.lines()):
-        raise source.error("the list opens with [ and never closes. The file is cut off.")
+def _refuse_unclosed_list(file: InputFile) -> None:
+    opens = re.match(r"""\s*\[\s*["']?\d+["']?\s*,""", file.opening)
+    if opens and not any("]" in line for _, line in file.lines()):
+        raise file.error("the list opens with [ and never closes. The file is cut off.")
 
 
-def _has_row_names(source: Source) -> bool:
+def _has_row_names(file: InputFile) -> bool:
     """Whether this is one column of a data frame, with each row's name in front of its PMID."""
-    lines = [line for line in source.opening.split("\n")[:100] if line.strip()]
+    lines = [line for line in file.opening.split("\n")[:100] if line.strip()]
     if not lines:
         return False
     header, is_printed = lines[0], _PANDAS_FOOTER.match(lines[-1]) is not None
@@ -114,7 +114,7 @@ def _has_row_names(source: Source) -> bool:
     if header[0] in ' "' or rows[0][0] in ("0", "1"):
         return True
     if len(lines) > 2 and all(row[0].isdigit() for row in rows):
-        raise source.error(
+        raise file.error(
             "the header has one column and the rows have two, so the first may be row names. "
             "Write one PMID on a line.",
             2,

@@ -2,15 +2,15 @@
 
 from typing import Protocol
 
-from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.vocabularies import mesh_ascii, mesh_xml, obo, parent_table, skos
 from meshrel_cli.model.vocabulary import Vocabulary
 
 
 class VocabularyFormat(Protocol):
-    def recognises(self, source: Source) -> bool: ...
+    def recognises(self, file: InputFile) -> bool: ...
 
-    def read(self, source: Source) -> Vocabulary: ...
+    def read(self, file: InputFile) -> Vocabulary: ...
 
 
 FORMATS: tuple[VocabularyFormat, ...] = (
@@ -22,11 +22,11 @@ FORMATS: tuple[VocabularyFormat, ...] = (
 )
 
 
-def read_vocabulary(source: Source) -> Vocabulary:
+def read_vocabulary(file: InputFile) -> Vocabulary:
     for kind in FORMATS:
-        if kind.recognises(source):
-            return kind.read(source)
-    raise source.error(
+        if kind.recognises(file):
+            return kind.read(file)
+    raise file.error(
         "this is not a vocabulary that meshrel reads: MeSH as XML or ASCII, SKOS, OBO, "
         "or a table with the columns child and parent."
     )

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from graphlib import CycleError
 
-from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.model.hierarchy import Concept, from_parents
 from meshrel_cli.model.vocabulary import Vocabulary
 
@@ -13,13 +13,13 @@ def new_concepts() -> dict[str, Concept]:
     return defaultdict(Concept)
 
 
-def vocabulary_of(concepts: dict[str, Concept], source: Source) -> Vocabulary:
+def vocabulary_of(concepts: dict[str, Concept], file: InputFile) -> Vocabulary:
     if not concepts:
-        raise source.error("there are no terms in the file.")
+        raise file.error("there are no terms in the file.")
     try:
-        return from_parents(source.name, concepts)
+        return from_parents(file.name, concepts)
     except CycleError as error:
         cycle = " → ".join(concepts[id_].name or id_ for id_ in reversed(error.args[1]))
-        raise source.error(
+        raise file.error(
             f"the hierarchy has a cycle, from child to parent: {cycle}. Remove one of these links."
         ) from None

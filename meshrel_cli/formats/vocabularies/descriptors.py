@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.input_file import InputFile
 
 
 class Descriptor(NamedTuple):
@@ -15,7 +15,7 @@ class Descriptor(NamedTuple):
     tree_numbers: list[str]
 
 
-def descriptor_frame(descriptors: Iterable[Descriptor], source: Source) -> pl.DataFrame:
+def descriptor_frame(descriptors: Iterable[Descriptor], file: InputFile) -> pl.DataFrame:
     texts = pl.List(pl.String)
     schema = pl.Schema(
         {"id": pl.String(), "name": pl.String(), "synonyms": texts, "tree_numbers": texts}
@@ -23,5 +23,5 @@ def descriptor_frame(descriptors: Iterable[Descriptor], source: Source) -> pl.Da
     rows = [descriptor._asdict() for descriptor in descriptors]
     frame = pl.DataFrame(rows, schema=schema).unique("id", keep="last", maintain_order=True)
     if not frame["tree_numbers"].list.len().sum():
-        raise source.error("there is no descriptor with a tree number in the file.")
+        raise file.error("there is no descriptor with a tree number in the file.")
     return frame

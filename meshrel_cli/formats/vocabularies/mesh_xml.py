@@ -4,27 +4,27 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.vocabularies.descriptors import Descriptor, descriptor_frame
 from meshrel_cli.formats.xml import elements, root_tag, text_of
 from meshrel_cli.model.hierarchy import from_tree_numbers
 from meshrel_cli.model.vocabulary import Vocabulary
 
 
-def recognises(source: Source) -> bool:
-    return root_tag(source) == "DescriptorRecordSet"
+def recognises(file: InputFile) -> bool:
+    return root_tag(file) == "DescriptorRecordSet"
 
 
-def read(source: Source) -> Vocabulary:
-    return from_tree_numbers(f"MeSH ({source.name})", read_descriptors(source))
+def read(file: InputFile) -> Vocabulary:
+    return from_tree_numbers(f"MeSH ({file.name})", read_descriptors(file))
 
 
-def read_descriptors(source: Source) -> pl.DataFrame:
-    return descriptor_frame(_descriptors(source), source)
+def read_descriptors(file: InputFile) -> pl.DataFrame:
+    return descriptor_frame(_descriptors(file), file)
 
 
-def _descriptors(source: Source) -> Iterator[Descriptor]:
-    for record in elements(source, "DescriptorRecord"):
+def _descriptors(file: InputFile) -> Iterator[Descriptor]:
+    for record in elements(file, "DescriptorRecord"):
         # Exact paths, because cross-references hold the ids and names of other descriptors.
         ids, names, terms, tree_numbers = (
             list(filter(None, map(text_of, record.iterfind(path))))
@@ -36,5 +36,5 @@ def _descriptors(source: Source) -> Iterator[Descriptor]:
             )
         )
         if not ids or not names:
-            raise source.error("a descriptor has no id or no name.", record.sourceline)  # type: ignore[arg-type]
+            raise file.error("a descriptor has no id or no name.", record.sourceline)  # type: ignore[arg-type]
         yield Descriptor(ids[0], names[0], sorted(set(terms) - set(names)), tree_numbers)

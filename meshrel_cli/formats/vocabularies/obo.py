@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.vocabularies.concepts import new_concepts, vocabulary_of
 from meshrel_cli.messages import counted, listed, log, quoted
 from meshrel_cli.model.vocabulary import Vocabulary
@@ -13,15 +13,15 @@ _EXACT_SYNONYM = re.compile(r'"((?:[^"\\]|\\.)*)"(?!\s*(?:BROAD|NARROW|RELATED))
 _TRAILER = re.compile(r"\s+(\{[^{}]*=[^{}]*\}\s*)?(!.*)?$")
 
 
-def recognises(source: Source) -> bool:
-    return re.search(r"(?im)^\s*(format-version:|\[Term\]\s*$)", source.opening) is not None
+def recognises(file: InputFile) -> bool:
+    return re.search(r"(?im)^\s*(format-version:|\[Term\]\s*$)", file.opening) is not None
 
 
-def read(source: Source) -> Vocabulary:
+def read(file: InputFile) -> Vocabulary:
     concepts = new_concepts()
-    for line, fields in _terms(source):
+    for line, fields in _terms(file):
         if not fields["id"]:
-            raise source.error("this term has no id. The file may be cut off.", line)
+            raise file.error("this term has no id. The file may be cut off.", line)
         if "true" not in [_value(text).lower() for text in fields["is_obsolete"]]:
             concept = concepts[_value(fields["id"][0])]
             concept.name = next(map(_value, fields["name"]), concept.name)
@@ -33,16 +33,16 @@ def read(source: Source) -> Vocabulary:
             }
     if undefined := sorted({p for c in concepts.values() for p in c.parents} - set(concepts)):
         log.warning(
-            f"{source.name} does not define {counted(len(undefined), 'parent')}, so it may be "
+            f"{file.name} does not define {counted(len(undefined), 'parent')}, so it may be "
             f"cut off or import other files: {listed(undefined, 5)}."
         )
-    return vocabulary_of(concepts, source)
+    return vocabulary_of(concepts, file)
 
 
-def _terms(source: Source) -> Iterator[tuple[int, dict[str, list[str]]]]:
+def _terms(file: InputFile) -> Iterator[tuple[int, dict[str, list[str]]]]:
     start = 0
     fields: dict[str, list[str]] = defaultdict(list)
-    for number, line in source.lines():
+    for number, line in file.lines():
         line = line.strip()
         if re.fullmatch(r"\[\w+\]", line):
             if start:
@@ -51,7 +51,7 @@ def _terms(source: Source) -> Iterator[tuple[int, dict[str, list[str]]]]:
         elif start and line and not line.startswith("!"):
             tag, _, value = line.partition(":")
             if not value.strip():
-                raise source.error(f"expected 'tag: value', not {quoted(line)}.", number)
+                raise file.error(f"expected 'tag: value', not {quoted(line)}.", number)
             fields[tag.strip().lower()].append(value.strip())
     if start:
         yield start, fields

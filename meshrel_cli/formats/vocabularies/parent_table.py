@@ -2,7 +2,7 @@
 
 import re
 
-from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.table import Table, find_table, value_key
 from meshrel_cli.formats.vocabularies.concepts import new_concepts, vocabulary_of
 from meshrel_cli.messages import listed, log
@@ -14,12 +14,12 @@ _NAME_COLUMNS = "name", "label", "childname"
 _NO_PARENT = "", "NA", "NaN", "nan", "NULL", "null", "#N/A", "-"
 
 
-def recognises(source: Source) -> bool:
-    return _table(source) is not None
+def recognises(file: InputFile) -> bool:
+    return _table(file) is not None
 
 
-def read(source: Source) -> Vocabulary:
-    table, concepts = _table(source), new_concepts()
+def read(file: InputFile) -> Vocabulary:
+    table, concepts = _table(file), new_concepts()
     assert table is not None
     child, parent, name = map(table.column, (_CHILD_COLUMNS, _PARENT_COLUMNS, _NAME_COLUMNS))
     assert child is not None and parent is not None
@@ -43,15 +43,15 @@ def read(source: Source) -> Vocabulary:
 
     for line, cells in rows:
         if not cells[child]:
-            raise source.error("the child is missing.", line)
+            raise file.error("the child is missing.", line)
         concept = concepts[cells[child]]
         concept.name = (name is not None and cells[name]) or concept.name
         concept.parents |= parents_in(cells[parent])
     if roots := sorted({p for concept in concepts.values() for p in concept.parents} - children):
-        log.info(f"{source.name}: parents with no row of their own are roots: {listed(roots, 5)}.")
-    return vocabulary_of(concepts, source)
+        log.info(f"{file.name}: parents with no row of their own are roots: {listed(roots, 5)}.")
+    return vocabulary_of(concepts, file)
 
 
-def _table(source: Source) -> Table | None:
+def _table(file: InputFile) -> Table | None:
     kinds = _CHILD_COLUMNS, _PARENT_COLUMNS
-    return find_table(source, lambda columns: all(set(kind) & set(columns) for kind in kinds))
+    return find_table(file, lambda columns: all(set(kind) & set(columns) for kind in kinds))

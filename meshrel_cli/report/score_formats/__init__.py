@@ -6,7 +6,7 @@ from typing import BinaryIO, NamedTuple
 
 from meshrel_cli.errors import UsageError, unknown
 from meshrel_cli.report.output import default_format
-from meshrel_cli.report.score_formats import networks, tables
+from meshrel_cli.report.score_formats import networks, rows
 from meshrel_cli.report.score_formats.scored_pairs import ScoredPairs
 
 
@@ -17,11 +17,11 @@ class ScoreFormat(NamedTuple):
 
 
 SCORE_FORMATS = {
-    "table": ScoreFormat(tables.write_table),
-    "tsv": ScoreFormat(tables.write_tsv, (".tsv", ".txt", "")),
-    "csv": ScoreFormat(tables.write_csv, (".csv",)),
-    "jsonl": ScoreFormat(tables.write_jsonl, (".jsonl", ".ndjson")),
-    "parquet": ScoreFormat(tables.write_parquet, (".parquet",)),
+    "table": ScoreFormat(rows.write_table),
+    "tsv": ScoreFormat(rows.write_tsv, (".tsv", ".txt", "")),
+    "csv": ScoreFormat(rows.write_csv, (".csv",)),
+    "jsonl": ScoreFormat(rows.write_jsonl, (".jsonl", ".ndjson")),
+    "parquet": ScoreFormat(rows.write_parquet, (".parquet",)),
     "vosviewer": ScoreFormat(networks.write_vosviewer, (".json",), is_network=True),
     "graphml": ScoreFormat(networks.write_graphml, (".graphml",), is_network=True),
 }

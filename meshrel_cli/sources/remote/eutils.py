@@ -9,8 +9,8 @@ from functools import partial
 from meshrel_cli.errors import DataError
 from meshrel_cli.files import writing_to
 from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import pubmed_xml
-from meshrel_cli.formats.source import Source
 from meshrel_cli.model.records import Record, Records
 from meshrel_cli.parallel import spans
 from meshrel_cli.progress import progress
@@ -61,7 +61,7 @@ def _efetch(server: Server, pmids: Sequence[str]) -> Records:
     if complaint:
         raise PassingFailure(f"the server reports '{reason[:200]}'")
     try:
-        answer = Source("the answer", body)
+        answer = InputFile("the answer", body)
         if pubmed_xml.recognises(answer, Conventions()):
             return Records.collect(pubmed_xml.read(answer, Conventions()))
     except DataError:

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from meshrel_cli.errors import DataError
-from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.vocabularies import mesh_xml
 from meshrel_cli.messages import log
 from meshrel_cli.sources.remote.http import NoSuchFile, PassingFailure, Server
@@ -32,22 +32,22 @@ def fetch_edition(year: str, work: Path) -> Content:
 
 def _fetch(server: Server, path: str, target: Path) -> Content:
     server.save(path, target)
-    source = Source("the file", target)
+    file = InputFile("the file", target)
     try:
-        _ = source.first_bytes
-        if not _is_mesh(source):  # a missing file may be answered by a web page, with status 200
+        _ = file.first_bytes
+        if not _is_mesh(file):  # a missing file may be answered by a web page, with status 200
             raise NoSuchFile(path)
         log.info(f"Reading {server.base}{path}, courtesy of the U.S. National Library of Medicine.")
-        descriptors = mesh_xml.read_descriptors(source)
+        descriptors = mesh_xml.read_descriptors(file)
     except NoSuchFile:
         raise
     except DataError as error:
         raise PassingFailure(str(error).partition(". ")[0]) from None
-    return {"descriptors": descriptors}, {"sha256": {path: source.checksum}}
+    return {"descriptors": descriptors}, {"sha256": {path: file.checksum}}
 
 
-def _is_mesh(source: Source) -> bool:
+def _is_mesh(file: InputFile) -> bool:
     try:
-        return mesh_xml.recognises(source)
+        return mesh_xml.recognises(file)
     except DataError:
         return False

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from meshrel_cli.errors import DataError
-from meshrel_cli.formats.collections import read_pmid_column, read_topics, read_triage
 from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.judgements import read_judgements
-from meshrel_cli.formats.source import Source
+from meshrel_cli.formats.ohsu_files import read_pmid_column, read_topics, read_triage
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.model.records import Records
@@ -53,11 +53,11 @@ class _Download:
     checksums: dict[str, str] = field(default_factory=dict)
     mismatches: dict[str, dict[str, str]] = field(default_factory=dict)
 
-    def file(self, path: str) -> Source:
+    def file(self, path: str) -> InputFile:
         target = self.work / path.rpartition("/")[2]
         with Server("MESHREL_OHSU_URL") as server:
             server.persist(path, lambda: server.save(path, target))
-        source = Source(server.base + path, target)
+        source = InputFile(server.base + path, target)
         if source.first_bytes.strip():
             _ = source.opening  # an error page is named as such, rather than by its checksum
         self.checksums[path] = source.checksum

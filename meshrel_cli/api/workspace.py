@@ -1,0 +1,138 @@
+"""Turning what a caller passes (paths, PMIDs, frames) into ids and their records."""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import TypeAlias, cast
+
+import polars as pl
+
+from meshrel_cli.errors import DataError, UsageError
+from meshrel_cli.formats.ids import as_pmid, why_not_a_pmid
+from meshrel_cli.formats.input_file import InputFile, PathLike
+from meshrel_cli.formats.publications import holds_records, read_ids
+from meshrel_cli.formats.spreadsheets import frame_text, open_file
+from meshrel_cli.messages import counted, log
+from meshrel_cli.model.corpus import Corpus, Mismatches, match
+from meshrel_cli.model.records import Records
+from meshrel_cli.sources.frequencies import Frequencies, outside_frequencies, own_frequencies
+from meshrel_cli.sources.lookup import Lookup, PubMedAccess
+from meshrel_cli.sources.selection import Selection
+from meshrel_cli.sources.store.library import Library
+from meshrel_cli.sources.vocabularies import open_vocabulary
+from meshrel_cli.terms.space import Background
+
+Input: TypeAlias = PathLike | int | pl.DataFrame
+Inputs: TypeAlias = Input | Iterable[Input]
+
+
+def each(inputs: Inputs | None) -> list[Input]:
+    if inputs is None:
+        return []
+    is_one = isinstance(inputs, str) or hasattr(inputs, "columns")  # any kind of data frame
+    many = isinstance(inputs, Iterable) and not is_one
+    return list(cast(Iterable[Input], inputs if many else [inputs]))
+
+
+def as_file(item: Input) -> InputFile:
+    if isinstance(item, pl.DataFrame):
+        name = "the data frame"
+        return InputFile(name, frame_text(item, InputFile(name, b"")).encode())
+    if not isinstance(item, str | os.PathLike):
+        raise UsageError(f"expected a path, a PMID or a Polars frame, not {type(item).__name__}.")
+    return open_file(item)
+
+
+class Workspace:
+    """The vocabulary and the records that one call works with."""
+
+    def __init__(self, records: Inputs | None, vocabulary: PathLike, access: PubMedAccess) -> None:
+        self.vocabulary = open_vocabulary(vocabulary)
+        self.lookup = Lookup(self.vocabulary, [as_file(item) for item in each(records)], access)
+
+    def ids_in(self, *groups: Inputs | None) -> list[list[str]]:
+        """The ids of each group of inputs, once each and in order."""
+        listed = [each(group) for group in groups]
+        if sum(isinstance(item, str) and item == "-" for group in listed for item in group) > 1:
+            raise UsageError("standard input can be read only once.")
+        opened = [[self._open(item) for item in group] for group in listed]
+        files = [item for group in opened for item in group if isinstance(item, InputFile)]
+        # Records first, so that a list may name their ids, which need not be PMIDs.
+        files = [file for file in files if holds_records(file, self.lookup.conventions)]
+        records = dict(zip(files, self.lookup.add(files), strict=True))
+
+        def ids_of(item: InputFile | str) -> list[str]:
+            if isinstance(item, str):
+                return [self._direct_id(item)]
+            return records[item].ids if item in records else read_ids(item, self.lookup.conventions)
+
+        return [_once_each([id_ for item in group for id_ in ids_of(item)]) for group in opened]
+
+    def named_ids(self, ids: Iterable[str | int]) -> list[str]:
+        """Ids that were given directly, where no file can stand."""
+        texts = [str(id_) for id_ in ids]
+        others = [text for text in texts if not as_pmid(text)]
+        stored = Library().find(others).ids
+        conventions = self.lookup.conventions
+        try:
+            return [
+                t if t in stored else conventions.reference(t, InputFile("id", b""), None)
+                for t in texts
+            ]
+        except DataError as error:
+            raise UsageError(str(error).removeprefix("id: ")) from None
+
+    def select(
+        self, ids: Sequence[str], frequencies: PathLike | None, strict: bool
+    ) -> tuple[Selection, Background]:
+        """The publications that can be scored, and the background to score them against."""
+        outside = self.outside_frequencies(frequencies)
+        pool, mismatches = self.find(ids, whole_files=outside is None)
+        background = self.background(outside or own_frequencies(pool))
+        return Selection.of(ids, pool, mismatches).reported(strict), background
+
+    def find(self, ids: Sequence[str], whole_files: bool = False) -> tuple[Corpus, Mismatches]:
+        given = self.lookup.given if whole_files else self.lookup.given.among(ids)
+        records = Records.merge([given, self.lookup.elsewhere(ids)])
+        return match(records.existing(), self.vocabulary)
+
+    def outside_frequencies(self, which: PathLike | None) -> Frequencies | None:
+        """None where the records at hand are the background."""
+        if which is None:
+            which = "bundled" if self.vocabulary.is_mesh else "records"
+        if not isinstance(which, str | os.PathLike):
+            raise UsageError(f"frequencies must be a name or a path, not {type(which).__name__}.")
+        return None if which == "records" else outside_frequencies(which, self.vocabulary)
+
+    def background(self, frequencies: Frequencies) -> Background:
+        log.info(f"Vocabulary: {self.vocabulary.name}. Background: {frequencies.description}.")
+        return Background(self.vocabulary, frequencies.counts)
+
+    def _open(self, item: object) -> InputFile | str:
+        """A file, or text that can only be an id."""
+        if isinstance(item, Real) and item % 1 == 0:
+            return f"{item:.0f}"
+        if isinstance(item, str) and item != "-":
+            is_there = os.path.isfile if as_pmid(item) else os.path.exists  # pipes count
+            if not is_there(os.path.expanduser(item)):  # noqa: PTH111
+                return item
+        return as_file(cast(Input, item))
+
+    def _direct_id(self, text: str) -> str:
+        if text in self.lookup.conventions.known_ids:
+            return text
+        if self.vocabulary.is_mesh and (pmid := as_pmid(text)):
+            return pmid
+        if Library().find([text]).ids:
+            return text
+        if re.match(r"(?i)pmc\d+$|(doi:|https?://(dx\.)?doi\.org/)?10\.\d{4,9}/", text):
+            raise DataError(why_not_a_pmid(text))
+        raise DataError(f"{text}: no such file, and no record has that id. Check the path.")
+
+
+def _once_each(ids: list[str]) -> list[str]:
+    distinct = list(dict.fromkeys(ids))
+    if repeats := len(ids) - len(distinct):
+        log.info(f"{counted(repeats, 'repeated id')} counted once.")
+    return distinct

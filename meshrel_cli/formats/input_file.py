@@ -1,0 +1,179 @@
+"""The one place where input is opened, decompressed and decoded."""
+
+import codecs
+import gzip
+import hashlib
+import io
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import IO, TypeAlias, cast
+
+from meshrel_cli.errors import DataError
+from meshrel_cli.formats.limits import LINE_LENGTH, PIPED_BYTES
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_OPENING_BYTES = 1 << 16
+_OTHER_KINDS = {
+    b"%PDF": "a PDF",
+    b"PK\x03\x04": "a zip archive or an office document",
+    b"\xd0\xcf\x11\xe0": "an old-style Excel or Word file",
+    b"{\\rtf": "a rich-text document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"BZh9": "compressed with bzip2",
+    b"\xfd7zXZ": "compressed with xz",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd",
+    b"version https://git-lfs": "a Git LFS pointer",
+}
+_HTML = re.compile(
+    r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body|h1|title)\b", re.I | re.S
+)
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    error = cast(UnicodeDecodeError, error)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("meshrel.cp1252", _as_windows_1252)
+
+
+class InputFile:
+    """A file, or bytes with a name, that can be read more than once."""
+
+    def __init__(self, name: str, content: Path | bytes) -> None:
+        self.name = name
+        self.content = content
+
+    @classmethod
+    def at(cls, location: PathLike) -> "InputFile":
+        """A path, or `-` for standard input."""
+        name = os.fspath(location)
+        if name == "-":
+            return cls._from_pipe("standard input", sys.stdin.buffer)
+        path = Path(name).expanduser()
+        try:
+            if path.is_file():
+                return cls(name, path)
+            if path.is_dir():
+                raise DataError(f"{name} is a folder. Name the files in it.")
+            with path.open("rb") as pipe:
+                return cls._from_pipe(name, pipe)
+        except FileNotFoundError:
+            raise DataError(f"{name}: no such file. Check the path.") from None
+        except OSError as error:
+            raise DataError(f"Cannot read {name}: {error.strerror}.") from error
+
+    @classmethod
+    def _from_pipe(cls, name: str, pipe: IO[bytes]) -> "InputFile":
+        content = io.BytesIO()
+        while chunk := pipe.read(1 << 20):
+            content.write(chunk)
+            if content.tell() > PIPED_BYTES:
+                raise DataError(f"{name} is over {PIPED_BYTES >> 20} MB. Save it to a file first.")
+        return cls(name, content.getvalue())
+
+    def error(self, problem: str, line: int | None = None) -> DataError:
+        return DataError(f"{self.name}{f', line {line}' if line else ''}: {problem}")
+
+    @property
+    def size(self) -> int:
+        return len(self.content) if isinstance(self.content, bytes) else self.content.stat().st_size
+
+    @cached_property
+    def checksum(self) -> str:
+        with self._raw() as raw:
+            return hashlib.file_digest(cast(io.BufferedReader, raw), "sha256").hexdigest()
+
+    @contextmanager
+    def binary(self) -> Iterator[IO[bytes]]:
+        """The content, decompressed if it is gzipped."""
+        with self._raw() as raw:
+            compressed = raw.read(2) == b"\x1f\x8b"
+            raw.seek(0)
+            try:
+                yield cast(IO[bytes], gzip.GzipFile(fileobj=raw)) if compressed else raw
+            except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+                raise self.error("the gzip data is cut off or damaged. Get it again.") from error
+
+    @cached_property
+    def first_bytes(self) -> bytes:
+        with self.binary() as stream:
+            return stream.read(_OPENING_BYTES)
+
+    @cached_property
+    def encoding(self) -> str:
+        start = self.first_bytes[:4]
+        if start in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):
+            return "utf-32"
+        if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+            return "utf-16"
+        zeros = [byte == 0 for byte in start]
+        if zeros in ([False, True] * 2, [True, False] * 2):
+            return "utf-16-be" if zeros[0] else "utf-16-le"
+        return "utf-8"
+
+    @cached_property
+    def opening(self) -> str:
+        """The start of the text. What is empty, or no text data at all, is refused here."""
+        for magic, kind in _OTHER_KINDS.items():
+            if self.first_bytes.startswith(magic):
+                raise self.error(f"this is {kind}, which meshrel does not read. Save it as text.")
+        text = self.first_bytes.decode(self.encoding, self._decoding_errors("ignore"))
+        text = re.sub("\r\n?", "\n", text.replace("\ufeff", ""))
+        if not text.strip() and len(self.first_bytes) < _OPENING_BYTES:
+            raise self.error("the file is empty.")
+        if _HTML.match(text):
+            raise self.error("this is an HTML page, perhaps a server's error. Get the file again.")
+        if "\0" in text:
+            raise self.error("this is a binary file of a kind that meshrel does not read.")
+        return text
+
+    @contextmanager
+    def text(self) -> Iterator[IO[str]]:
+        """The decoded text. Bytes that are not UTF-8 are read as Windows-1252."""
+        _ = self.opening
+        with self.binary() as stream:
+            try:
+                yield io.TextIOWrapper(stream, self.encoding, self._decoding_errors("strict"))
+            except UnicodeError as error:
+                raise self.error(f"the {self.encoding} text is cut off or damaged.") from error
+
+    def read(self, limit: int, remedy: str) -> str:
+        parts, length = [], 0
+        with self.text() as stream:
+            while part := stream.read(_OPENING_BYTES):
+                parts.append(part)
+                length += len(part)
+                if length > limit:
+                    raise self.error(f"the file is longer than {limit:,} characters. {remedy}")
+        return "".join(parts).removeprefix("\ufeff")
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each line with its number, and without its ending."""
+        with self.text() as stream:
+            for number, line in enumerate(iter(lambda: stream.readline(LINE_LENGTH + 1), ""), 1):
+                line = line.rstrip("\n\x1a")
+                if len(line) > LINE_LENGTH:
+                    raise self.error(f"the line is longer than {LINE_LENGTH:,} characters.", number)
+                if "\0" in line:
+                    raise self.error("binary data in a text file. It may be damaged.", number)
+                yield number, line.replace("\ufeff", "")
+
+    def _decoding_errors(self, otherwise: str) -> str:
+        return "meshrel.cp1252" if self.encoding == "utf-8" else otherwise
+
+    def _raw(self) -> IO[bytes]:
+        if isinstance(self.content, bytes):
+            return io.BytesIO(self.content)
+        try:
+            return self.content.open("rb")
+        except OSError as error:
+            raise DataError(f"Cannot read {self.name}: {error.strerror}.") from error

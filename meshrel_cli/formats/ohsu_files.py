@@ -1,0 +1,41 @@
+"""The files of TREC 2006 Genomics and Cohen 2006 that have a layout of their own."""
+
+import re
+
+from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.model.judgements import Grade, Judgements
+
+
+def read_topics(file: InputFile) -> dict[str, str]:
+    """Lines of `<160>text`."""
+    matches = (re.match(r"\s*<(\d+)>(.*)", line) for _, line in file.lines())
+    topics = {match[1]: match[2].strip() for match in matches if match}
+    if not topics:
+        raise file.error("expected topics written as '<160>text'.")
+    return topics
+
+
+def read_pmid_column(file: InputFile) -> set[str]:
+    """One PMID on a line, perhaps under a header."""
+    lines = [(number, line.strip()) for number, line in file.lines() if line.strip()]
+    if lines and not lines[0][1].isdigit():
+        del lines[0]
+    if not lines:
+        raise file.error("there are no PMIDs in the file.")
+    return {Conventions().reference(line, file, number) for number, line in lines}
+
+
+def read_triage(file: InputFile) -> Judgements:
+    """Topic, EndNote id, PMID, abstract triage, article triage. Relevant is `I` at the abstract."""
+    rows = []
+    for number, line in file.lines():
+        match line.split():
+            case []:
+                pass
+            case [topic, _, pmid, triage, _] if re.fullmatch(r"[IE]|\d+", triage):
+                grade = Grade.RELEVANT if triage == "I" else Grade.NOT_RELEVANT
+                rows.append((topic, Conventions().reference(pmid, file, number), grade.value))
+            case _:
+                raise file.error("expected a topic, two ids and two triage codes.", number)
+    return Judgements.collect(rows)

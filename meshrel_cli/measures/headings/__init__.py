@@ -1,0 +1,1 @@
+"""The measures that compare headings, one to a file."""

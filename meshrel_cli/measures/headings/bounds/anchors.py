@@ -1,0 +1,107 @@
+"""The anchors of the two kinds of scorer, and the norms that a search of many needs."""
+
+from functools import partial
+
+import numpy as np
+
+from meshrel_cli.measures.anchor import Anchor, Bounds
+from meshrel_cli.measures.headings.bounds import tables
+from meshrel_cli.measures.headings.bounds.tables import Weigher
+from meshrel_cli.measures.headings.scorers import compiled_products
+from meshrel_cli.measures.headings.scorers.compiled_products import Flat, flattened
+from meshrel_cli.measures.headings.scorers.products import Weighted
+from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.model.bags import Bags
+from meshrel_cli.parallel import spans, thread_map
+from meshrel_cli.progress import track
+from meshrel_cli.simd import LANES
+from meshrel_cli.terms.matrix import TermMatrix
+
+_CELLS_AT_ONCE = 16_000_000
+_BAGS_AT_ONCE = 500_000
+
+
+def sum_anchor(
+    queries: Weighted, similarity: TermMatrix | None, weigh: Weigher, code_weights: Floats
+) -> Anchor:
+    """For aᵀSb over the candidate's norm."""
+    bags, rows = (queries.bags, None) if similarity is None else similarity.covering(queries.bags)
+    flat = flattened(bags, queries.weights)
+
+    def bounds(code_count: int, sample: Ints) -> Bounds:
+        if similarity is None or rows is None:
+            table = tables.from_features(queries, weigh, code_count)
+        elif (peaks := similarity.peaks_of(rows)) is not None:
+            table = tables.from_peaks(Weighted(bags, queries.weights), peaks, code_weights, sample)
+        else:
+            profiles = _profiles(flat, rows, np.zeros(len(queries.weights)), 0)
+            table = tables.from_profiles(profiles, None, code_weights, sample)
+        return Bounds(*table, np.zeros(LANES), np.zeros(LANES))
+
+    def scores(owners: Ints, partners: Bags, norms: Floats) -> Floats:
+        sums = np.empty(len(owners))
+        compiled_products.paired_sums(flat, rows, owners, flattened(*weigh(partners)), sums)
+        return sums / norms
+
+    return Anchor(bounds, scores)
+
+
+def maximum_anchor(
+    queries: Weighted, similarity: TermMatrix, weigh: Weigher, code_weights: Floats, lowest: float
+) -> Anchor:
+    """The candidate's half of the score is exact. The query's half is bounded by a sum:
+
+        max over u of S[t, u]  ≤  τ + Σ over u of max(S[t, u] − τ, 0),  for any τ.
+
+    That is tightest when about one of the candidate's terms exceeds τ.
+    """
+    bags, rows = similarity.covering(queries.bags)
+    flat, own_norms = flattened(bags, queries.weights), bags.totals(queries.weights)
+
+    def bounds(code_count: int, sample: Ints) -> Bounds:
+        sampled = np.sort(rows[bags.features[:, None], np.append(sample, 0)], axis=1)
+        floors = sampled[:, len(sample) * 9 // 10].astype(np.float64)
+        for place in np.flatnonzero(np.isinf(floors)):  # the term is connected to few others
+            row = rows[bags.features[place]]
+            floors[place] = row.min(where=np.isfinite(row), initial=0)
+        closest, excess = _profiles(flat, rows, None, lowest), _profiles(flat, rows, floors, 0)
+        lanes = np.zeros((2, LANES))
+        lanes[:, : len(bags)] = bags.totals(floors * queries.weights), own_norms
+        table = tables.from_profiles(closest, excess, code_weights, sample)
+        return Bounds(*table, lanes[0], lanes[1])
+
+    def scores(owners: Ints, partners: Bags, norms: Floats) -> Floats:
+        sums, closest = np.empty(len(owners)), np.full(len(partners.codes), -np.inf)
+        compiled_products.paired_maxima(
+            flat, rows, owners, flattened(*weigh(partners)), closest, sums
+        )
+        both = own_norms[owners] * norms > 0
+        result = np.full(len(owners), lowest)
+        result[both] = sums[both] / (own_norms[owners] + norms)[both]
+        return result
+
+    return Anchor(bounds, scores)
+
+
+def squares(bags: Bags, code_weights: Floats, similarity: TermMatrix) -> Floats:
+    """aᵀSa for each bag. Each row of S that is needed is computed once, however many bags."""
+    result, used = np.zeros(len(bags)), np.zeros(similarity.size, bool)
+    parts = spans(len(bags), _BAGS_AT_ONCE)
+    for part in parts:
+        used[bags[part].features] = True
+    blocks = spans(int(used.sum()), _CELLS_AT_ONCE // similarity.size)
+    for block in track(blocks, "Computing norms", len(blocks)) if len(parts) > 1 else blocks:
+        terms = np.flatnonzero(used)[block]
+        row_of = np.where(np.arange(similarity.size) < terms[0], -1, len(terms))
+        row_of[terms] = np.arange(len(terms))
+        add = partial(
+            compiled_products.add_squares, bags.codes, code_weights, row_of, similarity.rows(terms)
+        )
+        list(thread_map(lambda part, add=add: add(bags.offsets[part.start :], result[part]), parts))  # type: ignore[misc]
+    return result
+
+
+def _profiles(flat: Flat, rows: Floats, floors: Floats | None, lowest: float) -> Floats:
+    profiles = np.empty((len(flat[0]) - 1, rows.shape[1]), rows.dtype)
+    compiled_products.fill_profiles(flat, 0, rows, floors, float(lowest), profiles)
+    return profiles

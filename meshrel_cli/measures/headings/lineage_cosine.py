@@ -1,0 +1,64 @@
+"""Lineage cosine: plain cosine, with coordinates added for qualifiers and for lineage.
+
+A publication's vector has
+- 1 for each of its terms;
+- 1 for each of its qualifiers, whichever terms they qualify;
+- `ancestors` · √(IC(c) − IC(parent of c)) for each term c at or above any of its terms, counted
+  once, and times `w` if one of those terms is major.
+
+Two publications thus share the gains of all their common ancestors. Counting an ancestor once
+keeps a cluster of siblings from swamping the rest.
+"""
+
+import numpy as np
+
+from meshrel_cli.measures.headings.scorers.bag_scorer import Feature
+from meshrel_cli.measures.headings.scorers.cosine import Cosine
+from meshrel_cli.measures.measure import Measure, Parameter, Settings
+from meshrel_cli.model.bags import Bags
+from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.terms.ancestry import ancestors_and_self, information_gain
+from meshrel_cli.terms.space import TermSpace
+
+
+class _LineageCosine(Cosine):
+    """Features are the vocabulary's terms as lineage, the same as headings, then qualifiers."""
+
+    def __init__(self, space: TermSpace, settings: Settings) -> None:
+        vocabulary = space.background.vocabulary
+        gains = information_gain(vocabulary, space.background.ic)
+        super().__init__(space, settings["ancestors"] * np.sqrt(gains), settings["w"])
+        self._size = vocabulary.size
+        lineages = ancestors_and_self(vocabulary)
+        self._lineages = Bags(lineages.indptr, 2 * lineages.indices).only(
+            gains[lineages.indices] > 0
+        )
+
+    def features(self, corpus: Corpus) -> Bags:
+        headings, qualified = corpus.headings, corpus.qualified
+        terms = headings.features.astype(np.int64)
+        lineage = self._lineages[terms]
+        owners = headings.owners[lineage.owners], headings.owners, qualified.owners
+        codes = (
+            lineage.codes + headings.major[lineage.owners],
+            2 * (self._size + terms),
+            2 * (2 * self._size + qualified.features.astype(np.int64) // self._size),
+        )
+        return Bags.gather(len(corpus), np.concatenate(owners), np.concatenate(codes))
+
+    def meaning(self, feature: int) -> Feature:
+        if feature >= 2 * self._size:
+            return Feature(None, qualifier=feature - 2 * self._size)
+        return Feature(feature % self._size, or_narrower=feature < self._size)
+
+
+LINEAGE_COSINE = Measure(
+    name="lineage_cosine",
+    title="Lineage cosine",
+    summary="Plain cosine, extended by shared qualifiers and the information in shared ancestors.",
+    parameters=(
+        Parameter("w", 1.5, "the weight of a major term's lineage", numeric=True),
+        Parameter("ancestors", 0.5, "the weight of lineage against exact matches", numeric=True),
+    ),
+    scorer=_LineageCosine,
+)

@@ -1,0 +1,38 @@
+"""Maximum term similarities: the weighted mean, over the terms of both publications, of each
+term's similarity to the closest term of the other publication."""
+
+import numpy as np
+
+from meshrel_cli.measures.headings.scorers.best_match import BestMatch
+from meshrel_cli.measures.headings.scorers.parameters import (
+    GRAPH,
+    SIMILARITY,
+    decay,
+    major_weight,
+    term_similarity,
+)
+from meshrel_cli.measures.measure import Measure, Settings
+from meshrel_cli.terms.space import TermSpace
+
+
+def _scorer(space: TermSpace, settings: Settings) -> BestMatch:
+    slim = settings["w"] == "slim"
+    return BestMatch(
+        space,
+        w=1.0 if slim else settings["w"],
+        similarity=term_similarity(space, settings),
+        major_only=slim,
+        lowest=-np.inf if settings.get("lambda") == "distance" else 0.0,
+    )
+
+
+MTS = Measure(
+    name="mts",
+    title="Maximum term similarities",
+    summary=(
+        "The mean similarity of each term to the closest term of the other publication. "
+        "w=slim uses major terms only; lambda=distance uses the negated distance."
+    ),
+    parameters=(SIMILARITY, GRAPH, major_weight(16, "slim"), decay(2, "distance")),
+    scorer=_scorer,
+)

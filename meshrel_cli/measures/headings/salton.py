@@ -1,0 +1,26 @@
+"""Salton's cosine: a·b / (|a| |b|), so only the terms that two publications share count."""
+
+import numpy as np
+
+from meshrel_cli.measures.headings.scorers.cosine import Cosine
+from meshrel_cli.measures.headings.scorers.parameters import IC, major_weight
+from meshrel_cli.measures.measure import Measure, Parameter, Settings
+from meshrel_cli.terms.space import TermSpace
+
+
+def _scorer(space: TermSpace, settings: Settings) -> Cosine:
+    weights = space.ic if settings["ic"] else np.ones(space.size)
+    return Cosine(space, weights, settings["w"], qualifiers=settings["qualifiers"])
+
+
+SALTON = Measure(
+    name="salton",
+    title="Salton's cosine",
+    summary="The cosine of the term vectors. Only shared terms count.",
+    parameters=(
+        IC,
+        Parameter("qualifiers", False, "add a coordinate of 1 for each term–qualifier pair"),
+        major_weight(2),
+    ),
+    scorer=_scorer,
+)

@@ -1,0 +1,119 @@
+"""Scores that average each term's similarity to the closest term of the other publication."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+
+from meshrel_cli.measures.anchor import Anchor
+from meshrel_cli.measures.headings.scorers.bag_scorer import (
+    Contribution,
+    Scorer,
+    Vectors,
+    in_parts,
+    meetings,
+)
+from meshrel_cli.measures.headings.scorers.products import Weighted, greatest_products
+from meshrel_cli.model.arrays import Floats
+from meshrel_cli.model.bags import Bags
+from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.terms.matrix import TermMatrix
+from meshrel_cli.terms.space import TermSpace
+
+
+class BestMatch(Scorer):
+    """`lowest` is the similarity of unconnected terms, and the score when a side has no term."""
+
+    similarity: TermMatrix
+
+    def __init__(
+        self, space: TermSpace, w: float, similarity: TermMatrix, major_only: bool, lowest: float
+    ) -> None:
+        super().__init__(space, w, similarity)
+        self._major_only = major_only
+        self.lowest = lowest
+
+    def features(self, corpus: Corpus) -> Bags:
+        headings = self.space.headings(corpus)
+        return headings.only(headings.major) if self._major_only else headings
+
+    def weighted(self, bags: Bags, w: float | None = None) -> Weighted:
+        return Weighted(bags, np.array([1, self.w if w is None else w], np.float64)[bags.codes & 1])
+
+    def norms(self, bags: Bags) -> Floats:
+        return in_parts(lambda part: part.totals(self.weighted(part).weights), bags)
+
+    def anchor(self, queries: Vectors) -> Anchor:
+        from meshrel_cli.measures.headings.bounds.anchors import maximum_anchor
+
+        return maximum_anchor(
+            self.weighted(queries.bags),
+            self.similarity,
+            self.weighted,
+            self.code_weights,
+            self.lowest,
+        )
+
+    def block(self, a: Vectors, b: Vectors) -> Floats:
+        return self.sweep(a.bags, b.bags)(self.w)
+
+    def pairs(self, a: Vectors, b: Vectors) -> Floats:
+        sums = self._paired_sums(a.bags, b.bags) + self._paired_sums(b.bags, a.bags)
+        both = a.norms * b.norms > 0
+        scores = np.full(len(a), self.lowest)
+        scores[both] = sums[both] / (a.norms + b.norms)[both]
+        return scores
+
+    def contributions(self, a: Vectors, b: Vectors) -> list[Contribution]:
+        """Two terms that are each other's closest make one part."""
+        if not (a.norms and b.norms):
+            return [Contribution(None, None, self.lowest, self.lowest)]
+        similarities = self.similarity.rows(a.bags.features)[:, b.bags.features]
+        # Another term may be at distance 0, but the term itself is the match to show.
+        preference = similarities + np.equal.outer(a.bags.features, b.bags.features)
+        parts: dict[tuple[int | None, int | None, float], float] = defaultdict(float)
+        from_a = [(i, int(j), 0) for i, j in enumerate(preference.argmax(axis=1))]
+        from_b = [(int(i), j, 1) for j, i in enumerate(preference.argmax(axis=0))]
+        weights = np.r_[self.weighted(a.bags).weights, self.weighted(b.bags).weights]
+        for (i, j, side), weight in zip(from_a + from_b, weights, strict=True):
+            codes: list[int | None] = [int(a.bags.codes[i]), int(b.bags.codes[j])]
+            if preference[i, j] == self.lowest:  # it is like none of the other's terms
+                codes[1 - side] = None
+            parts[codes[0], codes[1], similarities[i, j]] += weight / (a.norms + b.norms).item()
+        return [Contribution(*pair, pair[2] * share) for pair, share in parts.items()]
+
+    def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
+        if self.similarity.whole is not None and 4 * len(a) > len(b):
+            rows = columns = self.similarity.whole
+        else:  # b's profiles are needed only at the few terms of a
+            a, rows = self.similarity.rows_for(a)
+            columns = np.ascontiguousarray(rows.T)
+        a_parts, b_parts = (self.weighted(bags.minor_then_major(), 1) for bags in (a, b))
+        from_b = greatest_products(a, rows, b_parts, self.lowest, self.space.bulk)
+        from_a = greatest_products(b, columns, a_parts, self.lowest, self.space.bulk)
+        major, minor = coefficients = np.empty((2, len(a), len(b)))
+        np.add(from_b[:, : len(b)], from_a[:, : len(a)].T, out=minor)
+        np.add(from_b[:, len(b) :], from_a[:, len(a) :].T, out=major)
+        a_counts, b_counts = (parts.bags.sizes.reshape(2, -1)[::-1] for parts in (a_parts, b_parts))
+
+        def scores(w: float) -> Floats:
+            a_norms, b_norms = np.polyval(a_counts, float(w)), np.polyval(b_counts, float(w))
+            if self.space.bulk:
+                from meshrel_cli.measures.headings.scorers.compiled_products import linear_over_sum
+
+                linear_over_sum(
+                    float(w), coefficients, a_norms, b_norms, values := np.empty(major.shape)
+                )
+            else:
+                with np.errstate(invalid="ignore"):
+                    values = (major * w + minor) / np.add.outer(a_norms, b_norms)
+            values[a_norms == 0] = values[:, b_norms == 0] = self.lowest
+            return values
+
+        return scores
+
+    def _paired_sums(self, a: Bags, b: Bags) -> Floats:
+        best = np.full(len(a.codes), self.lowest)
+        for own, starts, _, similarities in meetings(self.similarity, a, b):
+            best[own] = np.maximum.reduceat(similarities, starts)
+        return a.totals(best * self.weighted(a).weights)

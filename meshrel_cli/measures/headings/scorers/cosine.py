@@ -1,0 +1,148 @@
+"""Scores of the form aᵀSb / √(aᵀSa · bᵀSb), where S is the identity unless one is given."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from meshrel_cli.measures.anchor import Anchor
+from meshrel_cli.measures.headings.scorers.bag_scorer import (
+    Contribution,
+    Feature,
+    Scorer,
+    Vectors,
+    in_parts,
+    meetings,
+)
+from meshrel_cli.measures.headings.scorers.products import (
+    Weighted,
+    shared_products,
+    summed_products,
+)
+from meshrel_cli.model.arrays import Floats
+from meshrel_cli.model.bags import Bags
+from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.terms.matrix import TermMatrix
+from meshrel_cli.terms.space import TermSpace
+
+
+class Cosine(Scorer):
+    """Features are terms, then term–qualifier pairs. Those past `term_weights` weigh 1."""
+
+    def __init__(
+        self,
+        space: TermSpace,
+        term_weights: Floats,
+        w: float,
+        similarity: TermMatrix | None = None,
+        qualifiers: bool = False,
+    ) -> None:
+        super().__init__(space, w, similarity)
+        self.qualifiers = qualifiers
+        self._feature_weights = np.append(term_weights, 1.0)
+
+    def features(self, corpus: Corpus) -> Bags:
+        headings, pairs = self.space.headings(corpus), corpus.qualified
+        if not self.qualifiers:
+            return headings
+        codes = np.r_[headings.codes, pairs.codes.astype(np.int64) + 2 * self.space.size]
+        return Bags.gather(len(corpus), np.r_[headings.owners, pairs.owners], codes)
+
+    def meaning(self, feature: int) -> Feature:
+        if feature < self.space.size:
+            return super().meaning(feature)
+        qualifier, term = divmod(feature - self.space.size, self.space.background.vocabulary.size)
+        return Feature(term, qualifier)
+
+    def weighted(self, bags: Bags, w: float | None = None) -> Weighted:
+        factors = np.array([1, self.w if w is None else w], np.float64)
+        weights = self._feature_weights.take(bags.features, mode="clip")
+        return Weighted(bags, weights * factors[bags.codes & 1])
+
+    def norms(self, bags: Bags) -> Floats:
+        if self.similarity is not None and self.space.bulk:
+            from meshrel_cli.measures.headings.bounds.anchors import squares
+
+            return _root(squares(bags, self.code_weights, self.similarity))
+        return _root(in_parts(lambda part: self._paired_products(*[self.weighted(part)] * 2), bags))
+
+    def anchor(self, queries: Vectors) -> Anchor:
+        from meshrel_cli.measures.headings.bounds.anchors import sum_anchor
+
+        bags, weights = self.weighted(queries.bags)
+        unit = Weighted(bags, weights / queries.norms[bags.owners])
+        return sum_anchor(unit, self.similarity, self.weighted, self.code_weights)
+
+    def block(self, a: Vectors, b: Vectors) -> Floats:
+        scores = self._products(self.weighted(a.bags), self.weighted(b.bags))
+        scores /= a.norms[:, None] * b.norms
+        return scores
+
+    def pairs(self, a: Vectors, b: Vectors) -> Floats:
+        products = self._paired_products(self.weighted(a.bags), self.weighted(b.bags))
+        return products / (a.norms * b.norms)
+
+    def contributions(self, a: Vectors, b: Vectors) -> list[Contribution]:
+        if self.similarity is None:
+            similarities: Floats = np.equal.outer(a.bags.features, b.bags.features) * 1.0
+        else:
+            similarities = self.similarity.rows(a.bags.features)[:, b.bags.features]
+        weights = np.outer(self.weighted(a.bags).weights, self.weighted(b.bags).weights)
+        amounts = similarities * weights / (a.norms * b.norms)
+        return [
+            Contribution(
+                int(a.bags.codes[i]), int(b.bags.codes[j]), similarities[i, j], amounts[i, j]
+            )
+            for i, j in np.argwhere(amounts)
+        ]
+
+    def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
+        from meshrel_cli.measures.headings.scorers.compiled_products import quadratic_over_product
+
+        # With a = minor + w·major, each product is a quadratic in w.
+        parts = self._products(*(self.weighted(bags.minor_then_major(), 1) for bags in (a, b)))
+        (constant, linear), (mirrored, quadratic) = (
+            np.hsplit(half, 2) for half in np.vsplit(parts, 2)
+        )
+        coefficients = np.array([quadratic, linear, constant], order="C")
+        coefficients[1] += mirrored
+        a_squares, b_squares = self._square_coefficients(a), self._square_coefficients(b)
+
+        def scores(w: float) -> Floats:
+            norms = _root(np.polyval(a_squares, w)), _root(np.polyval(b_squares, w))
+            values = np.empty((len(a), len(b)))
+            quadratic_over_product(float(w), coefficients, *norms, values)
+            return values
+
+        return scores
+
+    def _square_coefficients(self, bags: Bags) -> Floats:
+        minor, major = bags.only(~bags.major), bags.only(bags.major)
+        sides = Bags.concat([major, major, minor]), Bags.concat([major, minor, minor])
+        products = self._paired_products(*(self.weighted(side, 1) for side in sides))
+        return np.asarray(products.reshape(3, -1) * [[1], [2], [1]])
+
+    def _products(self, a: Weighted, b: Weighted) -> Floats:
+        if self.similarity is None:
+            return shared_products(a, b)
+        bags, rows = self.similarity.covering(a.bags)
+        return summed_products(Weighted(bags, a.weights), rows, b, self.space.bulk)
+
+    def _paired_products(self, a: Weighted, b: Weighted) -> Floats:
+        if self.similarity is None:
+            left, right = _matrices(a, b)
+            return np.asarray((left * right).sum(axis=1))
+        met = np.zeros(len(a.weights))
+        for own, starts, other, similarities in meetings(self.similarity, a.bags, b.bags):
+            met[own] = np.add.reduceat(similarities * b.weights[other], starts)
+        return a.bags.totals(met * a.weights)
+
+
+def _matrices(*sides: Weighted) -> list[Any]:
+    width = max(int(bags.codes.max(initial=0)) for bags, _ in sides) // 2 + 1
+    return [bags.matrix(weights, width) for bags, weights in sides]
+
+
+def _root(squares: Floats) -> Floats:
+    """A vector of zeros (every term has IC 0) gets the norm 1, and so the score 0."""
+    return np.sqrt(np.where(squares > 0, squares, 1))

@@ -1,0 +1,32 @@
+"""Soft cosine: aᵀSb / √(aᵀSa · bᵀSb), where S holds the similarity of every two terms.
+
+S need not be positive semi-definite, so a score can exceed 1. It is never clipped.
+"""
+
+import numpy as np
+
+from meshrel_cli.measures.headings.scorers.cosine import Cosine
+from meshrel_cli.measures.headings.scorers.parameters import (
+    GRAPH,
+    IC,
+    SIMILARITY,
+    decay,
+    major_weight,
+    term_similarity,
+)
+from meshrel_cli.measures.measure import Measure, Settings
+from meshrel_cli.terms.space import TermSpace
+
+
+def _scorer(space: TermSpace, settings: Settings) -> Cosine:
+    weights = space.ic if settings["ic"] else np.ones(space.size)
+    return Cosine(space, weights, settings["w"], term_similarity(space, settings))
+
+
+SOFT_COSINE = Measure(
+    name="soft_cosine",
+    title="Soft cosine",
+    summary="A cosine in which terms that are close in the hierarchy count as partly shared.",
+    parameters=(IC, SIMILARITY, GRAPH, major_weight(3), decay(1)),
+    scorer=_scorer,
+)

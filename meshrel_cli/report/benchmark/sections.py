@@ -1,0 +1,175 @@
+"""The tables of a benchmark report."""
+
+from meshrel_cli.evaluation import published
+from meshrel_cli.evaluation.held_out import topic_mean
+from meshrel_cli.evaluation.intervals import Interval
+from meshrel_cli.evaluation.results import Results
+from meshrel_cli.messages import counted
+from meshrel_cli.report.text_table import TextTable, decimal
+
+_UNDEFINED_PHI = "φ is n/a where the publications classified, or the verdicts, are all of one kind."
+
+
+def summary(results: Results) -> list[TextTable]:
+    return [table1(results), *beside_published(results), *intervals(results), held_out(results)]
+
+
+def table1(results: Results) -> TextTable:
+    rows = [
+        [
+            outcome.variant.name,
+            *map(decimal, outcome.pooled),
+            *(
+                f"{decimal(mean)} ({decimal(skew)})"
+                for mean, skew in (outcome.separate, outcome.same)
+            ),
+        ]
+        for outcome in results.headline
+    ]
+    counts = ", ".join(counted(number, name[:-1]) for name, number in results.counts.items())
+    return TextTable(
+        f"Table 1 on {results.dataset.name}: plain cosine, then the best of each family "
+        f"({counted(len(results.grid.variants), 'variant')})",
+        ["Measure", "δ", "φ", "Separate topics", "Same topic"],
+        rows,
+        [
+            "The last two columns give the mean score (skewness).",
+            f"{counts}.",
+            *([_UNDEFINED_PHI] if any(row[2] == "n/a" for row in rows) else []),
+            results.heading_fit,
+            *results.notes,
+        ],
+    )
+
+
+def intervals(results: Results) -> list[TextTable]:
+    def cell(interval: Interval, sign: str = "") -> str:
+        estimate, low, high = (decimal(value, sign=sign) for value in interval)
+        return estimate if low == "n/a" else f"{estimate} [{low}, {high}]"
+
+    def table(test: int, symbol: str, topics: int) -> TextTable:
+        rows = [
+            [outcome.variant.name, cell(row[test]), cell(row[2 + test], "+")]
+            for outcome, row in results.intervals.items()
+        ]
+        rows[0][2] = ""  # plain cosine against itself
+        note = (
+            f"From resampling {topics} topics. No interval allows for the number of rows, or for "
+            "its variant having been chosen on these topics."
+            if topics > 1
+            else f"Intervals could not be estimated: they need 2 topics, not {topics}."
+        )
+        header = "Measure", symbol, "Difference from plain"
+        return TextTable(f"{symbol} with 95% intervals", header, rows, [note])
+
+    sampled = sum(topic.trials.possible for topic in results.topics)
+    return [table(0, "δ", len(results.topics)), table(1, "φ", sampled)]
+
+
+def held_out(results: Results) -> TextTable:
+    rows = []
+    for family, estimate in results.held_out.items():
+        scores = zip(estimate.in_sample, estimate.held_out, strict=True)
+        chosen = "; ".join(f"{o.variant.tuning or 'fixed'} ×{n}" for o, n in estimate.times_chosen)
+        rows.append([family, *(decimal(value) for test in scores for value in test), chosen])
+    plain = " and ".join(map(decimal, topic_mean(results.baseline.by_topic)))
+    notes = [f"These are means of the δ and φ within each topic. Plain cosine has {plain}."]
+    if len(results.topics) < 2:
+        notes.append(
+            "Held-out scores could not be estimated: with one topic, none can be left out."
+        )
+    elif any(len(family) == 1 for family in results.families.values()):
+        notes.append(
+            "A family of one variant has nothing to choose, so its two scores are the same."
+        )
+    return TextTable(
+        "Parameters chosen on all topics (in), and with the scored topic left out (out)",
+        ["Family", "δ in", "δ out", "φ in", "φ out", "Chosen"],
+        rows,
+        notes,
+        text_columns=(0, 5),
+    )
+
+
+def concordance(results: Results) -> TextTable:
+    rows = [
+        [row.parameter, row.without.name, row.with_it.name, decimal(row.coefficient, 8)]
+        for row in results.concordances
+    ]
+    lacking = (
+        "Could not be estimated: the grid has no two salton variants that differ only in those."
+    )
+    return TextTable(
+        "Lin's concordance of Salton's cosine with and without qualifiers or IC",
+        ["Parameter", "Without", "With", "Concordance"],
+        rows,
+        [] if rows else [lacking],
+        text_columns=(0, 1, 2),
+    )
+
+
+def variants(results: Results) -> TextTable:
+    rows = [
+        [
+            o.variant.name,
+            *(decimal(v, 4) for v in (*o.pooled, o.pooled.sum(), *o.separate, *o.same)),
+        ]
+        for o in results.of_grid
+    ]
+    shapes = "Separate: mean", "Separate: skew", "Same: mean", "Same: skew"
+    return TextTable("Every variant", ["Measure", "δ", "φ", "δ + φ", *shapes], rows)
+
+
+def per_topic(results: Results) -> TextTable:
+    titles = results.dataset.topic_titles
+    rows = [
+        [
+            f"{topic.name} {titles.get(topic.name, '')}".strip(),
+            outcome.variant.name,
+            *(decimal(value, 4) for value in outcome.by_topic[index]),
+            str(topic.relevant),
+            str(topic.not_relevant),
+        ]
+        for index, topic in enumerate(results.topics)
+        for outcome in results.headline
+    ]
+    return TextTable(
+        "The rows of Table 1, topic by topic",
+        ["Topic", "Measure", "δ", "φ", "Relevant", "Not relevant"],
+        rows,
+        ["per_topic.tsv has every variant."],
+        text_columns=(0, 1),
+    )
+
+
+def beside_published(results: Results) -> list[TextTable]:
+    if results.grid.dataset != published.DATASET:
+        return []
+    outcomes = {variant.name: outcome for variant, outcome in results.outcomes.items()}
+    rows = []
+    for name, theirs in published.TABLE_1.items():
+        rows.append([name, "published", *map(decimal, theirs)])
+        if outcome := outcomes.get(name):
+            ours = *outcome.pooled, *outcome.separate, *outcome.same
+            differences = (decimal(a - b, sign="+") for a, b in zip(ours, theirs, strict=True))
+            rows += [["", "this run", *map(decimal, ours)], ["", "difference", *differences]]
+    ours_counted = results.counts
+    counts = [
+        [name, f"{theirs:,}", f"{ours_counted[name]:,}", f"{ours_counted[name] - theirs:+,}"]
+        for name, theirs in published.COUNTS.items()
+    ]
+    return [
+        TextTable(
+            "The published Table 1 beside this run",
+            ["Measure", "Source", "δ", "φ", "Sep.", "(skew)", "Same", "(skew)"],
+            rows,
+            [f"PubMed has been re-indexed since the paper. {results.heading_fit}"],
+            text_columns=(0, 1),
+        ),
+        TextTable(
+            "The published counts beside this run",
+            ["Count", "Published", "This run", "Difference"],
+            counts,
+            [published.COUNTS_NOTE],
+        ),
+    ]

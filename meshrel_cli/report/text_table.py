@@ -1,0 +1,99 @@
+"""A small table of text, laid out once and then rendered for each medium."""
+
+import io
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from meshrel_cli.messages import printable
+from meshrel_cli.report.output import terminal_width
+
+_LATEX = {
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "δ": r"$\delta$",
+    "φ": r"$\phi$",
+}
+
+
+@dataclass(frozen=True)
+class TextTable:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+    text_columns: Sequence[int] = (0,)  # the others hold numbers
+
+    def to_text(self) -> str:
+        from rich import box
+        from rich.cells import cell_len
+        from rich.console import Console
+        from rich.table import Table
+        from rich.text import Text
+
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+        width, narrowest, widest = terminal_width(), 0, 0
+        for index, column in enumerate(zip(self.header, *self.rows, strict=True)):
+            is_text = index in self.text_columns
+            table.add_column(
+                Text(printable(column[0])),
+                justify="left" if is_text else "right",
+                overflow="fold",
+                no_wrap=not is_text,
+            )
+            narrowest += 2 + min(max(map(cell_len, column)), 18 if is_text else 99)
+            widest += 2 + max(map(cell_len, column))
+        for row in self.rows:
+            # A measure's name that does not fit then breaks between its parameters.
+            cells = (re.sub(r",(?=\w+=)", ", ", c) if widest > width else c for c in row)
+            table.add_row(*(Text(printable(cell)) for cell in cells))
+
+        text = io.StringIO()
+        # A terminal too narrow for the numbers wraps the lines, rather than losing digits.
+        console = Console(file=text, width=max(width, narrowest), color_system=None)
+        title, *notes = (Text(printable(line)) for line in (self.title, *self.notes))
+        for part in (title, *([table] if self.rows else []), *notes):
+            console.print(part)
+        return "".join(f"{line.rstrip()}\n" for line in text.getvalue().splitlines())
+
+    def to_markdown(self) -> str:
+        rules = ["---" if i in self.text_columns else "--:" for i in range(len(self.header))]
+        rows = [[_markdown(cell) for cell in row] for row in (self.header, *self.rows)]
+        table = "\n".join(f"| {' | '.join(row)} |" for row in (rows[0], rules, *rows[1:]))
+        return "\n\n".join([_markdown(self.title), table, *map(_markdown, self.notes)]) + "\n"
+
+    def to_latex(self) -> str:
+        """A `table` environment that needs no package."""
+        alignment = "".join("l" if i in self.text_columns else "r" for i in range(len(self.header)))
+        header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in (self.header, *self.rows))
+        lines = [
+            *(r"\begin{table}", r"\centering\scriptsize", rf"\caption{{{_latex(self.title)}}}"),
+            *(rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *rows, r"\hline"),
+            *(r"\end{tabular}", r"\par\smallskip\raggedright", *map(_latex, self.notes)),
+            r"\end{table}",
+        ]
+        return "\n".join(lines) + "\n"
+
+
+def decimal(value: float | None, places: int = 3, sign: str = "") -> str:
+    if value is None or math.isnan(value):
+        return "n/a"
+    return f"{value:{sign}z.{places}f}"
+
+
+def _markdown(text: str) -> str:
+    # An underscore inside a word, as in soft_cosine, is no markup.
+    text = re.sub(r"[\\`*\[\]|$~#!]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text))
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def _latex(text: str) -> str:
+    text = printable(text).translate(str.maketrans(_LATEX))
+    return re.sub(r"(?<![^ (])-(?=\d)", "$-$", text)

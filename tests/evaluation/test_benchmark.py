@@ -1,0 +1,182 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import PLAIN, small_dataset, tsv, write
+
+import meshrel_cli
+from meshrel_cli.evaluation.grid import read_grid
+from meshrel_cli.evaluation.r_random import r_sample
+from meshrel_cli.report.benchmark.report import Report
+
+
+def test_the_demo_runs_and_says_what_it_is(run):
+    result = run("benchmark", "--format", "table")
+    assert "10 topics" in result.stdout and PLAIN in result.stdout
+    for stream in (result.stdout, result.stderr):
+        assert "come from a rule" in stream and "not the paper's benchmark" in stream
+
+
+def test_both_tests_against_brute_force():
+    grid, topics = small_dataset(measures="[mts(w=2)]")
+    [row] = meshrel_cli.benchmark(grid).to_frame().to_dicts()
+
+    same, separate, cells = [], [], dict.fromkeys(["tp", "fp", "tn", "fn"], 0)
+    for relevant, others in topics.values():
+        options = {"records": "records.tsv", "frequencies": "records", "measure": "mts(w=2)"}
+        scores = meshrel_cli.score(relevant + others, **options).to_matrix().values.round(12)
+        count = len(relevant)
+        same += list(scores[np.triu_indices(count, 1)])
+        separate += list(scores[:count, count:].ravel())
+        for seed in range(1, 6):
+            yes, no = r_sample(count, 3, seed), [count + i for i in r_sample(len(others), 3, seed)]
+            for i in set(range(len(scores))) - {*yes, *no}:
+                guess = scores[i, yes].max() > scores[i, no].max()
+                cells["ft"[int(guess == (i < count))] + "np"[int(guess)]] += 1
+    assert row["cliffs_delta"] == pytest.approx(np.sign(np.subtract.outer(same, separate)).mean())
+    assert (row["n_same"], row["n_separate"]) == (len(same), len(separate))
+    assert {cell: row[cell] for cell in cells} == cells
+
+
+def test_table_1_has_plain_cosine_then_each_familys_best():
+    grid, _ = small_dataset(
+        measures="[{salton: {qualifiers: [false, true], w: 1..3}}, {mts: {w: [slim, 2]}}]"
+    )
+    report = meshrel_cli.benchmark(grid)
+    rows = report.to_frame().to_dicts()
+    best = [
+        max(part, key=lambda r: r["cliffs_delta"] + r["phi"])
+        for part in (rows[:3], rows[3:6], rows[6:])
+    ]
+    assert len(rows) == 8
+    assert report.table1()["measure"].to_list() == [PLAIN, *(row["measure"] for row in best)]
+
+
+def test_formats_agree(run):
+    grid, _ = small_dataset()
+    piped = run("benchmark", "--config", grid, "--out", "out").stdout
+    assert Path("out/results.tsv").read_text() == piped
+    assert (
+        json.loads(run("benchmark", "--config", grid, "--format", "json").stdout)
+        == tsv(piped).to_dicts()
+    )
+
+
+def test_the_order_of_the_judgements_does_not_matter(run):
+    grid, _ = small_dataset()
+    before = run("benchmark", "--config", grid).stdout
+    header, *rows = Path("judgements.tsv").read_text().splitlines(keepends=True)
+    write("judgements.tsv", header + "".join(reversed(rows)))
+    assert run("benchmark", "--config", grid).stdout == before
+
+
+def test_grades_shares_and_small_topics(run):
+    grid, topics = small_dataset()
+    ids = [id_ for sides in topics.values() for side in sides for id_ in side]
+    missing = [str(99_000_000 + i) for i in range(30)]
+
+    def qrels(topic, grade, judged):
+        return "".join(f"{topic} 0 {id_} {grade}\n" for id_ in judged)
+
+    write(
+        "judgements.tsv",
+        # Exactly 10%, counting the possibly relevant and those without a record.
+        qrels("edge", 2, ids[:2]) + qrels("edge", 1, ids[2:4])
+        + qrels("edge", 0, ids[:10] + missing)
+        + qrels("rare", 2, ids[:3]) + qrels("rare", 0, ids[3:6] + missing),
+    )  # fmt: skip
+    result = run("benchmark", "--config", grid)
+    row = tsv(result.stdout).row(0, named=True)
+    assert (row["n_same"], row["n_separate"], row["tp"] + row["tn"]) == (1, 2 * 6, 0)
+    assert np.isnan(row["phi"])
+    assert "Topic rare is left out: 3 of 36 relevant" in result.stderr
+    assert "Topic edge is left out of φ" in result.stderr
+    assert "30 publications not found" in result.stderr
+
+
+def test_no_usable_topic(run):
+    grid, _ = small_dataset()
+    write("judgements.tsv", "topic\tpmid\trelevant\nt\t401440\t0\nt\t401441\t0\n")
+    assert "no usable topic" in run("benchmark", "--config", grid, code=1).stderr
+
+
+def test_a_failed_run_leaves_the_earlier_report(run, monkeypatch):
+    grid, _ = small_dataset()
+    earlier = write("out/results.tsv", "earlier")
+
+    def full_disk(self):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Report, "to_tsv", full_disk)
+    assert "No space left" in run("benchmark", "--config", grid, "--out", "out", code=1).stderr
+    assert earlier.read_text() == "earlier"
+    assert list(Path("out").iterdir()) == [earlier]
+
+
+def test_lists_and_ranges_multiply_out_and_paths_are_relative_to_the_grid():
+    write("study/qrels.txt", "")
+    grid = read_grid(
+        write(
+            "study/grid.yaml",
+            "dataset: {judgements: qrels.txt}\nmeasures:\n"
+            "  - mts: &shared {graph: unit, w: [slim, 1..2], lambda: [distance, 0.5]}\n"
+            "  - mts: {<<: *shared, w: 2..3}\n  - soft_cosine(w=3)\n  - salton:\n",
+        )
+    )
+    assert grid.dataset.judgements == Path("study/qrels.txt")
+    assert [variant.name for variant in grid.variants] == [
+        *(
+            f"mts(graph=unit,w={w},lambda={d})"
+            for w in ("slim", 1, 2, 3)
+            for d in ("distance", 0.5)
+        ),
+        "soft_cosine(ic=true,graph=delta_ic,w=3,lambda=1)",
+        "salton(ic=true,qualifiers=false,w=2)",
+    ]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_grid_however_it_was_typed_and_saved(encoding):
+    text = "# Grün\r\n\r\nDataset : DEMO \t\r\nMEASURES:\r\n  - MTS: {W: [ Slim , 1 .. 2 ]}  \r\n"
+    grid = read_grid(write("grid.yaml", text.encode(encoding)))
+    assert grid.dataset == "demo"
+    assert [variant.settings["w"] for variant in grid.variants] == ["slim", 1, 2]
+
+
+GOOD = "dataset: demo\nmeasures: [salton]\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            GOOD + "frequences: records",
+            "line 3: unknown key 'frequences'. Did you mean 'frequencies'",
+        ),
+        (GOOD + "dataset: demo", "line 3: 'dataset' is given twice"),
+        (
+            GOOD + "min_relevant_share: 10",
+            "line 3: min_relevant_share must be a number from 0 to 1",
+        ),
+        (GOOD + "classification: {iterations: 0}", "iterations must be a whole number"),
+        (GOOD + "classification: {samples: 5}", "unknown key 'samples'"),
+        (GOOD + "frequencies: record", "Did you mean 'records'"),
+        ("dataset: demo", "'measures' is missing"),
+        ("dataset: demo\nmeasures: []", "'measures' is empty"),
+        ("dataset: dem\nmeasures: [salton]", "Did you mean 'demo'"),
+        ("dataset: {judgements: absent.tsv}\nmeasures: [salton]", "no such file: absent.tsv"),
+        ("dataset: demo\nmeasures:\n- saltn: {w: 1}", "line 3: unknown measure 'saltn'"),
+        ("dataset: demo\nmeasures:\n- mts:\n    lamda: 1", "line 4: unknown mts parameter 'lamda'"),
+        ("dataset: demo\nmeasures:\n- mts: {w: 5..1}", "range 5..1 is empty"),
+        ("dataset: demo\nmeasures:\n- mts: {w: []}", "is empty"),
+        ("dataset: demo\nmeasures:\n- mts: {w: [[1]]}", "single value"),
+        ("dataset: demo\nmeasures:\n- salton: {w: true}", "positive number"),
+        ("dataset: [demo\n", "not valid YAML"),
+        ("dataset: demo\nmeasures:\n- mts: {similarity: lin, graph: unit}", "line 3: graph has an"),
+        ("just words", "'key: value'"),
+    ],
+)
+def test_bad_grids(run, text, message):
+    stderr = run("benchmark", "--config", write("grid.yaml", text), code=2).stderr
+    assert message in stderr and "grid.yaml" in stderr

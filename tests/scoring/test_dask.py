@@ -1,0 +1,87 @@
+"""`--scheduler`, on a real Dask scheduler and two workers on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+import time
+
+import polars as pl
+import pytest
+from distributed import Client
+from support import COMMAND, EXAMPLE, write
+
+import meshrel_cli
+from meshrel_cli.scoring import on_dask
+from meshrel_cli.sources.bundled import bundled_records
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """The scheduler's address, then its process and the workers'."""
+    processes, file = [], tmp_path / "scheduler.json"
+
+    def start(*arguments):
+        local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+        command = [sys.executable, "-m", "dask", *arguments, *local, "--scheduler-file", file]
+        processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+
+    try:
+        start("scheduler", "--port", "0")
+        deadline = time.monotonic() + 60
+        while not (file.exists() and file.read_text().endswith("}")):
+            assert time.monotonic() < deadline and processes[0].poll() is None
+            time.sleep(0.1)
+        for _ in range(2):
+            start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path)
+        address = json.loads(file.read_text())["address"]
+        with Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address, processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_the_same_output_as_a_local_run_and_what_a_killed_process_does(run, dask):
+    address, (scheduler, worker, _) = dask
+    for options in (
+        [],
+        ["--top", 2, "--measure", "mts"],
+        ["--against", EXAMPLE, "--min-score", 0.1],
+    ):
+        assert (
+            run("score", EXAMPLE, *options, "--scheduler", address).stdout
+            == run("score", EXAMPLE, *options).stdout
+        )
+
+    ids = write("ids.txt", "\n".join(bundled_records().ids[:14_000]))
+    options = {"top": 5, "measure": "salton"}
+    batches = meshrel_cli.score(ids, **options, scheduler=address).batches()
+    first = next(batches)
+    worker.kill()
+    rest = list(batches)
+    assert len(rest) > 20  # more than were under way at the time
+    assert pl.concat([first, *rest]).equals(meshrel_cli.score(ids, **options).to_frame())
+
+    command = [*COMMAND, "score", ids, "--top", "5", "--measure", "mts", "--scheduler", address]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.read(1_000)
+        scheduler.kill()
+        _, errors = process.communicate(timeout=60)
+    assert process.returncode == 1 and b"was lost" in errors and b"Traceback" not in errors
+
+
+def test_a_scheduler_that_is_not_there(run, monkeypatch):
+    monkeypatch.setattr(on_dask, "_SECONDS_TO_CONNECT", 0.5)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        result = run("score", EXAMPLE, "--scheduler", address, code=1)
+    assert address in result.stderr and not result.stdout
+
+
+def test_without_dask_installed(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "extra 'dask'" in run("score", EXAMPLE, "--scheduler", "127.0.0.1:1", code=2).stderr
