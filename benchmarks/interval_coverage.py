@@ -18,7 +18,7 @@ import polars as pl
 from meshrel_cli.evaluation.benchmark import run_benchmark
 from meshrel_cli.evaluation.grid import read_grid
 from meshrel_cli.evaluation.intervals import intervals
-from meshrel_cli.measures.registry import parse_variant
+from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.model.records import HAS_HEADINGS
 from meshrel_cli.sources.bundled import bundled_records
 from meshrel_cli.sources.lookup import PubMedAccess

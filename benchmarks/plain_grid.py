@@ -12,6 +12,7 @@ from scipy import sparse, stats
 from meshrel_cli.evaluation.grid import read_grid
 from meshrel_cli.evaluation.topics import gather_topics, screen
 from meshrel_cli.model.corpus import match
+from meshrel_cli.model.needs import NEEDS_HEADINGS
 from meshrel_cli.sources.datasets import own_dataset
 from meshrel_cli.sources.lookup import PubMedAccess
 from meshrel_cli.sources.vocabularies import open_vocabulary
@@ -64,11 +65,11 @@ def confusion(scores, relevant, samples):
 def main(config):
     grid = read_grid(config)
     vocabulary = open_vocabulary(grid.vocabulary)
-    dataset = own_dataset(grid.dataset, vocabulary, PubMedAccess(offline=True))
+    dataset = own_dataset(grid.dataset, vocabulary, PubMedAccess(offline=True), NEEDS_HEADINGS)
     corpus, _ = match(dataset.records, vocabulary)
     background = Background(vocabulary, corpus.term_counts())
     judgements, _ = screen(dataset.judgements, grid.min_relevant_share)
-    topics, _ = gather_topics(judgements, corpus, grid.sampling)
+    topics, _ = gather_topics(judgements, corpus, grid.sampling, NEEDS_HEADINGS)
     draw = grid.sampling.draw
     samples = [(draw(t.relevant), t.relevant + draw(t.not_relevant)) for t in topics]
     topic_terms = [np.unique(topic.corpus.headings.features) for topic in topics]

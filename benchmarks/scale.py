@@ -21,15 +21,16 @@ from timing import MESHREL, compare, describe_machine, run
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import read_records
-from meshrel_cli.measures.registry import parse_variant
+from meshrel_cli.measures.contract import Context
+from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.model.corpus import match
 from meshrel_cli.parallel import spans, thread_map
 from meshrel_cli.scoring.job import Job
 from meshrel_cli.scoring.plan import Plan
-from meshrel_cli.scoring.search.similar import Finder
+from meshrel_cli.scoring.search.similar import IndexedSearch
 from meshrel_cli.sources.bundled import bundled_records, bundled_vocabulary
 from meshrel_cli.sources.frequencies import outside_frequencies
-from meshrel_cli.sources.search_pool import open_collection
+from meshrel_cli.sources.search_pool import SearchPool
 from meshrel_cli.sources.store.library import Library
 from meshrel_cli.terms.space import Background, TermSpace
 
@@ -52,6 +53,10 @@ def corpus_of(records):
     return corpus, Background(corpus.vocabulary, corpus.term_counts())
 
 
+def context_of(background):
+    return Context(background, None, bulk=True)
+
+
 def unit_rows(bags, width, precision=np.float64):
     weights = (bags.sizes[bags.owners] ** -0.5).astype(precision)
     arrays = weights, bags.features.astype(np.int32), bags.offsets.astype(np.int32)
@@ -62,7 +67,7 @@ def pairs(cohen, **_):
     from gensim.similarities import SparseTermSimilarityMatrix
 
     corpus, background = corpus_of(cohen)
-    job = Job(corpus, background, [SOFT_COSINE])
+    job = Job(corpus, context_of(background), [SOFT_COSINE])
     [(scorer, vectors)] = job.encoded()
     similarity = scorer.similarity.whole
     matrix = vectors.bags.matrix(scorer.weighted(vectors.bags).weights, len(similarity))
@@ -129,7 +134,13 @@ def network(cohen, scratch, **_):
 
     def ours(corpus, background, measure):  # from the headings, the term matrix included
         rows = np.arange(len(corpus))
-        plan = Plan(Job(corpus, background, [parse_variant(measure)]), "within", rows, rows, top=20)
+        plan = Plan(
+            Job(corpus, context_of(background), [parse_variant(measure)]),
+            "within",
+            rows,
+            rows,
+            top=20,
+        )
         return timed(lambda: list(plan.batches().items))[0]
 
     def plain(rows):
@@ -182,11 +193,11 @@ def library(scratch, **_):
         print(f"  {part} on disk: {sum(path.stat().st_size for path in files) / 1e6:.0f} MB")
 
     vocabulary = bundled_vocabulary()
-    [segment] = open_collection(vocabulary)
+    [segment] = SearchPool(vocabulary).indexed()
     corpus = segment.index.corpus
     background = Background(vocabulary, outside_frequencies("bundled", vocabulary).counts)
     queries, _ = corpus_of(resampled(bundled_records(), 20))
-    finder = Finder([segment], background, SOFT_COSINE)
+    finder = IndexedSearch([segment], SOFT_COSINE.scorer(context_of(background)), "timed")
     seconds, _ = timed(lambda: list(finder.matches(queries, 20)), 3)
     matrix, vector = unit_rows(corpus.headings, vocabulary.size), np.ones(vocabulary.size)
     work = f"One query on {len(corpus):,} ({np.count_nonzero(segment.index.counts):,} descriptors)"

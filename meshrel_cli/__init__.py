@@ -7,6 +7,7 @@ from meshrel_cli.errors import DataError, MeshrelError, UsageError
 
 if TYPE_CHECKING:
     from meshrel_cli.api.benchmark import benchmark
+    from meshrel_cli.api.define import define
     from meshrel_cli.api.download import download
     from meshrel_cli.api.explain import explain
     from meshrel_cli.api.import_records import import_records
@@ -28,6 +29,7 @@ __all__ = [
     "Scores",
     "UsageError",
     "benchmark",
+    "define",
     "download",
     "explain",
     "import_records",
@@ -44,6 +46,7 @@ _HOMES = {
     "Report": "report.benchmark.report",
     "Scores": "report.scores",
     "benchmark": "api.benchmark",
+    "define": "api.define",
     "download": "api.download",
     "explain": "api.explain",
     "import_records": "api.import_records",

@@ -11,14 +11,19 @@ import numpy as np
 from llvmlite import ir
 from numba import njit, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, models, register_jitable, register_model
 
 from meshrel_cli.model.arrays import Floats
+from meshrel_cli.model.bags import code_of, feature_of
+from meshrel_cli.parallel import LANES
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-LANES = 32
-_CACHE_LINE = 64
+_CACHE_LINE = 64  # bytes
+
+# So that kernels can call them too.
+register_jitable(code_of)
+register_jitable(feature_of)
 
 
 def kernel(function: F) -> F:
@@ -30,7 +35,7 @@ def kernel(function: F) -> F:
         return cast(F, njit(**options)(function))
 
 
-def vectors(count: int, precision: type[np.floating]) -> Floats:
+def aligned_rows(count: int, precision: type[np.floating]) -> Floats:
     """Unfilled rows of `LANES` numbers. Each starts a cache line, so it loads twice as fast."""
     size = count * LANES * np.dtype(precision).itemsize
     memory = np.empty(size + _CACHE_LINE, np.uint8)

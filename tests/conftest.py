@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from loopback import guards
 
 from meshrel_cli.commands.main import main
+from meshrel_cli.measures import registry
 from meshrel_cli.sources.remote import eutils, http
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -29,6 +30,7 @@ def isolated(tmp_path, monkeypatch):
     monkeypatch.setenv("MESHREL_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("MESHREL_OFFLINE", "1")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(registry, "_defined", {})
     for name in os.environ:
         if name.startswith("NCBI_") or name.lower().endswith("_proxy"):
             monkeypatch.delenv(name)

@@ -6,13 +6,14 @@ import sys
 from pathlib import Path
 from xml.sax.saxutils import escape
 
+import numpy as np
 import polars as pl
 
+from meshrel_cli.measures.contract import Context
 from meshrel_cli.model.corpus import match
 from meshrel_cli.model.hierarchy import from_tree_numbers
 from meshrel_cli.model.records import Heading, Record, Records
 from meshrel_cli.sources.bundled import bundled_records
-from meshrel_cli.terms.space import Background, TermSpace
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = [sys.executable, "-m", "meshrel_cli"]
@@ -92,6 +93,13 @@ def write(name, content):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
+
+
+def write_vectors(name, ids, width=5):
+    """Random vectors as a table. Gives their cosines."""
+    values = np.random.default_rng(0).normal(size=(len(ids), width))
+    pl.DataFrame(values).insert_column(0, pl.Series("id", ids)).write_csv(name, separator="\t")
+    return values @ values.T / np.outer(*[np.linalg.norm(values, axis=1)] * 2)
 
 
 def tsv(text):
@@ -191,10 +199,10 @@ def random_world(seed, terms=30, publications=12):
     return trees, records
 
 
-def space_of(trees, records, bulk=False):
+def context_of(trees, records, bulk=False):
     vocabulary = vocabulary_of(trees)
     corpus, _ = match(Records.collect(records), vocabulary)
-    return corpus, TermSpace.of(corpus, Background(vocabulary, corpus.term_counts()), bulk)
+    return corpus, Context.of(vocabulary, corpus.term_counts()).narrowed(corpus, bulk)
 
 
 def assert_reference_grid(output, shared):

@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 import zipfile
@@ -12,15 +13,25 @@ LAYERS = "commands api report evaluation scoring measures terms sources formats 
 
 
 def imports_of(folder):
+    return (module.split(".")[1] for module in modules_imported_in(folder))
+
+
+def modules_imported_in(folder):
     for path in (ROOT / "meshrel_cli" / folder).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("meshrel_cli."):
-                yield node.module.split(".")[1]
+                yield node.module
 
 
 @pytest.mark.parametrize("layer", LAYERS[1:])
 def test_imports_point_one_way(layer):
     assert not set(imports_of(layer)) & set(LAYERS[: LAYERS.index(layer)])
+
+
+@pytest.mark.parametrize("layer", LAYERS[: LAYERS.index("measures")])
+def test_nothing_above_the_measures_knows_their_insides(layer):
+    insides = r"meshrel_cli\.(terms|model\.bags|measures\.headings\.(scorers|bounds))"
+    assert not [module for module in modules_imported_in(layer) if re.match(insides, module)]
 
 
 def test_commands_use_only_the_public_api():
@@ -55,6 +66,7 @@ def test_measures_are_listed_with_their_defaults(run):
     assert "mts(graph=delta_ic,w=16,lambda=2)" in run("measures").stdout
 
 
+@pytest.mark.slow
 def test_the_wheel_is_small_and_works_outside_the_checkout(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)

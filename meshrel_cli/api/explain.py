@@ -1,9 +1,9 @@
-"""`explain`: which term pairs make up a score."""
+"""`explain`: which parts make up a score."""
 
 from meshrel_cli.api.workspace import Inputs, Workspace
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.measures.registry import parse_variant
+from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.report.explanation import Explanation
 from meshrel_cli.scoring.explain import explain_pair
 from meshrel_cli.sources.lookup import PubMedAccess
@@ -23,13 +23,14 @@ def explain(
 ) -> Explanation:
     """Take apart the score that `score` gives these two publications with the same options."""
     variant = parse_variant(measure)
-    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh))
+    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), variant.needs)
     ids = workspace.named_ids([a, b])
-    selection, background = workspace.select(ids, frequencies, strict)
-    if lacking := selection.not_found + selection.without_headings:
+    selection, context = workspace.select(ids, frequencies, strict)
+    if lacking := [id_ for left_out in selection.left_out.values() for id_ in left_out]:
+        needed = str(variant.needs).replace("usable ", "")
         raise DataError(
-            f"there is no score to explain without headings for {' and '.join(lacking)}."
+            f"there is no score to explain without {needed} for {' and '.join(lacking)}."
         )
     pair = selection.corpus[selection.corpus.rows_of(ids)]
-    score, parts = explain_pair(pair, background, variant)
+    score, parts = explain_pair(pair, context, variant)
     return Explanation(variant.name, score, pair.publications, parts)

@@ -2,25 +2,30 @@
 
 import polars as pl
 
-from meshrel_cli.measures.measure import Parameter, spelled
-from meshrel_cli.measures.registry import MEASURES
+from meshrel_cli.measures.parameter import FileParameter, Parameter, spelled
+from meshrel_cli.measures.registry import all_measures
 
 
 def list_measures() -> pl.DataFrame:
     """A row for each parameter of each measure."""
     columns = "measure", "default_name", "summary", "parameter", "default", "values", "meaning"
     rows: list[tuple[str | None, ...]] = []
-    for measure in MEASURES:
+    for measure in all_measures():
         about = measure.name, measure.variant({}).name, measure.summary
         settings = [
-            (p.name, spelled(p.default), p.allowed, p.meaning + _condition(p))
-            for p in measure.parameters
+            (p.name, _default(p), p.allowed, p.meaning + _condition(p)) for p in measure.parameters
         ]
         rows += [(*about, *row) for row in settings] or [(*about, None, None, None, None)]
     return pl.DataFrame(rows, dict.fromkeys(columns, pl.String), orient="row")
 
 
+def _default(parameter: Parameter) -> str | None:
+    return None if isinstance(parameter, FileParameter) else spelled(parameter.default)
+
+
 def _condition(parameter: Parameter) -> str:
-    if parameter.needs:
-        return " (with {}={})".format(*parameter.needs)
+    if parameter.only_with:
+        return " (with {}={})".format(*parameter.only_with)
+    if isinstance(parameter, FileParameter):
+        return "" if parameter.required else " (optional)"
     return "" if parameter.named_at_default else f" (default: {spelled(parameter.default)})"

@@ -1,13 +1,11 @@
 """`load`: the headings of publications, as the measures see them."""
 
-from collections import defaultdict
-
 import polars as pl
 
 from meshrel_cli.api.workspace import Inputs, Workspace
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.model.needs import NEEDS_HEADINGS
 from meshrel_cli.sources.lookup import PubMedAccess
-from meshrel_cli.sources.selection import Selection
 
 
 def load(
@@ -23,23 +21,10 @@ def load(
 
     The columns are `id`, `descriptor`, `name`, `major`, `qualifiers`, `title`, `journal`, `year`.
     """
-    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh))
+    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), NEEDS_HEADINGS)
     [ids] = workspace.ids_in(inputs)
-    corpus = Selection.of(ids, *workspace.find(ids)).reported(strict).corpus
-    headings, qualified = corpus.headings, corpus.qualified
-
-    names = defaultdict(list)
-    for row, feature in zip(qualified.owners.tolist(), qualified.features.tolist(), strict=True):
-        qualifier, term = divmod(feature, corpus.vocabulary.size)
-        names[row, term].append(corpus.qualifiers[qualifier])
-    keys = zip(headings.owners.tolist(), headings.features.tolist(), strict=True)
-
-    terms = corpus.vocabulary.terms[headings.features]
-    return corpus.publications[headings.owners].select(
-        "id",
-        terms["id"].alias("descriptor"),
-        terms["name"],
-        pl.Series("major", headings.major),
-        pl.Series("qualifiers", ["|".join(names[key]) for key in keys], pl.String),
-        pl.exclude("id"),
+    corpus = workspace.selection(ids).reported(strict).corpus
+    headings = corpus.heading_rows()
+    return corpus.publications[headings["row"]].select(
+        "id", *headings.drop("row"), "title", "journal", "year"
     )

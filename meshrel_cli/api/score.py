@@ -7,8 +7,10 @@ from meshrel_cli.api.workspace import Input, Inputs, Workspace, as_file
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.formats.pairs import read_pairs
-from meshrel_cli.measures.registry import parse_variant
+from meshrel_cli.measures.names import parse_variant
+from meshrel_cli.measures.user_file import UserFiles
 from meshrel_cli.messages import counted, log
+from meshrel_cli.model.needs import Needs
 from meshrel_cli.report.scores import Scores
 from meshrel_cli.scoring.job import Job
 from meshrel_cli.scoring.plan import Plan
@@ -37,7 +39,8 @@ def score(
     The inputs are read and checked now; the scores are computed when they are asked for.
     """
     names = [measure] if isinstance(measure, str) or not isinstance(measure, Iterable) else measure
-    variants = list(dict.fromkeys(map(parse_variant, names)))
+    files = UserFiles()
+    variants = list(dict.fromkeys(parse_variant(name, files) for name in names))
     for is_wrong, problem in [
         (not variants, "name at least one measure."),
         (inputs is None and pairs is None, "name the publications to score, or give pairs."),
@@ -48,13 +51,14 @@ def score(
         if is_wrong:
             raise UsageError(problem)
 
-    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh))
+    needs = Needs.of_all(variant.needs for variant in variants)
+    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), needs)
     left_ids, right_ids = workspace.ids_in(inputs, against)
     if pairs is not None:
         listed = read_pairs(as_file(pairs), workspace.lookup.conventions)
         left_ids, right_ids = [a for a, _ in listed], [b for _, b in listed]
-    selection, background = workspace.select(left_ids + right_ids, frequencies, strict)
-    job = Job(selection.corpus, background, variants)
+    selection, context = workspace.select(left_ids + right_ids, frequencies, strict)
+    job = Job(selection.corpus, context, variants)
     left, right = job.corpus.rows_of(left_ids), job.corpus.rows_of(right_ids)
 
     if pairs is not None:
@@ -70,10 +74,10 @@ def score(
     if min(len(plan.left), len(plan.right)) < (2 if plan.pairing == "within" else 1):
         side = "nothing to score against" if len(plan.left) else "no input"
         reasons = {
-            "within": "that takes two publications with usable headings, "
+            "within": f"that takes two publications with {needs}, "
             f"and {counted(len(job.corpus), 'publication')} had any",
-            "across": f"{side} has usable headings",
-            "listed": "in none do both publications have usable headings",
+            "across": f"{side} has {needs}",
+            "listed": f"in none do both publications have {needs}",
         }
         raise DataError(f"there is no pair to score: {reasons[plan.pairing]}.")
     if plan.pairing == "across":

@@ -5,12 +5,15 @@ from collections.abc import Iterable
 from meshrel_cli.api.workspace import Inputs, Workspace
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.measures.registry import parse_variant
+from meshrel_cli.measures.abilities import Bounding
+from meshrel_cli.measures.names import parse_variant
+from meshrel_cli.messages import counted, log
+from meshrel_cli.model.arrays import checksum_of
 from meshrel_cli.report.neighbours import Neighbours
-from meshrel_cli.scoring.search.similar import Finder
+from meshrel_cli.scoring.search.similar import IndexedSearch, nearest, scan
+from meshrel_cli.sources.frequencies import own_frequencies
 from meshrel_cli.sources.lookup import PubMedAccess
-from meshrel_cli.sources.search_pool import collection_frequencies, open_collection
-from meshrel_cli.sources.selection import Selection
+from meshrel_cli.sources.search_pool import SearchPool
 
 
 def similar(
@@ -25,29 +28,35 @@ def similar(
     refresh: bool = False,
     strict: bool = False,
 ) -> Neighbours:
-    """The exact `top` nearest publications in the library, or the bundled ones if it is empty.
+    """The exact `top` nearest publications in the library.
 
-    The `records` background is the publications searched, and any query that is not among them.
+    Until something is imported, the bundled records are searched too, or else all that a file of
+    vectors or scores is about. The `records` background is the publications searched, and any
+    query that is not among them.
     """
     variant = parse_variant(measure)
     if top < 1:
         raise UsageError("top must be at least 1.")
-    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh))
+    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), variant.needs)
     wanted = workspace.named_ids(
         [ids] if isinstance(ids, str) or not isinstance(ids, Iterable) else ids
     )
     outside = workspace.outside_frequencies(frequencies)
 
-    # Before the look-up, which may add the queries to the library.
-    segments = open_collection(workspace.vocabulary)
-    queries = Selection.of(wanted, *workspace.find(wanted)).reported(strict).corpus
+    queries, needs = workspace.selection(wanted).reported(strict).corpus, variant.needs
     if not len(queries):
-        raise DataError("none of these publications has usable headings.")
-    if not sum(map(len, segments)):
-        raise DataError(
-            f"no publication in the library has a heading in {queries.vocabulary.name}."
-        )
-    background = workspace.background(outside or collection_frequencies(segments, queries))
-    return Neighbours(
-        queries.publications, Finder(segments, background, variant).nearest(queries, top)
-    )
+        raise DataError(f"none of these publications has {needs}.")
+
+    pool = SearchPool(workspace.vocabulary)  # after the look-up, which may add to the library
+    counts = outside or (pool.frequencies if needs.reads_records else own_frequencies)(queries)
+    scorer = variant.scorer(workspace.context(counts))
+    if isinstance(scorer, Bounding):
+        identity = checksum_of(variant.name, counts.counts)[:24]
+        found = IndexedSearch(pool.indexed(), scorer, identity).found(queries, top)
+    elif pool.has_imports or needs.reads_records:
+        found = scan(pool.in_parts(needs), scorer, queries, top)
+    else:
+        listed = workspace.selection(needs.listings[0].ids.to_list()).corpus
+        log.info(f"Searching the {counted(len(listed), 'publication')} with {needs}.")
+        found = scan([listed], scorer, queries, top)
+    return Neighbours(queries.publications, nearest(found, queries, top))

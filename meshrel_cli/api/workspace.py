@@ -13,15 +13,16 @@ from meshrel_cli.formats.ids import as_pmid, why_not_a_pmid
 from meshrel_cli.formats.input_file import InputFile, PathLike
 from meshrel_cli.formats.publications import holds_records, read_ids
 from meshrel_cli.formats.spreadsheets import frame_text, open_file
+from meshrel_cli.measures.contract import Context
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.corpus import Corpus, Mismatches, match
+from meshrel_cli.model.needs import Needs
 from meshrel_cli.model.records import Records
 from meshrel_cli.sources.frequencies import Frequencies, outside_frequencies, own_frequencies
 from meshrel_cli.sources.lookup import Lookup, PubMedAccess
 from meshrel_cli.sources.selection import Selection
 from meshrel_cli.sources.store.library import Library
 from meshrel_cli.sources.vocabularies import open_vocabulary
-from meshrel_cli.terms.space import Background
 
 Input: TypeAlias = PathLike | int | pl.DataFrame
 Inputs: TypeAlias = Input | Iterable[Input]
@@ -47,9 +48,14 @@ def as_file(item: Input) -> InputFile:
 class Workspace:
     """The vocabulary and the records that one call works with."""
 
-    def __init__(self, records: Inputs | None, vocabulary: PathLike, access: PubMedAccess) -> None:
+    def __init__(
+        self, records: Inputs | None, vocabulary: PathLike, access: PubMedAccess, needs: Needs
+    ) -> None:
+        self.needs = needs
         self.vocabulary = open_vocabulary(vocabulary)
-        self.lookup = Lookup(self.vocabulary, [as_file(item) for item in each(records)], access)
+        self.lookup = Lookup(
+            self.vocabulary, [as_file(item) for item in each(records)], access, needs
+        )
 
     def ids_in(self, *groups: Inputs | None) -> list[list[str]]:
         """The ids of each group of inputs, once each and in order."""
@@ -85,14 +91,17 @@ class Workspace:
 
     def select(
         self, ids: Sequence[str], frequencies: PathLike | None, strict: bool
-    ) -> tuple[Selection, Background]:
-        """The publications that can be scored, and the background to score them against."""
+    ) -> tuple[Selection, Context]:
+        """The publications that can be scored, and what they are scored against."""
         outside = self.outside_frequencies(frequencies)
-        pool, mismatches = self.find(ids, whole_files=outside is None)
-        background = self.background(outside or own_frequencies(pool))
-        return Selection.of(ids, pool, mismatches).reported(strict), background
+        pool, mismatches = self._find(ids, whole_files=outside is None)
+        context = self.context(outside or own_frequencies(pool))
+        return Selection.of(ids, pool, mismatches, self.needs).reported(strict), context
 
-    def find(self, ids: Sequence[str], whole_files: bool = False) -> tuple[Corpus, Mismatches]:
+    def selection(self, ids: Sequence[str]) -> Selection:
+        return Selection.of(ids, *self._find(ids), self.needs)
+
+    def _find(self, ids: Sequence[str], whole_files: bool = False) -> tuple[Corpus, Mismatches]:
         given = self.lookup.given if whole_files else self.lookup.given.among(ids)
         records = Records.merge([given, self.lookup.elsewhere(ids)])
         return match(records.existing(), self.vocabulary)
@@ -100,14 +109,14 @@ class Workspace:
     def outside_frequencies(self, which: PathLike | None) -> Frequencies | None:
         """None where the records at hand are the background."""
         if which is None:
-            which = "bundled" if self.vocabulary.is_mesh else "records"
+            which = "bundled" if self.vocabulary.is_mesh and self.needs.reads_records else "records"
         if not isinstance(which, str | os.PathLike):
             raise UsageError(f"frequencies must be a name or a path, not {type(which).__name__}.")
         return None if which == "records" else outside_frequencies(which, self.vocabulary)
 
-    def background(self, frequencies: Frequencies) -> Background:
-        log.info(f"Vocabulary: {self.vocabulary.name}. Background: {frequencies.description}.")
-        return Background(self.vocabulary, frequencies.counts)
+    def context(self, frequencies: Frequencies) -> Context:
+        frequencies.announce(self.vocabulary, self.needs)
+        return Context.of(self.vocabulary, frequencies.counts)
 
     def _open(self, item: object) -> InputFile | str:
         """A file, or text that can only be an id."""
@@ -126,9 +135,12 @@ class Workspace:
             return pmid
         if Library().find([text]).ids:
             return text
-        if re.match(r"(?i)pmc\d+$|(doi:|https?://(dx\.)?doi\.org/)?10\.\d{4,9}/", text):
+        if not self.needs.listings and re.match(
+            r"(?i)pmc\d+$|(doi:|https?://(dx\.)?doi\.org/)?10\.\d{4,9}/", text
+        ):
             raise DataError(why_not_a_pmid(text))
-        raise DataError(f"{text}: no such file, and no record has that id. Check the path.")
+        known = "".join(f" or {listing.what}" for listing in self.needs.listings)
+        raise DataError(f"{text}: no such file, and no record{known} has that id. Check the path.")
 
 
 def _once_each(ids: list[str]) -> list[str]:

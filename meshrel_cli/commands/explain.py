@@ -4,9 +4,10 @@ import click
 
 import meshrel_cli
 from meshrel_cli.commands import options
+from meshrel_cli.messages import log
 
 
-@click.command(short_help="Show which term pairs make up a score.")
+@click.command(short_help="Show the parts that make up a score.")
 @click.argument("ids", nargs=2, metavar="ID ID")
 @options.measure
 @options.records
@@ -27,3 +28,5 @@ def explain(ids: tuple[str, str], format: str, **settings: Any) -> None:
     """
     explanation = meshrel_cli.explain(*ids, **settings)
     click.echo(explanation.to_text() if format == "table" else explanation.to_tsv(), nl=False)
+    for note in explanation.notes if format == "tsv" else []:
+        log.info(note)

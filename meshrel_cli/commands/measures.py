@@ -21,4 +21,6 @@ def measures() -> None:
                 text.write_dl(
                     [(key, f"{values}: {meaning}") for key, values, meaning in parameters]
                 )
+    with text.section("0.3*jaccard+0.7*mts"):
+        text.write_text("A weighted sum of any of these.")
     click.echo(text.getvalue().strip())

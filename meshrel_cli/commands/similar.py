@@ -18,7 +18,9 @@ from meshrel_cli.commands import options
 @options.refresh
 @options.strict
 def similar(ids: tuple[str, ...], format: str, **settings: Any) -> None:
-    """Find the exact nearest publications in the library, or the bundled ones if it is empty.
+    """Find the exact nearest publications in the library.
+
+    Until something is imported, the bundled records are searched too.
 
     \b
     Example:

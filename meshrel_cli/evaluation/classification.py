@@ -6,7 +6,8 @@ import numpy as np
 
 from meshrel_cli.evaluation.r_random import r_sample
 from meshrel_cli.model.arrays import TIE_UNITS, Flags, Floats, Ints
-from meshrel_cli.simd import LANES, filled, greater, kernel, load, store
+from meshrel_cli.parallel import LANES
+from meshrel_cli.simd import filled, greater, kernel, load, store
 
 CELLS = "tp", "fp", "tn", "fn"
 

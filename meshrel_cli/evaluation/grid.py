@@ -13,8 +13,11 @@ from meshrel_cli.evaluation.classification import Sampling
 from meshrel_cli.formats.input_file import InputFile, PathLike
 from meshrel_cli.formats.limits import GRID_VARIANTS
 from meshrel_cli.formats.yaml_tree import Node, read_yaml
-from meshrel_cli.measures.measure import Parameter, Value, Variant
-from meshrel_cli.measures.registry import find_measure, parse_variant
+from meshrel_cli.measures.measure import Variant
+from meshrel_cli.measures.names import parse_variant
+from meshrel_cli.measures.parameter import Parameter, Value
+from meshrel_cli.measures.registry import find_measure
+from meshrel_cli.measures.user_file import UserFiles
 from meshrel_cli.sources.datasets import DATASET_NAMES, OwnDataset
 from meshrel_cli.sources.frequencies import FREQUENCY_NAMES
 from meshrel_cli.sources.vocabularies import is_vocabulary_name
@@ -65,7 +68,7 @@ def read_grid(config: PathLike) -> Grid:
         return text if is_name(text) else _path(fields[key], key, folder)
 
     return Grid(
-        variants=_variants(fields["measures"]),
+        variants=_variants(fields["measures"], UserFiles(folder)),
         min_relevant_share=_share(fields.get("min_relevant_share")),
         sampling=_sampling(fields.get("classification")),
         vocabulary=name_or_path("vocabulary", "bundled", is_vocabulary_name),
@@ -121,22 +124,22 @@ def _sampling(node: Node | None) -> Sampling:
     return Sampling(**values)
 
 
-def _variants(node: Node) -> tuple[Variant, ...]:
+def _variants(node: Node, files: UserFiles) -> tuple[Variant, ...]:
     variants: list[Variant] = []
     for item in [] if node.is_null else node.items():
         if item.is_scalar:
             text = item.text("a measure")
             with item.blamed():
-                variants.append(parse_variant(text))
+                variants.append(parse_variant(text, files))
         else:
             for name, settings in item.entries("a measure"):
-                variants += _multiplied(name, settings, GRID_VARIANTS - len(variants))
+                variants += _multiplied(name, settings, files, GRID_VARIANTS - len(variants))
     if not variants:
         raise node.error("'measures' is empty. List at least one, such as soft_cosine.")
     return tuple(dict.fromkeys(variants))
 
 
-def _multiplied(name: Node, settings: Node, room: int) -> list[Variant]:
+def _multiplied(name: Node, settings: Node, files: UserFiles, room: int) -> list[Variant]:
     text = name.text("a measure")
     with name.blamed():
         measure = find_measure(text)
@@ -144,18 +147,18 @@ def _multiplied(name: Node, settings: Node, room: int) -> list[Variant]:
     for key, values in [] if settings.is_null else settings.entries(f"the settings of {text}"):
         with key.blamed():
             parameter = measure.parameter(key.raw.value)
-        given[parameter.name] = _values(parameter, values)
+        given[parameter.name] = _values(parameter, values, files)
     choices = {p.name: given.get(p.name, [p.default]) for p in measure.parameters}
     if math.prod(map(len, choices.values())) > room:
         raise _too_many(name)
     combinations = product(*choices.values())
     variants = [measure.variant(dict(zip(choices, each, strict=True))) for each in combinations]
     with name.blamed():
-        measure.require_used(given, variants)
+        measure.check(given, variants)
     return variants
 
 
-def _values(parameter: Parameter, node: Node) -> list[Value]:
+def _values(parameter: Parameter, node: Node, files: UserFiles) -> list[Value]:
     values: list[Value] = []
     for item in node.items():
         texts = [item.text(parameter.name)]
@@ -167,7 +170,7 @@ def _values(parameter: Parameter, node: Node) -> list[Value]:
                 raise _too_many(item)
             texts = [str(number) for number in numbers]
         with item.blamed():
-            values += map(parameter.parse, texts)
+            values += [parameter.parse(text, files) for text in texts]
     if not values:
         raise node.error(f"the list of values for {parameter.name} is empty.")
     return values

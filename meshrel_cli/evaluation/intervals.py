@@ -21,13 +21,16 @@ class Interval(NamedTuple):
     high: float
 
 
-def intervals(outcome: Outcome, baseline: Outcome, resamples: int = RESAMPLES) -> list[Interval]:
-    """For δ, φ, and the paired differences of δ and of φ from the baseline's."""
+def intervals(
+    outcome: Outcome, baseline: Outcome | None, resamples: int = RESAMPLES
+) -> list[Interval]:
+    """For δ, φ, and the paired differences of δ and of φ from any baseline's."""
     count = len(outcome.same_pairs)
     weights = np.random.RandomState(0).multinomial(count, [1 / count] * count, resamples) * 1.0
-    own, base = outcome.tests(weights), baseline.tests(weights)
+    own = outcome.tests(weights)
+    base, pooled = (baseline.tests(weights), baseline.pooled) if baseline else (np.nan, np.nan)
     topics = count, int(outcome.confusion.any(axis=1).sum())
-    differences = outcome.pooled - baseline.pooled
+    differences = outcome.pooled - pooled
     return [
         *(_interval(outcome.pooled[i], own[:, i], topics[i], limit=1) for i in (0, 1)),
         *(_interval(differences[i], (own - base)[:, i], topics[i], limit=2) for i in (0, 1)),

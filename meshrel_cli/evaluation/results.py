@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import polars as pl
 
@@ -18,6 +18,7 @@ from meshrel_cli.evaluation.topics import Topic
 from meshrel_cli.measures.measure import Measure, Variant
 from meshrel_cli.measures.registry import PLAIN_COSINE
 from meshrel_cli.model.judgements import Grade
+from meshrel_cli.model.needs import HEADINGS
 from meshrel_cli.sources.datasets import Dataset
 from meshrel_cli.sources.frequencies import Frequencies
 from meshrel_cli.sources.selection import Selection
@@ -33,15 +34,20 @@ class Results:
     selection: Selection
     dropped_topics: Mapping[str, str]
     runner: Runner
-    outcomes: Mapping[Variant, Outcome]  # of the grid's variants, and always of plain cosine
+    outcomes: Mapping[Variant, Outcome]  # of the grid's variants, and of any baseline
 
     @property
     def topics(self) -> Sequence[Topic]:
         return self.runner.topics
 
     @property
-    def baseline(self) -> Outcome:
-        return self.outcomes[PLAIN_COSINE]
+    def baseline(self) -> Outcome | None:
+        """Plain cosine, unless some of the publications have no headings."""
+        return self.outcomes.get(PLAIN_COSINE)
+
+    def best_of(self, groups: Mapping[Any, list[Outcome]]) -> list[Outcome]:
+        """The baseline, then the best of each group."""
+        return list(dict.fromkeys(filter(None, [self.baseline, *map(best, groups.values())])))
 
     @property
     def of_grid(self) -> list[Outcome]:
@@ -58,7 +64,7 @@ class Results:
     @cached_property
     def headline(self) -> list[Outcome]:
         """The rows of Table 1: plain cosine, then each family's best."""
-        return list(dict.fromkeys([self.baseline, *map(best, self.families.values())]))
+        return self.best_of(self.families)
 
     @cached_property
     def intervals(self) -> dict[Outcome, list[Interval]]:
@@ -88,7 +94,7 @@ class Results:
             "judgements": sum(len(topic.corpus) for topic in self.topics),
             "same-topic pairs": sum(topic.same_pairs for topic in self.topics),
             "separate-topic pairs": sum(topic.separate_pairs for topic in self.topics),
-            "classifications": int(self.baseline.confusion.sum()),
+            "classifications": int(self.of_grid[0].confusion.sum()),
         }
 
     @property
@@ -98,13 +104,19 @@ class Results:
         by_name = (
             f", and knows {fit.matched_by_name:,} more only by name" if fit.matched_by_name else ""
         )
-        return f"{text} in the records{by_name}."
+        return f"{text} in the records{by_name}." if fit.total else "No headings were used."
 
     @property
     def notes(self) -> list[str]:
         """What a reader must know to interpret the numbers."""
         notes = [self.dataset.caveat] if self.dataset.caveat else []
         notes += [f"Topic {name} is left out: {why}." for name, why in self.dropped_topics.items()]
+        if bare := int((~HEADINGS.met_by(self.selection.corpus)).sum()):
+            notes.append(
+                f"Plain cosine is not shown, as {bare:,} of the publications have no headings. "
+                "To compare with it on the others, give their records and list it in the grid: "
+                f"{PLAIN_COSINE.name}."
+            )
         size = self.grid.sampling.sample_size
         return notes + [
             f"Topic {topic.name} is left out of φ: with {topic.relevant} relevant and "

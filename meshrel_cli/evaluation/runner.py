@@ -1,7 +1,7 @@
-"""Running both tests for many variants, sharing the work among those that differ only in w."""
+"""Running both tests for many variants, sharing the work where a measure can sweep."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -9,25 +9,26 @@ import numpy as np
 from meshrel_cli.evaluation.cliffs_delta import net_wins
 from meshrel_cli.evaluation.outcome import Outcome, Shape
 from meshrel_cli.evaluation.topics import Topic
+from meshrel_cli.measures.abilities import Sweep, sweep
+from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.parallel import thread_map
 from meshrel_cli.progress import track
-from meshrel_cli.terms.space import Background, TermSpace
 
-Sweeps = list[Callable[[float], Floats]]  # one for each topic
+Sweeps = list[Sweep]  # one for each topic
 
 
 class Runner:
-    def __init__(self, topics: Sequence[Topic], background: Background) -> None:
+    def __init__(self, topics: Sequence[Topic], context: Context) -> None:
         self.topics = topics
-        self._spaces = [TermSpace.of(topic.corpus, background, bulk=True) for topic in topics]
+        self._contexts = [context.narrowed(topic.corpus, bulk=True) for topic in topics]
         self._recent_sweeps = lru_cache(maxsize=2)(self._sweeps)
 
     def outcomes(self, variants: Sequence[Variant]) -> dict[Variant, Outcome]:
         groups = defaultdict(list)
         for variant in variants:
-            groups[_split_off_w(variant)[0]].append(variant)
+            groups[variant.sweep_base].append(variant)
         # The next group's sweeps are made while this one is tested, so that no core waits.
         prepared = thread_map(self._sweeps, groups, threads=1)
         tasks = (
@@ -40,24 +41,21 @@ class Runner:
 
     def pair_scores(self, variant: Variant) -> tuple[Floats, Floats]:
         """The same-topic and the separate-topic scores that the tests were made on."""
-        shared, w = _split_off_w(variant)
-        sweeps = zip(self.topics, self._recent_sweeps(shared), strict=True)
-        same, separate = zip(*(topic.split(sweep(w)) for topic, sweep in sweeps), strict=True)
+        sweeps = zip(self.topics, self._recent_sweeps(variant.sweep_base), strict=True)
+        same, separate = zip(*(topic.split(block(variant)) for topic, block in sweeps), strict=True)
         return np.concatenate(same), np.concatenate(separate)
 
-    def _sweeps(self, variant: Variant) -> Sweeps:
-        def sweep(index: int) -> Callable[[float], Floats]:
-            topic, scorer = self.topics[index], variant.scorer(self._spaces[index])
-            bags = scorer.features(topic.corpus)
-            return scorer.sweep(bags[topic.trials.rows], bags)
+    def _sweeps(self, base: Variant) -> Sweeps:
+        def of_topic(index: int) -> Sweep:
+            topic = self.topics[index]
+            return sweep(base, self._contexts[index], topic.corpus, topic.trials.rows)
 
-        return list(thread_map(sweep, range(len(self.topics))))
+        return list(thread_map(of_topic, range(len(self.topics))))
 
     def _test(self, sweeps: Sweeps, variant: Variant) -> Outcome:
-        _, w = _split_off_w(variant)
         by_topic = []
-        for topic, sweep in zip(self.topics, sweeps, strict=True):
-            scores = sweep(w)
+        for topic, block in zip(self.topics, sweeps, strict=True):
+            scores = block(variant)
             by_topic.append((*topic.split(scores), topic.trials.confusion(scores)))
         same, separate, confusion = zip(*by_topic, strict=True)
         return Outcome(
@@ -69,11 +67,3 @@ class Runner:
             Shape.of(same),
             Shape.of(separate),
         )
-
-
-def _split_off_w(variant: Variant) -> tuple[Variant, float]:
-    """The variant with w = 1, and its own w. One with no numeric w stays as it is."""
-    w = variant.settings.get("w")
-    if w is None or isinstance(w, str):
-        return variant, 1.0
-    return variant.measure.variant({**variant.settings, "w": 1.0}), float(w)

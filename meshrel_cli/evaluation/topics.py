@@ -12,6 +12,7 @@ from meshrel_cli.messages import listed
 from meshrel_cli.model.arrays import Flags, Floats
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.judgements import Grade, Judgements
+from meshrel_cli.model.needs import Needs
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,7 @@ def screen(judgements: Judgements, min_relevant_share: float) -> tuple[Judgement
 
 
 def gather_topics(
-    judgements: Judgements, corpus: Corpus, sampling: Sampling
+    judgements: Judgements, corpus: Corpus, sampling: Sampling, needs: Needs
 ) -> tuple[list[Topic], dict[str, str]]:
     topics, dropped = [], {}
     judged = judgements.frame.with_columns(row=corpus.rows_of(judgements.frame["id"]))
@@ -72,14 +73,14 @@ def gather_topics(
             trials = Trials(relevant, usable.height - relevant, sampling)
             topics.append(Topic(name, corpus[usable["row"].to_numpy()], relevant, trials))
         else:
-            dropped[name] = "no relevant publication with headings has another to pair with"
+            dropped[name] = f"no relevant publication with {needs} has another to pair with"
     return topics, dropped
 
 
-def require_pairs(topics: list[Topic], dropped: dict[str, str], dataset: str) -> None:
+def require_pairs(topics: list[Topic], dropped: dict[str, str], dataset: str, needs: Needs) -> None:
     if not (any(t.same_pairs for t in topics) and any(t.separate_pairs for t in topics)):
         reasons = listed([f"{name} ({reason})" for name, reason in dropped.items()], 3)
         raise DataError(
             f"{dataset} has no usable topic. One needs two relevant publications and one that is "
-            f"not, all with headings.{f' Left out: {reasons}.' if dropped else ''}"
+            f"not, all with {needs}.{f' Left out: {reasons}.' if dropped else ''}"
         )

@@ -63,6 +63,7 @@ class Conventions:
 
     mesh: bool = True
     known_ids: Container[str] = frozenset()  # of the records at hand, which may be any text
+    any_id: bool = False  # a measure's file has ids of the user's own, so it may lack one too
 
     def own_id(self, text: str, file: InputFile, line: int | None) -> str:
         """The id that a record gives itself. It may be any text but a mangled number."""
@@ -82,6 +83,8 @@ class Conventions:
             return text
         if pmid := as_pmid(text):
             return pmid
+        if self.any_id:
+            return self.own_id(text, file, line)
         raise file.error(why_not_a_pmid(text), line)
 
     def require_certain(

@@ -34,8 +34,8 @@ def open_file(location: PathLike) -> InputFile:
 
 
 def as_text(file: InputFile) -> InputFile:
-    if file.first_bytes.startswith(b"PAR1"):
-        return _Converted(file, _parquet_text(file))
+    if is_parquet(file):
+        return _Converted(file, frame_text(parquet_frame(file), file))
     if file.first_bytes.startswith(b"PK\x03\x04"):
         return _Converted(file, _workbook_text(file))
     return file
@@ -44,8 +44,8 @@ def as_text(file: InputFile) -> InputFile:
 def frame_text(frame: pl.DataFrame, file: InputFile) -> str:
     def as_cells(name: str, kind: pl.DataType) -> pl.Expr:
         column = pl.nth(frame.columns.index(name))
-        if kind == pl.Float32 and column_key(name) in ID_COLUMNS:
-            raise file.error(f"the column {name} is 32-bit floating point, so ids lose digits.")
+        if re.sub("[ab12]$", "", column_key(name)) in ID_COLUMNS:
+            require_whole_ids(frame[name], file)
         if isinstance(kind, pl.List) and not kind.inner.is_nested():
             return column.cast(pl.List(pl.String)).list.join(";")
         if kind.is_nested():
@@ -60,11 +60,20 @@ def frame_text(frame: pl.DataFrame, file: InputFile) -> str:
         raise file.error(f"the columns cannot be read as text ({error}).") from error
 
 
-def _parquet_text(file: InputFile) -> str:
+def require_whole_ids(column: pl.Series, file: InputFile) -> None:
+    if column.dtype == pl.Float32:
+        raise file.error(f"the column {column.name} is 32-bit floating point, so ids lose digits.")
+
+
+def is_parquet(file: InputFile) -> bool:
+    return file.first_bytes.startswith(b"PAR1")
+
+
+def parquet_frame(file: InputFile) -> pl.DataFrame:
     with file.binary() as stream:
         content = stream.read()
     try:
-        return frame_text(pl.read_parquet(content), file)
+        return pl.read_parquet(content)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise file.error("the Parquet file is cut off or damaged. Get it again.") from error
 

@@ -81,6 +81,12 @@ def find_table(file: InputFile, fits: Callable[[list[str]], bool]) -> Table | No
     return None
 
 
+def guess_delimiter(file: InputFile) -> str:
+    """For a file that has no header."""
+    text = re.sub(r"(?m)^#.*", "", file.opening)
+    return next((delimiter for delimiter in "\t;," if delimiter in text), " ")
+
+
 def split_rows(file: InputFile, delimiter: str, after: int = 0) -> Iterator[tuple[int, list[str]]]:
     """The trimmed cells of each row that is neither blank nor a comment."""
     start = 0

@@ -1,60 +1,13 @@
-"""How a measure declares its parameters, and a measure with those parameters set."""
+"""How a measure declares itself, and a measure with its parameters set."""
 
-import math
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeAlias
 
 from meshrel_cli.errors import UsageError, unknown
-
-if TYPE_CHECKING:
-    from meshrel_cli.measures.headings.scorers.bag_scorer import Scorer
-    from meshrel_cli.terms.space import TermSpace
-
-Value: TypeAlias = bool | float | str
-Settings: TypeAlias = Mapping[str, Any]
-
-_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_SMALLEST, _LARGEST = 1e-6, 1e6
-
-
-def spelled(value: Value) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A flag if its default is one; else one of `words` or, if `numeric`, a positive number."""
-
-    name: str
-    default: Value
-    meaning: str
-    words: tuple[str, ...] = ()
-    numeric: bool = False
-    needs: tuple[str, Value] | None = None  # the setting without which it has no effect
-    named_at_default: bool = True
-
-    @property
-    def allowed(self) -> str:
-        if isinstance(self.default, bool):
-            return "true or false"
-        return " or ".join([*(["a positive number"] if self.numeric else []), *self.words])
-
-    def parse(self, text: str) -> Value:
-        word = text.strip().lower()
-        if isinstance(self.default, bool) and word in _FLAGS:
-            return _FLAGS[word]
-        if word in self.words:
-            return word
-        if self.numeric and re.fullmatch(r"(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", word):
-            if _SMALLEST <= float(word) <= _LARGEST:
-                return float(word)
-            if 0 < float(word) < math.inf:
-                raise UsageError(f"{self.name} must be between {_SMALLEST:g} and {_LARGEST:g}.")
-        raise UsageError(f"{self.name} must be {self.allowed}, not '{text}'.")
+from meshrel_cli.measures.contract import Context, Scorer
+from meshrel_cli.measures.parameter import Parameter, Settings, Value, spelled
+from meshrel_cli.measures.user_file import UserFile
+from meshrel_cli.model.needs import Needs
 
 
 @dataclass(frozen=True)
@@ -63,7 +16,10 @@ class Measure:
     title: str
     summary: str
     parameters: tuple[Parameter, ...]
-    scorer: Callable[["TermSpace", Settings], "Scorer"] = field(repr=False)
+    scorer: Callable[[Context, Settings], Scorer] = field(repr=False, compare=False)
+    needs: Needs | Callable[[Settings], Needs] = field(repr=False, compare=False)
+    swept: str | None = None  # the numeric parameter that its scorer can sweep over
+    package: str | None = None  # the installed one that it comes from, with its version
 
     def parameter(self, name: str) -> Parameter:
         declared = {parameter.name: parameter for parameter in self.parameters}
@@ -76,16 +32,18 @@ class Measure:
     def variant(self, settings: Mapping[str, Value]) -> "Variant":
         """Parameters that have no effect under these settings are left out."""
         values = {p.name: settings.get(p.name, p.default) for p in self.parameters}
-        used = (p for p in self.parameters if p.needs is None or p.needs in values.items())
+        used = (p for p in self.parameters if p.only_with is None or p.only_with in values.items())
         return Variant(self, tuple((parameter, values[parameter.name]) for parameter in used))
 
-    def require_used(self, names: Iterable[str], variants: Sequence["Variant"]) -> None:
-        for name in names:
-            if (needs := self.parameter(name).needs) and all(
-                name not in v.settings for v in variants
-            ):
+    def check(self, given: Collection[str], variants: Sequence["Variant"]) -> None:
+        """Refuse a parameter that is missing, or that has no effect in any of these variants."""
+        for parameter in self.parameters:
+            name, condition = parameter.name, parameter.only_with
+            if parameter.required and name not in given:
+                raise UsageError(f"{self.name} needs {name}. Write {self.variant({}).name}.")
+            if condition and name in given and all(name not in v.settings for v in variants):
                 raise UsageError(
-                    f"{name} has an effect only with {needs[0]}={needs[1]}. Leave it out."
+                    f"{name} has an effect only with {condition[0]}={condition[1]}. Leave it out."
                 )
 
 
@@ -97,7 +55,7 @@ class Variant:
     values: tuple[tuple[Parameter, Value], ...]
 
     @property
-    def settings(self) -> dict[str, Value]:
+    def settings(self) -> Settings:
         return {parameter.name: value for parameter, value in self.values}
 
     @property
@@ -120,8 +78,30 @@ class Variant:
         """The settings that `family` leaves out."""
         return self._spelled(lambda parameter: parameter.numeric)
 
-    def scorer(self, space: "TermSpace") -> "Scorer":
-        return self.measure.scorer(space, self.settings)
+    @property
+    def sweep_base(self) -> "Variant":
+        """The same for all variants that differ only in the number that is swept over."""
+        swept = self.measure.swept
+        if swept is None or isinstance(self.settings[swept], str):
+            return self
+        return self.measure.variant({**self.settings, swept: 1.0})
+
+    @property
+    def parts(self) -> list["Variant"]:
+        """Itself, unless it is made of others."""
+        return [self]
+
+    @property
+    def files(self) -> list[UserFile]:
+        return [v for part in self.parts for _, v in part.values if isinstance(v, UserFile)]
+
+    @property
+    def needs(self) -> Needs:
+        needs = self.measure.needs
+        return needs(self.settings) if callable(needs) else needs
+
+    def scorer(self, context: Context) -> Scorer:
+        return self.measure.scorer(context, self.settings)
 
     def _spelled(self, wanted: Callable[[Parameter], bool]) -> str:
         shown = self.named_settings

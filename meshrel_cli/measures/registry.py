@@ -1,47 +1,80 @@
-"""Every measure, and the reading of a name such as `soft_cosine(w=3)`."""
+"""Every measure that has a name: built in, defined in this process, or from a package."""
 
 import re
+from importlib.metadata import EntryPoint, entry_points
 
-from meshrel_cli.errors import UsageError, unknown
+from meshrel_cli.errors import MeshrelError, UsageError, unknown
+from meshrel_cli.measures.custom.function import function_measure
+from meshrel_cli.measures.custom.pairs import PAIRS
+from meshrel_cli.measures.custom.vectors import VECTORS
 from meshrel_cli.measures.headings.jaccard import JACCARD
 from meshrel_cli.measures.headings.lineage_cosine import LINEAGE_COSINE
 from meshrel_cli.measures.headings.mts import MTS
 from meshrel_cli.measures.headings.salton import SALTON
 from meshrel_cli.measures.headings.soft_cosine import SOFT_COSINE
-from meshrel_cli.measures.measure import Measure, Value, Variant
+from meshrel_cli.measures.measure import Measure
+from meshrel_cli.messages import log
 
-MEASURES = (
-    SALTON,
-    SOFT_COSINE,
-    MTS,
-    JACCARD,
-    LINEAGE_COSINE,
-)
-
+OWN_MEASURES = SALTON, SOFT_COSINE, MTS, JACCARD, LINEAGE_COSINE
 PLAIN_COSINE = SALTON.variant({"ic": False, "qualifiers": False, "w": 1.0})
+
+# A hyphen before a weight, as in a-0.5*b, is a minus.
+NAME = r"[^\W\d]\w*(?:[-.](?![\d.]+(?:[eE][-+]?\d+)?\s*\*)\w+)*"
+ENTRY_POINT_GROUP = "meshrel.measures"
+
+_BUILT_IN = {measure.name: measure for measure in (*OWN_MEASURES, VECTORS, PAIRS)}
+_defined: dict[str, Measure] = {}
+
+
+def add_measure(measure: Measure) -> None:
+    _require_free(measure.name)
+    _defined[measure.name.lower()] = measure
 
 
 def find_measure(name: str) -> Measure:
-    by_name = {measure.name: measure for measure in MEASURES}
-    if name.strip().lower() not in by_name:
-        raise UsageError(unknown("measure", name.strip(), by_name))
-    return by_name[name.strip().lower()]
+    """A package's code is loaded only when its measure is asked for."""
+    key, at_hand = name.strip().lower(), _BUILT_IN | _defined
+    if key in at_hand:
+        return at_hand[key]
+    installed = _installed()
+    if key not in installed:
+        raise UsageError(unknown("measure", name.strip(), [*(at_hand | installed)]))
+    return _loaded(*installed[key])
 
 
-def parse_variant(text: str) -> Variant:
-    parts = re.fullmatch(r"([^()]+)(?:\(([^()]*)\))?", str(text).strip())
-    if not parts:
-        raise UsageError(f"cannot read the measure '{text}'. Write it like 'mts(w=4,lambda=1)'.")
-    measure = find_measure(parts[1])
-    settings: dict[str, Value] = {}
-    for assignment in filter(str.strip, (parts[2] or "").split(",")):
-        name, equals, value = assignment.partition("=")
-        if not equals:
-            raise UsageError(f"expected name=value in '{text}', found '{assignment.strip()}'.")
-        parameter = measure.parameter(name)
-        if parameter.name in settings:
-            raise UsageError(f"{parameter.name} is set twice in '{text}'.")
-        settings[parameter.name] = parameter.parse(value)
-    variant = measure.variant(settings)
-    measure.require_used(settings, [variant])
-    return variant
+def all_measures() -> list[Measure]:
+    measures = [*_BUILT_IN.values(), *_defined.values()]
+    for key, entries in _installed().items():
+        try:
+            measures += [] if key in _defined else [_loaded(*entries)]
+        except MeshrelError as error:
+            log.warning(str(error))
+    return measures
+
+
+def _installed() -> dict[str, list[EntryPoint]]:
+    found: dict[str, list[EntryPoint]] = {}
+    for entry in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda entry: entry.name):
+        found.setdefault(entry.name.lower(), []).append(entry)
+    return found
+
+
+def _loaded(entry: EntryPoint, *rivals: EntryPoint) -> Measure:
+    packages = [f"{e.dist.name} {e.dist.version}" if e.dist else e.value for e in (entry, *rivals)]
+    if rivals:
+        raise UsageError(f"{' and '.join(packages)} each add the measure {entry.name}. Remove one.")
+    try:
+        _require_free(entry.name)
+        return function_measure(entry.name, entry.load(), package=packages[0])
+    except Exception as error:  # importing a package runs its code
+        raise UsageError(
+            f"cannot load the measure {entry.name} of {packages[0]} "
+            f"({type(error).__name__}: {error}). Reinstall or remove that package."
+        ) from error
+
+
+def _require_free(name: str) -> None:
+    if not re.fullmatch(NAME, name):
+        raise UsageError(f"'{name}' cannot name a measure. Use letters, digits and underscores.")
+    if name.lower() in _BUILT_IN:
+        raise UsageError(f"{name} is a built-in measure. Choose another name.")

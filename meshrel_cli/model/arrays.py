@@ -12,11 +12,16 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
 
 TIE_UNITS = 1e12  # scores are compared to 12 decimals
+_LARGEST_SCORE = 1e90  # so that the cubes behind a skewness stay finite
 
 
 def for_comparison(scores: Floats) -> Floats:
     """Round away the last bits, in which scores that are equal on paper differ."""
     return np.asarray(np.rint(scores * TIE_UNITS) / TIE_UNITS)
+
+
+def is_score(values: Floats) -> Flags:
+    return np.asarray((abs(values) <= _LARGEST_SCORE) | (values == -np.inf))
 
 
 def checksum_of(text: str, *arrays: Ints) -> str:
@@ -40,6 +45,13 @@ def expand(starts: Ints, sizes: Ints) -> Ints:
 def sorting_order(values: Ints | Floats) -> Ints:
     # Polars, because NumPy's AVX-512 sort is several times slower on some processors.
     return pl.Series(values).arg_sort().to_numpy().astype(np.int64)
+
+
+def places_in(known: pl.Series, wanted: pl.Series) -> Ints:
+    """The place of each wanted value among the known, which are all different, or -1."""
+    places = known.to_frame("value").with_row_index("place")
+    joined = wanted.to_frame("value").join(places, on="value", how="left", maintain_order="left")
+    return joined["place"].cast(pl.Int64).fill_null(-1).to_numpy(writable=True)
 
 
 def distinct(values: Ints) -> Ints:

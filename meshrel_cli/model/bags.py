@@ -1,31 +1,59 @@
-"""The features of many publications in two flat arrays."""
+"""The features of many publications in two flat arrays.
+
+A code is twice the number of a feature (such as a term), plus one if it is major. Only this
+module knows that.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from meshrel_cli.model.arrays import Flags, Floats, Ints, expand, offsets_of
 
+N = TypeVar("N", int, np.int64, Ints)
+
+
+def code_of(feature: N, major: bool | Flags = False) -> N:
+    return 2 * feature + major  # type: ignore[return-value]
+
+
+def feature_of(code: N) -> N:
+    return code >> 1
+
+
+def code_count(feature_count: int) -> int:
+    return 2 * feature_count
+
+
+def for_each_code(feature_values: Floats) -> Floats:
+    return np.repeat(feature_values, 2)
+
 
 @dataclass(frozen=True, eq=False)
 class Bags:
-    """Bag `i` is `codes[offsets[i]:offsets[i + 1]]`, in ascending order.
-
-    A code is twice the number of a feature (such as a term), plus one if it is major.
-    """
+    """Bag `i` is `codes[offsets[i]:offsets[i + 1]]`, in ascending order."""
 
     offsets: Ints
     codes: Ints
 
     @classmethod
-    def gather(cls, count: int, owners: Ints, codes: Ints) -> "Bags":
-        """Sort codes into `count` bags. Repeats merge, and are major if any of them is."""
+    def gather(
+        cls, count: int, owners: Ints, features: Ints, major: bool | Flags = False
+    ) -> "Bags":
+        """Sort features into `count` bags. Repeats merge, and are major if any of them is."""
+        codes = code_of(features.astype(np.int64, copy=False), major)
         width = (int(codes.max(initial=0)) | 1) + 1
         keys = np.sort(owners.astype(np.int64) * width + codes, kind="stable")
-        keys = keys[np.diff(keys >> 1, append=-1) != 0]
+        keys = keys[np.diff(feature_of(keys), append=-1) != 0]
         return cls(offsets_of(np.bincount(keys // width, minlength=count)), keys % width)
+
+    @classmethod
+    def of_all_codes(cls, features: Ints) -> "Bags":
+        """One bag with the minor and the major code of each feature."""
+        codes = code_of(features.astype(np.int64)[:, None], np.array([False, True])).ravel()
+        return cls(np.array([0, len(codes)]), codes)
 
     @classmethod
     def concat(cls, parts: Sequence["Bags"]) -> "Bags":
@@ -54,14 +82,27 @@ class Bags:
 
     @property
     def features(self) -> Ints:
-        return self.codes >> 1
+        return feature_of(self.codes)
+
+    @property
+    def feature_count(self) -> int:
+        """One more than the highest feature."""
+        return feature_of(int(self.codes.max(initial=0))) + 1
 
     @property
     def major(self) -> Flags:
         return (self.codes & 1).astype(bool)
 
+    def major_weights(self, weight: float) -> Floats:
+        """`weight` for each major code, and 1 for the others."""
+        return np.array([1, weight], np.float64).take(self.codes & 1)
+
     def only(self, wanted: Flags) -> "Bags":
         return Bags(offsets_of(wanted)[self.offsets], self.codes[wanted])
+
+    def padded(self, count: int) -> "Bags":
+        """With so many empty bags at the end."""
+        return Bags(np.pad(self.offsets, (0, count), "edge"), self.codes)
 
     def minor_then_major(self) -> "Bags":
         """Twice as many bags: the minor part of each, then the major part of each."""
@@ -80,8 +121,3 @@ class Bags:
         from scipy.sparse import csr_array
 
         return csr_array((values, self.features, self.offsets), shape=(len(self), width))
-
-
-def every_code(features: int) -> Bags:
-    """One bag with the minor and the major code of each feature."""
-    return Bags(np.array([0, 2 * features]), np.arange(2 * features))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from meshrel_cli.model.arrays import Ints, checksum_of
+from meshrel_cli.model.arrays import Ints, checksum_of, places_in
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.records import HAS_HEADINGS, Records, in_id_order
 from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
@@ -40,10 +40,7 @@ class Corpus:
 
     def rows_of(self, ids: Sequence[str] | pl.Series) -> Ints:
         """The row of each id, or -1."""
-        wanted = pl.Series("id", ids, pl.String).to_frame()
-        rows = self.ids.to_frame().with_row_index("row")
-        joined = wanted.join(rows, on="id", how="left", maintain_order="left")
-        return joined["row"].cast(pl.Int64).fill_null(-1).to_numpy()
+        return places_in(self.ids, pl.Series(ids, dtype=pl.String))
 
     def id_ranks(self) -> Ints:
         """The place of each publication in id order."""
@@ -55,9 +52,38 @@ class Corpus:
         names = (*first, *(name for name in self.qualifiers if name not in first))
         numbers = np.array([names.index(name) for name in self.qualifiers], np.int64)
         qualifier, term = np.divmod(self.qualified.features, self.vocabulary.size)
-        codes = 2 * (numbers[qualifier] * self.vocabulary.size + term)
-        qualified = Bags.gather(len(self), self.qualified.owners, codes)
+        features = numbers[qualifier] * self.vocabulary.size + term
+        qualified = Bags.gather(len(self), self.qualified.owners, features)
         return replace(self, qualified=qualified, qualifiers=names)
+
+    def with_blanks(self, ids: pl.Series) -> "Corpus":
+        """The same corpus, then a row for each of these ids, of which nothing else is known."""
+        blanks = ids.to_frame("id")
+        return replace(
+            self,
+            publications=pl.concat([self.publications, blanks], how="diagonal"),
+            headings=self.headings.padded(len(ids)),
+            qualified=self.qualified.padded(len(ids)),
+        )
+
+    def heading_rows(self) -> pl.DataFrame:
+        """A row for each heading: `row`, `descriptor`, `name`, `major` and `qualifiers`."""
+        qualifier, term = np.divmod(self.qualified.features, self.vocabulary.size)
+        names = pl.Series(self.qualifiers, dtype=pl.String).gather(qualifier)
+        qualifiers = (
+            pl.DataFrame({"row": self.qualified.owners, "term": term, "qualifiers": names})
+            .group_by("row", "term")
+            .agg(pl.col("qualifiers").str.join("|"))
+        )
+        terms = self.vocabulary.terms[self.headings.features]
+        rows = {"row": self.headings.owners, "term": self.headings.features.astype(term.dtype)}
+        return (
+            pl.DataFrame(rows)
+            .with_columns(descriptor=terms["id"], name=terms["name"], major=self.headings.major)
+            .join(qualifiers, on=["row", "term"], how="left", maintain_order="left")
+            .with_columns(pl.col("qualifiers").fill_null(""))
+            .drop("term")
+        )
 
     def checksum(self) -> str:
         arrays = (
@@ -113,14 +139,14 @@ def match(
     names = (*qualifiers, *sorted(set(pairs["qualifiers"].unique()) - set(qualifiers)))
     numbers = pairs["qualifiers"].cast(pl.Enum(names)).to_physical().cast(pl.Int64)
 
-    def bags(table: pl.DataFrame, codes: pl.Series) -> Bags:
-        return Bags.gather(len(records), table["row"].to_numpy(), codes.to_numpy())
+    def bags(*columns: pl.Series) -> Bags:
+        return Bags.gather(len(records), *(column.to_numpy() for column in columns))
 
     corpus = Corpus(
         vocabulary=vocabulary,
         publications=records.frame.select("id", "title", "journal", "year"),
-        headings=bags(rows, 2 * rows["term"] + rows["major"].cast(pl.Int64)),
-        qualified=bags(pairs, 2 * (numbers * vocabulary.size + pairs["term"])),
+        headings=bags(rows["row"], rows["term"], rows["major"]),
+        qualified=bags(pairs["row"], numbers * vocabulary.size + pairs["term"]),
         qualifiers=names,
     )
     return corpus, mismatches

@@ -35,6 +35,7 @@ class Scores:
         self.measures = [variant.name for variant in plan.job.variants]
         self.not_found = selection.not_found
         self.without_headings = selection.without_headings
+        self.left_out = selection.left_out
         self.unknown_headings = dict(selection.mismatches.unknown)
 
     def batches(self) -> Iterator[pl.DataFrame]:
@@ -59,6 +60,11 @@ class Scores:
     def write(self, path: PathLike | None = None, format: str | None = None) -> None:
         """Write to a file, whose suffix implies the format, or to standard output."""
         target = None if path in (None, "-") else Path(path or "")
+        for variant in self._plan.job.variants if target and target.is_file() else []:
+            if any(
+                file.path.exists() and file.path.samefile(target or "") for file in variant.files
+            ):
+                raise UsageError(f"{target} is an input. Choose another output file.")
         chosen = choose_format(format, target)
         show_progress = target is not None or not sys.stdout.isatty()
         with destination(target) as file:

@@ -1,12 +1,12 @@
-"""Naming the parts of one score, and finding the path between the terms of each."""
+"""The parts of one score, largest first."""
 
 import polars as pl
 
-from meshrel_cli.measures.headings.scorers.bag_scorer import Feature
+from meshrel_cli.measures.abilities import contributions, score_of
+from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import for_comparison
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.terms.space import Background, TermSpace
 
 _SIDE = {"term": pl.String(), "name": pl.String(), "major": pl.Boolean()}
 _SCHEMA = {
@@ -14,35 +14,19 @@ _SCHEMA = {
     "similarity": pl.Float64(),
     "contribution": pl.Float64(),
     "path": pl.String(),
+    "measure": pl.String(),
 }
 
 
-def explain_pair(
-    pair: Corpus, background: Background, variant: Variant
-) -> tuple[float, pl.DataFrame]:
-    scorer = variant.scorer(TermSpace.of(pair, background))
-    vectors, vocabulary = scorer.encode(pair), pair.vocabulary
-    graph = background.graph(str(variant.settings.get("graph", "unit")))
-
-    def describe(code: int | None) -> tuple[Feature, tuple[str | None, str | None, bool | None]]:
-        if code is None:
-            return Feature(None), (None, None, None)
-        term, qualifier, or_narrower = feature = scorer.meaning(code >> 1)
-        id_, name = ("", "") if term is None else vocabulary.terms.row(term)[:2]
-        suffix = "" if qualifier is None else f"/{pair.qualifiers[qualifier]}"
-        return feature, (
-            id_ + suffix,
-            name + suffix + " (or narrower)" * or_narrower,
-            bool(code & 1),
-        )
-
-    rows = []
-    for part in scorer.contributions(vectors[:1], vectors[1:]):
-        (a, about_a), (b, about_b) = describe(part.code_a), describe(part.code_b)
-        nodes = [] if a.term is None or b.term is None else graph.path(a.term, b.term)
-        path = " → ".join(map(vocabulary.node_name, nodes))
-        rows.append((*about_a, *about_b, part.similarity, part.amount, path))
+def explain_pair(pair: Corpus, context: Context, variant: Variant) -> tuple[float, pl.DataFrame]:
+    """Only a measure that is made of others has the column `measure`."""
+    scorer = variant.scorer(context.narrowed(pair))
+    rows = [
+        (*part.a, *part.b, part.similarity, part.amount, part.path, part.measure)
+        for part in contributions(scorer, pair)
+    ]
     frame = pl.DataFrame(rows, _SCHEMA, orient="row")
+    if variant.parts == [variant]:
+        frame = frame.drop("measure")
     largest_first = pl.Series(-for_comparison(frame["contribution"].to_numpy()))
-    score = scorer.pairs(vectors[:1], vectors[1:]).item()
-    return score, frame.sort(largest_first, maintain_order=True)
+    return score_of(scorer, pair), frame.sort(largest_first, maintain_order=True)

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from meshrel_cli.measures.headings.scorers.bag_scorer import Scorer, Vectors
+from meshrel_cli.measures.contract import Context, Encoded, Scorer
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import Flags, Floats, Ints
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.terms.space import Background, TermSpace
+from meshrel_cli.parallel import LANES
 
-PAIRS_AT_ONCE = 500_000
+PAIRS_AT_ONCE = 500_000  # a block of scores, and its text when written, take a few dozen MB
 
 
 class Batch(NamedTuple):
@@ -35,18 +35,18 @@ class Work(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Job:
     corpus: Corpus
-    background: Background
+    context: Context
     variants: Sequence[Variant]
 
     def scorers(self, bulk: bool = False) -> list[Scorer]:
-        space = TermSpace.of(self.corpus, self.background, bulk)
-        return [variant.scorer(space) for variant in self.variants]
+        context = self.context.narrowed(self.corpus, bulk)
+        return [variant.scorer(context) for variant in self.variants]
 
-    def encoded(self) -> list[tuple[Scorer, Vectors]]:
+    def encoded(self) -> list[tuple[Scorer, Encoded]]:
         return [(scorer, scorer.encode(self.corpus)) for scorer in self.scorers()]
 
     def rows_at_once(self, columns: int) -> int:
-        """As many as keep a block of scores, and the term similarities behind it, small."""
-        terms = int((self.corpus.term_counts() > 0).sum())
-        rows = max(1, min(PAIRS_AT_ONCE // max(columns, 1), 2_000_000 // terms))
-        return 32 * round(rows / 32) or rows  # the compiled kernels do 32 at once
+        """As many as keep a block of scores, and the scorers' work behind it, small."""
+        most = self.context.narrowed(self.corpus).most_rows
+        rows = max(1, min(PAIRS_AT_ONCE // max(columns, 1), most))
+        return LANES * round(rows / LANES) or rows

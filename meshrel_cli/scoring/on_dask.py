@@ -17,6 +17,7 @@ from meshrel_cli.parallel import in_order
 from meshrel_cli.scoring.job import Batch, BlockScorer
 
 _SECONDS_TO_CONNECT = 10
+_BLOCKS_PER_THREAD = 3  # under way, so that no worker waits while results are taken in order
 _DASK_LOGGERS = "distributed", "distributed.client", "asyncio", "tornado"
 
 # On a worker: the one plan that it has prepared, which may take gigabytes.
@@ -31,17 +32,24 @@ class Preparable(Protocol):
 def dask_map(address: str, plan: Preparable, blocks: list[slice]) -> Iterator[Batch]:
     """Connect now, so that a wrong address fails before any output."""
     try:
+        import cloudpickle  # unlike pickle, it can send a function from a script or a notebook
         from distributed import Client
     except ImportError:
         raise UsageError("a scheduler needs Dask. Install meshrel with the extra 'dask'.") from None
     try:
+        pickled = cloudpickle.dumps(plan)
+    except (pickle.PicklingError, TypeError) as error:
+        raise UsageError(
+            f"a measure's function cannot be sent to Dask's workers: {error}."
+        ) from None
+    try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise DataError(f"Cannot reach the Dask scheduler at {address}: {error}") from None
-    return _results(client, address, plan, blocks)
+    return _results(client, address, pickled, blocks)
 
 
-def _results(client: Any, address: str, plan: Preparable, blocks: list[slice]) -> Iterator[Batch]:
+def _results(client: Any, address: str, plan: bytes, blocks: list[slice]) -> Iterator[Batch]:
     from distributed import KilledWorker
     from distributed.client import ClosedClientError
 
@@ -51,19 +59,22 @@ def _results(client: Any, address: str, plan: Preparable, blocks: list[slice]) -
             log.info(f"Waiting for a worker to join {address}.")
         # As a task and not as scattered data, so that it outlives any worker that holds it.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            payload = client.submit(bytes, pickle.dumps(plan), key=f"plan-{token}")
+            payload = client.submit(bytes, plan, key=f"plan-{token}")
 
         def submit(block: slice) -> Any:
             key, ends = f"block-{token}-{block.start}", (block.start, block.stop)
             return client.submit(_score, version("meshrel"), token, payload, *ends, key=key)
 
         try:
-            yield from in_order(submit, blocks, lambda: 4 + 3 * sum(client.nthreads().values()))
+            yield from in_order(
+                submit, blocks, lambda: _BLOCKS_PER_THREAD * (1 + sum(client.nthreads().values()))
+            )
             client.run(_forget, token, on_error="ignore")
         except (KilledWorker, ImportError) as error:
             raise DataError(
                 f"A worker of {address} failed ({error}). "
-                "Each needs this release of meshrel, and up to 4 GB of memory."
+                "Each needs this release of meshrel, any package that a measure comes from, "
+                "and up to 4 GB of memory."
             ) from None
         except (OSError, CancelledError, ClosedClientError):
             raise DataError(f"The connection to {address} was lost. Check the scheduler.") from None

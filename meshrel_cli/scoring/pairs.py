@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from meshrel_cli.measures.abilities import score_pairs
 from meshrel_cli.model.arrays import Ints
 from meshrel_cli.parallel import spans
 from meshrel_cli.scoring.job import PAIRS_AT_ONCE, Batch, BlockScorer, Job, Work
+
+_COST_OF_A_LISTED_PAIR = 5  # in memory, against a cell of a block: both its sides are copied
 
 
 def all_pairs(job: Job) -> Work:
@@ -42,9 +45,9 @@ def listed_pairs(job: Job, a: Ints, b: Ints) -> Work:
         encoded = job.encoded()
 
         def score(rows: slice) -> Batch:
-            scores = [scorer.pairs(each[a[rows]], each[b[rows]]) for scorer, each in encoded]
+            scores = [score_pairs(scorer, each, a[rows], b[rows]) for scorer, each in encoded]
             return Batch(a[rows], b[rows], scores)
 
         return score
 
-    return Work(spans(len(a), PAIRS_AT_ONCE // 5), prepare)
+    return Work(spans(len(a), PAIRS_AT_ONCE // _COST_OF_A_LISTED_PAIR), prepare)

@@ -8,6 +8,7 @@ from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.judgements import read_judgements
 from meshrel_cli.formats.spreadsheets import open_file
 from meshrel_cli.model.judgements import Judgements
+from meshrel_cli.model.needs import Needs
 from meshrel_cli.model.records import Records
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources import demo
@@ -53,9 +54,11 @@ def named_dataset(name: str) -> Dataset:
     return Dataset(name, judgements, records, caveat, facts.pop("topics"), facts)
 
 
-def own_dataset(files: OwnDataset, vocabulary: Vocabulary, access: PubMedAccess) -> Dataset:
+def own_dataset(
+    files: OwnDataset, vocabulary: Vocabulary, access: PubMedAccess, needs: Needs
+) -> Dataset:
     judged, record_files = open_file(files.judgements), [open_file(path) for path in files.records]
-    lookup = Lookup(vocabulary, record_files, access)
+    lookup = Lookup(vocabulary, record_files, access, needs)
     judgements = read_judgements(judged, lookup.conventions)
     records = Records.merge([lookup.given, lookup.elsewhere(judgements.ids)])
     checksums = {file.name: file.checksum for file in (judged, *record_files)}

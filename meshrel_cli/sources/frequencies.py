@@ -12,6 +12,7 @@ from meshrel_cli.formats.spreadsheets import open_file
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Ints, checksum_of
 from meshrel_cli.model.corpus import Corpus, match
+from meshrel_cli.model.needs import Needs
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources.bundled import bundled_records
 from meshrel_cli.sources.datasets import DATASET_NAMES, named_dataset
@@ -26,6 +27,10 @@ class Frequencies(NamedTuple):
     @property
     def checksum(self) -> str:
         return checksum_of("", self.counts)
+
+    def announce(self, vocabulary: Vocabulary, needs: Needs) -> None:
+        if needs.reads_records:
+            log.info(f"Vocabulary: {vocabulary.name}. Background: {self.description}.")
 
 
 def own_frequencies(corpus: Corpus) -> Frequencies:

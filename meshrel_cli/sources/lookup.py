@@ -8,6 +8,7 @@ from meshrel_cli.formats.ids import Conventions, as_pmid
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import read_records
 from meshrel_cli.messages import counted, log
+from meshrel_cli.model.needs import Needs
 from meshrel_cli.model.records import HAS_HEADINGS, Records
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources.bundled import bundled_records
@@ -31,12 +32,15 @@ class PubMedAccess:
 
 class Lookup:
     def __init__(
-        self, vocabulary: Vocabulary, files: Sequence[InputFile], access: PubMedAccess
+        self, vocabulary: Vocabulary, files: Sequence[InputFile], access: PubMedAccess, needs: Needs
     ) -> None:
         self._mesh = vocabulary.is_mesh
         self._access = access
         self.given = Records.merge([])
-        self.conventions = Conventions(self._mesh)
+        self._asks_pubmed = needs.reads_records
+        self._in_files: frozenset[str] = frozenset()
+        self._listed = frozenset(id_ for listing in needs.listings for id_ in listing.own_ids)
+        self.conventions = self._conventions()
         self.add(files)
 
     def add(self, files: Sequence[InputFile]) -> list[Records]:
@@ -44,15 +48,17 @@ class Lookup:
         parts = [read_records(file, self.conventions) for file in files]
         if parts:
             self.given = Records.merge([self.given, *parts])
-            self.conventions = Conventions(self._mesh, frozenset(self.given.ids))
+            self._in_files = frozenset(self.given.ids)
+            self.conventions = self._conventions()
         return parts
 
     def elsewhere(self, ids: Sequence[str]) -> Records:
         """The records of those ids that the files lack."""
         places: list[Callable[[list[str]], Records]] = [Library().find]
         if self._mesh:
-            places += [lambda wanted: bundled_records().among(wanted), self._from_pubmed]
-        missing = [id_ for id_ in dict.fromkeys(ids) if id_ not in self.conventions.known_ids]
+            places.append(lambda wanted: bundled_records().among(wanted))
+            places += [self._from_pubmed] * self._asks_pubmed
+        missing = [id_ for id_ in dict.fromkeys(ids) if id_ not in self._in_files]
         parts = []
         for place in places:
             if missing:
@@ -61,6 +67,9 @@ class Lookup:
                 found = set(settled.ids)
                 missing = [id_ for id_ in missing if id_ not in found]
         return Records.merge(parts)
+
+    def _conventions(self) -> Conventions:
+        return Conventions(self._mesh, self._in_files | self._listed, any_id=bool(self._listed))
 
     def _from_pubmed(self, ids: list[str]) -> Records:
         pmids = [id_ for id_ in ids if as_pmid(id_) == id_]

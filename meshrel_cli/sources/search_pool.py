@@ -1,23 +1,29 @@
-"""The publications that `similar` searches: the library's, or else the bundled ones."""
+"""The publications that `similar` searches: the library's, and until an import the bundled ones."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from meshrel_cli.errors import DataError
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Flags, Ints
-from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.model.corpus import Corpus, Mismatches, match
+from meshrel_cli.model.needs import HEADINGS, Needs
 from meshrel_cli.model.records import PMID
 from meshrel_cli.model.vocabulary import Vocabulary
+from meshrel_cli.progress import track
 from meshrel_cli.sources.bundled import RECORDS_FILE
 from meshrel_cli.sources.frequencies import Frequencies
-from meshrel_cli.sources.selection import unknown_headings
+from meshrel_cli.sources.selection import Selection, unknown_headings
 from meshrel_cli.sources.store.home import read_frame
-from meshrel_cli.sources.store.index import Index, remove_indexes_except
-from meshrel_cli.sources.store.library import Library, Shard
+from meshrel_cli.sources.store.index import Index, current_records, remove_indexes_except
+from meshrel_cli.sources.store.library import Library
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,52 +50,80 @@ class Segment:
         return self.index.counts - np.bincount(gone, minlength=len(self.index.counts))
 
 
-def open_collection(vocabulary: Vocabulary) -> list[Segment]:
-    """PubMed's latest answers are indexed apart, so that a look-up never redoes the large index."""
-    library, nothing = Library(), np.zeros(0, np.int64)
-    shards = library.shards()
+class SearchPool:
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        library = Library()
+        self._vocabulary = vocabulary
+        self._shards = library.shards()
+        self._paths = [library.path(shard) for shard in self._shards]
+        self.has_imports = any(shard.source is not None for shard in self._shards)
+        if not self.has_imports:
+            self._paths.insert(0, RECORDS_FILE)
 
-    def index_of(part: list[Shard]) -> Index:
-        paths = [library.path(shard) for shard in part]
-        return Index(paths, " ".join(shard.file for shard in part), vocabulary)
+    @cached_property
+    def segments(self) -> list[Segment]:
+        """PubMed's latest answers are indexed apart, so a look-up never redoes a large index."""
+        nothing = np.zeros(0, np.int64)
+        if self._shards and self._shards[-1].source is None:
+            earlier, latest = self._index(self._paths[:-1]), self._index(self._paths[-1:])
+            pmids = read_frame(self._paths[-1]).select(PMID).to_series()
+            replaced = np.flatnonzero(pl.Series(earlier.keys).is_in(pmids.implode()))
+            segments = [Segment(earlier, replaced), Segment(latest, nothing)]
+        else:
+            segments = [Segment(self._index(self._paths), nothing)]
+        remove_indexes_except(segment.index for segment in segments)
+        return segments
 
-    if len(shards) > 1 and shards[-1].source is None:
-        earlier = index_of(shards[:-1])
-        latest = read_frame(library.path(shards[-1])).select(PMID).to_series().to_numpy()
-        replaced = np.flatnonzero(pl.Series(earlier.keys).is_in(pl.Series(latest).implode()))
-        segments = [Segment(earlier, replaced), Segment(index_of(shards[-1:]), nothing)]
-    else:
-        segments = [Segment(index_of(shards), nothing)] if shards else []
-
-    used = [segment.index for segment in segments]
-    is_empty = not any(len(segment) or segment.index.without_headings for segment in segments)
-    if is_empty:
-        segments = [
-            Segment(Index([RECORDS_FILE], InputFile.at(RECORDS_FILE).checksum, vocabulary), nothing)
-        ]
-    remove_indexes_except([*used, *(segment.index for segment in segments)])
-
-    where = "the bundled records, as the library is empty" if is_empty else "the library"
-    lacking = sum(segment.index.without_headings for segment in segments)
-    skipped = f" ({lacking:,} more have no usable heading)" if lacking else ""
-    log.info(f"Searching {counted(sum(map(len, segments)), 'publication')} in {where}{skipped}.")
-    if not is_empty and all(shard.source is None for shard in shards):
-        log.warning(
-            "The library holds only records that were looked up in PubMed. "
-            "Add those to search among with 'meshrel import'."
+    def indexed(self) -> list[Segment]:
+        """Those with headings, as arrays on disk."""
+        lacking = sum(segment.index.without_headings for segment in self.segments)
+        self._report(
+            sum(map(len, self.segments)),
+            {HEADINGS.what: lacking},
+            f"a heading in {self._vocabulary.name}",
         )
-    for segment in [] if is_empty else segments:
-        if problem := unknown_headings(segment.index.mismatches, segment.index.corpus):
+        self._report_headings([segment.index.mismatches for segment in self.segments])
+        return self.segments
+
+    def in_parts(self, needs: Needs) -> Iterator[Corpus]:
+        """Those that have what is needed, read from the library a shard at a time."""
+        usable, lacking, fits = 0, Counter[str](), []
+        for records in track(current_records(self._paths), "Searching", len(self._paths)):
+            selection = Selection.of(records.ids, *match(records, self._vocabulary), needs)
+            usable += len(selection.corpus)
+            lacking.update({what: len(ids) for what, ids in selection.lacking.items()})
+            fits.append(selection.mismatches)
+            yield selection.corpus
+        self._report(usable, lacking, str(needs))
+        self._report_headings(fits)
+
+    def frequencies(self, queries: Corpus) -> Frequencies:
+        """The publications searched, and the queries that are not among them."""
+        is_outside = np.ones(len(queries), bool)
+        for segment in self.segments:
+            is_outside &= ~segment.has(queries)
+        outsiders = queries[np.flatnonzero(is_outside)]
+        counts = sum((segment.term_counts() for segment in self.segments), outsiders.term_counts())
+        total = sum(map(len, self.segments)) + len(outsiders)
+        return Frequencies(counts, f"records ({counted(total, 'publication')})")
+
+    def _index(self, paths: Sequence[Path]) -> Index:
+        # A shard never changes under its name, but a new release may bundle other records.
+        names = (InputFile.at(p).checksum if p == RECORDS_FILE else p.name for p in paths)
+        return Index(paths, " ".join(names), self._vocabulary)
+
+    def _report(self, usable: int, lacking: Mapping[str, int], needed: str) -> None:
+        where = "the library" if self.has_imports else "the bundled records"
+        if self._shards and not self.has_imports:
+            where += " and those looked up in PubMed"
+        remedy = "" if self.has_imports else " Add your own with 'meshrel import'."
+        if not usable:
+            raise DataError(f"no publication in {where} has {needed}.{remedy}")
+        skipped = "".join(f" ({n:,} more have no {what})" for what, n in lacking.items() if n)
+        log.info(f"Searching {counted(usable, 'publication')} in {where}{skipped}.{remedy}")
+
+    def _report_headings(self, fits: Sequence[Mismatches]) -> None:
+        unknown = sum((fit.unknown for fit in fits), Counter[str]())
+        together = Mismatches(sum(fit.total for fit in fits), unknown, 0, 0)
+        if self.has_imports and (problem := unknown_headings(together, self._vocabulary)):
             log.warning(f"In the library, {problem}")
-    return segments
-
-
-def collection_frequencies(segments: Sequence[Segment], queries: Corpus) -> Frequencies:
-    """The publications searched, and the queries that are not among them."""
-    is_outside = np.ones(len(queries), bool)
-    for segment in segments:
-        is_outside &= ~segment.has(queries)
-    outsiders = queries[np.flatnonzero(is_outside)]
-    counts = sum((segment.term_counts() for segment in segments), outsiders.term_counts())
-    total = sum(map(len, segments)) + len(outsiders)
-    return Frequencies(counts, f"records ({counted(total, 'publication')})")

@@ -3,7 +3,8 @@
 import numpy as np
 
 from meshrel_cli.model.arrays import Floats, Ints
-from meshrel_cli.simd import LANES, kernel, lesser, load, plus, store
+from meshrel_cli.parallel import LANES
+from meshrel_cli.simd import kernel, lesser, load, plus, store
 
 
 @kernel

@@ -50,11 +50,11 @@ class Distances:
         return np.asarray(reached[self._terms].T)
 
     def compiled_rows(self, sources: Ints) -> Floats:
-        from meshrel_cli.simd import vectors
+        from meshrel_cli.simd import aligned_rows
         from meshrel_cli.terms.compiled_distances import sweep
 
         if not hasattr(self._scratch, "reached"):  # fresh memory costs more than the sweep
-            self._scratch.reached = vectors(self._node_count, np.float64)
+            self._scratch.reached = aligned_rows(self._node_count, np.float64)
         rows = np.empty((len(sources), len(self._terms)))
         sweep(*self._flat_steps, self._scratch.reached, self._terms[sources], self._terms, rows)
         return rows

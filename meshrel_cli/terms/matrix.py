@@ -8,12 +8,15 @@ import numpy as np
 
 from meshrel_cli.model.arrays import Flags, Floats, Ints, distinct
 from meshrel_cli.model.bags import Bags
-from meshrel_cli.parallel import spans, thread_map
+from meshrel_cli.parallel import LANES, spans, thread_map
 
 Peaks = tuple[Ints, Ints, Floats]  # where each row starts, columns, and the excess over FAINT
 
 FAINT = 0.001  # with the default parameters, about 1 similarity in 500 is higher
-_MOST_PEAKS = 0.01  # as a share of the cells
+_MOST_PEAKS = 0.01  # of the cells; with more, whole rows are quicker than a sparse list
+_SAMPLED_ROWS = 100  # enough to estimate that share
+_CELLS_IN_A_LANE = 20_000  # of a part, which then takes 5 MB and stays in the cache
+_FEW_PARTS = 4  # too few to be worth starting threads for
 _LARGEST_WHOLE = 6_000  # 288 MB
 _BYTES_FOR_COMMON_ROWS = 2_600_000_000  # all rows, up to 25,000 terms
 
@@ -80,8 +83,7 @@ class TermMatrix:
         self._slots[terms] = np.arange(len(terms))
 
     def _computed(self, terms: Ints, precision: type[np.floating]) -> Floats:
-        # In multiples of 32, which the compiled sweep does at once.
-        parts = spans(len(terms), 32 * max(1, 20_000 // self.size))
+        parts = spans(len(terms), LANES * max(1, _CELLS_IN_A_LANE // self.size))
         if len(parts) == 1:
             return np.ascontiguousarray(self._compute(terms), precision)
         rows = np.empty((len(terms), self.size), precision)
@@ -89,16 +91,16 @@ class TermMatrix:
         def fill(span: slice) -> None:
             rows[span] = self._compute(terms[span])
 
-        list(thread_map(fill, parts) if len(parts) > 4 else map(fill, parts))
+        list(thread_map(fill, parts) if len(parts) > _FEW_PARTS else map(fill, parts))
         return rows
 
 
 def _peaks(rows: Floats) -> Peaks | None:
-    sample = rows[:: max(1, len(rows) // 100)]
+    sample = rows[:: max(1, len(rows) // _SAMPLED_ROWS)]
     if np.count_nonzero(sample > FAINT) >= _MOST_PEAKS * sample.size:
         return None
     width = rows.shape[1]
-    parts = spans(len(rows), 500_000 // width)
+    parts = spans(len(rows), LANES * _CELLS_IN_A_LANE // width)
     cells = np.concatenate(
         list(thread_map(lambda s: s.start * width + np.flatnonzero(rows[s] > FAINT), parts))
     )

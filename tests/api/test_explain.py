@@ -8,6 +8,7 @@ import meshrel_cli
 
 @pytest.mark.parametrize("measure", VARIANTS)
 @pytest.mark.parametrize("ids", [(401440, 401690), (400783, 400784), (401440, 401440)])
+@pytest.mark.slow
 def test_contributions_add_up_to_the_score(measure, ids):
     explanation = meshrel_cli.explain(*ids, measure=measure)
     [score] = meshrel_cli.score(ids[0], against=ids[1], measure=measure).to_frame()["score"]

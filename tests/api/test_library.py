@@ -14,6 +14,7 @@ import meshrel_cli
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import nlm_layout, pubmed_xml
+from meshrel_cli.measures.headings.scorers.bag_scorer import BagScorer
 from meshrel_cli.model.records import Record, entries_of
 from meshrel_cli.scoring.search import by_bounds
 from meshrel_cli.sources.bundled import bundled_records
@@ -76,6 +77,7 @@ def test_a_bad_file_stops_the_import_after_those_before_it(run, files):
     assert [shard.rows for shard in Library().shards()] == [120]
 
 
+@pytest.mark.slow
 def test_a_killed_import_resumes(files):
     meshrel_cli.import_records(files)
     expected = Library().find(IDS).frame
@@ -88,12 +90,14 @@ def test_a_killed_import_resumes(files):
 
 
 @pytest.mark.parametrize("measure", VARIANTS)
+@pytest.mark.slow
 def test_similar_is_exact_for_every_measure(files, monkeypatch, measure):
     monkeypatch.setattr(by_bounds, "_CANDIDATES_AT_ONCE", 50)
     meshrel_cli.import_records(files)
     assert_like_score([IDS[30], "401440", IDS[9]], files, measure=measure)
 
 
+@pytest.mark.slow
 def test_nothing_stale_is_served(files):
     meshrel_cli.import_records(files[:1])
     assert_like_score(IDS[9], files[:1])
@@ -115,18 +119,17 @@ def test_nothing_stale_is_served(files):
 def test_norms_are_kept_on_disk(files, monkeypatch):
     meshrel_cli.import_records(files)
     first = meshrel_cli.similar(IDS[9]).to_frame()
-    monkeypatch.setattr(
-        "meshrel_cli.scoring.search.similar._encode", lambda *_: pytest.fail("made again")
-    )
+    monkeypatch.setattr(BagScorer, "store", lambda *_: pytest.fail("made again"))
     assert meshrel_cli.similar(IDS[9]).to_frame().equals(first)
 
 
 def test_lookups_join_the_library_without_a_new_index_of_the_imports(files, services):
     meshrel_cli.import_records([*files, write("late.xml", as_xml([Record("90000002")]))])
     services.add([REAL[30]._replace(id="90000001"), REAL[30]._replace(id="90000002")])
-    assert meshrel_cli.similar(90000001, top=1).to_frame()["id_b"].to_list() == [IDS[30]]
+    meshrel_cli.similar(IDS[30])
     [index] = Path("home/index").iterdir()
     built = index.stat().st_mtime_ns
+    assert meshrel_cli.similar(90000001, top=1).to_frame()["id_b"].to_list() == [IDS[30]]
     meshrel_cli.load(90000002, refresh=True)
     assert meshrel_cli.similar(IDS[30], top=2).to_frame()["id_b"].to_list() == [
         "90000001",
@@ -135,10 +138,14 @@ def test_lookups_join_the_library_without_a_new_index_of_the_imports(files, serv
     assert index.stat().st_mtime_ns == built
 
 
-def test_a_library_of_nothing_but_lookups_is_pointed_out(run, services):
-    services.add([REAL[30]._replace(id="90000001")])
-    assert "bundled records" in run("similar", 90000001).stderr
-    assert "meshrel import" in run("similar", 90000001).stderr
+@pytest.mark.slow
+def test_look_ups_are_searched_beside_the_bundled_records(run, services):
+    services.add([REAL[30]._replace(id=id_) for id_ in ("90000001", "90000002")])
+    for query, nearest in [(90000001, [IDS[30]]), (90000002, [IDS[30], "90000001"])]:
+        result = run("similar", query, "--top", len(nearest))
+        assert tsv(result.stdout)["id_b"].to_list() == nearest
+    assert "30,000 publications in the bundled records and those looked up" in result.stderr
+    assert "meshrel import" in result.stderr
 
 
 def test_records_without_ids_from_two_files_of_one_name():

@@ -85,6 +85,7 @@ def test_listed_pairs_keep_their_order(run):
 
 @pytest.mark.parametrize("measure", [PLAIN, "soft_cosine", "mts(w=slim,lambda=distance)"])
 @pytest.mark.parametrize("top", [1, 4, 50])
+@pytest.mark.slow
 def test_top_is_the_best_of_all_pairs_with_ties_by_id(small_blocks, measure, top):
     ids, measures = IDS[::-1], [measure, "salton"]
     everything = meshrel_cli.score(ids, against=ids, measure=measures).to_frame()
@@ -188,6 +189,7 @@ def many():
     return write("many.txt", "\n".join(bundled_records().ids[:6_000]))
 
 
+@pytest.mark.slow
 def test_head_ends_quietly(many):
     arguments = [*COMMAND, "score", many, "--measure", "salton"]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
@@ -198,6 +200,7 @@ def test_head_ends_quietly(many):
 
 
 @pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+@pytest.mark.slow
 def test_an_interrupted_run_leaves_the_earlier_output(many, number, code):
     earlier = write("out.tsv", "earlier")
     with subprocess.Popen(

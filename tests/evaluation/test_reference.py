@@ -18,6 +18,8 @@ from meshrel_cli.sources.bundled import bundled_vocabulary
 from meshrel_cli.sources.remote.ohsu import COHEN_LABELS, MD5, TREC_TOPICS
 from meshrel_cli.terms.space import Background
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def cohen(shared):

@@ -66,6 +66,7 @@ def test_intervals_equal_a_bootstrap_that_pools_the_scores_anew():
     np.testing.assert_allclose(study.report.intervals().row(1)[1:], expected.ravel())
 
 
+@pytest.mark.slow
 def test_held_out_scores_choose_without_the_topic():
     study = Study("[{mts: {w: [slim, 3, 4, 6, 9], lambda: [1, 2]}}]")
 

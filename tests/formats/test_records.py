@@ -114,6 +114,7 @@ def read(text):
 
 @pytest.mark.parametrize("kind", FORMATS)
 @given(rows=st.lists(st.integers(0, REAL.height - 1), min_size=1, max_size=6, unique=True))
+@pytest.mark.slow
 def test_real_records_round_trip_through_every_format(kind, rows):
     records = records_in(REAL[rows])
     found = read_records(open_file(write("input", FORMATS[kind](records))), Conventions())
@@ -134,6 +135,7 @@ def test_real_records_round_trip_through_every_format(kind, rows):
 
 
 @pytest.mark.parametrize("kind", FORMATS)
+@pytest.mark.slow
 def test_the_same_scores_in_every_format(run, kind):
     def scores(content):
         return run(

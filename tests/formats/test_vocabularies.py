@@ -138,6 +138,7 @@ def test_real_mesh_files(shared, name, count, label):
     assert vocabulary.terms.height == count and vocabulary.find(pl.Series([label]))[0] >= 0
 
 
+@pytest.mark.slow
 def test_score_and_benchmark_on_physh(run, shared):
     physh = shared / "data/vocabularies/physh_skos_compat.ttl.gz"
     vocabulary = read_vocabulary(InputFile.at(physh))

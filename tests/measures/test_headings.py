@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from naive import Naive
 from scipy import sparse
-from support import VARIANTS, random_world, space_of
+from support import VARIANTS, context_of, random_world
 
 from meshrel_cli import UsageError
-from meshrel_cli.measures.headings.scorers import bag_scorer
+from meshrel_cli.measures.headings.scorers import meetings
 from meshrel_cli.measures.headings.scorers.cosine import Cosine
-from meshrel_cli.measures.registry import parse_variant
+from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.model.records import Heading, Record
 from meshrel_cli.terms import matrix
 from meshrel_cli.terms.matrix import TermMatrix
@@ -22,8 +22,8 @@ seeds = st.integers(0, 10_000)
 
 
 def scores(name, trees, records, bulk=False):
-    corpus, space = space_of(trees, records, bulk)
-    scorer = parse_variant(name).scorer(space)
+    corpus, context = context_of(trees, records, bulk)
+    scorer = parse_variant(name).scorer(context)
     return scorer.block(scorer.encode(corpus), scorer.encode(corpus))
 
 
@@ -68,21 +68,21 @@ def test_scores_worked_by_hand(name, expected):
 @pytest.mark.parametrize("held", [0, 1_000])
 def test_every_way_of_scoring_agrees_with_plain_loops(monkeypatch, name, bulk, held):
     monkeypatch.setattr(matrix, "_LARGEST_WHOLE", held)
-    monkeypatch.setattr(bag_scorer, "_CELLS_AT_ONCE", 500)
-    monkeypatch.setattr(bag_scorer, "_HEADINGS_AT_ONCE", 300)
+    monkeypatch.setattr(meetings, "_CELLS_AT_ONCE", 500)
+    monkeypatch.setattr(meetings, "_HEADINGS_AT_ONCE", 300)
     trees, records = random_world(3, terms=70, publications=40)
     variant = parse_variant(name)
     expected = np.array(Naive(trees, records).matrix(variant, records))
-    corpus, space = space_of(trees, records, bulk)
-    scorer = variant.scorer(space)
+    corpus, context = context_of(trees, records, bulk)
+    scorer = variant.scorer(context)
     vectors = scorer.encode(corpus)
     a, b = np.indices(expected.shape).reshape(2, -1)
 
     np.testing.assert_allclose(scorer.block(vectors, vectors), expected, atol=1e-10)
     np.testing.assert_allclose(scorer.block(vectors[2:5], vectors), expected[2:5], atol=1e-10)
-    np.testing.assert_allclose(scorer.pairs(vectors[a], vectors[b]), expected.ravel(), atol=1e-10)
-    sweep = scorer.sweep(vectors.bags, vectors.bags)
-    np.testing.assert_allclose(sweep(scorer.w), expected, atol=1e-10)
+    np.testing.assert_allclose(scorer.pairs(vectors, a, b), expected.ravel(), atol=1e-10)
+    sweep = variant.sweep_base.scorer(context).sweep(corpus, np.arange(len(corpus)))
+    np.testing.assert_allclose(sweep(variant), expected, atol=1e-10)
 
 
 def test_soft_cosine_agrees_with_gensim():
@@ -112,8 +112,13 @@ def test_a_publication_is_wholly_related_to_itself(seed, name):
 @given(seeds)
 def test_soft_cosine_with_the_identity_is_saltons(seed):
     world = random_world(seed)
-    corpus, space = space_of(*world)
-    scorer = Cosine(space, space.ic, 2, TermMatrix(space.size, np.eye(space.size).__getitem__))
+    corpus, context = context_of(*world)
+    scorer = Cosine(
+        context.terms,
+        context.terms.ic,
+        2,
+        TermMatrix(context.terms.size, np.eye(context.terms.size).__getitem__),
+    )
     vectors = scorer.encode(corpus)
     np.testing.assert_allclose(scorer.block(vectors, vectors), scores("salton", *world), atol=1e-13)
 

@@ -48,6 +48,7 @@ def small_blocks(monkeypatch):
 
 @pytest.mark.parametrize("name", READERS)
 @pytest.mark.parametrize("min_score", [0, 0.05, 9])
+@pytest.mark.slow
 def test_the_suffix_chooses_the_format_and_the_scores_are_the_same(run, name, min_score):
     arguments = "score", EXAMPLE, "--min-score", min_score
     assert run(*arguments, "-o", name).stdout == ""
@@ -56,6 +57,7 @@ def test_the_suffix_chooses_the_format_and_the_scores_are_the_same(run, name, mi
 
 @pytest.mark.parametrize("name", ["out.json", "out.graphml"])
 @pytest.mark.parametrize("options", [["--top", 3], ["--against", EXAMPLE]])
+@pytest.mark.slow
 def test_a_network_has_each_link_once_and_no_loops(run, name, options):
     run("score", EXAMPLE, *options, "-o", name)
     pairs = {frozenset(row[:2]) for row in tsv(run("score", EXAMPLE, *options).stdout).rows()}

@@ -26,6 +26,7 @@ def drawn(report):
         return dict(figures(report._results))
 
 
+@pytest.mark.slow
 def test_every_file_is_written_and_an_earlier_grids_figures_go(run):
     grid, _ = small_dataset(MEASURES)
     run("benchmark", "--config", grid, "--out", "out")
@@ -65,6 +66,7 @@ def test_run_json_records_inputs_and_losses(run):
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs sched_setaffinity")
+@pytest.mark.slow
 def test_the_same_bytes_on_one_core_as_on_all(run):
     grid, _ = small_dataset(MEASURES)
     run("benchmark", "--config", grid, "--out", "all")
@@ -123,6 +125,7 @@ def test_markup_in_names_stays_text(run):
         "[{soft_cosine: {w: 1..40, lambda: [0.125, 1..12]}}]",
     ],
 )
+@pytest.mark.slow
 def test_no_text_in_a_figure_overlaps_or_is_cut_off(measures):
     report = meshrel_cli.benchmark(small_dataset(measures)[0])
     for name, figure in drawn(report).items():
@@ -151,6 +154,7 @@ def test_the_heat_map_shows_the_results():
     assert shown == {name: f"{delta:.3f}" for name, delta in report.to_frame()[:, :2].rows()}
 
 
+@pytest.mark.slow
 def test_the_page_in_a_browser():
     chromium = next(
         filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None

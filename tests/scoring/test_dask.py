@@ -4,12 +4,14 @@ import json
 import socket
 import subprocess
 import sys
+import threading
 import time
+from pathlib import Path
 
 import polars as pl
 import pytest
 from distributed import Client
-from support import COMMAND, EXAMPLE, write
+from support import COMMAND, EXAMPLE, write, write_vectors
 
 import meshrel_cli
 from meshrel_cli.scoring import on_dask
@@ -44,6 +46,7 @@ def dask(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_the_same_output_as_a_local_run_and_what_a_killed_process_does(run, dask):
     address, (scheduler, worker, _) = dask
     for options in (
@@ -71,6 +74,32 @@ def test_the_same_output_as_a_local_run_and_what_a_killed_process_does(run, dask
         scheduler.kill()
         _, errors = process.communicate(timeout=60)
     assert process.returncode == 1 and b"was lost" in errors and b"Traceback" not in errors
+
+
+@pytest.mark.slow
+def test_a_users_measures_need_no_file_and_no_module_on_the_workers(dask):
+    ids = bundled_records().ids[:50]
+    write_vectors("own.tsv", ids)
+    meshrel_cli.score(ids).write("pairs.tsv")
+    meshrel_cli.define(
+        "gap", lambda a, b: [[-abs(int(x) - int(y)) for y in b["id"]] for x in a["id"]]
+    )
+    options = {"measure": ["vectors(file=own.tsv)+0.01*gap", "pairs(file=pairs.tsv)"], "top": 3}
+    remote, local = (meshrel_cli.score(ids, **options, scheduler=s) for s in (dask[0], None))
+    Path("own.tsv").unlink()
+    Path("pairs.tsv").unlink()
+    assert remote.to_frame().equals(local.to_frame())
+
+    meshrel_cli.define("flat", lambda a, b: [0] * len(a))
+    with pytest.raises(meshrel_cli.DataError, match="flat returned the shape"):
+        meshrel_cli.score(ids, measure="flat", scheduler=dask[0]).to_frame()
+
+
+def test_a_function_that_cannot_be_sent():
+    lock = threading.Lock()
+    meshrel_cli.define("locked", lambda a, b: lock)
+    with pytest.raises(meshrel_cli.UsageError, match="cannot be sent"):
+        meshrel_cli.score(EXAMPLE, measure="locked", scheduler="127.0.0.1:1").to_frame()
 
 
 def test_a_scheduler_that_is_not_there(run, monkeypatch):

@@ -4,10 +4,10 @@ import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
-from support import VARIANTS, random_world, space_of, write
+from support import VARIANTS, context_of, random_world, write
 
 import meshrel_cli
-from meshrel_cli.measures.registry import parse_variant
+from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.scoring.job import Job
 from meshrel_cli.scoring.plan import Plan
 from meshrel_cli.scoring.search import neighbours
@@ -31,8 +31,8 @@ def run_plan(plan):
 
 def plan_for(names, top, against=False):
     """A small vocabulary, so that many scores tie."""
-    corpus, space = space_of(*random_world(8, terms=45, publications=300))
-    job = Job(corpus, space.background, [parse_variant(name) for name in names])
+    corpus, context = context_of(*random_world(8, terms=45, publications=300))
+    job = Job(corpus, context, [parse_variant(name) for name in names])
     rows = np.random.default_rng(0).permutation(300)
     return (
         Plan(job, "across", rows[:150], rows[100:], top)
@@ -43,6 +43,7 @@ def plan_for(names, top, against=False):
 
 @pytest.mark.parametrize("name", VARIANTS)
 @pytest.mark.parametrize(("top", "against"), [(1, False), (7, False), (40, True), (500, True)])
+@pytest.mark.slow
 def test_the_same_neighbours_in_the_same_order(by_search, name, top, against):
     plan = plan_for([name, "mts(w=2)", "salton"], top, against)
     *expected, expected_scores = run_plan(plan)
@@ -54,6 +55,7 @@ def test_the_same_neighbours_in_the_same_order(by_search, name, top, against):
 
 @pytest.mark.parametrize("name", VARIANTS)
 @pytest.mark.parametrize("rows_kept", [0, 35, 1_000])
+@pytest.mark.slow
 def test_a_term_matrix_too_large_to_hold_whole(by_search, monkeypatch, name, rows_kept):
     plan = plan_for([name], 5)
     [(scorer, vectors)] = plan.job.encoded()
@@ -70,15 +72,18 @@ def test_a_term_matrix_too_large_to_hold_whole(by_search, monkeypatch, name, row
 @pytest.mark.parametrize("most_peaks", [0, 2], ids=["whole rows", "peaks"])
 @pytest.mark.parametrize("name", ["soft_cosine", "soft_cosine(graph=unit,lambda=0.3)", "mts"])
 @pytest.mark.parametrize("queries", [1, 32])
+@pytest.mark.slow
 def test_no_score_exceeds_its_bound(monkeypatch, most_peaks, name, queries):
     monkeypatch.setattr(matrix, "_MOST_PEAKS", most_peaks)
-    corpus, space = space_of(*random_world(3, terms=400, publications=300))
-    scorer = parse_variant(name).scorer(space)
+    corpus, context = context_of(*random_world(3, terms=400, publications=300))
+    scorer = parse_variant(name).scorer(context)
     vectors = scorer.encode(corpus)
-    every_term = np.arange(space.size)  # gives each a row of its own, where bounds are tightest
+    every_term = np.arange(
+        context.terms.size
+    )  # gives each a row of its own, where bounds are tightest
     for common in (every_term, every_term[:1]):
         table, slots, offsets, norms = scorer.anchor(vectors[:queries]).bounds(
-            2 * space.size, common
+            2 * context.terms.size, common
         )
         sums = np.add.reduceat(table[slots[vectors.bags.codes]], vectors.bags.offsets[:-1])
         bounds = (sums + offsets) / (norms + vectors.norms[:, None])
@@ -86,6 +91,7 @@ def test_no_score_exceeds_its_bound(monkeypatch, most_peaks, name, queries):
 
 
 @pytest.mark.parametrize("measure", ["soft_cosine", "mts"])
+@pytest.mark.slow
 def test_real_records_with_no_limit_lowered(measure):
     ids = bundled_records().ids[2_000:12_000]
     network = meshrel_cli.score(ids, top=10, measure=measure).to_frame()
@@ -99,6 +105,7 @@ def test_real_records_with_no_limit_lowered(measure):
 
 
 @pytest.mark.parametrize("w", ["16", "0.000001", "slim"])
+@pytest.mark.slow
 def test_distances_in_a_forest_of_unconnected_trees(by_search, w):
     rng = np.random.default_rng(0)
     links = [f"t{term},t{term - 30 * rng.integers(1, term // 30 + 1)}" for term in range(30, 360)]

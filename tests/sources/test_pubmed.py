@@ -119,6 +119,7 @@ PASSING = {
 
 
 @pytest.mark.parametrize("fault", PASSING)
+@pytest.mark.slow
 def test_a_passing_failure_is_retried(run, pubmed, expected, fault):
     pubmed.faults[EFETCH] = [PASSING[fault]] * 2
     assert run("score", *IDS).stdout == expected
@@ -126,6 +127,7 @@ def test_a_passing_failure_is_retried(run, pubmed, expected, fault):
 
 
 @pytest.mark.parametrize("fault", PASSING)
+@pytest.mark.slow
 def test_retries_are_bounded_and_keep_the_key_secret(run, pubmed, monkeypatch, fault):
     monkeypatch.setenv("NCBI_API_KEY", KEY)
     pubmed.faults[EFETCH] = [PASSING[fault]] * http.ATTEMPTS
@@ -180,6 +182,7 @@ def test_no_network_names_the_address_without_retrying(run, pubmed, monkeypatch)
 
 
 @pytest.mark.parametrize(("key", "limit"), [("", 3), (KEY, 10)])
+@pytest.mark.slow
 def test_two_processes_keep_the_rate_limit_and_one_library(services, monkeypatch, key, limit):
     monkeypatch.setenv("NCBI_API_KEY", key)
     groups = [many_records(2 * limit, first) for first in (70_000_000, 80_000_000)]

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 from naive import Naive
-from support import ARREST, FAILURE, HORSES, random_world, space_of, vocabulary_of
+from support import ARREST, FAILURE, HORSES, context_of, random_world, vocabulary_of
 
 from meshrel_cli.sources.bundled import bundled_vocabulary
 from meshrel_cli.sources.frequencies import outside_frequencies
@@ -75,7 +75,7 @@ def test_distances_in_mesh_are_igraphs(mesh, graph):
 def test_distances_in_random_graphs_are_dijkstras(monkeypatch, graph, core, seed):
     monkeypatch.setattr(elimination, "_SMALL_CORE", core)
     trees, records = random_world(seed, terms=120, publications=25)
-    corpus, space = space_of(trees, records)
-    names, naive = corpus.vocabulary.terms["id"].gather(space.terms), Naive(trees, records)
+    corpus, context = context_of(trees, records)
+    names, naive = corpus.vocabulary.terms["id"].gather(context.terms.terms), Naive(trees, records)
     expected = [[naive.distances(graph, s).get(t, math.inf) for t in names] for s in names]
-    np.testing.assert_allclose(space.distances(graph).whole, expected, atol=1e-10)
+    np.testing.assert_allclose(context.terms.distances(graph).whole, expected, atol=1e-10)

@@ -27,6 +27,8 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
     if (
         table := find_table(file, lambda header: _is_header(header, ID_COLUMNS))
     ) and table.delimiter != " ":
+        if conventions.any_id:
+            return _column(table, table.choose(ID_COLUMNS), conventions)
         raise file.error("no column is named PMID, and none holds headings.", table.header_line)
     return typed_list.read(file, conventions) if conventions.mesh else _one_per_line(file)
 

@@ -39,7 +39,8 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
         tokens = _tokens(text, file, number)
         if not tokens or column_key(text) in _HEADERS:
             continue
-        if not started and _is_title(text, tokens):
+        may_be_title = not started and not (conventions.any_id and len(tokens) == 1)
+        if may_be_title and _is_title(text, tokens):
             if re.search(r"\b(pmc(id)?|scopus|eid|embase|accession)s?\b", text, re.I):
                 raise file.error(f"{quoted(text.strip())} heads ids that are not PMIDs.", number)
             log.info(f"{file.name}, line {number}: read {quoted(text.strip())} as a title.")

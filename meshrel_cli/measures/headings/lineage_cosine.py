@@ -12,25 +12,28 @@ keeps a cluster of siblings from swamping the rest.
 
 import numpy as np
 
+from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.headings.scorers.bag_scorer import Feature
 from meshrel_cli.measures.headings.scorers.cosine import Cosine
-from meshrel_cli.measures.measure import Measure, Parameter, Settings
-from meshrel_cli.model.bags import Bags
+from meshrel_cli.measures.measure import Measure
+from meshrel_cli.measures.parameter import Parameter, Settings
+from meshrel_cli.model.bags import Bags, code_of
 from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.model.needs import NEEDS_HEADINGS
 from meshrel_cli.terms.ancestry import ancestors_and_self, information_gain
-from meshrel_cli.terms.space import TermSpace
 
 
 class _LineageCosine(Cosine):
     """Features are the vocabulary's terms as lineage, the same as headings, then qualifiers."""
 
-    def __init__(self, space: TermSpace, settings: Settings) -> None:
+    def __init__(self, context: Context, settings: Settings) -> None:
+        space = context.terms
         vocabulary = space.background.vocabulary
         gains = information_gain(vocabulary, space.background.ic)
         super().__init__(space, settings["ancestors"] * np.sqrt(gains), settings["w"])
         self._size = vocabulary.size
         lineages = ancestors_and_self(vocabulary)
-        self._lineages = Bags(lineages.indptr, 2 * lineages.indices).only(
+        self._lineages = Bags(lineages.indptr, code_of(lineages.indices)).only(
             gains[lineages.indices] > 0
         )
 
@@ -39,12 +42,10 @@ class _LineageCosine(Cosine):
         terms = headings.features.astype(np.int64)
         lineage = self._lineages[terms]
         owners = headings.owners[lineage.owners], headings.owners, qualified.owners
-        codes = (
-            lineage.codes + headings.major[lineage.owners],
-            2 * (self._size + terms),
-            2 * (2 * self._size + qualified.features.astype(np.int64) // self._size),
-        )
-        return Bags.gather(len(corpus), np.concatenate(owners), np.concatenate(codes))
+        qualifiers = qualified.features.astype(np.int64) // self._size
+        features = lineage.features, self._size + terms, 2 * self._size + qualifiers
+        major = np.pad(headings.major[lineage.owners], (0, len(terms) + len(qualifiers)))
+        return Bags.gather(len(corpus), np.concatenate(owners), np.concatenate(features), major)
 
     def meaning(self, feature: int) -> Feature:
         if feature >= 2 * self._size:
@@ -61,4 +62,6 @@ LINEAGE_COSINE = Measure(
         Parameter("ancestors", 0.5, "the weight of lineage against exact matches", numeric=True),
     ),
     scorer=_LineageCosine,
+    needs=NEEDS_HEADINGS,
+    swept="w",
 )

@@ -3,6 +3,7 @@ term's similarity to the closest term of the other publication."""
 
 import numpy as np
 
+from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.headings.scorers.best_match import BestMatch
 from meshrel_cli.measures.headings.scorers.parameters import (
     GRAPH,
@@ -11,11 +12,13 @@ from meshrel_cli.measures.headings.scorers.parameters import (
     major_weight,
     term_similarity,
 )
-from meshrel_cli.measures.measure import Measure, Settings
-from meshrel_cli.terms.space import TermSpace
+from meshrel_cli.measures.measure import Measure
+from meshrel_cli.measures.parameter import Settings
+from meshrel_cli.model.needs import NEEDS_HEADINGS
 
 
-def _scorer(space: TermSpace, settings: Settings) -> BestMatch:
+def _scorer(context: Context, settings: Settings) -> BestMatch:
+    space = context.terms
     slim = settings["w"] == "slim"
     return BestMatch(
         space,
@@ -23,6 +26,7 @@ def _scorer(space: TermSpace, settings: Settings) -> BestMatch:
         similarity=term_similarity(space, settings),
         major_only=slim,
         lowest=-np.inf if settings.get("lambda") == "distance" else 0.0,
+        graph=settings.get("graph", "unit"),
     )
 
 
@@ -35,4 +39,6 @@ MTS = Measure(
     ),
     parameters=(SIMILARITY, GRAPH, major_weight(16, "slim"), decay(2, "distance")),
     scorer=_scorer,
+    needs=NEEDS_HEADINGS,
+    swept="w",
 )

@@ -2,13 +2,16 @@
 
 import numpy as np
 
+from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.headings.scorers.cosine import Cosine
 from meshrel_cli.measures.headings.scorers.parameters import IC, major_weight
-from meshrel_cli.measures.measure import Measure, Parameter, Settings
-from meshrel_cli.terms.space import TermSpace
+from meshrel_cli.measures.measure import Measure
+from meshrel_cli.measures.parameter import Parameter, Settings
+from meshrel_cli.model.needs import NEEDS_HEADINGS
 
 
-def _scorer(space: TermSpace, settings: Settings) -> Cosine:
+def _scorer(context: Context, settings: Settings) -> Cosine:
+    space = context.terms
     weights = space.ic if settings["ic"] else np.ones(space.size)
     return Cosine(space, weights, settings["w"], qualifiers=settings["qualifiers"])
 
@@ -23,4 +26,6 @@ SALTON = Measure(
         major_weight(2),
     ),
     scorer=_scorer,
+    needs=NEEDS_HEADINGS,
+    swept="w",
 )

@@ -5,6 +5,7 @@ S need not be positive semi-definite, so a score can exceed 1. It is never clipp
 
 import numpy as np
 
+from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.headings.scorers.cosine import Cosine
 from meshrel_cli.measures.headings.scorers.parameters import (
     GRAPH,
@@ -14,13 +15,16 @@ from meshrel_cli.measures.headings.scorers.parameters import (
     major_weight,
     term_similarity,
 )
-from meshrel_cli.measures.measure import Measure, Settings
-from meshrel_cli.terms.space import TermSpace
+from meshrel_cli.measures.measure import Measure
+from meshrel_cli.measures.parameter import Settings
+from meshrel_cli.model.needs import NEEDS_HEADINGS
 
 
-def _scorer(space: TermSpace, settings: Settings) -> Cosine:
+def _scorer(context: Context, settings: Settings) -> Cosine:
+    space = context.terms
     weights = space.ic if settings["ic"] else np.ones(space.size)
-    return Cosine(space, weights, settings["w"], term_similarity(space, settings))
+    similarity, graph = term_similarity(space, settings), settings.get("graph", "unit")
+    return Cosine(space, weights, settings["w"], similarity, graph=graph)
 
 
 SOFT_COSINE = Measure(
@@ -29,4 +33,6 @@ SOFT_COSINE = Measure(
     summary="A cosine in which terms that are close in the hierarchy count as partly shared.",
     parameters=(IC, SIMILARITY, GRAPH, major_weight(3), decay(1)),
     scorer=_scorer,
+    needs=NEEDS_HEADINGS,
+    swept="w",
 )

@@ -12,6 +12,7 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from meshrel_cli.evaluation.results import Results
+from meshrel_cli.measures.registry import OWN_MEASURES
 from meshrel_cli.messages import printable
 from meshrel_cli.report.benchmark.densities import density_figure
 from meshrel_cli.report.benchmark.heat_maps import heat_map_figure
@@ -50,7 +51,8 @@ def figures(results: Results) -> Iterator[tuple[str, Figure]]:
     footer = " ".join(filter(None, [f"Dataset: {results.dataset.name}.", results.dataset.caveat]))
     yield "densities", _finished(density_figure(results), footer)
     for measure, outcomes in results.by_measure.items():
-        yield f"heatmap_{measure.name}", _finished(heat_map_figure(measure, outcomes), footer)
+        if measure in OWN_MEASURES:  # the others have no parameters to map
+            yield f"heatmap_{measure.name}", _finished(heat_map_figure(measure, outcomes), footer)
 
 
 def _finished(figure: Figure, footer: str) -> Figure:

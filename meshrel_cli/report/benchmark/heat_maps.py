@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from meshrel_cli.evaluation.outcome import Outcome, best
-from meshrel_cli.measures.measure import Measure, Value, spelled
+from meshrel_cli.measures.measure import Measure
+from meshrel_cli.measures.parameter import Value, spelled
 from meshrel_cli.report.text_table import decimal
 
 _MOST_ROWS, _MOST_COLUMNS = 25, 10

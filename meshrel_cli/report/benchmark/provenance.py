@@ -15,6 +15,7 @@ _PACKAGES = "meshrel", "numpy", "scipy", "polars", "numba", "igraph", "lxml", "m
 def run_json(results: Results) -> str:
     grid, selection = results.grid, results.selection
     vocabulary, fit = selection.corpus.vocabulary, selection.mismatches
+    measures = [part.measure for variant in grid.variants for part in variant.parts]
     content = {
         "format": 1,
         "grid": {
@@ -28,6 +29,8 @@ def run_json(results: Results) -> str:
             "measures": [variant.name for variant in grid.variants],
         },
         "grid_sha256": grid.checksum,
+        "measure_files_sha256": {f.name: f.checksum for v in grid.variants for f in v.files},
+        "measure_packages": {m.name: m.package for m in measures if m.package},
         "dataset": {"name": results.dataset.name, **results.dataset.provenance},
         "vocabulary": {"edition": vocabulary.name, "content_sha256": vocabulary.checksum},
         "frequencies": {
@@ -43,6 +46,7 @@ def run_json(results: Results) -> str:
             "possibly_relevant_judgements": results.possibly_relevant,
             "publications_not_found": selection.not_found,
             "publications_without_usable_headings": selection.without_headings,
+            "publications_by_reason": selection.left_out,
             "headings_not_in_vocabulary": dict(sorted(fit.unknown.items())),
             "headings_without_tree_number": fit.outside_hierarchy,
         },

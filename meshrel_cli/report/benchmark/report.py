@@ -8,7 +8,7 @@ import polars as pl
 from meshrel_cli.evaluation.results import Results
 from meshrel_cli.files import replacing_files_in
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.measures.registry import MEASURES
+from meshrel_cli.measures.registry import OWN_MEASURES
 from meshrel_cli.messages import log
 from meshrel_cli.report.benchmark import frames, sections
 from meshrel_cli.report.benchmark.provenance import run_json
@@ -79,7 +79,7 @@ class Report:
                 )
                 written.add(name)
         # A figure from an earlier grid would pass for one of this run.
-        figures = {f"heatmap_{m.name}.{kind}" for m in MEASURES for kind in ("png", "svg")}
+        figures = {f"heatmap_{m.name}.{kind}" for m in OWN_MEASURES for kind in ("png", "svg")}
         for name in figures - written:
             Path(folder, name).unlink(missing_ok=True)
         log.info(f"Wrote {Path(folder, 'report.html')} and {len(written) - 1} files beside it.")

@@ -28,7 +28,8 @@ def table1(results: Results) -> TextTable:
     ]
     counts = ", ".join(counted(number, name[:-1]) for name, number in results.counts.items())
     return TextTable(
-        f"Table 1 on {results.dataset.name}: plain cosine, then the best of each family "
+        f"Table 1 on {results.dataset.name}: "
+        f"{'plain cosine, then ' * bool(results.baseline)}the best of each family "
         f"({counted(len(results.grid.variants), 'variant')})",
         ["Measure", "δ", "φ", "Separate topics", "Same topic"],
         rows,
@@ -53,6 +54,7 @@ def intervals(results: Results) -> list[TextTable]:
             for outcome, row in results.intervals.items()
         ]
         rows[0][2] = ""  # plain cosine against itself
+        width = 3 if results.baseline else 2
         note = (
             f"From resampling {topics} topics. No interval allows for the number of rows, or for "
             "its variant having been chosen on these topics."
@@ -60,7 +62,9 @@ def intervals(results: Results) -> list[TextTable]:
             else f"Intervals could not be estimated: they need 2 topics, not {topics}."
         )
         header = "Measure", symbol, "Difference from plain"
-        return TextTable(f"{symbol} with 95% intervals", header, rows, [note])
+        return TextTable(
+            f"{symbol} with 95% intervals", header[:width], [row[:width] for row in rows], [note]
+        )
 
     sampled = sum(topic.trials.possible for topic in results.topics)
     return [table(0, "δ", len(results.topics)), table(1, "φ", sampled)]
@@ -72,8 +76,10 @@ def held_out(results: Results) -> TextTable:
         scores = zip(estimate.in_sample, estimate.held_out, strict=True)
         chosen = "; ".join(f"{o.variant.tuning or 'fixed'} ×{n}" for o, n in estimate.times_chosen)
         rows.append([family, *(decimal(value) for test in scores for value in test), chosen])
-    plain = " and ".join(map(decimal, topic_mean(results.baseline.by_topic)))
-    notes = [f"These are means of the δ and φ within each topic. Plain cosine has {plain}."]
+    notes = ["These are means of the δ and φ within each topic."]
+    if results.baseline:
+        plain = " and ".join(map(decimal, topic_mean(results.baseline.by_topic)))
+        notes[0] += f" Plain cosine has {plain}."
     if len(results.topics) < 2:
         notes.append(
             "Held-out scores could not be estimated: with one topic, none can be left out."

@@ -27,11 +27,14 @@ def best_of_each(matches: Matches, keys: Ints, top: int) -> Matches:
     return Matches(rows[kept], columns[kept], scores[kept])
 
 
-def best_in_block(scores: Floats, excluded: Ints, keys: Ints, top: int) -> Matches:
-    """The same, from a full block of scores. Each row may exclude one column, or -1."""
-    rounded = for_comparison(scores)
-    place = max(0, scores.shape[1] - top - 1)
-    rows, columns = np.nonzero(rounded >= np.partition(rounded, place, axis=1)[:, place, None])
-    other = columns != excluded[rows]
-    rows, columns = rows[other], columns[other]
-    return best_of_each(Matches(rows, columns, scores[rows, columns]), keys, top)
+def last_places(best: Matches, queries: int, top: int) -> Floats:
+    """The score of each query's last place, or −∞ while it has places to spare."""
+    counts = np.bincount(best.rows, minlength=queries)
+    places = np.where(counts == top, np.cumsum(counts) - 1, -1)
+    return for_comparison(np.append(best.scores, -np.inf)[places])
+
+
+def merged(best: Matches, found: Matches, keys: Ints, queries: int, top: int) -> Matches:
+    good = for_comparison(found.scores) >= last_places(best, queries, top)[found.rows]
+    found = Matches(found.rows[good], found.columns[good], found.scores[good])
+    return best_of_each(Matches.concat([best, found]), keys, top)

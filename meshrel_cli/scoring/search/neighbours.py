@@ -1,33 +1,55 @@
 """Each publication's best matches under the first measure. Ties break by id."""
 
-from functools import partial
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from meshrel_cli.measures.headings.scorers.bag_scorer import Vectors
-from meshrel_cli.model.arrays import Ints
-from meshrel_cli.model.bags import Bags
-from meshrel_cli.parallel import spans
+from meshrel_cli.measures.abilities import Bounding, score_pairs
+from meshrel_cli.measures.contract import Encoded, Scorer
+from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.parallel import LANES, spans
 from meshrel_cli.scoring.job import Batch, BlockScorer, Job, Work
 from meshrel_cli.scoring.pairs import listed_pairs
-from meshrel_cli.scoring.search.matches import Matches, best_in_block, best_of_each
+from meshrel_cli.scoring.search.by_blocks import best_by_blocks
+from meshrel_cli.scoring.search.by_bounds import best_for_tile
+from meshrel_cli.scoring.search.matches import Matches, best_of_each
 
+# Up to here, scoring every pair takes less time than loading the compiled search.
 _MOST_PAIRS_IN_A_SMALL_JOB = 4_000_000
-_QUERIES_AT_ONCE = 512
+_QUERIES_AT_ONCE = 16 * LANES  # a block of a large job: few enough to share out evenly
+
+# For some queries, the matches by the first measure, then their scores by each of the others.
+Finder = Callable[[Ints], tuple[Any, ...]]
 
 
 def nearest_neighbours(job: Job, left: Ints, right: Ints, top: int) -> Work:
     """A publication is never its own neighbour."""
-    # By size, so that the processor can predict the loop over each candidate's terms.
-    right = right[np.argsort(job.corpus.headings.sizes[right], kind="stable")]
-    own_column = np.full(len(job.corpus), -1)
-    own_column[right] = np.arange(len(right))
-    arguments = job, left, right, own_column[left], min(top, len(right))
-    if len(left) * len(right) <= _MOST_PAIRS_IN_A_SMALL_JOB:
-        return Work(spans(len(left), job.rows_at_once(len(right))), partial(_by_blocks, *arguments))
-    return Work(spans(len(left), _QUERIES_AT_ONCE), partial(_by_search, *arguments))
+    is_large, top = len(left) * len(right) > _MOST_PAIRS_IN_A_SMALL_JOB, min(top, len(right))
+
+    def prepare() -> BlockScorer:
+        first, *others = job.scorers(bulk=is_large)
+        if is_large and isinstance(first, Bounding):
+            apart, step = first.prepare_search(job.corpus[left]), LANES
+            find = _by_bounds(job, first, others, right, top)
+        else:
+            apart, step = np.zeros(len(left), bool), job.context.narrowed(job.corpus).most_rows
+            find = _by_blocks(job, first, others, right, top)
+
+        def score(span: slice) -> Batch:
+            places = span.start + np.argsort(apart[span], kind="stable")
+            parts = []
+            for part in spans(len(places), step if is_large else len(places)):
+                rows, *rest = find(left[places[part]])
+                parts.append((places[part][rows], *rest))
+            owners, b, *scores = map(np.concatenate, zip(*parts, strict=True))
+            return Batch(left[owners], b, scores).only(np.argsort(owners, kind="stable"))
+
+        return score
+
+    rows = _QUERIES_AT_ONCE if is_large else job.rows_at_once(len(right))
+    return Work(spans(len(left), rows), prepare)
 
 
 def best_of_listed(job: Job, a: Ints, b: Ints, top: int) -> Work:
@@ -52,48 +74,42 @@ def best_of_listed(job: Job, a: Ints, b: Ints, top: int) -> Work:
     return Work([slice(*ends) for ends in pairwise([*cuts.tolist(), len(a)])], prepare)
 
 
-def _by_blocks(job: Job, left: Ints, right: Ints, excluded: Ints, top: int) -> BlockScorer:
-    (scorer, vectors), *others = job.encoded()
-    candidates, keys = vectors[right], job.corpus.id_ranks()[right]
+def _by_blocks(job: Job, first: Scorer, others: list[Scorer], right: Ints, top: int) -> Finder:
+    encoded, rest = first.encode(job.corpus), [(s, s.encode(job.corpus)) for s in others]
+    candidates, (keys, own_column) = encoded[right], _columns(job, right)
 
-    def score(span: slice) -> Batch:
-        block = scorer.block(vectors[left[span]], candidates)
-        rows, columns, scores = best_in_block(block, excluded[span], keys, top)
-        a, b = left[span][rows], right[columns]
-        return Batch(a, b, [scores, *(other.pairs(each[a], each[b]) for other, each in others)])
-
-    return score
-
-
-def _by_search(job: Job, left: Ints, right: Ints, excluded: Ints, top: int) -> BlockScorer:
-    from meshrel_cli.scoring.search.by_bounds import Search
-    from meshrel_cli.simd import LANES
-
-    scorer, *other_scorers = job.scorers(bulk=True)
-    awkward = scorer.prepare_for(job.corpus[left])
-    vectors = scorer.encode(job.corpus)
-    others = [(other, other.encode(job.corpus)) for other in other_scorers]
-    chosen = vectors[right]
-    code_count = int(vectors.bags.codes.max(initial=0) | 1) + 1
-    codes: Ints = chosen.bags.codes.astype(np.uint16 if code_count <= 2**16 else np.uint32)
-    candidates = Vectors(Bags(chosen.bags.offsets, codes), chosen.norms)
-    search = Search(scorer, candidates, job.corpus.id_ranks()[right], code_count)
-
-    def score_tile(places: Ints) -> tuple[Any, ...]:
-        rows, columns, scores = search.for_tile(vectors[left[places]], excluded[places], top)
-        b = right[columns]
-        rest = (
-            other.anchor(each[left[places]]).scores(rows, each.bags[b], each.norms[b])
-            for other, each in others
+    def find(a: Ints) -> tuple[Any, ...]:
+        rows, columns, scores = best_by_blocks(
+            first, encoded[a], candidates, keys, own_column[a], top
         )
-        return places[rows], b, scores, *rest
+        b = right[columns]
+        return rows, b, scores, *(score_pairs(other, each, a[rows], b) for other, each in rest)
 
-    def score(span: slice) -> Batch:
-        # Together, so that few tiles have to compute rows of term similarities.
-        places = span.start + np.argsort(awkward[span], kind="stable")
-        tiles = [score_tile(places[part]) for part in spans(len(places), LANES)]
-        owners, b, *scores = map(np.concatenate, zip(*tiles, strict=True))
-        order = np.argsort(owners, kind="stable")
-        return Batch(left[owners[order]], b[order], [column[order] for column in scores])
+    return find
 
-    return score
+
+def _by_bounds(job: Job, first: Bounding, others: list[Scorer], right: Ints, top: int) -> Finder:
+    right = right[first.best_order(job.corpus[right])]
+    encoded, rest = first.encode(job.corpus), [_in_tiles(s, s.encode(job.corpus)) for s in others]
+    candidates, (keys, own_column) = first.candidates(encoded[right]), _columns(job, right)
+
+    def find(a: Ints) -> tuple[Any, ...]:
+        rows, columns, scores = best_for_tile(encoded[a], candidates, keys, own_column[a], top)
+        return rows, right[columns], scores, *(score(a, rows, right[columns]) for score in rest)
+
+    return find
+
+
+def _in_tiles(scorer: Scorer, encoded: Encoded) -> Callable[[Ints, Ints, Ints], Floats]:
+    """Scores of `tile[rows]` with `b`."""
+    if not isinstance(scorer, Bounding):
+        return lambda tile, rows, b: score_pairs(scorer, encoded, tile[rows], b)
+    everyone = scorer.candidates(encoded)
+    return lambda tile, rows, b: everyone.scores(encoded[tile], rows, b)
+
+
+def _columns(job: Job, right: Ints) -> tuple[Ints, Ints]:
+    """The key of each candidate, and each publication's place among the candidates, or -1."""
+    own_column = np.full(len(job.corpus), -1)
+    own_column[right] = np.arange(len(right))
+    return job.corpus.id_ranks()[right], own_column

@@ -1,81 +1,73 @@
-"""The publications of an indexed collection that are closest to some queries."""
+"""The publications of a library that are closest to some queries."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
 
-import numpy as np
 import polars as pl
 
-from meshrel_cli.measures.headings.scorers.bag_scorer import Scorer, Vectors
-from meshrel_cli.measures.measure import Variant
-from meshrel_cli.model.arrays import checksum_of, for_comparison
-from meshrel_cli.model.bags import Bags
+from meshrel_cli.measures.abilities import Bounding
+from meshrel_cli.measures.contract import Scorer
+from meshrel_cli.model.arrays import for_comparison
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.records import in_id_order
-from meshrel_cli.parallel import spans
+from meshrel_cli.parallel import LANES, spans
 from meshrel_cli.progress import track
-from meshrel_cli.scoring.search.by_bounds import Search
+from meshrel_cli.scoring.search.by_blocks import best_by_blocks
+from meshrel_cli.scoring.search.by_bounds import best_for_one
 from meshrel_cli.scoring.search.matches import Matches
 from meshrel_cli.sources.search_pool import Segment
-from meshrel_cli.sources.store.arrays import ArrayWriter
-from meshrel_cli.terms.space import Background, TermSpace
 
-_PUBLICATIONS_AT_ONCE = 200_000
+Found = tuple[Matches, pl.DataFrame]  # and the publication that each of them matches
 
 
-class Finder:
-    """Once made, it answers each query with one pass over the headings."""
+class IndexedSearch:
+    """Once made, it answers each query with one pass over the index.
 
-    def __init__(
-        self, segments: Sequence[Segment], background: Background, variant: Variant
-    ) -> None:
-        every_term = np.arange(background.vocabulary.size)
-        self._scorer = variant.scorer(TermSpace(background, every_term, bulk=True))
-        name = checksum_of(variant.name, background.counts)[:24]
-        self._searches = [
-            (segment, self._search(segment, name)) for segment in segments if len(segment)
-        ]
+    What the scorer stores is kept under `identity`, which must cover all that it depends on.
+    """
+
+    def __init__(self, segments: Sequence[Segment], scorer: Bounding, identity: str) -> None:
+        self._scorer = scorer
+        self._parts = []
+        for segment in filter(len, segments):
+            corpus = segment.index.corpus
+            stored = segment.index.derived(identity, partial(scorer.store, corpus))
+            self._parts.append((segment, scorer.stored_candidates(corpus, stored)))
 
     def matches(self, queries: Corpus, top: int) -> Iterator[tuple[Segment, Matches]]:
         """One more than `top` from each segment, since a query may find itself."""
-        for segment, search in self._searches:
+        for segment, candidates in self._parts:
             numbered = queries.with_qualifiers(segment.index.corpus.qualifiers)
-            vectors, found = self._scorer.encode(numbered), []
+            encoded, keys, found = self._scorer.encode(numbered), segment.index.keys, []
             for row in track(range(len(queries)), "Searching", len(queries)):
-                best = search.for_one(vectors[row : row + 1], segment.replaced, top + 1)
+                query = encoded[row : row + 1]
+                best = best_for_one(query, candidates, keys, segment.replaced, top + 1)
                 found.append(best._replace(rows=best.rows + row))
             yield segment, Matches.concat(found)
 
-    def nearest(self, queries: Corpus, top: int) -> pl.DataFrame:
-        found = pl.concat(
-            segment.index.publications(columns).with_columns(
-                row=rows,
-                id_a=queries.ids.gather(rows),
-                score=scores,
-                rounded=for_comparison(scores),
-            )
-            for segment, (rows, columns, scores) in self.matches(queries, top)
+    def found(self, queries: Corpus, top: int) -> Iterator[Found]:
+        for segment, matches in self.matches(queries, top):
+            yield matches, segment.index.publications(matches.columns)
+
+
+def scan(parts: Iterable[Corpus], scorer: Scorer, queries: Corpus, top: int) -> Iterator[Found]:
+    """For a measure without bounds: encode and score every publication, a part at a time."""
+    for part in filter(len, parts):
+        candidates, keys, own = scorer.encode(part), part.id_ranks(), part.rows_of(queries.ids)
+        encoded = scorer.encode(queries.with_qualifiers(part.qualifiers))
+        for span in spans(len(queries), LANES):
+            best = best_by_blocks(scorer, encoded[span], candidates, keys, own[span], top)
+            yield best._replace(rows=best.rows + span.start), part.publications[best.columns]
+
+
+def nearest(found: Iterable[Found], queries: Corpus, top: int) -> pl.DataFrame:
+    everything = pl.concat(
+        publications.select("id", "title", "journal", "year").with_columns(
+            row=rows, id_a=queries.ids.gather(rows), score=scores, rounded=for_comparison(scores)
         )
-        ranked = in_id_order(found.filter(pl.col("id") != pl.col("id_a")))
-        ranked = ranked.sort("row", -pl.col("rounded"), maintain_order=True)
-        best = ranked.filter(pl.int_range(pl.len()).over("row") < top)
-        return best.select("id_a", pl.col("id").alias("id_b"), "score", "title", "journal", "year")
-
-    def _search(self, segment: Segment, name: str) -> Search:
-        corpus = segment.index.corpus
-        stored = segment.index.derived(name, partial(_encode, self._scorer, corpus))
-        bags = stored.bags("features") if "features.codes" in stored else corpus.headings
-        code_count = max(stored.facts["highest_code"] | 1, 2 * corpus.vocabulary.size - 1) + 1
-        return Search(self._scorer, Vectors(bags, stored["norms"]), segment.index.keys, code_count)
-
-
-def _encode(scorer: Scorer, corpus: Corpus, writer: ArrayWriter) -> dict[str, Any]:
-    bags: Bags = corpus.headings
-    first = corpus[:1]
-    if scorer.features(first) is not first.headings:  # else the index has the features already
-        for span in spans(len(corpus), _PUBLICATIONS_AT_ONCE):
-            writer.append_bags("features", scorer.features(corpus[span]), np.dtype(np.uint32))
-        bags = writer.written().bags("features")
-    writer.append("norms", scorer.norms(bags))
-    return {"highest_code": int(bags.codes.max(initial=0))}
+        for (rows, _, scores), publications in found
+    )
+    ranked = in_id_order(everything.filter(pl.col("id") != pl.col("id_a")))
+    ranked = ranked.sort("row", -pl.col("rounded"), maintain_order=True)
+    best = ranked.filter(pl.int_range(pl.len()).over("row") < top)
+    return best.select("id_a", pl.col("id").alias("id_b"), "score", "title", "journal", "year")

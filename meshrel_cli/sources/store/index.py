@@ -6,7 +6,7 @@ everything that it depends on. What is stale is therefore never found.
 
 import shutil
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ import polars as pl
 
 from meshrel_cli.files import UNFINISHED, writing_to
 from meshrel_cli.model.arrays import Ints, checksum_of, offsets_of
+from meshrel_cli.model.bags import code_count
 from meshrel_cli.model.corpus import Corpus, Mismatches, match
 from meshrel_cli.model.records import IS_PMID, PMID, Records, current
 from meshrel_cli.model.vocabulary import Vocabulary
@@ -78,10 +79,9 @@ class Index:
         qualifiers: Sequence[str] = ()
         unknown: Counter[str] = Counter()
         headings = usable = 0
-        narrow = np.min_scalar_type(2 * self._vocabulary.size)
-        for number, path in enumerate(track(self._shards, "Indexing", len(self._shards))):
-            own = slice(*np.searchsorted(entries, starts[number : number + 2]))
-            records = Records(read_frame(path)[entries[own] - starts[number]])
+        narrow = np.min_scalar_type(code_count(self._vocabulary.size))
+        parts = _shard_by_shard(self._shards, starts, entries)
+        for own, records in track(parts, "Indexing", len(self._shards)):
             corpus, mismatches = match(records, self._vocabulary, qualifiers)
             rows = np.flatnonzero(corpus.headings.sizes)
             writer.append("entries", entries[own][rows])
@@ -107,6 +107,20 @@ def remove_indexes_except(kept: Iterable[Index]) -> None:
     for folder in (home() / "index").iterdir():
         if folder.name not in names and not any(folder.glob(f".*{UNFINISHED}")):
             shutil.rmtree(folder, ignore_errors=True)
+
+
+def current_records(shards: Sequence[Path]) -> Iterator[Records]:
+    """Of each shard, the records that no later one replaces or deletes."""
+    starts, entries, _ = _current_entries(shards)
+    return (records for _, records in _shard_by_shard(shards, starts, entries))
+
+
+def _shard_by_shard(
+    shards: Sequence[Path], starts: Ints, entries: Ints
+) -> Iterator[tuple[slice, Records]]:
+    for number, path in enumerate(shards):
+        own = slice(*np.searchsorted(entries, starts[number : number + 2]))
+        yield own, Records(read_frame(path)[entries[own] - starts[number]])
 
 
 def _current_entries(shards: Sequence[Path]) -> tuple[Ints, Ints, Ints]:

@@ -1,10 +1,10 @@
-"""The anchors of the two kinds of scorer, and the norms that a search of many needs."""
+"""A few publications made ready to be compared with very many, for the two kinds of scorer."""
 
-from functools import partial
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from meshrel_cli.measures.anchor import Anchor, Bounds
 from meshrel_cli.measures.headings.bounds import tables
 from meshrel_cli.measures.headings.bounds.tables import Weigher
 from meshrel_cli.measures.headings.scorers import compiled_products
@@ -12,13 +12,30 @@ from meshrel_cli.measures.headings.scorers.compiled_products import Flat, flatte
 from meshrel_cli.measures.headings.scorers.products import Weighted
 from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.model.bags import Bags
-from meshrel_cli.parallel import spans, thread_map
-from meshrel_cli.progress import track
-from meshrel_cli.simd import LANES
+from meshrel_cli.parallel import LANES
 from meshrel_cli.terms.matrix import TermMatrix
 
-_CELLS_AT_ONCE = 16_000_000
-_BAGS_AT_ONCE = 500_000
+# A publication has about ten terms, so about one of them exceeds this quantile of a row.
+_FLOOR_QUANTILE = 0.9
+
+
+class Bounds(NamedTuple):
+    """A score is at most (Σ table[slots[code]] + offset) / (norm + the candidate's norm).
+
+    The sum is over the candidate's codes. Each array has a lane for each anchored publication.
+    """
+
+    table: Floats
+    slots: Ints  # the row of the table for each code
+    offsets: Floats
+    norms: Floats
+
+
+class Anchor(NamedTuple):
+    # From how many different codes the candidates may have, and a sample of their features.
+    bounds: Callable[[int, Ints], Bounds]
+    # Of the anchored publications at some positions, each with one bag and its norm.
+    scores: Callable[[Ints, Bags, Floats], Floats]
 
 
 def sum_anchor(
@@ -60,7 +77,7 @@ def maximum_anchor(
 
     def bounds(code_count: int, sample: Ints) -> Bounds:
         sampled = np.sort(rows[bags.features[:, None], np.append(sample, 0)], axis=1)
-        floors = sampled[:, len(sample) * 9 // 10].astype(np.float64)
+        floors = sampled[:, int(len(sample) * _FLOOR_QUANTILE)].astype(np.float64)
         for place in np.flatnonzero(np.isinf(floors)):  # the term is connected to few others
             row = rows[bags.features[place]]
             floors[place] = row.min(where=np.isfinite(row), initial=0)
@@ -81,24 +98,6 @@ def maximum_anchor(
         return result
 
     return Anchor(bounds, scores)
-
-
-def squares(bags: Bags, code_weights: Floats, similarity: TermMatrix) -> Floats:
-    """aᵀSa for each bag. Each row of S that is needed is computed once, however many bags."""
-    result, used = np.zeros(len(bags)), np.zeros(similarity.size, bool)
-    parts = spans(len(bags), _BAGS_AT_ONCE)
-    for part in parts:
-        used[bags[part].features] = True
-    blocks = spans(int(used.sum()), _CELLS_AT_ONCE // similarity.size)
-    for block in track(blocks, "Computing norms", len(blocks)) if len(parts) > 1 else blocks:
-        terms = np.flatnonzero(used)[block]
-        row_of = np.where(np.arange(similarity.size) < terms[0], -1, len(terms))
-        row_of[terms] = np.arange(len(terms))
-        add = partial(
-            compiled_products.add_squares, bags.codes, code_weights, row_of, similarity.rows(terms)
-        )
-        list(thread_map(lambda part, add=add: add(bags.offsets[part.start :], result[part]), parts))  # type: ignore[misc]
-    return result
 
 
 def _profiles(flat: Flat, rows: Floats, floors: Floats | None, lowest: float) -> Floats:

@@ -1,12 +1,12 @@
-"""The passes over all candidates that `search` makes."""
+"""The passes over all candidates that add up their bounds."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.parallel import LANES
 from meshrel_cli.simd import (
-    LANES,
     any_at_least,
     filled,
     greater,
@@ -18,10 +18,11 @@ from meshrel_cli.simd import (
     times,
 )
 
-Candidates: TypeAlias = tuple[Ints, Ints, Floats]  # offsets, codes, norms
+Packed: TypeAlias = tuple[Ints, Ints, Floats]  # offsets, codes, norms
 
-GROUP = 8  # candidates whose bounds are remembered only by their maximum
-_TINY = 1e-30  # keeps two empty bags from giving 0/0
+# Candidates whose bounds are remembered only by their maximum, so that little is written.
+GROUP = 8
+TINY = 1e-30  # keeps two empty bags from giving 0/0
 
 
 @kernel
@@ -32,13 +33,13 @@ def _bounds(
     for entry in range(np.uint64(offsets[i]), np.uint64(offsets[i + 1])):
         total = plus(total, load(table, slots[codes[entry]], 0))
     if len(lanes) == 1:  # one division serves all lanes
-        return times(total, 1 / max(norm, _TINY))
-    return over(total, greater(plus(load(lanes, 1, 0), norm), _TINY))
+        return times(total, 1 / max(norm, TINY))
+    return over(total, greater(plus(load(lanes, 1, 0), norm), TINY))
 
 
 @kernel
 def bound_groups(
-    candidates: Candidates, table: Floats, slots: Ints, lanes: Floats, maxima: Floats
+    candidates: Packed, table: Floats, slots: Ints, lanes: Floats, maxima: Floats
 ) -> None:
     """The highest bound in each group, for each lane.
 
@@ -54,7 +55,7 @@ def bound_groups(
 
 @kernel
 def cells_between(
-    candidates: Candidates,
+    candidates: Packed,
     table: Floats,
     slots: Ints,
     lanes: Floats,
@@ -80,11 +81,11 @@ def cells_between(
 
 @kernel
 def bound_one(
-    candidates: Candidates, table: Floats, offset: float, norm: float, bounds: Floats
+    candidates: Packed, table: Floats, offset: float, norm: float, bounds: Floats
 ) -> None:
     offsets, codes, norms = candidates
     for i in range(len(bounds)):
         total = offset
         for entry in range(np.uint64(offsets[i]), np.uint64(offsets[i + 1])):
             total += table[codes[entry]]
-        bounds[i] = total / max(norm + norms[i], _TINY)
+        bounds[i] = total / max(norm + norms[i], TINY)

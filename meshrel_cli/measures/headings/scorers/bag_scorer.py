@@ -1,38 +1,43 @@
-"""What every measure can do once it is bound to a term space."""
+"""What the heading measures share: a publication is a bag of features, some of them major.
+
+Such a scorer has every ability. The compiled ones are imported only when they are used.
+"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from meshrel_cli.measures.anchor import Anchor
+from meshrel_cli.measures.abilities import Candidates, Contribution, Side, Sweep
 from meshrel_cli.measures.headings.scorers.products import Weighted
-from meshrel_cli.model.arrays import Flags, Floats, Ints, expand, offsets_of
-from meshrel_cli.model.bags import Bags, every_code
+from meshrel_cli.measures.measure import Variant
+from meshrel_cli.model.arrays import Flags, Floats, Ints
+from meshrel_cli.model.bags import Bags, code_count, feature_of
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.parallel import spans
+from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
 from meshrel_cli.terms.matrix import TermMatrix
 from meshrel_cli.terms.space import TermSpace
 
-_CELLS_AT_ONCE = 30_000_000
-_HEADINGS_AT_ONCE = 50_000
+if TYPE_CHECKING:
+    from meshrel_cli.measures.headings.bounds.anchors import Anchor
+
+_BAGS_AT_ONCE = 100_000  # so that no temporary array is as long as all the codes of a library
 
 
 @dataclass(frozen=True, eq=False)
-class Vectors:
-    """Publications as one scorer sees them."""
-
+class NormedBags:
     bags: Bags
     norms: Floats  # what a publication adds to the denominator of its scores
 
     def __len__(self) -> int:
         return len(self.bags)
 
-    def __getitem__(self, rows: slice | Ints) -> "Vectors":
-        return Vectors(self.bags[rows], self.norms[rows])
+    def __getitem__(self, rows: slice | Ints) -> "NormedBags":
+        return NormedBags(self.bags[rows], self.norms[rows])
 
 
 class Feature(NamedTuple):
@@ -41,37 +46,23 @@ class Feature(NamedTuple):
     or_narrower: bool = False
 
 
-class Contribution(NamedTuple):
-    code_a: int | None  # None where there is nothing to match with
-    code_b: int | None
+class Part(NamedTuple):
+    a: int | None  # a place in the bag, or None where there is nothing to match with
+    b: int | None
     similarity: float
     amount: float
 
 
-class Scorer(ABC):
-    def __init__(self, space: TermSpace, w: float, similarity: TermMatrix | None) -> None:
+class BagScorer(ABC):
+    """`graph` is the one that an explanation's paths are taken in."""
+
+    def __init__(
+        self, space: TermSpace, w: float, similarity: TermMatrix | None, graph: str
+    ) -> None:
         self.space = space
         self.w = w
         self.similarity = similarity
-
-    def prepare_for(self, queries: Corpus) -> Flags:
-        """Keep the term similarities that a long search needs most. Flags who needs others."""
-        if self.similarity is None:
-            return np.zeros(len(queries), bool)
-        bags = self.features(queries)
-        self.similarity.keep_common_rows(np.bincount(bags.features, minlength=self.space.size))
-        return bags.totals(1.0 - self.similarity.is_kept(bags.features)) > 0
-
-    def bound_for(self, scores: Floats) -> Floats:
-        """What an anchor's bound must reach for the score to reach these."""
-        return scores
-
-    def encode(self, corpus: Corpus) -> Vectors:
-        bags = self.features(corpus)
-        return Vectors(bags, self.norms(bags))
-
-    def meaning(self, feature: int) -> Feature:
-        return Feature(int(self.space.terms[feature]))
+        self._graph = graph
 
     @abstractmethod
     def features(self, corpus: Corpus) -> Bags: ...
@@ -80,66 +71,117 @@ class Scorer(ABC):
     def weighted(self, bags: Bags, w: float | None = None) -> Weighted:
         """With the weight of each code, at the scorer's own `w` unless another is given."""
 
-    @cached_property
-    def code_weights(self) -> Floats:
-        return self.weighted(every_code(self.space.size)).weights
-
     @abstractmethod
     def norms(self, bags: Bags) -> Floats: ...
 
     @abstractmethod
-    def block(self, a: Vectors, b: Vectors) -> Floats:
-        """The score of each of `a` (rows) with each of `b` (columns)."""
+    def block(self, a: NormedBags, b: NormedBags) -> Floats: ...
 
     @abstractmethod
-    def pairs(self, a: Vectors, b: Vectors) -> Floats:
+    def paired(self, a: NormedBags, b: NormedBags) -> Floats:
         """The score of the first of `a` with the first of `b`, and so on."""
 
     @abstractmethod
-    def anchor(self, queries: Vectors) -> Anchor:
-        """For at most `simd.LANES` publications."""
-
-    @abstractmethod
-    def contributions(self, a: Vectors, b: Vectors) -> list[Contribution]:
-        """The parts that add up to the score of one publication with another."""
-
-    @abstractmethod
-    def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
+    def block_by_w(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
         """`block` as a function of `w`, with all the work that is the same for every `w` done."""
+
+    @abstractmethod
+    def parts(self, a: NormedBags, b: NormedBags) -> list[Part]:
+        """What adds up to the score of one publication with another."""
+
+    @abstractmethod
+    def anchor(self, queries: NormedBags) -> "Anchor":
+        """For at most `LANES` publications."""
+
+    def bound_for(self, scores: Floats) -> Floats:
+        """What an anchor's bound must reach for the score to reach these."""
+        return scores
+
+    def meaning(self, feature: int) -> Feature:
+        return Feature(int(self.space.terms[feature]))
+
+    @cached_property
+    def code_weights(self) -> Floats:
+        return self.weighted(Bags.of_all_codes(np.arange(self.space.size))).weights
+
+    def encode(self, corpus: Corpus) -> NormedBags:
+        bags = self.features(corpus)
+        return NormedBags(bags, self.norms(bags))
+
+    def pairs(self, encoded: NormedBags, a: Ints, b: Ints) -> Floats:
+        return self.paired(encoded[a], encoded[b])
+
+    def sweep(self, corpus: Corpus, rows: Ints) -> Sweep:
+        bags = self.features(corpus)
+        block = self.block_by_w(bags[rows], bags)
+
+        def scores(variant: Variant) -> Floats:
+            w = variant.settings.get("w", self.w)
+            return block(self.w if isinstance(w, str) else w)
+
+        return scores
+
+    def contributions(self, pair: Corpus) -> list[Contribution]:
+        encoded, vocabulary = self.encode(pair), pair.vocabulary
+        a, b, graph = encoded[:1], encoded[1:], self.space.background.graph(self._graph)
+
+        def describe(bags: Bags, place: int | None) -> tuple[int | None, Side]:
+            if place is None:
+                return None, Side()
+            term, qualifier, or_narrower = self.meaning(int(bags.features[place]))
+            id_, name = ("", "") if term is None else vocabulary.terms.row(term)[:2]
+            suffix = "" if qualifier is None else f"/{pair.qualifiers[qualifier]}"
+            name += suffix + " (or narrower)" * or_narrower
+            return term, Side(id_ + suffix, name, bool(bags.major[place]))
+
+        found = []
+        for part in self.parts(a, b):
+            (start, side_a), (end, side_b) = describe(a.bags, part.a), describe(b.bags, part.b)
+            nodes = [] if start is None or end is None else graph.path(start, end)
+            path = " → ".join(map(vocabulary.node_name, nodes))
+            found.append(Contribution(part.amount, side_a, side_b, part.similarity, path))
+        return found
+
+    def prepare_search(self, queries: Corpus) -> Flags:
+        """Keep the term similarities that a long search needs most. Flags who needs others."""
+        if self.similarity is None:
+            return np.zeros(len(queries), bool)
+        bags = self.features(queries)
+        self.similarity.keep_common_rows(np.bincount(bags.features, minlength=self.space.size))
+        return bags.totals(1.0 - self.similarity.is_kept(bags.features)) > 0
+
+    def best_order(self, candidates: Corpus) -> Ints:
+        """By size, so that the processor can predict the loop over each candidate's codes."""
+        return np.argsort(candidates.headings.sizes, kind="stable")
+
+    def candidates(self, encoded: NormedBags) -> Candidates:
+        bags = encoded.bags
+        # As narrow as possible, since every tile of queries reads them all.
+        narrow = np.uint16 if code_count(bags.feature_count) <= 2**16 else np.uint32
+        packed = NormedBags(Bags(bags.offsets, bags.codes.astype(narrow)), encoded.norms)
+        return self._searchable(packed, bags.feature_count)
+
+    def store(self, corpus: Corpus, writer: ArrayWriter) -> dict[str, Any]:
+        bags, first = corpus.headings, corpus[:1]
+        if self.features(first) is not first.headings:  # else the index has the features already
+            for span in spans(len(corpus), _BAGS_AT_ONCE):
+                writer.append_bags("features", self.features(corpus[span]), np.dtype(np.uint32))
+            bags = writer.written().bags("features")
+        writer.append("norms", self.norms(bags))
+        return {"highest_code": int(bags.codes.max(initial=0))}
+
+    def stored_candidates(self, corpus: Corpus, arrays: ArrayFolder) -> Candidates:
+        bags = arrays.bags("features") if "features.codes" in arrays else corpus.headings
+        feature_count = feature_of(arrays.facts["highest_code"]) + 1
+        return self._searchable(NormedBags(bags, arrays["norms"]), feature_count)
+
+    def _searchable(self, encoded: NormedBags, feature_count: int) -> Candidates:
+        from meshrel_cli.measures.headings.bounds.candidates import BagCandidates
+
+        return BagCandidates(self, encoded, code_count(max(feature_count, self.space.size)))
 
 
 def in_parts(function: Callable[[Bags], Floats], bags: Bags) -> Floats:
-    """A value for each bag, with no temporary array as long as all the codes of a library."""
-    return np.concatenate(
-        [np.zeros(0), *(function(bags[span]) for span in spans(len(bags), 100_000))]
-    )
-
-
-class Meeting(NamedTuple):
-    """Some codes of `a`, each with a run of all the codes of its partner in `b`."""
-
-    own: Ints  # positions in a.codes
-    starts: Ints  # where the run of each begins in the two arrays below
-    other: Ints  # positions in b.codes
-    similarities: Floats
-
-
-def meetings(similarity: TermMatrix, a: Bags, b: Bags) -> Iterator[Meeting]:
-    """Every term of `a[i]` against every term of `b[i]`, for all `i`, in bounded memory."""
-    a_terms, b_sizes = a.features, b.sizes
-    whole = similarity.whole
-    used = np.flatnonzero(np.bincount(a_terms)) if whole is None else np.arange(len(whole))
-    for span in spans(len(used), _CELLS_AT_ONCE // similarity.size if whole is None else len(used)):
-        terms = used[span]
-        rows = similarity.rows(terms) if whole is None else whole
-        row_of = np.zeros(similarity.size, np.int64)
-        row_of[terms] = np.arange(len(terms))
-        positions = np.flatnonzero((a_terms >= terms[0]) & (a_terms <= terms[-1]))
-        for part in spans(len(positions), _HEADINGS_AT_ONCE):
-            own = positions[part]
-            partners = np.searchsorted(a.offsets, own, side="right") - 1
-            own, partners = own[b_sizes[partners] > 0], partners[b_sizes[partners] > 0]
-            sizes = b_sizes[partners]
-            other = expand(b.offsets[partners], sizes)
-            values = rows[np.repeat(row_of[a_terms[own]], sizes), b.codes[other] >> 1]
-            yield Meeting(own, offsets_of(sizes)[:-1], other, values)
+    """A value for each bag."""
+    parts = (function(bags[span]) for span in spans(len(bags), _BAGS_AT_ONCE))
+    return np.concatenate([np.zeros(0), *parts])

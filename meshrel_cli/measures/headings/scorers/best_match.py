@@ -2,17 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from meshrel_cli.measures.anchor import Anchor
 from meshrel_cli.measures.headings.scorers.bag_scorer import (
-    Contribution,
-    Scorer,
-    Vectors,
+    BagScorer,
+    NormedBags,
+    Part,
     in_parts,
-    meetings,
 )
+from meshrel_cli.measures.headings.scorers.meetings import meetings
 from meshrel_cli.measures.headings.scorers.products import Weighted, greatest_products
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.bags import Bags
@@ -20,16 +20,25 @@ from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.matrix import TermMatrix
 from meshrel_cli.terms.space import TermSpace
 
+if TYPE_CHECKING:
+    from meshrel_cli.measures.headings.bounds.anchors import Anchor
 
-class BestMatch(Scorer):
+
+class BestMatch(BagScorer):
     """`lowest` is the similarity of unconnected terms, and the score when a side has no term."""
 
     similarity: TermMatrix
 
     def __init__(
-        self, space: TermSpace, w: float, similarity: TermMatrix, major_only: bool, lowest: float
+        self,
+        space: TermSpace,
+        w: float,
+        similarity: TermMatrix,
+        major_only: bool,
+        lowest: float,
+        graph: str,
     ) -> None:
-        super().__init__(space, w, similarity)
+        super().__init__(space, w, similarity, graph)
         self._major_only = major_only
         self.lowest = lowest
 
@@ -38,12 +47,12 @@ class BestMatch(Scorer):
         return headings.only(headings.major) if self._major_only else headings
 
     def weighted(self, bags: Bags, w: float | None = None) -> Weighted:
-        return Weighted(bags, np.array([1, self.w if w is None else w], np.float64)[bags.codes & 1])
+        return Weighted(bags, bags.major_weights(self.w if w is None else w))
 
     def norms(self, bags: Bags) -> Floats:
         return in_parts(lambda part: part.totals(self.weighted(part).weights), bags)
 
-    def anchor(self, queries: Vectors) -> Anchor:
+    def anchor(self, queries: NormedBags) -> "Anchor":
         from meshrel_cli.measures.headings.bounds.anchors import maximum_anchor
 
         return maximum_anchor(
@@ -54,20 +63,20 @@ class BestMatch(Scorer):
             self.lowest,
         )
 
-    def block(self, a: Vectors, b: Vectors) -> Floats:
-        return self.sweep(a.bags, b.bags)(self.w)
+    def block(self, a: NormedBags, b: NormedBags) -> Floats:
+        return self.block_by_w(a.bags, b.bags)(self.w)
 
-    def pairs(self, a: Vectors, b: Vectors) -> Floats:
+    def paired(self, a: NormedBags, b: NormedBags) -> Floats:
         sums = self._paired_sums(a.bags, b.bags) + self._paired_sums(b.bags, a.bags)
         both = a.norms * b.norms > 0
         scores = np.full(len(a), self.lowest)
         scores[both] = sums[both] / (a.norms + b.norms)[both]
         return scores
 
-    def contributions(self, a: Vectors, b: Vectors) -> list[Contribution]:
+    def parts(self, a: NormedBags, b: NormedBags) -> list[Part]:
         """Two terms that are each other's closest make one part."""
         if not (a.norms and b.norms):
-            return [Contribution(None, None, self.lowest, self.lowest)]
+            return [Part(None, None, self.lowest, self.lowest)]
         similarities = self.similarity.rows(a.bags.features)[:, b.bags.features]
         # Another term may be at distance 0, but the term itself is the match to show.
         preference = similarities + np.equal.outer(a.bags.features, b.bags.features)
@@ -76,13 +85,13 @@ class BestMatch(Scorer):
         from_b = [(int(i), j, 1) for j, i in enumerate(preference.argmax(axis=0))]
         weights = np.r_[self.weighted(a.bags).weights, self.weighted(b.bags).weights]
         for (i, j, side), weight in zip(from_a + from_b, weights, strict=True):
-            codes: list[int | None] = [int(a.bags.codes[i]), int(b.bags.codes[j])]
+            places: list[int | None] = [i, j]
             if preference[i, j] == self.lowest:  # it is like none of the other's terms
-                codes[1 - side] = None
-            parts[codes[0], codes[1], similarities[i, j]] += weight / (a.norms + b.norms).item()
-        return [Contribution(*pair, pair[2] * share) for pair, share in parts.items()]
+                places[1 - side] = None
+            parts[places[0], places[1], similarities[i, j]] += weight / (a.norms + b.norms).item()
+        return [Part(*pair, pair[2] * share) for pair, share in parts.items()]
 
-    def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
+    def block_by_w(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
         if self.similarity.whole is not None and 4 * len(a) > len(b):
             rows = columns = self.similarity.whole
         else:  # b's profiles are needed only at the few terms of a

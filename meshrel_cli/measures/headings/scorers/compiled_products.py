@@ -9,13 +9,13 @@ from typing import TypeAlias
 import numpy as np
 
 from meshrel_cli.model.arrays import Floats, Ints
-from meshrel_cli.model.bags import Bags
-from meshrel_cli.simd import LANES, filled, greater, kernel, load, plus, store, times
-from meshrel_cli.terms.matrix import Peaks
+from meshrel_cli.model.bags import Bags, feature_of
+from meshrel_cli.parallel import LANES
+from meshrel_cli.simd import filled, greater, kernel, load, plus, store, times
 
 Flat: TypeAlias = tuple[Ints, Ints, Floats]  # offsets, features, weights
 
-_BAGS_AT_ONCE = 64
+_BAGS_AT_ONCE = 64  # their sums, 16 kB, stay in the processor's first cache
 
 
 def flattened(bags: Bags, weights: Floats) -> Flat:
@@ -97,46 +97,6 @@ def linear_over_sum(w: float, c: Floats, a: Floats, b: Floats, result: Floats) -
 
 
 @kernel
-def fill_table(
-    profiles: Floats, extra: Floats | None, weights: Floats, codes: Ints, table: Floats
-) -> None:
-    """A row for each of these codes: its weight times the profiles at its term, plus `extra`."""
-    for row, code in enumerate(codes):
-        for lane in range(len(profiles)):
-            value = profiles[lane, code >> 1] * weights[code]
-            table[row, lane] = value if extra is None else value + extra[lane, code >> 1]
-
-
-@kernel
-def highest_peaks(a: Flat, peaks: Peaks, zeros: Floats, highest: Floats) -> None:
-    """For each term, the highest that any bag's weighted sum of sparse rows is there."""
-    (offsets, features, weights), (starts, terms, values) = a, peaks
-    for lane in range(len(offsets) - 1):
-        for entry in range(offsets[lane], offsets[lane + 1]):
-            for peak in range(starts[features[entry]], starts[features[entry] + 1]):
-                zeros[terms[peak]] += weights[entry] * values[peak]
-                highest[terms[peak]] = max(highest[terms[peak]], zeros[terms[peak]])
-        for entry in range(offsets[lane], offsets[lane + 1]):
-            for peak in range(starts[features[entry]], starts[features[entry] + 1]):
-                zeros[terms[peak]] = 0
-
-
-@kernel
-def add_peaks(
-    a: Flat, peaks: Peaks, code_weights: Floats, slots: Ints, first: int, table: Floats
-) -> None:
-    """Add those sums, times each code's weight, to the rows of the table from `first` on."""
-    (offsets, features, weights), (starts, terms, values) = a, peaks
-    for lane in range(len(offsets) - 1):
-        for entry in range(offsets[lane], offsets[lane + 1]):
-            for peak in range(starts[features[entry]], starts[features[entry] + 1]):
-                for code in range(2 * terms[peak], 2 * terms[peak] + 2):
-                    if slots[code] >= first:
-                        value = weights[entry] * values[peak] * code_weights[code]
-                        table[slots[code], lane] += value
-
-
-@kernel
 def paired_sums(a: Flat, rows: Floats | None, owners: Ints, b: Flat, result: Floats) -> None:
     """aᵀSb for `a[owners[i]]` and `b[i]`. Without `rows`, S is the identity."""
     (a_offsets, a_features, a_weights), (b_offsets, b_features, b_weights) = a, b
@@ -185,12 +145,12 @@ def add_squares(
     """
     for bag in range(len(squares)):
         for own in range(offsets[bag], offsets[bag + 1]):
-            term = np.int64(codes[own]) >> 1
+            term = feature_of(np.int64(codes[own]))
             row = row_of[term]
             if row >= len(rows):
                 break
             if row >= 0:
                 met = weights[codes[own]] * rows[row, term]
                 for other in range(own + 1, offsets[bag + 1]):
-                    met += 2 * weights[codes[other]] * rows[row, np.int64(codes[other]) >> 1]
+                    met += 2 * weights[codes[other]] * rows[row, feature_of(np.int64(codes[other]))]
                 squares[bag] += met * weights[codes[own]]

@@ -1,19 +1,18 @@
 """Scores of the form aᵀSb / √(aᵀSa · bᵀSb), where S is the identity unless one is given."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from meshrel_cli.measures.anchor import Anchor
 from meshrel_cli.measures.headings.scorers.bag_scorer import (
-    Contribution,
+    BagScorer,
     Feature,
-    Scorer,
-    Vectors,
+    NormedBags,
+    Part,
     in_parts,
-    meetings,
 )
+from meshrel_cli.measures.headings.scorers.meetings import meetings
 from meshrel_cli.measures.headings.scorers.products import (
     Weighted,
     shared_products,
@@ -25,8 +24,11 @@ from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.matrix import TermMatrix
 from meshrel_cli.terms.space import TermSpace
 
+if TYPE_CHECKING:
+    from meshrel_cli.measures.headings.bounds.anchors import Anchor
 
-class Cosine(Scorer):
+
+class Cosine(BagScorer):
     """Features are terms, then term–qualifier pairs. Those past `term_weights` weigh 1."""
 
     def __init__(
@@ -36,8 +38,9 @@ class Cosine(Scorer):
         w: float,
         similarity: TermMatrix | None = None,
         qualifiers: bool = False,
+        graph: str = "unit",
     ) -> None:
-        super().__init__(space, w, similarity)
+        super().__init__(space, w, similarity, graph)
         self.qualifiers = qualifiers
         self._feature_weights = np.append(term_weights, 1.0)
 
@@ -45,8 +48,12 @@ class Cosine(Scorer):
         headings, pairs = self.space.headings(corpus), corpus.qualified
         if not self.qualifiers:
             return headings
-        codes = np.r_[headings.codes, pairs.codes.astype(np.int64) + 2 * self.space.size]
-        return Bags.gather(len(corpus), np.r_[headings.owners, pairs.owners], codes)
+        return Bags.gather(
+            len(corpus),
+            np.r_[headings.owners, pairs.owners],
+            np.r_[headings.features, pairs.features.astype(np.int64) + self.space.size],
+            np.r_[headings.major, pairs.major],
+        )
 
     def meaning(self, feature: int) -> Feature:
         if feature < self.space.size:
@@ -55,48 +62,42 @@ class Cosine(Scorer):
         return Feature(term, qualifier)
 
     def weighted(self, bags: Bags, w: float | None = None) -> Weighted:
-        factors = np.array([1, self.w if w is None else w], np.float64)
         weights = self._feature_weights.take(bags.features, mode="clip")
-        return Weighted(bags, weights * factors[bags.codes & 1])
+        return Weighted(bags, weights * bags.major_weights(self.w if w is None else w))
 
     def norms(self, bags: Bags) -> Floats:
         if self.similarity is not None and self.space.bulk:
-            from meshrel_cli.measures.headings.bounds.anchors import squares
+            from meshrel_cli.measures.headings.scorers.bulk_norms import squares
 
             return _root(squares(bags, self.code_weights, self.similarity))
         return _root(in_parts(lambda part: self._paired_products(*[self.weighted(part)] * 2), bags))
 
-    def anchor(self, queries: Vectors) -> Anchor:
+    def anchor(self, queries: NormedBags) -> "Anchor":
         from meshrel_cli.measures.headings.bounds.anchors import sum_anchor
 
         bags, weights = self.weighted(queries.bags)
         unit = Weighted(bags, weights / queries.norms[bags.owners])
         return sum_anchor(unit, self.similarity, self.weighted, self.code_weights)
 
-    def block(self, a: Vectors, b: Vectors) -> Floats:
+    def block(self, a: NormedBags, b: NormedBags) -> Floats:
         scores = self._products(self.weighted(a.bags), self.weighted(b.bags))
         scores /= a.norms[:, None] * b.norms
         return scores
 
-    def pairs(self, a: Vectors, b: Vectors) -> Floats:
+    def paired(self, a: NormedBags, b: NormedBags) -> Floats:
         products = self._paired_products(self.weighted(a.bags), self.weighted(b.bags))
         return products / (a.norms * b.norms)
 
-    def contributions(self, a: Vectors, b: Vectors) -> list[Contribution]:
+    def parts(self, a: NormedBags, b: NormedBags) -> list[Part]:
         if self.similarity is None:
             similarities: Floats = np.equal.outer(a.bags.features, b.bags.features) * 1.0
         else:
             similarities = self.similarity.rows(a.bags.features)[:, b.bags.features]
         weights = np.outer(self.weighted(a.bags).weights, self.weighted(b.bags).weights)
         amounts = similarities * weights / (a.norms * b.norms)
-        return [
-            Contribution(
-                int(a.bags.codes[i]), int(b.bags.codes[j]), similarities[i, j], amounts[i, j]
-            )
-            for i, j in np.argwhere(amounts)
-        ]
+        return [Part(i, j, similarities[i, j], amounts[i, j]) for i, j in np.argwhere(amounts)]
 
-    def sweep(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
+    def block_by_w(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
         from meshrel_cli.measures.headings.scorers.compiled_products import quadratic_over_product
 
         # With a = minor + w·major, each product is a quadratic in w.
@@ -139,7 +140,7 @@ class Cosine(Scorer):
 
 
 def _matrices(*sides: Weighted) -> list[Any]:
-    width = max(int(bags.codes.max(initial=0)) for bags, _ in sides) // 2 + 1
+    width = max(bags.feature_count for bags, _ in sides)
     return [bags.matrix(weights, width) for bags, weights in sides]
 
 

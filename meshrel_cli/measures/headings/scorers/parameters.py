@@ -1,6 +1,6 @@
 """The parameters that several measures share."""
 
-from meshrel_cli.measures.measure import Parameter, Settings
+from meshrel_cli.measures.parameter import Parameter, Settings
 from meshrel_cli.terms import ancestry
 from meshrel_cli.terms.matrix import TermMatrix
 from meshrel_cli.terms.space import GRAPHS, TermSpace
@@ -17,7 +17,11 @@ SIMILARITY = Parameter(
     named_at_default=False,
 )
 GRAPH = Parameter(
-    "graph", "delta_ic", "edges of length 1, or of their difference in IC", GRAPHS, needs=_BY_PATH
+    "graph",
+    "delta_ic",
+    "edges of length 1, or of their difference in IC",
+    GRAPHS,
+    only_with=_BY_PATH,
 )
 
 
@@ -27,7 +31,7 @@ def major_weight(default: float, *words: str) -> Parameter:
 
 def decay(default: float, *words: str) -> Parameter:
     meaning = "term similarity is exp(−distance / lambda)"
-    return Parameter("lambda", default, meaning, words, numeric=True, needs=_BY_PATH)
+    return Parameter("lambda", default, meaning, words, numeric=True, only_with=_BY_PATH)
 
 
 def term_similarity(space: TermSpace, settings: Settings) -> TermMatrix:

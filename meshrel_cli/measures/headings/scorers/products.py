@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from meshrel_cli.model.arrays import Floats, distinct
-from meshrel_cli.model.bags import Bags
+from meshrel_cli.model.bags import Bags, feature_of
 
 
 class Weighted(NamedTuple):
@@ -20,7 +20,7 @@ class Weighted(NamedTuple):
 def shared_products(a: Weighted, b: Weighted) -> Floats:
     """With no matrix in between, a profile is the bag itself, over only the features in `a`."""
     features = distinct(a.bags.features)
-    places = np.full(max(a.bags.codes.max(initial=0), b.bags.codes.max(initial=0)) // 2 + 1, -1)
+    places = np.full(max(a.bags.feature_count, b.bags.feature_count), -1)
     places[features] = np.arange(len(features))
     profiles = np.zeros((len(features), len(a.bags)))
     profiles[places[a.bags.features], a.bags.owners] = a.weights
@@ -44,7 +44,7 @@ def greatest_products(a: Bags, rows: Floats, b: Weighted, lowest: float, bulk: b
     sizes = a.sizes
     for place in range(sizes.max(initial=0)):
         members = np.flatnonzero(sizes > place)
-        terms = a.codes[a.offsets[members] + place] >> 1
+        terms = feature_of(a.codes[a.offsets[members] + place])
         profiles[members] = np.maximum(profiles[members], rows[terms])
     return _against(profiles, b)
 

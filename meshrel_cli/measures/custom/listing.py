@@ -1,0 +1,25 @@
+"""Finding publications in a user's file, whose PMIDs were normalised as it was read."""
+
+import numpy as np
+import polars as pl
+
+from meshrel_cli.formats.ids import as_pmid
+from meshrel_cli.model.arrays import Ints, places_in
+from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.model.needs import Listing, Needs
+from meshrel_cli.model.records import IS_PMID
+
+
+def rows_in(ids: pl.Series, corpus: Corpus) -> Ints:
+    """The place of each publication among these ids, or -1."""
+    rows = places_in(ids, corpus.ids)
+    # Outside MeSH a record keeps an id such as 007 as it is.
+    others = np.flatnonzero((rows < 0) & ~corpus.publications.select(IS_PMID)["id"].to_numpy())
+    rows[others] = places_in(ids, pl.Series(map(as_pmid, corpus.ids[others]), dtype=pl.String))
+    return rows
+
+
+def listed_in(what: str, ids: pl.Series, usable: pl.Series) -> Needs:
+    """Needs no record, only an id among the `usable` ones of a file."""
+    listing = Listing(what, ids, lambda corpus: rows_in(usable, corpus) >= 0)
+    return Needs(listings=(listing,), reads_records=False)

@@ -1,0 +1,74 @@
+"""The parameters of a measure: flags, words, numbers and files."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from meshrel_cli.errors import UsageError
+from meshrel_cli.measures.user_file import UserFile, UserFiles
+
+Value: TypeAlias = bool | float | str | UserFile
+Settings: TypeAlias = Mapping[str, Any]
+
+_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_SMALLEST, _LARGEST = 1e-6, 1e6
+
+
+def spelled(value: Value) -> str:
+    if isinstance(value, UserFile):
+        quote = "'" if '"' in value.name else '"'
+        return (
+            quote + value.name + quote
+            if re.search(r"""[,()]|^["'\s]|\s$""", value.name)
+            else value.name
+        )
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A flag if its default is one; else one of `words` or, if `numeric`, a positive number."""
+
+    name: str
+    default: Value
+    meaning: str
+    words: tuple[str, ...] = ()
+    numeric: bool = False
+    only_with: tuple[str, Value] | None = None  # the setting without which it has no effect
+    named_at_default: bool = True
+    required: bool = False  # then the default only shows how to write it
+
+    @property
+    def allowed(self) -> str:
+        if isinstance(self.default, bool):
+            return "true or false"
+        return " or ".join([*(["a positive number"] if self.numeric else []), *self.words])
+
+    def parse(self, text: str, files: UserFiles) -> Value:
+        word = text.strip().lower()
+        if isinstance(self.default, bool) and word in _FLAGS:
+            return _FLAGS[word]
+        if word in self.words:
+            return word
+        if self.numeric and re.fullmatch(r"(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", word):
+            if _SMALLEST <= float(word) <= _LARGEST:
+                return float(word)
+            if 0 < float(word) < math.inf:
+                raise UsageError(f"{self.name} must be between {_SMALLEST:g} and {_LARGEST:g}.")
+        raise UsageError(f"{self.name} must be {self.allowed}, not '{text}'.")
+
+
+@dataclass(frozen=True)
+class FileParameter(Parameter):
+    @property
+    def allowed(self) -> str:
+        return "a path"
+
+    def parse(self, text: str, files: UserFiles) -> Value:
+        if not text:
+            raise UsageError(f"{self.name} must be a path, and is empty.")
+        return files.named(text)

@@ -1,0 +1,49 @@
+"""A file that a measure's name points to. It is read once, and travels with the measure."""
+
+import os
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from meshrel_cli.errors import UsageError
+from meshrel_cli.formats.input_file import InputFile
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class UserFile:
+    name: str  # as it was typed
+    path: Path
+    _known: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
+
+    def read(self, reader: Callable[..., T], *others: "UserFile") -> T:
+        """What `reader` makes of this file and any others. That is what Dask's workers get."""
+        key = reader, *others
+        if key not in self._known:
+            self._known[key] = reader(*(file._opened() for file in (self, *others)))
+        return cast(T, self._known[key])
+
+    @property
+    def checksum(self) -> str:
+        return self._opened().checksum
+
+    def _opened(self) -> InputFile:
+        if "opened" not in self._known:  # a pipe can be read only once
+            self._known["opened"] = InputFile.at(self.path)
+        return cast(InputFile, self._known["opened"])
+
+
+class UserFiles:
+    """The files of one run. `folder` is that of the grid file, if they are named in one."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder
+        self._files: dict[str, UserFile] = {}
+
+    def named(self, name: str) -> UserFile:
+        path = Path(self._folder or "", os.path.expanduser(name))  # noqa: PTH111 - never raises
+        if self._folder and not os.path.exists(path):  # noqa: PTH110
+            raise UsageError(f"no such file: {path}. Paths are relative to the grid file.")
+        return self._files.setdefault(name, UserFile(name, path))

@@ -1,0 +1,69 @@
+"""What a publication must have for a measure to score it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import polars as pl
+
+from meshrel_cli.model.arrays import Flags
+from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.model.records import IS_PMID
+
+
+@dataclass(frozen=True)
+class Condition:
+    what: str  # as in "2 publications with no ..."
+    met_by: Callable[[Corpus], Flags]
+
+
+def _has_headings(corpus: Corpus) -> Flags:
+    return corpus.headings.sizes > 0
+
+
+def _has_text(corpus: Corpus) -> Flags:
+    return (corpus.publications["title"].str.strip_chars() != "").fill_null(False).to_numpy()
+
+
+HEADINGS = Condition("usable heading", _has_headings)
+TEXT = Condition("title or abstract", _has_text)
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """The publications that a user's file of vectors or scores is about."""
+
+    what: str
+    ids: pl.Series
+    met_by: Callable[[Corpus], Flags]
+
+    @property
+    def own_ids(self) -> list[str]:
+        """Those that are not PMIDs, and so are ids only because the file has them."""
+        return self.ids.to_frame("id").filter(~IS_PMID)["id"].to_list()
+
+
+@dataclass(frozen=True)
+class Needs:
+    of_records: tuple[Condition, ...] = ()
+    listings: tuple[Listing, ...] = ()
+    reads_records: bool = True  # if not, ids are enough, and PubMed is never asked
+
+    @classmethod
+    def of_all(cls, measures: Iterable["Needs"]) -> "Needs":
+        each = list(measures)
+        return cls(
+            tuple(dict.fromkeys(condition for needs in each for condition in needs.of_records)),
+            tuple({one.what: one for needs in each for one in needs.listings}.values()),
+            any(needs.reads_records for needs in each),
+        )
+
+    @property
+    def conditions(self) -> list[Condition | Listing]:
+        return [*self.of_records, *self.listings]
+
+    def __str__(self) -> str:
+        names = ("usable headings" if c == HEADINGS else f"a {c.what}" for c in self.conditions)
+        return " and ".join(names) or "an id"
+
+
+NEEDS_HEADINGS = Needs((HEADINGS,))

@@ -1,0 +1,27 @@
+"""Exact nearest neighbours for any measure, by scoring every candidate."""
+
+import numpy as np
+
+from meshrel_cli.measures.contract import Encoded, Scorer
+from meshrel_cli.model.arrays import Ints, for_comparison
+from meshrel_cli.parallel import spans
+from meshrel_cli.scoring.search.matches import Matches, merged
+
+_CELLS_AT_ONCE = 4_000_000  # 32 MB of scores for each thread
+
+
+def best_by_blocks(
+    scorer: Scorer, queries: Encoded, candidates: Encoded, keys: Ints, excluded: Ints, top: int
+) -> Matches:
+    """Each query may exclude one candidate, or -1. Ties go to the one with the lower key."""
+    best = Matches.concat([])
+    for span in spans(len(candidates), _CELLS_AT_ONCE // len(queries)):
+        scores = scorer.block(queries, candidates[span])
+        rounded = for_comparison(scores)
+        place = max(0, scores.shape[1] - top - 1)  # one more, in case the excluded is among them
+        rows, columns = np.nonzero(rounded >= np.partition(rounded, place, axis=1)[:, place, None])
+        other = columns + span.start != excluded[rows]
+        rows, columns = rows[other], columns[other]
+        found = Matches(rows, columns + span.start, scores[rows, columns])
+        best = merged(best, found, keys, len(queries), top)
+    return best
