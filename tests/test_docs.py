@@ -1,10 +1,15 @@
 """The examples and links in the documentation."""
 
+import doctest
 import math
 import re
+import shlex
+import shutil
+import sys
+from pathlib import Path
 
 import pytest
-from support import FAILURE, ROOT, write
+from support import FAILURE, ROOT, tsv, write
 
 import meshrel_cli
 
@@ -30,6 +35,41 @@ def test_links_lead_somewhere(page):
 def test_every_format_of_records_gives_the_same_heading(example):
     headings = meshrel_cli.load(write("example", example)).filter(id="1")
     assert headings["descriptor", "major", "qualifiers"].rows() == [(FAILURE, True, "drug therapy")]
+
+
+def run_examples(run, text):
+    """Each block in turn, in a folder like a clone. A YAML block is grid.yaml."""
+    shutil.copytree(ROOT / "data", "data")
+    for language, code in re.findall(r"(?s)```(\w+)\n(.*?)```", text):
+        if language == "python":
+            exec(code, {})
+        elif language == "yaml":
+            write("grid.yaml", code)
+        elif language == "console":
+            command, _, output = code.partition("\n")
+            assert run(*shlex.split(command)[2:], "--format", "table").stdout == output
+        for line in code.splitlines() if language == "sh" else []:
+            if line.startswith("meshrel "):
+                run(*shlex.split(line, comments=True)[1:])
+
+
+@pytest.mark.slow
+def test_the_first_screen_of_the_readme(run, capsys):
+    run_examples(run, (ROOT / "README.md").read_text("utf-8").partition("\n## ")[0])
+    assert "= 0.345741" in capsys.readouterr().out
+
+
+@pytest.mark.slow
+def test_the_page_on_your_own_measure(run, capsys):
+    run_examples(run, (ROOT / "docs" / "own-measure.md").read_text("utf-8"))
+    results = tsv(Path("results/results.tsv").read_text())
+    assert results["measure"][1] == "vectors(file=my_model.parquet)"
+    assert results.height == 3 and results["phi"].is_finite().all()
+    assert "shared_words" in capsys.readouterr().out
+
+
+def test_the_example_in_the_docstring_of_define():
+    assert doctest.testmod(sys.modules[meshrel_cli.define.__module__]) == (0, 4)
 
 
 def test_the_list_of_pmids():

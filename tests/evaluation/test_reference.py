@@ -49,6 +49,24 @@ def test_all_482_variants_from_a_download(run, shared, cohen, services):
     assert_reference_grid(run("benchmark", "--config", "cohen2006").stdout, shared)
 
 
+def test_a_users_vectors_beside_the_papers_measures(shared, cohen):
+    """Vectors of ones for the headings must give the reference values of plain cosine."""
+    headings = meshrel_cli.load(cohen / "headings.tsv.gz")
+    (ids, rows), (terms, columns) = (
+        np.unique(headings[name].to_list(), return_inverse=True) for name in ("id", "descriptor")
+    )
+    vectors = np.zeros((len(ids), len(terms)), np.int8)
+    vectors[rows, columns] = 1
+    np.savez("own.npz", ids=ids, vectors=vectors)
+    dataset = f"{{judgements: '{cohen}/judgements.tsv', records: '{cohen}/headings.tsv.gz'}}"
+    grid = write("grid.yaml", f"dataset: {dataset}\nmeasures: [vectors(file=own.npz), soft_cosine]")
+    found = meshrel_cli.benchmark(grid).to_frame()
+    expected = tsv((shared / "expected/cohen2006-paper-grid.tsv").read_text())
+    for row, name in zip(found.to_dicts(), (PLAIN, found["measure"][1]), strict=True):
+        [reference] = expected.filter(measure=name).drop("measure").to_dicts()
+        assert {key: row[key] for key in reference} == pytest.approx(reference, abs=1e-4)
+
+
 def test_the_published_values_are_the_papers(shared):
     rows = tsv((shared / "expected" / "paper-table1.tsv").read_text()).rows()
     assert {name: tuple(values) for name, *values in rows} == published.TABLE_1
