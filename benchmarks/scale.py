@@ -181,7 +181,9 @@ def library(scratch, **_):
     size, command = 0, [*MESHREL, "similar", "7", "--top", "20"]
     for target in (1_000_000, 10_000_000):
         while size < target:
-            Library().add(resampled(bundled_records(), 25_000, size + 1), source=f"part {size}")
+            Library().add_file(
+                resampled(bundled_records(), 25_000, size + 1), source=f"part {size}"
+            )
             size += 25_000
         first, later = run(*command), sorted(run(*command) for _ in range(5))[2]
         print(

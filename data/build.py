@@ -31,6 +31,7 @@ BASELINE_FILE = (
     "b2273d9c2f2291941354ee1d74c45f0079141779eac3b09c36efb85b4453e75d",
     "data/pubmed20n0014.xml.gz",
 )
+FORMER_NAMES = Path(__file__).with_name("former_names.tsv")
 EXAMPLE_JOURNALS = "Circulation", "Am J Psychiatry", "J Bacteriol"
 
 
@@ -61,11 +62,24 @@ def descriptors(records: pl.DataFrame) -> pl.DataFrame:
         .group_by("id")
         .agg(pl.col("other").unique().sort())
     )
-    return (
+    mesh = (
         mesh.join(other_names, on="id", how="left")
         .with_columns(pl.col("synonyms").list.concat(pl.col("other").fill_null([])))
         .drop("other")
         .sort("id")
+    )
+    return with_former_names(mesh)
+
+
+def with_former_names(mesh: pl.DataFrame) -> pl.DataFrame:
+    """In a record, a former name means the descriptor that had it, whatever else it is used for."""
+    renames = pl.read_csv(FORMER_NAMES, separator="\t", comment_prefix="#")
+    former = renames.group_by(name="current", maintain_order=True).agg("former")
+    others = pl.col("synonyms").list.filter(~pl.element().is_in(renames["former"].implode()))
+    return (
+        mesh.join(former, on="name", how="left", maintain_order="left")
+        .with_columns(others.list.concat(pl.col("former").fill_null([])))
+        .drop("former")
     )
 
 
@@ -76,7 +90,9 @@ def save(frame: pl.DataFrame, path: Path) -> None:
 
 
 def main() -> None:
-    records = read_records(InputFile("baseline", from_wheel(*BASELINE_FILE)), Conventions()).frame
+    # Without abstracts, which may be under copyright.
+    baseline = InputFile("baseline", from_wheel(*BASELINE_FILE))
+    records = read_records(baseline, Conventions(abstracts=False)).frame
     save(records, RECORDS_FILE)
     save(descriptors(records), VOCABULARY_FILE)
 

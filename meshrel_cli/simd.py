@@ -9,13 +9,17 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import config, njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_jitable, register_model
 
+from meshrel_cli.errors import UsageError
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.bags import code_of, feature_of
 from meshrel_cli.parallel import LANES
+
+if config.DISABLE_JIT:
+    raise UsageError("this needs compiled code, which NUMBA_DISABLE_JIT forbids. Unset it.")
 
 F = TypeVar("F", bound=Callable[..., Any])
 

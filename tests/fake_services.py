@@ -1,5 +1,6 @@
 """One HTTP server on loopback that stands in for NLM, NCBI and OHSU."""
 
+import re
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -11,6 +12,7 @@ from support import as_xml
 from meshrel_cli.sources.remote import ohsu
 
 EFETCH = "/eutils/efetch.fcgi"
+ESEARCH = "/eutils/esearch.fcgi"
 HTML_PAGE = b"<!DOCTYPE html><html><body>Sorry</body></html>"
 
 
@@ -36,10 +38,12 @@ class FakeServices(ThreadingHTTPServer):
             "MESHREL_EUTILS_URL": f"{self.url}/eutils",
             "MESHREL_MESH_URL": f"{self.url}/mesh",
             "MESHREL_OHSU_URL": self.url,
+            "MESHREL_LHNCBC_URL": self.url,
         }
         self.files = {}
         self.records = {}
         self.requests = []
+        self.hits = {}  # for each query, the entry date of each PMID
         # For a path, functions that each turn one normal reply into the one to send.
         self.faults = {}
 
@@ -78,6 +82,20 @@ class FakeServices(ThreadingHTTPServer):
             request.form["id"].split(",") for request in self.requests if request.path == EFETCH
         ]
 
+    def search(self, term, most):
+        query, first, last = term, "0", "9"
+        if ranged := re.fullmatch(r'\((.*)\) AND \("(.*)"\[EDAT\] : "(.*)"\[EDAT\]\)', term):
+            query, first, last = ranged.groups()
+        pmids = [pmid for pmid, day in self.hits.get(query, {}).items() if first <= day <= last]
+        # Like PubMed, it also finds records whose DOI only starts with the one asked for.
+        dois, pmcids = re.findall(r'"([^"]*)"\[doi\]', term), re.findall(r"(\w+)\[pmcid\]", term)
+        for record in self.records.values() if dois or pmcids else ():
+            if record.pmcid in pmcids or (record.doi or "").lower().startswith(tuple(dois)):
+                pmids.append(record.id)
+        ids = "".join(f"<Id>{pmid}</Id>" for pmid in pmids[: min(most, 9_999)])
+        content = f"<Count>{len(pmids)}</Count><IdList>{ids}</IdList>"
+        return f"<eSearchResult>{content}</eSearchResult>".encode()
+
     def answer(self, request):
         self.requests.append(request)
         if request.path == EFETCH:
@@ -85,6 +103,8 @@ class FakeServices(ThreadingHTTPServer):
                 self.records[id_] for id_ in request.form["id"].split(",") if id_ in self.records
             ]
             reply = Reply(body=as_xml(known[::-1]).encode())
+        elif request.path == ESEARCH:
+            reply = Reply(body=self.search(request.form["term"], int(request.form["retmax"])))
         else:
             reply = self.files.get(request.path, Reply(404, HTML_PAGE))
             reply = Reply(body=reply) if isinstance(reply, bytes) else reply

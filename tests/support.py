@@ -127,13 +127,25 @@ def as_xml(records, extra=""):
             + "</MeshHeading>"
         )
 
+    def abstract(r):
+        return (
+            f"<Abstract><AbstractText>{escape(r.abstract)}</AbstractText></Abstract>"
+            if r.abstract
+            else ""
+        )
+
+    def ids(r):
+        kinds = [(kind, id_) for kind, id_ in (("doi", r.doi), ("pmc", r.pmcid)) if id_]
+        listed = "".join(f'<ArticleId IdType="{k}">{escape(id_)}</ArticleId>' for k, id_ in kinds)
+        return listed and f"<PubmedData><ArticleIdList>{listed}</ArticleIdList></PubmedData>"
+
     articles = "".join(
         f'<PubmedArticle><MedlineCitation><PMID Version="{r.version or 1}">{r.id}</PMID><Article>'
         f"<Journal><JournalIssue><PubDate><Year>{r.year or ''}</Year></PubDate></JournalIssue>"
-        f"</Journal><ArticleTitle>{escape(r.title or '')}</ArticleTitle></Article>"
+        f"</Journal><ArticleTitle>{escape(r.title or '')}</ArticleTitle>{abstract(r)}</Article>"
         f"<MedlineJournalInfo><MedlineTA>{escape(r.journal or '')}</MedlineTA></MedlineJournalInfo>"
         f"<MeshHeadingList>{''.join(map(heading, r.headings))}</MeshHeadingList>"
-        "</MedlineCitation></PubmedArticle>\n"
+        f"</MedlineCitation>{ids(r)}</PubmedArticle>\n"
         for r in records
     )
     return f'<?xml version="1.0" ?>\n<PubmedArticleSet>\n{articles}{extra}</PubmedArticleSet>\n'
@@ -219,7 +231,7 @@ def assert_reference_grid(output, shared):
 
 def records_in(frame):
     return [
-        Record(**{**row, "headings": [Heading(**heading) for heading in row["headings"]]})
+        Record(**{**row, "headings": row["headings"] and [Heading(**h) for h in row["headings"]]})
         for row in frame.iter_rows(named=True)
     ]
 

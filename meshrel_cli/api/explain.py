@@ -23,14 +23,16 @@ def explain(
 ) -> Explanation:
     """Take apart the score that `score` gives these two publications with the same options."""
     variant = parse_variant(measure)
-    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), variant.needs)
+    workspace = Workspace(
+        records, vocabulary, PubMedAccess(offline, refresh), variant.needs, strict
+    )
     ids = workspace.named_ids([a, b])
-    selection, context = workspace.select(ids, frequencies, strict)
+    selection, context = workspace.select(ids, frequencies)
     if lacking := [id_ for left_out in selection.left_out.values() for id_ in left_out]:
         needed = str(variant.needs).replace("usable ", "")
         raise DataError(
             f"there is no score to explain without {needed} for {' and '.join(lacking)}."
         )
-    pair = selection.corpus[selection.corpus.rows_of(ids)]
+    pair = selection.corpus[selection.rows_of(ids)]
     score, parts = explain_pair(pair, context, variant)
     return Explanation(variant.name, score, pair.publications, parts)

@@ -1,10 +1,12 @@
 """`load`: the headings of publications, as the measures see them."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from meshrel_cli.api.workspace import Inputs, Workspace
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.model.needs import NEEDS_HEADINGS
+from meshrel_cli.model.needs import NEEDS_HEADINGS, Needs
 from meshrel_cli.sources.lookup import PubMedAccess
 
 
@@ -16,15 +18,24 @@ def load(
     offline: bool = False,
     refresh: bool = False,
     strict: bool = False,
+    text: bool = False,
 ) -> pl.DataFrame:
     """A row for each publication and scored heading. `score` takes the frame as an input.
 
     The columns are `id`, `descriptor`, `name`, `major`, `qualifiers`, `title`, `journal`, `year`.
+    `text` adds `abstract` and `doi`, and a row for each publication that has no heading.
     """
-    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), NEEDS_HEADINGS)
+    needs = Needs(reads_text=True, wants_headings=True) if text else NEEDS_HEADINGS
+    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), needs, strict)
     [ids] = workspace.ids_in(inputs)
-    corpus = workspace.selection(ids).reported(strict).corpus
-    headings = corpus.heading_rows()
-    return corpus.publications[headings["row"]].select(
-        "id", *headings.drop("row"), "title", "journal", "year"
+    selection = workspace.selection(ids)
+    bare = selection.without_record
+    selection = replace(selection, not_found=selection.not_found + bare, without_record=[])
+    corpus = selection.reported(strict).corpus
+    headings, details = corpus.heading_rows(), ["title", "journal", "year"]
+    return (
+        corpus.publications.with_row_index("row")
+        .filter(~pl.col("id").is_in(bare))
+        .join(headings, on="row", how="left", maintain_order="left_right")
+        .select("id", *headings.columns[1:], *details, *["abstract", "doi"] * text)
     )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from meshrel_cli.api.workspace import Input, Inputs, Workspace, as_file
+from meshrel_cli.api.workspace import Input, Inputs, Workspace, as_file, once_each
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.formats.pairs import read_pairs
@@ -35,8 +35,8 @@ def score(
 ) -> Scores:
     """Score every pair of `inputs`, each input `against` others, or the listed `pairs`.
 
-    An input is a path, a PMID or a Polars frame. `top` and `min_score` go by the first measure.
-    The inputs are read and checked now; the scores are computed when they are asked for.
+    An input is a path, an id, `pubmed:QUERY` or a Polars frame. `top` and `min_score` go by the
+    first measure. The inputs are read now; the scores are computed when they are asked for.
     """
     names = [measure] if isinstance(measure, str) or not isinstance(measure, Iterable) else measure
     files = UserFiles()
@@ -52,14 +52,14 @@ def score(
             raise UsageError(problem)
 
     needs = Needs.of_all(variant.needs for variant in variants)
-    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), needs)
+    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), needs, strict)
     left_ids, right_ids = workspace.ids_in(inputs, against)
     if pairs is not None:
         listed = read_pairs(as_file(pairs), workspace.lookup.conventions)
         left_ids, right_ids = [a for a, _ in listed], [b for _, b in listed]
-    selection, context = workspace.select(left_ids + right_ids, frequencies, strict)
+    selection, context = workspace.select(left_ids + right_ids, frequencies)
     job = Job(selection.corpus, context, variants)
-    left, right = job.corpus.rows_of(left_ids), job.corpus.rows_of(right_ids)
+    left, right = selection.rows_of(left_ids), selection.rows_of(right_ids)
 
     if pairs is not None:
         usable = (left >= 0) & (right >= 0)
@@ -67,9 +67,10 @@ def score(
             log.warning(f"{counted(lost, 'pair')} left out with those publications.")
         plan = Plan(job, "listed", left[usable], right[usable], top, min_score, scheduler)
     elif against is not None:
-        plan = Plan(job, "across", left[left >= 0], right[right >= 0], top, min_score, scheduler)
+        plan = Plan(job, "across", once_each(left), once_each(right), top, min_score, scheduler)
     else:
-        plan = Plan(job, "within", left[left >= 0], left[left >= 0], top, min_score, scheduler)
+        left = once_each(left)
+        plan = Plan(job, "within", left, left, top, min_score, scheduler)
 
     if min(len(plan.left), len(plan.right)) < (2 if plan.pairing == "within" else 1):
         side = "nothing to score against" if len(plan.left) else "no input"

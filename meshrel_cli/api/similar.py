@@ -37,7 +37,9 @@ def similar(
     variant = parse_variant(measure)
     if top < 1:
         raise UsageError("top must be at least 1.")
-    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), variant.needs)
+    workspace = Workspace(
+        records, vocabulary, PubMedAccess(offline, refresh), variant.needs, strict
+    )
     wanted = workspace.named_ids(
         [ids] if isinstance(ids, str) or not isinstance(ids, Iterable) else ids
     )
@@ -49,7 +51,7 @@ def similar(
 
     pool = SearchPool(workspace.vocabulary)  # after the look-up, which may add to the library
     counts = outside or (pool.frequencies if needs.reads_records else own_frequencies)(queries)
-    scorer = variant.scorer(workspace.context(counts))
+    scorer = variant.scorer(workspace.context(counts, queries))
     if isinstance(scorer, Bounding):
         identity = checksum_of(variant.name, counts.counts)[:24]
         found = IndexedSearch(pool.indexed(), scorer, identity).found(queries, top)

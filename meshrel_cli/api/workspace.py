@@ -1,25 +1,27 @@
-"""Turning what a caller passes (paths, PMIDs, frames) into ids and their records."""
+"""Turning what a caller passes (paths, ids, queries, frames) into ids and their records."""
 
 import os
-import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import TypeAlias, cast
 
 import polars as pl
 
 from meshrel_cli.errors import DataError, UsageError
-from meshrel_cli.formats.ids import as_pmid, why_not_a_pmid
+from meshrel_cli.formats.archives import open_file, open_files
+from meshrel_cli.formats.ids import as_doi, as_pmcid, as_pmid
 from meshrel_cli.formats.input_file import InputFile, PathLike
 from meshrel_cli.formats.publications import holds_records, read_ids
-from meshrel_cli.formats.spreadsheets import frame_text, open_file
+from meshrel_cli.formats.spreadsheets import frame_text
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.messages import counted, log
-from meshrel_cli.model.corpus import Corpus, Mismatches, match
+from meshrel_cli.model.arrays import Ints
+from meshrel_cli.model.corpus import Corpus, match
 from meshrel_cli.model.needs import Needs
-from meshrel_cli.model.records import Records
 from meshrel_cli.sources.frequencies import Frequencies, outside_frequencies, own_frequencies
 from meshrel_cli.sources.lookup import Lookup, PubMedAccess
+from meshrel_cli.sources.queries import Query
 from meshrel_cli.sources.selection import Selection
 from meshrel_cli.sources.store.library import Library
 from meshrel_cli.sources.vocabularies import open_vocabulary
@@ -36,12 +38,21 @@ def each(inputs: Inputs | None) -> list[Input]:
     return list(cast(Iterable[Input], inputs if many else [inputs]))
 
 
+def as_files(inputs: Inputs | None) -> list[InputFile]:
+    """An archive stands for the files in it."""
+    return [
+        file
+        for item in each(inputs)
+        for file in (open_files(item) if isinstance(item, str | os.PathLike) else [as_file(item)])
+    ]
+
+
 def as_file(item: Input) -> InputFile:
     if isinstance(item, pl.DataFrame):
         name = "the data frame"
         return InputFile(name, frame_text(item, InputFile(name, b"")).encode())
     if not isinstance(item, str | os.PathLike):
-        raise UsageError(f"expected a path, a PMID or a Polars frame, not {type(item).__name__}.")
+        raise UsageError(f"expected a path, an id or a Polars frame, not {type(item).__name__}.")
     return open_file(item)
 
 
@@ -49,31 +60,41 @@ class Workspace:
     """The vocabulary and the records that one call works with."""
 
     def __init__(
-        self, records: Inputs | None, vocabulary: PathLike, access: PubMedAccess, needs: Needs
+        self,
+        records: Inputs | None,
+        vocabulary: PathLike,
+        access: PubMedAccess,
+        needs: Needs,
+        strict: bool,
     ) -> None:
         self.needs = needs
         self.vocabulary = open_vocabulary(vocabulary)
-        self.lookup = Lookup(
-            self.vocabulary, [as_file(item) for item in each(records)], access, needs
-        )
+        self.lookup = Lookup(self.vocabulary, as_files(records), access, needs)
+        self._access = access
+        self._strict = strict
 
     def ids_in(self, *groups: Inputs | None) -> list[list[str]]:
-        """The ids of each group of inputs, once each and in order."""
+        """The ids of each group of inputs, in order."""
         listed = [each(group) for group in groups]
         if sum(isinstance(item, str) and item == "-" for group in listed for item in group) > 1:
             raise UsageError("standard input can be read only once.")
-        opened = [[self._open(item) for item in group] for group in listed]
+        opened = [[part for item in group for part in self._open(item)] for group in listed]
         files = [item for group in opened for item in group if isinstance(item, InputFile)]
         # Records first, so that a list may name their ids, which need not be PMIDs.
         files = [file for file in files if holds_records(file, self.lookup.conventions)]
         records = dict(zip(files, self.lookup.add(files), strict=True))
 
-        def ids_of(item: InputFile | str) -> list[str]:
+        def ids_of(item: InputFile | Query | str) -> list[str]:
+            if isinstance(item, Query):
+                return item.pmids(self._strict)
             if isinstance(item, str):
                 return [self._direct_id(item)]
             return records[item].ids if item in records else read_ids(item, self.lookup.conventions)
 
-        return [_once_each([id_ for item in group for id_ in ids_of(item)]) for group in opened]
+        # Queries last, so that a bad file is refused before any request is made.
+        items = dict.fromkeys(item for group in opened for item in group)
+        ids = {item: ids_of(item) for item in sorted(items, key=lambda i: isinstance(i, Query))}
+        return [[id_ for item in group for id_ in ids[item]] for group in opened]
 
     def named_ids(self, ids: Iterable[str | int]) -> list[str]:
         """Ids that were given directly, where no file can stand."""
@@ -89,22 +110,24 @@ class Workspace:
         except DataError as error:
             raise UsageError(str(error).removeprefix("id: ")) from None
 
-    def select(
-        self, ids: Sequence[str], frequencies: PathLike | None, strict: bool
-    ) -> tuple[Selection, Context]:
+    def select(self, ids: Sequence[str], frequencies: PathLike | None) -> tuple[Selection, Context]:
         """The publications that can be scored, and what they are scored against."""
         outside = self.outside_frequencies(frequencies)
-        pool, mismatches = self._find(ids, whole_files=outside is None)
-        context = self.context(outside or own_frequencies(pool))
-        return Selection.of(ids, pool, mismatches, self.needs).reported(strict), context
+        pool, selection = self._selected(ids, whole_files=outside is None)
+        context = self.context(outside or own_frequencies(pool), selection.corpus)
+        return selection.reported(self._strict), context
 
     def selection(self, ids: Sequence[str]) -> Selection:
-        return Selection.of(ids, *self._find(ids), self.needs)
+        """Not yet reported."""
+        return self._selected(ids, whole_files=False)[1]
 
-    def _find(self, ids: Sequence[str], whole_files: bool = False) -> tuple[Corpus, Mismatches]:
-        given = self.lookup.given if whole_files else self.lookup.given.among(ids)
-        records = Records.merge([given, self.lookup.elsewhere(ids)])
-        return match(records.existing(), self.vocabulary)
+    def _selected(self, ids: Sequence[str], whole_files: bool) -> tuple[Corpus, Selection]:
+        records, new_ids = self.lookup.gather(ids, whole_files)
+        if new_ids:
+            log.info(f"{counted(len(new_ids), 'id')} found under another, which the output uses.")
+        pool, mismatches = match(records, self.vocabulary)
+        selection = Selection.of([new_ids.get(i, i) for i in ids], pool, mismatches, self.needs)
+        return pool, replace(selection, new_ids=new_ids)
 
     def outside_frequencies(self, which: PathLike | None) -> Frequencies | None:
         """None where the records at hand are the background."""
@@ -114,19 +137,22 @@ class Workspace:
             raise UsageError(f"frequencies must be a name or a path, not {type(which).__name__}.")
         return None if which == "records" else outside_frequencies(which, self.vocabulary)
 
-    def context(self, frequencies: Frequencies) -> Context:
-        frequencies.announce(self.vocabulary, self.needs)
+    def context(self, frequencies: Frequencies, scored: Corpus) -> Context:
+        frequencies.announce(scored, self.needs)
         return Context.of(self.vocabulary, frequencies.counts)
 
-    def _open(self, item: object) -> InputFile | str:
-        """A file, or text that can only be an id."""
+    def _open(self, item: object) -> Sequence[InputFile | Query | str]:
+        """Files, a query, or text that can only be an id."""
         if isinstance(item, Real) and item % 1 == 0:
-            return f"{item:.0f}"
+            return [f"{item:.0f}"]
         if isinstance(item, str) and item != "-":
             is_there = os.path.isfile if as_pmid(item) else os.path.exists  # pipes count
             if not is_there(os.path.expanduser(item)):  # noqa: PTH111
-                return item
-        return as_file(cast(Input, item))
+                query = Query.of(item)
+                if query and not (self._access.allowed and self.vocabulary.is_mesh):
+                    raise UsageError("a query of PubMed needs MeSH, and cannot be made offline.")
+                return [query or item]
+        return as_files([cast(Input, item)])
 
     def _direct_id(self, text: str) -> str:
         if text in self.lookup.conventions.known_ids:
@@ -135,16 +161,16 @@ class Workspace:
             return pmid
         if Library().find([text]).ids:
             return text
-        if not self.needs.listings and re.match(
-            r"(?i)pmc\d+$|(doi:|https?://(dx\.)?doi\.org/)?10\.\d{4,9}/", text
-        ):
-            raise DataError(why_not_a_pmid(text))
+        if alias := as_doi(text) or as_pmcid(text):
+            return alias
         known = "".join(f" or {listing.what}" for listing in self.needs.listings)
         raise DataError(f"{text}: no such file, and no record{known} has that id. Check the path.")
 
 
-def _once_each(ids: list[str]) -> list[str]:
-    distinct = list(dict.fromkeys(ids))
-    if repeats := len(ids) - len(distinct):
+def once_each(rows: Ints) -> Ints:
+    """The rows of the publications that were selected, without repeats."""
+    rows = rows[rows >= 0]
+    distinct = pl.Series(rows).unique(maintain_order=True).to_numpy()
+    if repeats := len(rows) - len(distinct):
         log.info(f"{counted(repeats, 'repeated id')} counted once.")
     return distinct

@@ -8,19 +8,23 @@ from meshrel_cli.messages import counted, log
 @click.command("import", short_help="Add files of records to the local library.")
 @click.argument("files", nargs=-1, required=True, type=options.FILE, metavar="FILE...")
 @options.vocabulary
-def import_(files: tuple[str, ...], vocabulary: str) -> None:
+@click.option(
+    "--no-abstracts", is_flag=True, help="Leave abstracts out, to keep the library small."
+)
+def import_(files: tuple[str, ...], vocabulary: str, no_abstracts: bool) -> None:
     """Add PubMed baseline and update files, or any other records, to the local library.
 
-    Give them oldest first: later records replace earlier ones, and deletions apply. A file
-    that is already in the library is skipped, so an interrupted import resumes.
+    Give them oldest first: later copies complete earlier ones, and PubMed's updates replace
+    or delete them. A file that is already in the library is skipped, so an interrupted import
+    resumes, unless the library lacks its text.
 
     \b
     Example:
       meshrel import baseline/*.xml.gz updatefiles/*.xml.gz
     """
-    imported = meshrel_cli.import_records(files, vocabulary=vocabulary)
+    imported = meshrel_cli.import_records(files, vocabulary=vocabulary, abstracts=not no_abstracts)
     records, deletions, skipped = imported.drop("file").sum().row(0)
     log.info(
         f"Imported {counted(records, 'record')} and {counted(deletions, 'deletion')} from "
-        f"{counted(len(files) - skipped, 'file')}; {skipped:,} had been imported before."
+        f"{counted(imported.height - skipped, 'file')}; {skipped:,} had been imported before."
     )

@@ -1,5 +1,6 @@
 """The `meshrel` command, and how it ends when something goes wrong."""
 
+import io
 import logging
 import os
 import signal
@@ -32,6 +33,15 @@ class _StandardError(logging.Handler):
 
 
 class _Group(click.Group):
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        # A pipe gets UTF-8, as files do. A terminal shows what its code page can.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(
+                encoding=None if sys.stdout.isatty() else "utf-8", errors="replace"
+            )
+        os.environ.pop("NUMBA_DISABLE_JIT", None)  # meant for debugging some other program
+        return super().main(*arguments, **settings)
+
     def invoke(self, ctx: click.Context) -> Any:
         handler, level = _StandardError(), log.level
         log.addHandler(handler)

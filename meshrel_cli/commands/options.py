@@ -52,13 +52,13 @@ vocabulary = click.option(
 frequencies = click.option(
     "--frequencies",
     type=FILE,
-    metavar="bundled|records|DATASET|FILE",
-    shell_complete=completion.names("bundled", "records", or_files=True),
+    metavar="bundled|records|NAME|FILE",
+    shell_complete=completion.names("bundled", "records", "medline2024", or_files=True),
     help="The background for information content. Default: bundled, or records outside MeSH.",
 )
 offline = click.option("--offline", is_flag=True, help="Never ask PubMed.")
 refresh = click.option(
-    "--refresh", is_flag=True, help="Ask PubMed again for PMIDs that had no record or no headings."
+    "--refresh", is_flag=True, help="Ask PubMed again for records that were missing or incomplete."
 )
 strict = click.option(
     "--strict", is_flag=True, help="Fail if a publication or a heading is left out."

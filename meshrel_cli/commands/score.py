@@ -49,7 +49,8 @@ def score(
 ) -> None:
     """Score every pair of publications, each once, in input order.
 
-    An INPUT is a list of PMIDs, a file of records, a PMID, or - for standard input.
+    An INPUT is a PMID, DOI or PMC id, a list of them, a file of records, pubmed:QUERY, or -
+    for standard input.
 
     \b
     Examples:

@@ -12,7 +12,7 @@ from meshrel_cli.messages import log
 from meshrel_cli.model.corpus import match
 from meshrel_cli.model.needs import HEADINGS, Needs
 from meshrel_cli.sources.datasets import named_dataset, own_dataset
-from meshrel_cli.sources.downloads import is_download
+from meshrel_cli.sources.downloads import COLLECTIONS, add_text, is_download
 from meshrel_cli.sources.frequencies import outside_frequencies, own_frequencies
 from meshrel_cli.sources.lookup import PubMedAccess
 from meshrel_cli.sources.selection import Selection
@@ -26,7 +26,9 @@ def run_benchmark(grid: Grid, access: PubMedAccess, strict: bool) -> Results:
     vocabulary = open_vocabulary(grid.vocabulary)
     needs = Needs.of_all(variant.needs for variant in grid.variants)
     if isinstance(grid.dataset, str):
-        dataset = named_dataset(grid.dataset)
+        if access.refresh and grid.dataset in COLLECTIONS:
+            add_text(grid.dataset)
+        dataset = named_dataset(grid.dataset, needs.reads_text)
     else:
         dataset = own_dataset(grid.dataset, vocabulary, access, needs)
     pool, mismatches = match(dataset.records.existing(), vocabulary)
@@ -38,10 +40,12 @@ def run_benchmark(grid: Grid, access: PubMedAccess, strict: bool) -> Results:
     judgements, screened_out = screen(dataset.judgements, grid.min_relevant_share)
     selection = Selection.of(judgements.ids, pool, mismatches, needs)
     # Plain cosine is the baseline wherever that costs the grid's own measures no publication.
-    has_baseline = HEADINGS.met_by(selection.corpus).all()
+    has_baseline = bool(HEADINGS.met_by(selection.corpus).all())
     if has_baseline:
         selection = replace(selection, mismatches=mismatches)
-    frequencies.announce(vocabulary, PLAIN_COSINE.needs if has_baseline else needs)
+    frequencies.announce(
+        selection.corpus, replace(needs, reads_records=True) if has_baseline else needs
+    )
     selection.reported(strict)
     topics, emptied = gather_topics(judgements, selection.corpus, grid.sampling, needs)
     require_pairs(topics, screened_out | emptied, dataset.name, needs)

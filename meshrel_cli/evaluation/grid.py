@@ -83,7 +83,7 @@ def _path(node: Node, key: str, folder: Path) -> Path:
     path = folder / Path(text).expanduser()
     if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that is too long
         if key == "frequencies" and text.isalnum():
-            raise node.error(unknown("background", text, [*FREQUENCY_NAMES, "a file of records"]))
+            raise node.error(unknown("background", text, [*FREQUENCY_NAMES, "a file"]))
         raise node.error(f"{key}: no such file: {path}. Paths are relative to the grid file.")
     return path
 

@@ -1,14 +1,27 @@
-"""Publication ids. What is not certainly a PMID never becomes one."""
+"""Publication ids: PMIDs, DOIs and PMC ids. What is not certainly a PMID never becomes one."""
 
 import re
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from urllib.parse import unquote
 
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.messages import quoted
+from meshrel_cli.model.vocabulary import Vocabulary
 
-PMID_COLUMNS = "pmid", "pmids", "pubmedid", "pubmedids", "pubmed", "pubmedpmid", "pm"
+PMID_COLUMNS: tuple[str, ...] = (
+    "pmid",
+    "pmids",
+    "pubmedid",
+    "pubmedids",
+    "pubmed",
+    "pubmedpmid",
+    "pm",
+)
+PMID_COLUMNS += "medlinepmid", "idspmid"
+DOI_COLUMNS = "doi", "dois", "idsdoi", "doilink"
+PMCID_COLUMNS = "pmcid", "pmcids", "pmc", "idspmcid"
 ID_COLUMNS = *PMID_COLUMNS, "id", "publication", "publicationid", "docid", "document", "doc", "doi"
 MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "none", "null", "-"})
 
@@ -26,6 +39,15 @@ _DECORATED = re.compile(
 )
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?e\+?\d{1,2}", re.I | re.A)
 _NUMBER_LIKE = re.compile(r"[-+]?[\d.,'\s]+(e[-+]?\d+)?", re.I)
+DOI_PREFIX = r"(?:(?:https?://)?(?:dx\.|www\.)?doi\.org/|(?:info:)?doi\s*[:/]?\s*)"
+DOI_START = r"10\.\d{4,9}(?:\.\d+)*(?:/|%2f)"
+_DOI = re.compile(rf"(?<![\d.])({DOI_START}\S+)", re.I)
+_ONLY_A_DOI = re.compile(rf"{DOI_PREFIX}*{DOI_START}\S+(\s*\[doi\])?", re.I)
+_PMCID = re.compile(
+    r"(?:pmcid\W*|(?:https?://)?[\w.]*(?:nih\.gov|europepmc\.org)/[\w/]*?)?"
+    r"(?:pmc:? ?|(?<=pmc/articles/))([1-9]\d{0,8})(?:\.\d)?/?",
+    re.I | re.A,
+)
 
 
 def as_pmid(text: str) -> str | None:
@@ -45,11 +67,38 @@ def as_pmid(text: str) -> str | None:
     return digits if _PLAIN.fullmatch(digits) else None
 
 
+def doi_in(text: str | None) -> str | None:
+    """The first DOI in a field, bare and in lower case."""
+    found = _DOI.search(text or "")
+    if not found:
+        return None
+    is_link = "%2f" in found[1].lower() or "doi.org/" in found.string[: found.start()].lower()
+    doi = (unquote(found[1]) if is_link else found[1]).lower().rstrip(".,;\"'")
+    # A DOI may end in a bracket of its own, but not in one that it never opened.
+    while doi[-1] in ")]>}" and doi.count(doi[-1]) > doi.count("([<{"[")]>}".index(doi[-1])]):
+        doi = doi[:-1].rstrip(".,;\"'")
+    return doi
+
+
+def as_doi(text: str) -> str | None:
+    return doi_in(text) if _ONLY_A_DOI.fullmatch(text.strip("\"' ")) else None
+
+
+def as_pmcid(text: str | None) -> str | None:
+    found = _PMCID.fullmatch((text or "").strip())
+    return found and f"PMC{found[1]}"
+
+
+def standard_id(text: str) -> str | None:
+    """The one spelling of a PMID, a DOI or a PMC id."""
+    return as_pmid(text) or as_doi(text) or as_pmcid(text)
+
+
 def why_not_a_pmid(text: str) -> str:
     if re.search(r"\b10\.\d{4,9}/|^doi\b", text, re.I):
-        reason = "is a DOI, not a PMID. Convert it first, for example with NCBI's ID converter"
+        reason = "is not a PMID, and not a whole DOI either. Correct it or remove it"
     elif re.search(r"\bpmc(id)?\W*\d*$|/pmc\d+", text, re.I):
-        reason = "is a PMC id, not a PMID. Convert it first, for example with NCBI's ID converter"
+        reason = "is not a PMID. Write a PMC id like PMC1234567"
     elif _SCIENTIFIC.fullmatch(text):
         reason = "is a number that may have lost digits. Export the column as text"
     else:
@@ -59,18 +108,20 @@ def why_not_a_pmid(text: str) -> str:
 
 @dataclass(frozen=True)
 class Conventions:
-    """How ids and headings are written: as in PubMed and MeSH, or in any way at all."""
+    """How ids and headings are written (as in PubMed and MeSH, or in any way at all)."""
 
     mesh: bool = True
     known_ids: Container[str] = frozenset()  # of the records at hand, which may be any text
     any_id: bool = False  # a measure's file has ids of the user's own, so it may lack one too
+    abstracts: bool = True  # if not, a reader may skip them
+    vocabulary: Vocabulary | None = None  # tells where commas divide headings
 
     def own_id(self, text: str, file: InputFile, line: int | None) -> str:
         """The id that a record gives itself. It may be any text but a mangled number."""
         if not self.mesh:
             return text
-        if pmid := as_pmid(text):
-            return pmid
+        if id_ := standard_id(text):
+            return id_
         if text != "0" and _NUMBER_LIKE.fullmatch(text):
             raise file.error(why_not_a_pmid(text), line)
         return text
@@ -81,8 +132,8 @@ class Conventions:
             raise file.error("the publication id is missing.", line)
         if not self.mesh or text in self.known_ids:
             return text
-        if pmid := as_pmid(text):
-            return pmid
+        if id_ := standard_id(text):
+            return id_
         if self.any_id:
             return self.own_id(text, file, line)
         raise file.error(why_not_a_pmid(text), line)

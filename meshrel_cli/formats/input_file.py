@@ -1,25 +1,34 @@
 """The one place where input is opened, decompressed and decoded."""
 
+import bz2
 import codecs
 import gzip
 import hashlib
 import io
+import lzma
 import os
 import re
 import sys
+import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import IO, TypeAlias, cast
+from typing import IO, Any, TypeAlias, cast
 
 from meshrel_cli.errors import DataError
-from meshrel_cli.formats.limits import LINE_LENGTH, PIPED_BYTES
+from meshrel_cli.formats.limits import BYTES_IN_MEMORY, LINE_LENGTH
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 _OPENING_BYTES = 1 << 16
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
+    "xz": (rb"\xfd7zXZ", lzma.open),
+}
+_DAMAGE = EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile
 _OTHER_KINDS = {
     b"%PDF": "a PDF",
     b"PK\x03\x04": "a zip archive or an office document",
@@ -27,8 +36,6 @@ _OTHER_KINDS = {
     b"{\\rtf": "a rich-text document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
-    b"BZh9": "compressed with bzip2",
-    b"\xfd7zXZ": "compressed with xz",
     b"\x28\xb5\x2f\xfd": "compressed with zstd",
     b"version https://git-lfs": "a Git LFS pointer",
 }
@@ -76,8 +83,10 @@ class InputFile:
         content = io.BytesIO()
         while chunk := pipe.read(1 << 20):
             content.write(chunk)
-            if content.tell() > PIPED_BYTES:
-                raise DataError(f"{name} is over {PIPED_BYTES >> 20} MB. Save it to a file first.")
+            if content.tell() > BYTES_IN_MEMORY:
+                raise DataError(
+                    f"{name} is over {BYTES_IN_MEMORY >> 20} MB. Save it to a file first."
+                )
         return cls(name, content.getvalue())
 
     def error(self, problem: str, line: int | None = None) -> DataError:
@@ -94,14 +103,31 @@ class InputFile:
 
     @contextmanager
     def binary(self) -> Iterator[IO[bytes]]:
-        """The content, decompressed if it is gzipped."""
+        """The content, decompressed."""
         with self._raw() as raw:
-            compressed = raw.read(2) == b"\x1f\x8b"
-            raw.seek(0)
+            kind = None
             try:
-                yield cast(IO[bytes], gzip.GzipFile(fileobj=raw)) if compressed else raw
-            except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-                raise self.error("the gzip data is cut off or damaged. Get it again.") from error
+                start = raw.read(10)
+                raw.seek(0)
+                kind = next(
+                    (k for k, (magic, _) in _COMPRESSIONS.items() if re.match(magic, start)), None
+                )
+                yield _COMPRESSIONS[kind][1](raw) if kind else raw
+            except _DAMAGE as error:
+                if getattr(error, "errno", None):
+                    raise
+                problem = f"the {kind or 'zip'} data is cut off or damaged. Get it again."
+                raise self.error(problem) from error
+
+    def whole(self) -> io.BytesIO:
+        """The content in memory. It may unpack to its own size or to the limit, but no more."""
+        content, limit = io.BytesIO(), max(self.size, BYTES_IN_MEMORY)
+        with self.binary() as stream:
+            while chunk := stream.read(1 << 20):
+                if content.write(chunk) and content.tell() > limit:
+                    raise self.error(f"it unpacks to over {limit >> 20} MB. Unpack it first.")
+        content.seek(0)
+        return content
 
     @cached_property
     def first_bytes(self) -> bytes:

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import polars as pl
 
+from meshrel_cli.formats.archives import only_file
 from meshrel_cli.formats.ids import MISSING, Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.numbers import numbers_in
@@ -33,7 +34,7 @@ class PairScores:
 
 
 def read_pair_scores(file: InputFile) -> PairScores:
-    file, numbers = as_text(file), dict[str, int]()
+    file, numbers = as_text(only_file(file)), dict[str, int]()
     sides, values, lines = array("q"), array("d"), array("q")
 
     @cache

@@ -11,8 +11,8 @@ from functools import cached_property
 import polars as pl
 
 from meshrel_cli.formats.ids import ID_COLUMNS
-from meshrel_cli.formats.input_file import InputFile, PathLike
-from meshrel_cli.formats.limits import WORKBOOK_BYTES
+from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.limits import ZIP_BYTES, ZIP_MEMBERS
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.messages import listed, log
 
@@ -29,14 +29,10 @@ class _Converted(InputFile):
         return self._original.checksum
 
 
-def open_file(location: PathLike) -> InputFile:
-    return as_text(InputFile.at(location))
-
-
 def as_text(file: InputFile) -> InputFile:
     if is_parquet(file):
         return _Converted(file, frame_text(parquet_frame(file), file))
-    if file.first_bytes.startswith(b"PK\x03\x04"):
+    if is_zip(file):
         return _Converted(file, _workbook_text(file))
     return file
 
@@ -65,13 +61,31 @@ def require_whole_ids(column: pl.Series, file: InputFile) -> None:
         raise file.error(f"the column {column.name} is 32-bit floating point, so ids lose digits.")
 
 
+def is_zip(file: InputFile) -> bool:
+    return file.first_bytes.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def opened_zip(file: InputFile) -> zipfile.ZipFile:
+    """No member can be read past its stated size, so those sizes bound the whole."""
+    try:
+        archive = zipfile.ZipFile(file.whole())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
+        raise file.error("the workbook or zip archive is cut off or damaged.") from error
+    members = archive.infolist()
+    if sum(member.file_size for member in members) > ZIP_BYTES or len(members) > ZIP_MEMBERS:
+        raise file.error(
+            f"it unpacks to over {ZIP_BYTES >> 20} MB or {ZIP_MEMBERS:,} files. "
+            "Unpack an archive first, and save a workbook as CSV."
+        )
+    return archive
+
+
 def is_parquet(file: InputFile) -> bool:
     return file.first_bytes.startswith(b"PAR1")
 
 
 def parquet_frame(file: InputFile) -> pl.DataFrame:
-    with file.binary() as stream:
-        content = stream.read()
+    content = file.whole()
     try:
         return pl.read_parquet(content)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
@@ -92,17 +106,10 @@ def _workbook_text(file: InputFile) -> str:
 def _sheets(file: InputFile) -> dict[str, str]:
     import openpyxl
 
-    with file.binary() as stream:
-        content = io.BytesIO(stream.read())
-    try:
-        archive = zipfile.ZipFile(content)
-    except zipfile.BadZipFile as error:
-        raise file.error("the workbook or zip archive is cut off or damaged.") from error
+    archive = opened_zip(file)
     members = archive.infolist()
     if not any(member.filename.startswith("xl/") for member in members):
-        raise file.error("this is a zip archive or a document, not an Excel workbook.")
-    if sum(member.file_size for member in members) > WORKBOOK_BYTES:
-        raise file.error(f"the workbook unpacks to over {WORKBOOK_BYTES >> 20} MB. Save it as CSV.")
+        raise file.error("this is a document, or an archive inside another. Unpack or convert it.")
     try:
         sheets = (member for member in members if member.filename.startswith("xl/worksheets/"))
         if any(_UNCALCULATED.search(archive.read(sheet)) for sheet in sheets):
@@ -111,7 +118,7 @@ def _sheets(file: InputFile) -> dict[str, str]:
                 "Open it in a spreadsheet and save it."
             )
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            workbook = openpyxl.load_workbook(content, read_only=True, data_only=True)
+            workbook = openpyxl.load_workbook(file.whole(), read_only=True, data_only=True)
             for sheet in workbook.worksheets:
                 sheet.reset_dimensions()  # some programs understate them
             return {sheet.title: _rows_text(sheet.values) for sheet in workbook.worksheets}

@@ -15,7 +15,7 @@ from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
 
 @dataclass(frozen=True, eq=False)
 class Corpus:
-    """Row `i` of `publications` (`id`, `title`, `journal`, `year`) has bag `i` of each kind."""
+    """Row `i` of `publications` (`id`, and the details of a record) has bag `i` of each kind."""
 
     vocabulary: Vocabulary
     publications: pl.DataFrame
@@ -104,6 +104,7 @@ class Mismatches:
     unknown: Counter[str]
     outside_hierarchy: int
     matched_by_name: int  # their id is from another edition, but this one knows their name
+    unknown_ids: int = 0  # those of the unknown that came with an id of MeSH's kind
 
 
 def match(
@@ -127,6 +128,7 @@ def match(
         total=rows.height,
         unknown=Counter(unknown.to_series()),
         outside_hierarchy=int((terms >= vocabulary.size).sum()),
+        unknown_ids=int(rows.filter(term=UNKNOWN)["descriptor"].str.contains(r"^D\d+$").sum()),
         matched_by_name=int((terms[renamed] != UNKNOWN).sum()),
     )
 
@@ -144,7 +146,9 @@ def match(
 
     corpus = Corpus(
         vocabulary=vocabulary,
-        publications=records.frame.select("id", "title", "journal", "year"),
+        publications=records.frame.select(
+            pl.exclude("headings", "version", "deleted"), to_look_up=pl.col("headings").is_null()
+        ),
         headings=bags(rows["row"], rows["term"], rows["major"]),
         qualified=bags(pairs["row"], numbers * vocabulary.size + pairs["term"]),
         qualifiers=names,

@@ -7,7 +7,7 @@ import polars as pl
 
 from meshrel_cli.model.arrays import Flags
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.model.records import IS_PMID
+from meshrel_cli.model.records import HAS_TEXT, IS_PMID
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ def _has_headings(corpus: Corpus) -> Flags:
 
 
 def _has_text(corpus: Corpus) -> Flags:
-    return (corpus.publications["title"].str.strip_chars() != "").fill_null(False).to_numpy()
+    return corpus.publications.select(HAS_TEXT).to_series().to_numpy()
 
 
 HEADINGS = Condition("usable heading", _has_headings)
@@ -47,6 +47,10 @@ class Needs:
     of_records: tuple[Condition, ...] = ()
     listings: tuple[Listing, ...] = ()
     reads_records: bool = True  # if not, ids are enough, and PubMed is never asked
+    reads_text: bool = False  # if not, abstracts are never loaded
+    reads_major_flags: bool = False
+    reads_frequencies: bool = False
+    wants_headings: bool = False  # so they are looked up, though it can do without them
 
     @classmethod
     def of_all(cls, measures: Iterable["Needs"]) -> "Needs":
@@ -55,6 +59,10 @@ class Needs:
             tuple(dict.fromkeys(condition for needs in each for condition in needs.of_records)),
             tuple({one.what: one for needs in each for one in needs.listings}.values()),
             any(needs.reads_records for needs in each),
+            any(needs.reads_text for needs in each),
+            any(needs.reads_major_flags for needs in each),
+            any(needs.reads_frequencies for needs in each),
+            any(needs.wants_headings for needs in each),
         )
 
     @property

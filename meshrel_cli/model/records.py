@@ -2,12 +2,14 @@
 
 import gc
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import polars as pl
+
+Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
 
 
 class Heading(NamedTuple):
@@ -17,26 +19,39 @@ class Heading(NamedTuple):
     qualifiers: str = ""  # joined by "|"
 
 
+# Headings that stand in for NLM's own, and give way to those of any other copy.
+OPENALEX = "openalex"  # MeSH, less the stars on qualifiers
+EMTREE = "emtree"  # Embase's terms, of which some are MeSH terms too
+
+
 class Record(NamedTuple):
     id: str
-    headings: Sequence[Heading] = ()
+    headings: Sequence[Heading] | None = ()  # None where they are still to be looked up
     title: str | None = None
     journal: str | None = None
     year: int | None = None
-    version: int | None = None
+    version: int | None = None  # only PubMed's XML has one
     deleted: bool = False  # PubMed has withdrawn this id, or never had it
+    abstract: str | None = None
+    doi: str | None = None  # bare, and in lower case
+    pmcid: str | None = None
+    stand_in: str | None = None  # OPENALEX or EMTREE
 
 
 _HEADING = pl.Schema({"descriptor": str, "name": str, "major": bool, "qualifiers": str})
 _DETAILS = pl.Schema(
     {"title": str, "journal": str, "year": pl.Int16, "version": pl.Int16, "deleted": bool}
+    | dict.fromkeys(["abstract", "doi", "pmcid", "stand_in"], str)
 )
 SCHEMA = pl.Schema({"id": pl.String(), "headings": pl.List(pl.Struct(_HEADING)), **_DETAILS})
+_TYPES: Any = dict(SCHEMA)
 
 IS_PMID = pl.col("id").str.contains(r"^[1-9][0-9]{0,8}$")
 PMID = pl.when(IS_PMID).then(pl.col("id").cast(pl.Int64, strict=False))
-HAS_HEADINGS = pl.col("headings").list.len() > 0
+HAS_HEADINGS = pl.col("headings").list.len().fill_null(0) > 0
+HAS_TEXT = pl.col("title").is_not_null() | pl.col("abstract").is_not_null()
 
+_DOI_AS_ID = r"^(?:doi:\s*|https?://(?:dx\.)?doi\.org/)?(10\.[0-9.]{4,}/\S+)"
 _RECORDS_AT_ONCE = 5_000
 
 
@@ -73,6 +88,7 @@ class Records:
     """A frame with the fields of `Record` as columns, and each id once."""
 
     frame: pl.DataFrame
+    are_updates: bool = False  # from PubMed's update files, so each replaces all earlier copies
 
     @classmethod
     def collect(cls, records: Iterable[Record]) -> "Records":
@@ -80,7 +96,7 @@ class Records:
 
     @classmethod
     def merge(cls, parts: Iterable["Records"]) -> "Records":
-        """Join several sets, of which the later replace the earlier."""
+        """Join several sets, of which the later replace the earlier whole. See also `copies`."""
         return cls(current(pl.concat([SCHEMA.to_frame(), *(part.frame for part in parts)])))
 
     def __len__(self) -> int:
@@ -91,13 +107,25 @@ class Records:
         return self.frame["id"].to_list()
 
     def where(self, condition: pl.Expr) -> "Records":
-        return Records(self.frame.filter(condition))
+        return replace(self, frame=self.frame.filter(condition))
 
     def among(self, ids: Sequence[str]) -> "Records":
         return self.where(pl.col("id").is_in(pl.Series(ids, dtype=pl.String).implode()))
 
+    def having(self, **columns: pl.Expr | None) -> "Records":
+        return replace(self, frame=self.frame.with_columns(**columns).cast(_TYPES))
+
     def existing(self) -> "Records":
         return self.where(~pl.col("deleted"))
+
+
+def with_ids_as_aliases(frame: Frame) -> Frame:
+    """An id that is a DOI or a PMC id is the record's DOI or PMC id too."""
+    id_ = pl.col("id")
+    return frame.with_columns(
+        doi=pl.coalesce("doi", id_.str.to_lowercase().str.extract(_DOI_AS_ID)),
+        pmcid=pl.coalesce("pmcid", id_.str.extract(r"^(PMC[0-9]+)$")),
+    )
 
 
 def entries_of(records: Iterable[Record]) -> pl.DataFrame:
@@ -115,6 +143,8 @@ def entries_of(records: Iterable[Record]) -> pl.DataFrame:
 
 def _frame(records: Sequence[Record]) -> pl.DataFrame:
     ids, headings, *details = zip(*records, strict=True)
+    known = pl.Series([group is not None for group in headings])
+    headings = tuple(group or () for group in headings)
     flat = [heading for group in headings for heading in group]
     rows = np.repeat(np.arange(len(ids), dtype=np.uint32), [len(group) for group in headings])
     nested = (
@@ -128,6 +158,6 @@ def _frame(records: Sequence[Record]) -> pl.DataFrame:
         .with_columns(id=pl.Series(ids, dtype=pl.String))
         .with_row_index("row")
         .join(nested, on="row", how="left", maintain_order="left")
-        .with_columns(pl.col("headings").fill_null([]))
+        .with_columns(headings=pl.when(known).then(pl.col("headings").fill_null([])))
         .select(SCHEMA.names())
     )

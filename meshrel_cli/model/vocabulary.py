@@ -75,6 +75,7 @@ _FOLDED = (
     .str.normalize("NFKC")
     .str.to_lowercase()
     .str.replace_all("[‘’]", "'")
+    .str.replace_all(r"[\u2010-\u2013]", "-")
     .str.replace_all(r"\s\s+|[^\S ]", " ")
     .str.strip_chars()
     .str.replace(r"^(mesh:|https?://id\.nlm\.nih\.gov/mesh/(\d{4}/)?)", "")

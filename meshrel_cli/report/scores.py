@@ -36,6 +36,7 @@ class Scores:
         self.not_found = selection.not_found
         self.without_headings = selection.without_headings
         self.left_out = selection.left_out
+        self.resolved = dict(selection.new_ids)
         self.unknown_headings = dict(selection.mismatches.unknown)
 
     def batches(self) -> Iterator[pl.DataFrame]:

@@ -12,11 +12,12 @@ from meshrel_cli.model.vocabulary import Vocabulary
 FOLDER = Path(__file__).with_name("data")
 VOCABULARY_FILE = FOLDER / "mesh2024.parquet"
 RECORDS_FILE = FOLDER / "records.parquet"
+BUNDLED_EDITION = "MeSH 2024 (bundled)"
 
 
 @cache
 def bundled_vocabulary() -> Vocabulary:
-    return from_tree_numbers("MeSH 2024 (bundled)", pl.read_parquet(VOCABULARY_FILE, glob=False))
+    return from_tree_numbers(BUNDLED_EDITION, pl.read_parquet(VOCABULARY_FILE, glob=False))
 
 
 @cache

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from meshrel_cli.formats.archives import open_file, open_files
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.judgements import read_judgements
-from meshrel_cli.formats.spreadsheets import open_file
 from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.model.needs import Needs
 from meshrel_cli.model.records import Records
@@ -36,7 +36,7 @@ class OwnDataset:
     records: Sequence[Path] = ()
 
 
-def named_dataset(name: str) -> Dataset:
+def named_dataset(name: str, abstracts: bool = False) -> Dataset:
     if name == "demo":
         provenance = {"sha256": {"bundled records": InputFile.at(RECORDS_FILE).checksum}}
         return Dataset(name, demo.judgements(), bundled_records(), demo.CAVEAT, {}, provenance)
@@ -46,10 +46,9 @@ def named_dataset(name: str) -> Dataset:
     if not facts["verified"]:
         differing = ", ".join(facts["md5_mismatches"]) or "none"
         caveat += f" It was downloaded with --no-verify; unexpected checksums: {differing}."
-    judgements, records = (
-        Judgements(snapshot.frame("judgements")),
-        Records(snapshot.frame("records")),
-    )
+    if facts.pop("format") == 1 and abstracts:
+        caveat += f" It has no abstracts; 'meshrel download --refresh {name}' adds them."
+    judgements, records = Judgements(snapshot.frame("judgements")), snapshot.records(abstracts)
     facts["sha256"]["records"] = InputFile.at(snapshot.folder / "records.parquet").checksum
     return Dataset(name, judgements, records, caveat, facts.pop("topics"), facts)
 
@@ -57,9 +56,13 @@ def named_dataset(name: str) -> Dataset:
 def own_dataset(
     files: OwnDataset, vocabulary: Vocabulary, access: PubMedAccess, needs: Needs
 ) -> Dataset:
-    judged, record_files = open_file(files.judgements), [open_file(path) for path in files.records]
+    judged = open_file(files.judgements)
+    record_files = [file for path in files.records for file in open_files(path)]
     lookup = Lookup(vocabulary, record_files, access, needs)
     judgements = read_judgements(judged, lookup.conventions)
-    records = Records.merge([lookup.given, lookup.elsewhere(judgements.ids)])
+    records, new_ids = lookup.gather(judgements.ids, whole_files=True)
+    judgements = Judgements.collect(
+        (t, new_ids.get(i, i), g) for t, i, g in judgements.frame.rows()
+    )
     checksums = {file.name: file.checksum for file in (judged, *record_files)}
     return Dataset(files.judgements.name, judgements, records, provenance={"sha256": checksums})

@@ -10,6 +10,7 @@ from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.sources.store.snapshots import Content, Snapshot
 
 COLLECTIONS = "trec2006", "cohen2006"
+HEADING_COUNTS = "medline2024"
 
 
 def is_edition(name: object) -> bool:
@@ -17,27 +18,44 @@ def is_edition(name: object) -> bool:
 
 
 def is_download(name: object) -> bool:
-    return name in COLLECTIONS or is_edition(name)
+    return name in (*COLLECTIONS, HEADING_COUNTS) or is_edition(name)
 
 
 def offline_by_environment() -> bool:
     return os.environ.get("MESHREL_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")
 
 
-def download_all(names: Sequence[str], verify: bool) -> list[Path]:
+def download_all(names: Sequence[str], verify: bool, refresh: bool) -> list[Path]:
     for name in names:
         if not is_download(name):
-            raise UsageError(unknown("download", name, [*COLLECTIONS, "mesh2024", "meshYYYY"]))
+            raise UsageError(
+                unknown("download", name, [*COLLECTIONS, HEADING_COUNTS, "mesh2024", "meshYYYY"])
+            )
     for name in names:
+        if refresh and name in COLLECTIONS and Snapshot(name).exists:
+            add_text(name)
         Snapshot(name).create(partial(_fetch, name, verify))
     return [Snapshot(name).folder for name in names]
 
 
-def _fetch(name: str, verify: bool, work: Path) -> Content:
+def add_text(name: str) -> None:
+    _require_network(name)
+    from meshrel_cli.sources.remote.eutils import fetch_resumably
+
+    Snapshot(name).add_text(fetch_resumably)
+
+
+def _require_network(name: str) -> None:
     if offline_by_environment():
         raise DataError(f"cannot download {name} while MESHREL_OFFLINE is set. Unset it.")
-    from meshrel_cli.sources.remote import mesh, ohsu
 
+
+def _fetch(name: str, verify: bool, work: Path) -> Content:
+    _require_network(name)
+    from meshrel_cli.sources.remote import heading_counts, mesh, ohsu
+
+    if name == HEADING_COUNTS:
+        return heading_counts.fetch_medline2024(work)
     if is_edition(name):
         return mesh.fetch_edition(name.removeprefix("mesh"), work)
     return {"trec2006": ohsu.fetch_trec2006, "cohen2006": ohsu.fetch_cohen2006}[name](verify, work)

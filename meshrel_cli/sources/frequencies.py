@@ -4,33 +4,52 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+import polars as pl
+
 from meshrel_cli.errors import DataError, UsageError, unknown
+from meshrel_cli.formats import term_counts
+from meshrel_cli.formats.archives import open_files
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.formats.publications import read_records
-from meshrel_cli.formats.spreadsheets import open_file
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Ints, checksum_of
+from meshrel_cli.model.copies import merge_copies
 from meshrel_cli.model.corpus import Corpus, match
 from meshrel_cli.model.needs import Needs
-from meshrel_cli.model.vocabulary import Vocabulary
+from meshrel_cli.model.records import Records
+from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
 from meshrel_cli.sources.bundled import bundled_records
 from meshrel_cli.sources.datasets import DATASET_NAMES, named_dataset
+from meshrel_cli.sources.downloads import HEADING_COUNTS
+from meshrel_cli.sources.store.snapshots import Snapshot, require_downloads
 
-FREQUENCY_NAMES = "bundled", "records", *DATASET_NAMES
+FREQUENCY_NAMES = "bundled", "records", HEADING_COUNTS, *DATASET_NAMES
+_MANY_UNSEEN = 0.1
 
 
 class Frequencies(NamedTuple):
     counts: Ints
     description: str
+    is_bundled: bool = False
 
     @property
     def checksum(self) -> str:
         return checksum_of("", self.counts)
 
-    def announce(self, vocabulary: Vocabulary, needs: Needs) -> None:
+    def announce(self, corpus: Corpus, needs: Needs) -> None:
+        """Name the background of these publications, and warn if it is too old for them."""
         if needs.reads_records:
-            log.info(f"Vocabulary: {vocabulary.name}. Background: {self.description}.")
+            log.info(f"Vocabulary: {corpus.vocabulary.name}. Background: {self.description}.")
+        if self.is_bundled and needs.reads_frequencies:
+            used = corpus.term_counts()
+            if (share := used[self.counts == 1].sum() / max(used.sum(), 1)) > _MANY_UNSEEN:
+                log.warning(
+                    f"{share:.0%} of the headings are unseen in the bundled background, which "
+                    "dates from 1979, so they count as very rare. For today's papers, run 'meshrel "
+                    f"download {HEADING_COUNTS}' and pass '--frequencies {HEADING_COUNTS}'."
+                )
 
 
 def own_frequencies(corpus: Corpus) -> Frequencies:
@@ -41,21 +60,48 @@ def own_frequencies(corpus: Corpus) -> Frequencies:
 def outside_frequencies(which: PathLike, vocabulary: Vocabulary) -> Frequencies:
     """Each count is raised by 1, so that every term has an IC."""
     name = os.fspath(which)
+    if which in ("bundled", HEADING_COUNTS) and not vocabulary.is_mesh:
+        raise UsageError(f"the {name} frequencies are for MeSH. Use 'records' or a file.")
     if which == "bundled":
-        if not vocabulary.is_mesh:
-            raise UsageError("the bundled frequencies are for MeSH. Use 'records' or a file.")
-        records = bundled_records()
-    elif which in DATASET_NAMES:
-        records = named_dataset(name).records
-    elif isinstance(which, str) and name.isalnum() and not Path(name).exists():
-        raise UsageError(unknown("background", name, [*FREQUENCY_NAMES, "a file of records"]))
-    else:
-        records = read_records(open_file(which), Conventions(vocabulary.is_mesh))
+        return _of_records(name, bundled_records(), vocabulary, is_bundled=True)
+    if which == HEADING_COUNTS:
+        require_downloads([name])
+        return _of_counts(name, Snapshot(name).frame("counts"), vocabulary)
+    if which in DATASET_NAMES:
+        return _of_records(name, named_dataset(name).records, vocabulary)
+    if isinstance(which, str) and name.isalnum() and not Path(name).exists():
+        raise UsageError(unknown("background", name, [*FREQUENCY_NAMES, "a file"]))
+    files = open_files(which)
+    if len(files) == 1 and term_counts.recognises(files[0]):
+        return _of_counts(name, term_counts.read_term_counts(files[0]), vocabulary)
+    conventions = Conventions(vocabulary.is_mesh, abstracts=False, vocabulary=vocabulary)
+    records = merge_copies(read_records(file, conventions) for file in files).records
+    return _of_records(name, records, vocabulary)
+
+
+def _of_records(
+    name: str, records: Records, vocabulary: Vocabulary, is_bundled: bool = False
+) -> Frequencies:
     corpus, mismatches = match(records.existing(), vocabulary)
-    if not len(corpus.headings.codes):
-        raise DataError(f"{name}: none of its headings is in {vocabulary.name}.")
-    if mismatches.unknown and which != "bundled":
-        unknowns = counted(mismatches.unknown.total(), "heading")
-        log.warning(f"{unknowns} of the background {name} are not in {vocabulary.name}.")
+    unknowns = 0 if is_bundled else mismatches.unknown.total()
+    _check(name, corpus.term_counts(), unknowns, "heading", vocabulary)
     description = f"{name} ({counted(len(corpus), 'publication')}, each count plus 1)"
-    return Frequencies(corpus.term_counts() + 1, description)
+    return Frequencies(corpus.term_counts() + 1, description, is_bundled)
+
+
+def _of_counts(name: str, table: pl.DataFrame, vocabulary: Vocabulary) -> Frequencies:
+    terms = vocabulary.find(table["descriptor"])
+    scored = (terms != UNKNOWN) & (terms < vocabulary.size)
+    counts = np.bincount(terms[scored], table["count"].to_numpy()[scored], vocabulary.size)
+    _check(name, counts, int((terms == UNKNOWN).sum()), "descriptor", vocabulary)
+    description = f"{name} (counts of {counted(int(scored.sum()), 'descriptor')}, each plus 1)"
+    return Frequencies(counts.astype(np.int64) + 1, description)
+
+
+def _check(name: str, counts: Ints, unknowns: int, kind: str, vocabulary: Vocabulary) -> None:
+    if not counts.any():
+        raise DataError(f"{name}: none of its headings is in {vocabulary.name}.")
+    if unknowns:
+        log.warning(
+            f"{counted(unknowns, kind)} of the background {name} are not in {vocabulary.name}."
+        )

@@ -8,6 +8,7 @@ import polars as pl
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import read_records
+from meshrel_cli.messages import counted, log
 from meshrel_cli.model.records import Records
 from meshrel_cli.parallel import thread_map
 from meshrel_cli.progress import track
@@ -21,35 +22,36 @@ class Imported(NamedTuple):
     skipped: bool  # because the library has this very file already
 
 
-def import_files(sources: Sequence[InputFile], conventions: Conventions) -> Iterator[Imported]:
-    library = Library()
-    seen = {shard.source for shard in library.shards()}
+def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterator[Imported]:
+    library, abstracts = Library(), conventions.abstracts
+    seen = {shard.source for shard in library.shards() if shard.has_all(abstracts)}
     is_new = []
 
-    def key_of(source: InputFile) -> str:
+    def key_of(file: InputFile) -> str:
         """The same file gives other headings when it is not read as MeSH."""
-        return source.checksum if conventions.mesh else f"{source.checksum} not MeSH"
+        return file.checksum if conventions.mesh else f"{file.checksum} not MeSH"
 
-    for key in track(thread_map(key_of, sources), "Checking", len(sources)):
+    for key in track(thread_map(key_of, files), "Checking", len(files)):
         is_new.append(key not in seen)
         seen.add(key)
 
-    new = [source for source, wanted in zip(sources, is_new, strict=True) if wanted]
-    parsed = track(thread_map(lambda s: read_records(s, conventions), new), "Importing", len(new))
-    for source, wanted in zip(sources, is_new, strict=True):
+    new = [file for file, wanted in zip(files, is_new, strict=True) if wanted]
+    parsed = track(thread_map(lambda f: read_records(f, conventions), new), "Importing", len(new))
+    for file, wanted in zip(files, is_new, strict=True):
         if not wanted:
-            yield Imported(source.name, 0, 0, skipped=True)
+            yield Imported(file.name, 0, 0, skipped=True)
             continue
-        records = _with_lasting_ids(next(parsed), source)
-        library.add(records, key_of(source))
+        records = _with_lasting_ids(next(parsed), file)
+        if merged := library.add_file(records, key_of(file), abstracts):
+            log.info(f"{file.name}: merged {counted(merged, 'record')} with the library's copies.")
         deletions = len(records) - len(records.existing())
-        yield Imported(source.name, len(records) - deletions, deletions, skipped=False)
+        yield Imported(file.name, len(records) - deletions, deletions, skipped=False)
     next(parsed, None)
 
 
-def _with_lasting_ids(records: Records, source: InputFile) -> Records:
+def _with_lasting_ids(records: Records, file: InputFile) -> Records:
     """An id made of a file's name and a line would collide with a later file of that name."""
-    prefix, id_ = f"{source.name}:", pl.col("id")
-    lasting = f"{source.name}@{source.checksum[:8]}:" + id_.str.strip_prefix(prefix)
+    prefix, id_ = f"{file.name}:", pl.col("id")
+    lasting = f"{file.name}@{file.checksum[:8]}:" + id_.str.strip_prefix(prefix)
     renamed = pl.when(id_.str.starts_with(prefix)).then(lasting).otherwise(id_)
-    return Records(records.frame.with_columns(id=renamed))
+    return records.having(id=renamed)

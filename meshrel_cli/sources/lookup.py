@@ -1,25 +1,38 @@
 """Finding the record of each id: in the files given, the library, the bundle, then PubMed."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import polars as pl
 
 from meshrel_cli.errors import UsageError
-from meshrel_cli.formats.ids import Conventions, as_pmid
+from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.publications import read_records
-from meshrel_cli.messages import counted, log
-from meshrel_cli.model.needs import Needs
-from meshrel_cli.model.records import HAS_HEADINGS, Records
+from meshrel_cli.formats.publications import read_copies
+from meshrel_cli.messages import counted, listed, log
+from meshrel_cli.model.copies import ALIASES, aliases_of, has_alias, merge_copies
+from meshrel_cli.model.needs import HEADINGS, Needs
+from meshrel_cli.model.records import (
+    HAS_HEADINGS,
+    HAS_TEXT,
+    IS_PMID,
+    Record,
+    Records,
+    entries_of,
+    with_ids_as_aliases,
+)
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources.bundled import bundled_records
 from meshrel_cli.sources.downloads import offline_by_environment
 from meshrel_cli.sources.store.library import Library
 
+_IS_KNOWN = pl.col("headings").is_not_null() | HAS_TEXT
+
 
 @dataclass(frozen=True)
 class PubMedAccess:
     offline: bool = False
-    refresh: bool = False  # ask again for what had no record or no headings
+    refresh: bool = False  # ask again for what had no record, or not all of its parts
 
     def __post_init__(self) -> None:
         if self.refresh and not self.allowed:
@@ -34,53 +47,117 @@ class Lookup:
     def __init__(
         self, vocabulary: Vocabulary, files: Sequence[InputFile], access: PubMedAccess, needs: Needs
     ) -> None:
-        self._mesh = vocabulary.is_mesh
         self._access = access
-        self.given = Records.merge([])
-        self._asks_pubmed = needs.reads_records
-        self._in_files: frozenset[str] = frozenset()
+        self._needs = needs
+        self._given = merge_copies([])
         self._listed = frozenset(id_ for listing in needs.listings for id_ in listing.own_ids)
-        self.conventions = self._conventions()
+        self.conventions = Conventions(
+            vocabulary.is_mesh, self._listed, bool(self._listed), needs.reads_text, vocabulary
+        )
         self.add(files)
 
     def add(self, files: Sequence[InputFile]) -> list[Records]:
-        """Read files of records. They replace earlier records with the same ids."""
-        parts = [read_records(file, self.conventions) for file in files]
+        """Read files of records, which complete the earlier ones."""
+        parts = [read_copies(file, self.conventions) for file in files]
         if parts:
-            self.given = Records.merge([self.given, *parts])
-            self._in_files = frozenset(self.given.ids)
-            self.conventions = self._conventions()
-        return parts
+            merger = merge_copies([self._given.records, *(part.records for part in parts)])
+            if merger.merged:
+                log.info(f"Merged {counted(merger.merged, 'record')} with copies in other files.")
+            self._given = merger.after(self._given, *parts)
+            known = self._listed.union(merger.records.ids, self._given.new_ids)
+            self.conventions = replace(self.conventions, known_ids=known)
+        return [part.records for part in parts]
 
-    def elsewhere(self, ids: Sequence[str]) -> Records:
-        """The records of those ids that the files lack."""
-        places: list[Callable[[list[str]], Records]] = [Library().find]
-        if self._mesh:
-            places.append(lambda wanted: bundled_records().among(wanted))
-            places += [self._from_pubmed] * self._asks_pubmed
-        missing = [id_ for id_ in dict.fromkeys(ids) if id_ not in self._in_files]
-        parts = []
+    def gather(
+        self, ids: Sequence[str], whole_files: bool = False
+    ) -> tuple[Records, dict[str, str]]:
+        """The records of these ids, and the id that any of them turned out to have."""
+        found = self._given
+        if unresolved := self._unresolved(ids):
+            found = merge_copies([found.records, unresolved]).after(found)
+        places: list[Callable[[pl.DataFrame], Records]] = [self._from_library]
+        places += [_from_bundle] * self.conventions.mesh
+        places += [self._from_pubmed] * (self.conventions.mesh and self._needs.reads_records)
+        absent = set(found.records.where(pl.col("deleted")).ids)  # and not to be asked for
         for place in places:
-            if missing:
-                parts.append(place(missing))
-                settled = parts[-1].where(HAS_HEADINGS) if self._access.refresh else parts[-1]
-                found = set(settled.ids)
-                missing = [id_ for id_ in missing if id_ not in found]
-        return Records.merge(parts)
+            wanted = self._wanted(found.ids_for(ids), found.records, absent, place == places[-1])
+            if wanted.height:
+                records = place(wanted)
+                absent.update([] if self._access.refresh else records.where(pl.col("deleted")).ids)
+                copies = records.existing().having(version=None)
+                found = merge_copies([copies, found.records.existing()]).after(found)
+        records = found.records.existing()
+        _warn_of_shared_aliases(records, unresolved)
+        records = records if whole_files else records.among(found.ids_for(ids))
+        new_ids = {id_: found.new_ids[id_] for id_ in ids if id_ in found.new_ids}
+        return records.where(_IS_KNOWN), new_ids
 
-    def _conventions(self) -> Conventions:
-        return Conventions(self._mesh, self._in_files | self._listed, any_id=bool(self._listed))
+    def _unresolved(self, ids: Sequence[str]) -> Records:
+        """A bare record for each DOI or PMC id, which merges with any record that has it."""
+        others = pl.Series("id", ids, pl.String).unique(maintain_order=True).to_frame()
+        others = others.filter(
+            ~IS_PMID, ~pl.col("id").is_in(self._given.records.frame["id"].implode())
+        )
+        # A file of vectors or scores that has the id itself needs no other.
+        skipped = () if self._needs.reads_records else self._listed
+        bare = (Record(id_, None) for id_ in others["id"] if id_ not in skipped)
+        records = Records(with_ids_as_aliases(entries_of(bare)))
+        return records.where(pl.any_horizontal(pl.col(ALIASES).is_not_null()))
 
-    def _from_pubmed(self, ids: list[str]) -> Records:
-        pmids = [id_ for id_ in ids if as_pmid(id_) == id_]
-        if not pmids:
+    def _wanted(
+        self, ids: list[str], known: Records, absent: set[str], is_last_place: bool
+    ) -> pl.DataFrame:
+        """The `id`, `doi` and `pmcid` of those for which too little is known."""
+        has_list = pl.col("headings").is_not_null()
+        wants_headings = self._needs.wants_headings or HEADINGS in self._needs.of_records
+        enough = has_list if wants_headings else _IS_KNOWN
+        if self._access.refresh:
+            in_files = pl.col("id").is_in(self._given.records.where(has_list).frame["id"].implode())
+            is_whole = HAS_HEADINGS
+            if is_last_place:
+                is_whole &= ~pl.col("id").is_in(Library().awaiting_text(ids))
+            enough = (in_files | is_whole) & pl.col("stand_in").is_null()
+        settled = pl.concat(
+            [known.where(enough).frame["id"], pl.Series([*absent], dtype=pl.String)]
+        )
+        wanted = pl.Series("id", ids, pl.String).unique(maintain_order=True).to_frame()
+        wanted = wanted.filter(~pl.col("id").is_in(settled.implode()))
+        aliases = known.frame.select("id", *ALIASES)
+        return wanted.join(aliases, on="id", how="left", maintain_order="left")
+
+    def _from_library(self, wanted: pl.DataFrame) -> Records:
+        return Library().look_up(wanted, self._needs.reads_text)
+
+    def _from_pubmed(self, wanted: pl.DataFrame) -> Records:
+        pmids = wanted.filter(IS_PMID)["id"].to_list()
+        aliases = wanted.filter(~IS_PMID).select(pl.coalesce(ALIASES).drop_nulls()).to_series()
+        aliases = aliases.unique(maintain_order=True)
+        kinds = (len(pmids), "PMID"), (len(aliases), "DOI or PMC id")
+        what = " and ".join(counted(count, kind) for count, kind in kinds if count)
+        if not (what and self._access.allowed):
+            if what:
+                log.info(f"Offline, so PubMed is not asked for {what}.")
             return Records.merge([])
-        if not self._access.allowed:
-            log.info(f"Offline, so PubMed is not asked for {counted(len(pmids), 'PMID')}.")
-            return Records.merge([])
+        from meshrel_cli.sources.remote.esearch import fetch_by_aliases
         from meshrel_cli.sources.remote.eutils import batches_of, fetch_batches
 
-        log.info(f"Asking PubMed for {counted(len(pmids), 'record')}.")
-        library = Library()
-        fetch_batches(batches_of(pmids), lambda _, records: library.add(records))
-        return library.find(pmids)
+        log.info(f"Asking PubMed for {what}.")
+        if pmids:
+            fetch_batches(batches_of(pmids), lambda _, records: Library().add_answers(records))
+        if len(aliases):
+            fetch_by_aliases(aliases.to_list(), Library().add_answers)
+        return self._from_library(wanted)
+
+
+def _from_bundle(wanted: pl.DataFrame) -> Records:
+    by_id = pl.col("id").is_in(wanted["id"].implode())
+    return bundled_records().where(by_id | has_alias(aliases_of(wanted.filter(~IS_PMID))))
+
+
+def _warn_of_shared_aliases(records: Records, unresolved: Records) -> None:
+    left = records.among(unresolved.ids).where(~_IS_KNOWN).frame
+    for alias in ALIASES if left.height else ():
+        owners = records.frame.filter(IS_PMID, pl.col(alias).is_in(left[alias].implode()))
+        for (name,), rows in owners.group_by(alias, maintain_order=True):
+            pmids = listed(sorted(rows["id"], key=int))
+            log.warning(f"{name} belongs to several records ({pmids}). Give the PMID instead.")

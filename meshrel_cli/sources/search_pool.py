@@ -21,7 +21,7 @@ from meshrel_cli.progress import track
 from meshrel_cli.sources.bundled import RECORDS_FILE
 from meshrel_cli.sources.frequencies import Frequencies
 from meshrel_cli.sources.selection import Selection, unknown_headings
-from meshrel_cli.sources.store.home import read_frame
+from meshrel_cli.sources.store.home import read_stored_records
 from meshrel_cli.sources.store.index import Index, current_records, remove_indexes_except
 from meshrel_cli.sources.store.library import Library
 
@@ -64,10 +64,10 @@ class SearchPool:
     def segments(self) -> list[Segment]:
         """PubMed's latest answers are indexed apart, so a look-up never redoes a large index."""
         nothing = np.zeros(0, np.int64)
-        if self._shards and self._shards[-1].source is None:
+        if self._shards and self._shards[-1].source is None and not self._renames_others:
             earlier, latest = self._index(self._paths[:-1]), self._index(self._paths[-1:])
-            pmids = read_frame(self._paths[-1]).select(PMID).to_series()
-            replaced = np.flatnonzero(pl.Series(earlier.keys).is_in(pmids.implode()))
+            pmids = read_stored_records(self._paths[-1], abstracts=False).frame.select(PMID)
+            replaced = np.flatnonzero(pl.Series(earlier.keys).is_in(pmids.to_series().implode()))
             segments = [Segment(earlier, replaced), Segment(latest, nothing)]
         else:
             segments = [Segment(self._index(self._paths), nothing)]
@@ -88,10 +88,13 @@ class SearchPool:
     def in_parts(self, needs: Needs) -> Iterator[Corpus]:
         """Those that have what is needed, read from the library a shard at a time."""
         usable, lacking, fits = 0, Counter[str](), []
-        for records in track(current_records(self._paths), "Searching", len(self._paths)):
+        for records in track(
+            current_records(self._paths, needs.reads_text), "Searching", len(self._paths)
+        ):
             selection = Selection.of(records.ids, *match(records, self._vocabulary), needs)
             usable += len(selection.corpus)
             lacking.update({what: len(ids) for what, ids in selection.lacking.items()})
+            lacking[HEADINGS.what] += len(selection.not_found)
             fits.append(selection.mismatches)
             yield selection.corpus
         self._report(usable, lacking, str(needs))
@@ -106,6 +109,11 @@ class SearchPool:
         counts = sum((segment.term_counts() for segment in self.segments), outsiders.term_counts())
         total = sum(map(len, self.segments)) + len(outsiders)
         return Frequencies(counts, f"records ({counted(total, 'publication')})")
+
+    @property
+    def _renames_others(self) -> bool:
+        """Whether the last shard may replace records without PMIDs, which have no lasting key."""
+        return self._shards[-1].lowest == 0 and self._shards[-1].completed > 0
 
     def _index(self, paths: Sequence[Path]) -> Index:
         # A shard never changes under its name, but a new release may bundle other records.
@@ -124,6 +132,8 @@ class SearchPool:
 
     def _report_headings(self, fits: Sequence[Mismatches]) -> None:
         unknown = sum((fit.unknown for fit in fits), Counter[str]())
-        together = Mismatches(sum(fit.total for fit in fits), unknown, 0, 0)
+        together = Mismatches(
+            sum(fit.total for fit in fits), unknown, 0, 0, sum(fit.unknown_ids for fit in fits)
+        )
         if self.has_imports and (problem := unknown_headings(together, self._vocabulary)):
             log.warning(f"In the library, {problem}")

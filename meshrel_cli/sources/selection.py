@@ -1,8 +1,8 @@
 """The publications that can be scored, and an account of those that cannot."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -10,9 +10,12 @@ import polars as pl
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.messages import counted, listed, log
+from meshrel_cli.model.arrays import Ints
 from meshrel_cli.model.corpus import Corpus, Mismatches
 from meshrel_cli.model.needs import HEADINGS, Needs
+from meshrel_cli.model.records import OPENALEX
 from meshrel_cli.model.vocabulary import Vocabulary
+from meshrel_cli.sources.bundled import BUNDLED_EDITION
 
 _COMMONEST_NAMED = 5
 _MANY_UNKNOWN = 0.005
@@ -25,6 +28,8 @@ class Selection:
     lacking: dict[str, list[str]]  # the others that are left out, by what they lack
     without_record: list[str]  # kept, though the measure reads records and gets only their ids
     mismatches: Mismatches
+    needs: Needs
+    new_ids: Mapping[str, str] = field(default_factory=dict)  # of DOIs and of merged copies
 
     @classmethod
     def of(
@@ -38,6 +43,8 @@ class Selection:
         pool = pool.with_blanks(wanted.filter(no_record))
 
         not_found = no_record & bool(needs.of_records)
+        if HEADINGS in needs.of_records:  # a list of titles is still a list of ids to look up
+            not_found |= pool.publications["to_look_up"].fill_null(True).to_numpy()[rows]
         kept, lacking = ~not_found, {}
         for condition in needs.conditions:
             fails = kept & ~condition.met_by(pool)[rows]
@@ -49,7 +56,12 @@ class Selection:
             lacking=lacking,
             without_record=wanted.filter(kept & no_record & needs.reads_records).to_list(),
             mismatches=mismatches if needs.reads_records else Mismatches(0, Counter(), 0, 0),
+            needs=needs,
         )
+
+    def rows_of(self, ids: Sequence[str]) -> Ints:
+        """The row of each id as it was given, or -1."""
+        return self.corpus.rows_of([self.new_ids.get(id_, id_) for id_ in ids])
 
     @property
     def without_headings(self) -> list[str]:
@@ -77,6 +89,13 @@ class Selection:
         """Warn of everything that was left out, and stop for it if `strict`."""
         if renamed := self.mismatches.matched_by_name:
             log.info(f"{counted(renamed, 'heading')} had an unknown id and matched by name.")
+        from_openalex = self.corpus.publications.filter(stand_in=OPENALEX).height
+        if from_openalex and self.needs.reads_major_flags:
+            log.warning(
+                f"The headings of {counted(from_openalex, 'publication')} are OpenAlex's, which "
+                "lacks about two thirds of the major flags that this measure uses. Pass --refresh "
+                "to get PubMed's, or give PubMed's own export of them too."
+            )
         for problem in self.problems:
             log.warning(problem)
         if strict and self.problems:
@@ -104,7 +123,13 @@ def unknown_headings(mismatches: Mismatches, vocabulary: Vocabulary) -> str | No
         text += " If a cell lists several headings, divide them with semicolons, not commas."
     if not vocabulary.is_mesh:
         text += " A name that several terms share counts as lacking; use the id."
-    elif unknown.total() > _MANY_UNKNOWN * mismatches.total:
+        return text
+    if mismatches.unknown_ids < unknown.total() and vocabulary.name == BUNDLED_EDITION:
+        text += (
+            " The bundled edition lacks some entry terms and former names. For all of them, run "
+            "'meshrel download mesh2024' and pass '--vocabulary mesh2024'."
+        )
+    if mismatches.unknown_ids > _MANY_UNKNOWN * mismatches.total:
         edition = f"mesh{date.today().year}"
         text += (
             " If they are newer than this edition, run 'meshrel download "

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from meshrel_cli.errors import UsageError, unknown
+from meshrel_cli.formats.archives import open_file
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.formats.spreadsheets import open_file
 from meshrel_cli.formats.vocabularies import read_vocabulary
 from meshrel_cli.model.hierarchy import from_tree_numbers
 from meshrel_cli.model.vocabulary import Vocabulary

@@ -69,4 +69,4 @@ def test_a_title_stays_text(run):
 
 def test_errors(run):
     assert "without headings for 99999999" in run("explain", 401440, 99999999, code=1).stderr
-    assert "is a DOI" in run("explain", 401440, "10.1000/182", code=2).stderr
+    assert "is not a PMID" in run("explain", 401440, "x182", code=2).stderr

@@ -13,7 +13,7 @@ from support import KILLED_AT_RENAME, SAMPLE, VARIANTS, as_xml, records_in, tsv,
 import meshrel_cli
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.publications import nlm_layout, pubmed_xml
+from meshrel_cli.formats.publications.xml import nlm_layout, pubmed
 from meshrel_cli.measures.headings.scorers.bag_scorer import BagScorer
 from meshrel_cli.model.records import Record, entries_of
 from meshrel_cli.scoring.search import by_bounds
@@ -185,7 +185,7 @@ def test_an_empty_library_means_the_bundled_records(run):
 
 def both_readers(text):
     source = InputFile("xml", text.encode())
-    return nlm_layout.read_entries(source), entries_of(pubmed_xml.read(source, Conventions()))
+    return nlm_layout.read_entries(source), entries_of(pubmed.read(source, Conventions()))
 
 
 def test_the_fast_xml_reader_agrees_with_the_plain_one(monkeypatch):

@@ -68,11 +68,8 @@ def test_lists_as_people_and_programs_write_them(text):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("10.1056/NEJMoa1208962", "is a DOI"),
-        ("https://doi.org/10.1000/12345678", "is a DOI"),
-        ("PMC4307922", "is a PMC id"),
-        ("PMC 4307922", "is a PMC id"),
-        ("https://www.ncbi.nlm.nih.gov/pmc/articles/PMC4307922/", "is a PMC id"),
+        ("10.1056/", "not a whole DOI"),
+        ("PMC0x", "not a PMID"),
         ("1.23457E+07", "lost digits"),
         ("1,23457E+07", "lost digits"),
         ("1.234567e+07", "lost digits"),
@@ -112,13 +109,39 @@ def test_other_refusals(text, cause):
         ids(text)
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("DOI\n10.1056/NEJMoa1208962", ["10.1056/nejmoa1208962"]),
+        (
+            f"doi: 10.3892/or.1. https://dx.doi.org/10.1000%2F{A},{B}",
+            ["10.3892/or.1", f"10.1000/{A}", B],
+        ),
+        (
+            "(10.5555/(SICI)1(96)3:1<1::A>3.0.CO;2-#); 10.5555/b;10.5555/c",
+            ["10.5555/(sici)1(96)3:1<1::a>3.0.co;2-#", "10.5555/b", "10.5555/c"],
+        ),
+        ("['10.5555/a', '10.5555/b']", ["10.5555/a", "10.5555/b"]),
+        ('"10.5555/a"[doi] OR PMC7[pmcid]', ["10.5555/a", "PMC7"]),
+        (
+            "PMC 43\nPMCID: PMC44\nhttps://www.ncbi.nlm.nih.gov/pmc/articles/PMC45/",
+            ["PMC43", "PMC44", "PMC45"],
+        ),
+        (f"year,pmid,doi\n2019,{A},10.5555/a\n2019,,10.5555/B", [A, "10.5555/b"]),
+        ("n,PMCID\n1,PMC43", ["PMC43"]),
+    ],
+)
+def test_dois_and_pmc_ids(text, expected):
+    assert ids(text) == expected
+
+
 def test_a_blank_in_a_frame_of_one_column_is_accounted_for():
     assert len(meshrel_cli.score(pl.DataFrame({"pmid": [401440, None, 401441]})).not_found) == 1
 
 
 def test_ids_given_directly(run):
     assert meshrel_cli.load([401440.0, np.int64(401441)])["id"].n_unique() == 2
-    assert "is a PMC id" in run("score", B, "PMC123", code=1).stderr
+    assert "not found: PMC123" in run("score", B, "pmc123", code=1).stderr
     table = write("t.csv", "id,mesh\nown,Humans\nother,Humans")
     assert "own\tother\t1" in run("score", "own", "--against", table).stdout
 
@@ -130,7 +153,7 @@ def test_pairs_beside_a_column_of_pmids_are_not_guessed():
 
 
 def test_a_refusal_comes_before_any_request(run, services):
-    run("score", write("good.txt", A), write("bad.txt", f"{B}\nPMC1"), code=1)
+    run("score", write("good.txt", A), write("bad.txt", f"{B}\nx1"), code=1)
     assert not services.requests
 
 

@@ -49,7 +49,7 @@ def test_three_grades_round_trip(grades, layout):
         ("t\t9\t1", "the header 'topic, pmid, relevant'"),
         ("topic,pmid,relevant\nt,9,", "line 2: '' is not a grade"),
         ("topic,pmid,relevant\n,9,1", "line 2: the topic is missing"),
-        ("topic,pmid,relevant\nt,PMC9,1", "line 2: .* PMC id"),
+        ("topic,pmid,relevant\nt,PMX9,1", "line 2: .* not a PMID"),
         ("topic,pmid,relevant\nNA,9,1", "line 2: the topic is missing"),
         ("topic,pmid,relevant\nt,9,yes?", "not a grade"),
         ("id,topic,pmid_clean,relevant\n1,t,9,1", "id may not hold PMIDs"),

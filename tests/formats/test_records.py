@@ -22,10 +22,10 @@ from support import (
 
 import meshrel_cli
 from meshrel_cli import DataError
+from meshrel_cli.formats.archives import open_file
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import read_records
-from meshrel_cli.formats.spreadsheets import open_file
 from meshrel_cli.model.records import HAS_HEADINGS, Heading, Record
 from meshrel_cli.sources.bundled import bundled_records
 
@@ -321,7 +321,7 @@ def test_a_wrong_or_damaged_file_is_named_as_such(content, cause):
 
 
 def test_commas_between_headings_get_a_hint(run):
-    path = write("t.tsv", "pmid\tmesh\n1\tHeart Arrest, Humans\n2\tHumans")
+    path = write("t.tsv", "pmid\tmesh\n1\tHeart Arrest, Humans\n2\tHumans; Gout")
     assert "divide them with semicolons" in run("score", path, code=1).stderr
 
 

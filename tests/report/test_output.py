@@ -11,6 +11,7 @@ import pytest
 from click.shell_completion import ShellComplete
 from support import EXAMPLE, SAMPLE, as_xml, tsv, write
 
+import meshrel_cli
 from meshrel_cli.commands.main import main
 from meshrel_cli.report.score_formats import SCORE_FORMATS
 from meshrel_cli.scoring import job
@@ -112,3 +113,10 @@ def test_shell_completion(words, typed, offered):
 @pytest.mark.parametrize("command", main.commands)
 def test_each_commands_help_has_an_example(run, command):
     assert f"  meshrel {command}" in run(command, "--help").stdout.partition("Example")[2]
+
+
+def test_vosviewer_gets_no_link_of_strength_0():
+    meshrel_cli.score(write("s.xml", as_xml(SAMPLE)), measure="jaccard").write("net.json")
+    network = json.loads(Path("net.json").read_text())["network"]
+    assert len(network["items"]) == 3
+    assert [link["strength"] for link in network["links"]] == [pytest.approx(1 / 3)]

@@ -88,7 +88,7 @@ def test_from_download_to_the_papers_table(run, trec):
 def test_a_dataset_is_a_snapshot(run, trec, grid):
     run("download", "trec2006")
     before, requests = run("benchmark", "--config", grid).stdout, len(trec.requests)
-    Library().add(Records.collect(SAMPLE[0]._replace(id=id_) for id_ in trec.records))
+    Library().add_answers(Records.collect(SAMPLE[0]._replace(id=id_) for id_ in trec.records))
     assert "was downloaded on" in run("download", "trec2006").stderr
     assert run("benchmark", "--config", grid).stdout == before
     assert len(trec.requests) == requests
@@ -211,6 +211,11 @@ def test_a_cut_off_edition_is_never_kept(run, services, content):
     assert (
         "meshrel download mesh2026" in run("score", "1", "--vocabulary", "mesh2026", code=1).stderr
     )
+
+
+def test_editions_up_to_2010_have_a_folder_of_their_own(run, services):
+    services.files["/mesh/1999-2010/xmlmesh/desc2010.gz"] = gzip.compress(EDITION)
+    assert "mesh2010 is ready" in run("download", "mesh2010").stderr
 
 
 def test_unknown_downloads(run, services):

@@ -109,6 +109,7 @@ PASSING = {
     "500": lambda _: Reply(500),
     "503": lambda _: Reply(503, HTML_PAGE),
     "passing 400": lambda _: Reply(400, error_xml("Error: proxy_stream() failed")),
+    "viewer error": lambda _: Reply(400, b"Error: External viewer error: Empty Response."),
     "cut-off XML": lambda reply: Reply(body=reply.body[:-30]),
     "cut-off transfer": lambda reply: Reply(body=reply.body[:200], withheld=100),
     "closed connection": lambda _: None,
@@ -149,6 +150,8 @@ def test_retries_are_bounded_and_keep_the_key_secret(run, pubmed, monkeypatch, f
             "Check NCBI_API_KEY",
         ),
         (Reply(307, headers=(("Location", "/elsewhere"),)), "status 307"),
+        (Reply(400), "status 400"),
+        (Reply(302, headers=(("Location", "https://misuse.ncbi.nlm.nih.gov/error"),)), "blocked"),
     ],
 )
 def test_a_refusal_is_not_retried(run, pubmed, monkeypatch, reply, message):
@@ -156,6 +159,7 @@ def test_a_refusal_is_not_retried(run, pubmed, monkeypatch, reply, message):
     pubmed.faults[EFETCH] = [lambda _: reply]
     stderr = run("score", *IDS, code=1).stderr
     assert message in stderr and KEY not in stderr and len(pubmed.requests) == 1
+    assert ("NCBI_API_KEY" in stderr) == ("NCBI_API_KEY" in message)
 
 
 def test_retry_after_is_obeyed(run, pubmed):
@@ -226,11 +230,11 @@ def test_a_full_disk_leaves_the_library_whole(run, pubmed):
 
 def test_a_library_from_a_later_release_or_a_damaged_one_is_refused(run):
     library = Library()
-    library.add(Records.collect(SAMPLE))
+    library.add_answers(Records.collect(SAMPLE))
     library.path(library.shards()[0]).write_bytes(b"damaged")
     assert "Cannot read" in run("score", *IDS, code=1).stderr
-    write("home/library/manifest.json", '{"format": 2}')
-    assert "format version 2" in run("score", *IDS, code=1).stderr
+    write("home/library/manifest.json", '{"format": 3}')
+    assert "format version 3" in run("score", *IDS, code=1).stderr
 
 
 def test_xml_fetches_no_dtd_and_expands_no_outside_entity(run, services, expected):

@@ -1,21 +1,36 @@
 """Files of publications. Each gives records, or only ids that are still to be looked up."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Protocol
+
+import polars as pl
 
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.publications import (
-    headings_table,
-    id_list,
+from meshrel_cli.formats.publications import bibtex, json
+from meshrel_cli.formats.publications.lists import id_list
+from meshrel_cli.formats.publications.tables import records as record_table
+from meshrel_cli.formats.publications.tagged import (
+    cochrane,
     medline,
-    nlm_layout,
-    openalex,
-    pubmed_xml,
+    ohsumed,
+    ovid,
     ris,
+    web_of_science,
 )
+from meshrel_cli.formats.publications.xml import endnote, nlm_layout, pubmed
 from meshrel_cli.messages import counted, log
-from meshrel_cli.model.records import Record, Records, current, entries_of
+from meshrel_cli.model.copies import Merger, merge_copies
+from meshrel_cli.model.records import (
+    EMTREE,
+    HAS_HEADINGS,
+    Record,
+    Records,
+    current,
+    entries_of,
+    with_ids_as_aliases,
+)
 
 _LARGE_FILE = 1_000_000  # bytes
 
@@ -27,11 +42,17 @@ class RecordFormat(Protocol):
 
 
 FORMATS: tuple[RecordFormat, ...] = (
-    pubmed_xml,
-    openalex,
-    medline,
+    pubmed,
+    endnote,
+    json,
     ris,
-    headings_table,
+    ovid,
+    medline,
+    cochrane,
+    web_of_science,
+    ohsumed,
+    bibtex,
+    record_table,
 )
 
 
@@ -40,21 +61,35 @@ def holds_records(file: InputFile, conventions: Conventions) -> bool:
 
 
 def read_records(file: InputFile, conventions: Conventions) -> Records:
+    return read_copies(file, conventions).records
+
+
+def read_copies(file: InputFile, conventions: Conventions) -> Merger:
+    """The file's records, with the copies of each merged."""
     kind = next((kind for kind in FORMATS if kind.recognises(file, conventions)), None)
     if kind is None:
         raise file.error(
-            "this is not a file of records with headings, such as PubMed XML, MEDLINE text, RIS, "
-            "or a table with the columns pmid and descriptor."
+            "this is not a file of records, such as PubMed XML, MEDLINE text, RIS, or a table "
+            "with the columns pmid and descriptor."
         )
-    entries = nlm_layout.read_entries(file) if file.size > _LARGE_FILE else None
+    is_large = kind is pubmed and file.size > _LARGE_FILE
+    entries = nlm_layout.read_entries(file, conventions.abstracts) if is_large else None
     if entries is None:
         entries = entries_of(kind.read(file, conventions))
-    records = Records(current(entries))
-    if not len(records):
+    if entries.is_empty():
         raise file.error("there are no records in the file.")
-    if repeats := entries.height - len(records):
-        log.info(f"{file.name} repeats {counted(repeats, 'id')}. The latest entry of each holds.")
-    return records
+
+    if kind is pubmed:
+        records = Records(current(entries))
+        records = replace(records, are_updates=pubmed.holds_updates(file, records))
+        merger = Merger(records, entries.height - len(records), {})
+    else:
+        merger = merge_copies([_settled(Records(with_ids_as_aliases(entries)), file, conventions)])
+    if merger.merged:
+        log.info(
+            f"{file.name}: {counted(merger.merged, 'repeated id')} merged with earlier copies."
+        )
+    return merger
 
 
 def read_ids(file: InputFile, conventions: Conventions) -> list[str]:
@@ -62,3 +97,23 @@ def read_ids(file: InputFile, conventions: Conventions) -> list[str]:
     if not ids:
         raise file.error("there are no publication ids in the file.")
     return ids
+
+
+def _settled(records: Records, file: InputFile, conventions: Conventions) -> Records:
+    """In a file that has headings, a record without them has none. Else they are looked up."""
+    is_emtree = pl.col("stand_in").eq_missing(EMTREE)
+    if by_pmid := len(records.where(is_emtree & pl.col("headings").is_null())):
+        log.info(
+            f"{file.name} has Embase's terms, not MeSH. The headings of its "
+            f"{counted(by_pmid, 'record')} with a PMID are looked up."
+        )
+    if len(records.where(HAS_HEADINGS & ~is_emtree)):
+        none = pl.col("headings").fill_null([])
+        records = records.having(headings=pl.when(is_emtree).then("headings").otherwise(none))
+    names = records.frame["headings"].explode().struct["descriptor"]
+    if conventions.mesh and (lower := int(names.str.contains(r"^[^A-Z]*[a-z][^A-Z]*$").sum())):
+        log.info(
+            f"{file.name} has {counted(lower, 'keyword')} in lower case, probably Embase's or the "
+            "authors' own. Any that is a MeSH term counts as a heading."
+        )
+    return records if conventions.abstracts else records.having(abstract=None)

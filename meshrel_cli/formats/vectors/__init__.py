@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from meshrel_cli.formats.archives import only_file
 from meshrel_cli.formats.ids import MISSING, Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.vectors import numpy_files, tables
@@ -23,7 +24,7 @@ def read_vectors(file: InputFile, id_file: InputFile | None = None) -> Vectors:
     elif id_file:
         raise file.error("this is no NumPy file, so it needs its ids in a column. Leave out ids=.")
     else:
-        written, values = tables.read(file)
+        written, values = tables.read(only_file(file))
     if not values.size:
         raise file.error("there are no vectors in the file.")
     if len(written) != len(values):

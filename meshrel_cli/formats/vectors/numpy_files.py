@@ -1,6 +1,5 @@
 """Vectors in NumPy's .npy and .npz files."""
 
-import io
 import json
 import re
 import zipfile
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from meshrel_cli.formats.ids import ID_COLUMNS, Conventions
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.limits import JSON_LENGTH
+from meshrel_cli.formats.limits import DOCUMENT_LENGTH
 from meshrel_cli.formats.publications import read_ids
 from meshrel_cli.formats.spreadsheets import as_text
 from meshrel_cli.formats.table import column_key
@@ -54,8 +53,7 @@ def read(file: InputFile, id_file: InputFile | None) -> tuple[list[str], Floats]
 
 def _arrays(file: InputFile) -> Arrays:
     """By name. The fields of a structured array count as arrays."""
-    with file.binary() as stream:
-        content = io.BytesIO(stream.read())
+    content = file.whole()
     try:
         loaded = np.load(content, allow_pickle=False)
         arrays = {"vectors": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
@@ -107,7 +105,7 @@ def _ids_in(file: InputFile) -> list[str]:
     file = as_text(file)
     if file.opening.lstrip().startswith("["):
         try:
-            return list(map(str, json.loads(file.read(JSON_LENGTH, "Write one id on a line."))))
+            return list(map(str, json.loads(file.read(DOCUMENT_LENGTH, "Write one id on a line."))))
         except (ValueError, RecursionError) as error:
             raise file.error("the JSON list of ids is cut off or damaged.") from error
     return read_ids(file, Conventions(mesh=False))

@@ -10,11 +10,14 @@ from meshrel_cli.messages import counted, listed, log, quoted
 from meshrel_cli.model.vocabulary import Vocabulary
 
 _EXACT_SYNONYM = re.compile(r'"((?:[^"\\]|\\.)*)"(?!\s*(?:BROAD|NARROW|RELATED))')
-_TRAILER = re.compile(r"\s+(\{[^{}]*=[^{}]*\}\s*)?(!.*)?$")
+# Up to {qualifiers}, whose quoted values may hold anything, or to an unescaped ! comment.
+_VALUE = re.compile(
+    r"""((?:\\.|[^\\!])*?)\s*(?:\{[^{}"=]*=(?:"(?:\\.|[^"\\])*"|[^{}"])*\}\s*)?(?:!.*|\\)?"""
+)
 
 
 def recognises(file: InputFile) -> bool:
-    return re.search(r"(?im)^\s*(format-version:|\[Term\]\s*$)", file.opening) is not None
+    return re.search(r"(?im)^\s*(format-version:|\[Term\]\s*(!.*)?$)", file.opening) is not None
 
 
 def read(file: InputFile) -> Vocabulary:
@@ -44,10 +47,10 @@ def _terms(file: InputFile) -> Iterator[tuple[int, dict[str, list[str]]]]:
     fields: dict[str, list[str]] = defaultdict(list)
     for number, line in file.lines():
         line = line.strip()
-        if re.fullmatch(r"\[\w+\]", line):
+        if stanza := re.fullmatch(r"\[(\w+)\]\s*(!.*)?", line):
             if start:
                 yield start, fields
-            start, fields = number if line.lower() == "[term]" else 0, defaultdict(list)
+            start, fields = number if stanza[1].lower() == "term" else 0, defaultdict(list)
         elif start and line and not line.startswith("!"):
             tag, _, value = line.partition(":")
             if not value.strip():
@@ -58,7 +61,8 @@ def _terms(file: InputFile) -> Iterator[tuple[int, dict[str, list[str]]]]:
 
 
 def _value(text: str) -> str:
-    return _unescaped(_TRAILER.sub("", text))
+    value = _VALUE.fullmatch(text)
+    return _unescaped(value[1] if value else text)
 
 
 def _unescaped(text: str) -> str:

@@ -1,11 +1,13 @@
-"""SKOS as Turtle or RDF/XML."""
+"""SKOS and SKOS-XL, as Turtle or RDF/XML."""
 
 import re
-from typing import TYPE_CHECKING
+from collections import defaultdict
+from typing import TYPE_CHECKING, Any
 
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.vocabularies.concepts import new_concepts, vocabulary_of
 from meshrel_cli.formats.xml import root_tag, whole_document
+from meshrel_cli.model.hierarchy import Concept
 from meshrel_cli.model.vocabulary import Vocabulary
 
 if TYPE_CHECKING:
@@ -20,21 +22,48 @@ def recognises(file: InputFile) -> bool:
 
 def read(file: InputFile) -> Vocabulary:
     """A concept's id is its URI. The end of the URI, and every label, also find it."""
-    from rdflib import RDF, SKOS
+    from rdflib import RDF, SKOS, Namespace
 
     graph, concepts = _graph(file), new_concepts()
-    links = {*graph.subject_objects(SKOS.broader)}
-    links |= {(child, parent) for parent, child in graph.subject_objects(SKOS.narrower)}
-    for node in {*graph.subjects(RDF.type, SKOS.Concept), *(end for link in links for end in link)}:
+    xl = Namespace("http://www.w3.org/2008/05/skos-xl#")
+
+    def links(upwards: Any, downwards: Any) -> set[tuple[Any, Any]]:
+        reverse = ((child, parent) for parent, child in graph.subject_objects(downwards))
+        return {*graph.subject_objects(upwards), *reverse}
+
+    def labels(node: Any, kind: str) -> list[Any]:
+        """In SKOS-XL a label is a resource, which has the text."""
+        return list(graph.objects(node, SKOS[kind] | (xl[kind] / xl.literalForm)))
+
+    direct = links(SKOS.broader, SKOS.narrower)
+    transitive = links(SKOS.broaderTransitive, SKOS.narrowerTransitive) - direct
+    ends = (end for link in direct | transitive for end in link)
+    for node in {*graph.subjects(RDF.type, SKOS.Concept), *ends}:
         concept = concepts[str(node)]
-        preferred = graph.objects(node, SKOS.prefLabel)
-        names = [str(label) for label in sorted(preferred, key=_english_first)]
+        names = [str(label) for label in sorted(labels(node, "prefLabel"), key=_english_first)]
         concept.name = next(iter(names), "")
-        others = graph.objects(node, SKOS.altLabel | SKOS.hiddenLabel | SKOS.notation)
-        concept.synonyms = {*names[1:], *map(str, others), re.split(r"[/#]", str(node))[-1]}
-    for child, parent in links:
+        others = *labels(node, "altLabel"), *labels(node, "hiddenLabel")
+        notations = *graph.objects(node, SKOS.notation), re.split(r"[/#]", str(node))[-1]
+        concept.synonyms = set(map(str, [*names[1:], *others, *notations]))
+    for child, parent in direct | {link for link in transitive if link[0] != link[1]}:
         concepts[str(child)].parents.add(str(parent))
+    if transitive:
+        _drop_implied({(str(child), str(parent)) for child, parent in transitive}, concepts, file)
     return vocabulary_of(concepts, file)
+
+
+def _drop_implied(
+    transitive: set[tuple[str, str]], concepts: dict[str, Concept], file: InputFile
+) -> None:
+    """A transitive link makes no parent if another parent leads to the same term."""
+    closure = vocabulary_of(concepts, file)
+    above: dict[str, set[str]] = defaultdict(set)
+    ids = closure.terms["id"].to_list()
+    for ancestor, descendant in closure.lineage.tolist():
+        above[ids[descendant]].add(ids[ancestor])
+    for child, concept in concepts.items():
+        implied = set().union(*(above[parent] for parent in concept.parents))
+        concept.parents -= {parent for parent in implied if (child, parent) in transitive}
 
 
 def _is_xml(file: InputFile) -> bool:

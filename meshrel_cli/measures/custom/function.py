@@ -35,7 +35,7 @@ class _Caller:
             .select(
                 "id",
                 "title",
-                abstract=pl.lit(None, pl.String),
+                "abstract",
                 headings=pl.col("headings").fill_null([]),
             )
         )
@@ -88,6 +88,6 @@ def function_measure(
         summary=(summary or f"A function from {package or 'this program'}.").partition("\n")[0],
         parameters=(),
         scorer=lambda context, settings: _Caller(name, function),
-        needs=Needs((_CONDITIONS[needs],) if needs else ()),
+        needs=Needs((_CONDITIONS[needs],) if needs else (), reads_text=True),
         package=package,
     )

@@ -1,10 +1,11 @@
-"""Finding publications in a user's file, whose PMIDs were normalised as it was read."""
+"""Finding publications in a user's file, by their id, or else their DOI or PMC id."""
 
 import numpy as np
 import polars as pl
 
-from meshrel_cli.formats.ids import as_pmid
+from meshrel_cli.formats.ids import standard_id
 from meshrel_cli.model.arrays import Ints, places_in
+from meshrel_cli.model.copies import ALIASES
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.needs import Listing, Needs
 from meshrel_cli.model.records import IS_PMID
@@ -15,7 +16,10 @@ def rows_in(ids: pl.Series, corpus: Corpus) -> Ints:
     rows = places_in(ids, corpus.ids)
     # Outside MeSH a record keeps an id such as 007 as it is.
     others = np.flatnonzero((rows < 0) & ~corpus.publications.select(IS_PMID)["id"].to_numpy())
-    rows[others] = places_in(ids, pl.Series(map(as_pmid, corpus.ids[others]), dtype=pl.String))
+    rows[others] = places_in(ids, pl.Series(map(standard_id, corpus.ids[others]), dtype=pl.String))
+    for alias in ALIASES:
+        others = np.flatnonzero(rows < 0)
+        rows[others] = places_in(ids, corpus.publications[alias][others])
     return rows
 
 

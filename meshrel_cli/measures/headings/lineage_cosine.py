@@ -10,16 +10,18 @@ Two publications thus share the gains of all their common ancestors. Counting an
 keeps a cluster of siblings from swamping the rest.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.headings.scorers.bag_scorer import Feature
 from meshrel_cli.measures.headings.scorers.cosine import Cosine
+from meshrel_cli.measures.headings.scorers.parameters import needs_of
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import Parameter, Settings
 from meshrel_cli.model.bags import Bags, code_of
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.model.needs import NEEDS_HEADINGS
 from meshrel_cli.terms.ancestry import ancestors_and_self, information_gain
 
 
@@ -62,6 +64,6 @@ LINEAGE_COSINE = Measure(
         Parameter("ancestors", 0.5, "the weight of lineage against exact matches", numeric=True),
     ),
     scorer=_LineageCosine,
-    needs=NEEDS_HEADINGS,
+    needs=lambda settings: replace(needs_of(settings), reads_frequencies=True),
     swept="w",
 )

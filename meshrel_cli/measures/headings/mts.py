@@ -10,11 +10,11 @@ from meshrel_cli.measures.headings.scorers.parameters import (
     SIMILARITY,
     decay,
     major_weight,
+    needs_of,
     term_similarity,
 )
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import Settings
-from meshrel_cli.model.needs import NEEDS_HEADINGS
 
 
 def _scorer(context: Context, settings: Settings) -> BestMatch:
@@ -39,6 +39,6 @@ MTS = Measure(
     ),
     parameters=(SIMILARITY, GRAPH, major_weight(16, "slim"), decay(2, "distance")),
     scorer=_scorer,
-    needs=NEEDS_HEADINGS,
+    needs=needs_of,
     swept="w",
 )

@@ -4,10 +4,9 @@ import numpy as np
 
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.headings.scorers.cosine import Cosine
-from meshrel_cli.measures.headings.scorers.parameters import IC, major_weight
+from meshrel_cli.measures.headings.scorers.parameters import IC, major_weight, needs_of
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import Parameter, Settings
-from meshrel_cli.model.needs import NEEDS_HEADINGS
 
 
 def _scorer(context: Context, settings: Settings) -> Cosine:
@@ -26,6 +25,6 @@ SALTON = Measure(
         major_weight(2),
     ),
     scorer=_scorer,
-    needs=NEEDS_HEADINGS,
+    needs=needs_of,
     swept="w",
 )

@@ -13,11 +13,11 @@ from meshrel_cli.measures.headings.scorers.parameters import (
     SIMILARITY,
     decay,
     major_weight,
+    needs_of,
     term_similarity,
 )
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import Settings
-from meshrel_cli.model.needs import NEEDS_HEADINGS
 
 
 def _scorer(context: Context, settings: Settings) -> Cosine:
@@ -33,6 +33,6 @@ SOFT_COSINE = Measure(
     summary="A cosine in which terms that are close in the hierarchy count as partly shared.",
     parameters=(IC, SIMILARITY, GRAPH, major_weight(3), decay(1)),
     scorer=_scorer,
-    needs=NEEDS_HEADINGS,
+    needs=needs_of,
     swept="w",
 )

@@ -35,6 +35,7 @@ def write_vosviewer(pairs: ScoredPairs, file: BinaryIO) -> None:
             raise UsageError(
                 "VOSviewer takes no negative scores. Use another measure or --min-score 0."
             )
+        links = links.filter(pl.col("strength") != 0)  # VOSviewer would read a 0 as 1
         if links.height:
             file.write(f"{separator}\n{links.write_json()[1:-1]}".encode())
             separator = ","

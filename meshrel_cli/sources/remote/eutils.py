@@ -3,22 +3,29 @@
 import os
 import re
 import time
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TypeVar
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.files import writing_to
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.publications import pubmed_xml
+from meshrel_cli.formats.publications.xml import pubmed
+from meshrel_cli.messages import counted, log
+from meshrel_cli.model.arrays import checksum_of
 from meshrel_cli.model.records import Record, Records
 from meshrel_cli.parallel import spans
 from meshrel_cli.progress import progress
 from meshrel_cli.sources.remote.http import PassingFailure, Server
-from meshrel_cli.sources.store.home import home, locked
+from meshrel_cli.sources.store.home import FORMAT_VERSION, home, locked, read_frame, write_frame
+
+T = TypeVar("T")
 
 BATCH_SIZE = 500
 _PATH = "/efetch.fcgi"
+_PASSING = re.compile(rb"proxy_stream\(\)|External viewer error")
+_BAD_QUERY = re.compile(r"(?i)invalid query|empty term|query syntax")
 # NCBI allows 3 requests a second, or 10 with a key. The margin is for uneven travel times.
 SECONDS_APART = {False: 1.15 / 3, True: 1.15 / 10}
 
@@ -34,39 +41,81 @@ def fetch_batches(
     total = sum(map(len, batches))
     with Server("MESHREL_EUTILS_URL") as server, progress("Asking PubMed", total) as advance:
         for pmids in batches:
-            found = server.persist(_PATH, partial(_efetch, server, pmids)).among(pmids)
+            found = efetch(server, pmids)
             absent = set(pmids) - set(found.ids)
             marks = Records.collect(Record(pmid, deleted=True) for pmid in pmids if pmid in absent)
             keep(pmids, Records.merge([found, marks]))
             advance(len(pmids))
 
 
-def _efetch(server: Server, pmids: Sequence[str]) -> Records:
+def fetch_resumably(pmids: Sequence[str], work: Path) -> Records:
+    """The records that PubMed has. Finished batches are kept in `work`, and not asked for again."""
+
+    def file_of(batch: Sequence[str]) -> Path:
+        return work / f"{checksum_of(f'{FORMAT_VERSION}:' + ','.join(batch))}.parquet"
+
+    batches = batches_of(pmids)
+    missing = [batch for batch in batches if not file_of(batch).exists()]
+    log.info(f"Asking PubMed for {sum(map(len, missing)):,} of {counted(len(pmids), 'record')}.")
+    fetch_batches(missing, lambda batch, found: write_frame(file_of(batch), found.frame))
+    records = Records.merge(Records(read_frame(file_of(batch))) for batch in batches).existing()
+    if not len(records):
+        for batch in batches:
+            file_of(batch).unlink()
+        raise DataError("PubMed returned none of the records. Check MESHREL_EUTILS_URL.")
+    return records
+
+
+def efetch(server: Server, pmids: Sequence[str]) -> Records:
+    def read(answer: InputFile) -> Records | None:
+        is_whole = pubmed.recognises(answer, Conventions())
+        return Records.collect(pubmed.read(answer, Conventions())) if is_whole else None
+
+    return request(server, _PATH, {"retmode": "xml", "id": ",".join(pmids)}, read).among(pmids)
+
+
+def request(
+    server: Server, path: str, form: Mapping[str, str], read: Callable[[InputFile], T | None]
+) -> T:
+    """Ask until `read` can make something of the answer."""
+
+    def attempt() -> T:
+        answer = InputFile("the answer", _post(server, path, form))
+        try:
+            if (result := read(answer)) is not None:
+                return result
+        except DataError:
+            pass
+        raise PassingFailure("the answer is empty, cut off or not PubMed's XML")
+
+    return server.persist(path, attempt)
+
+
+def _post(server: Server, path: str, form: Mapping[str, str]) -> bytes:
     key, email = (os.environ.get(name, "").strip() for name in ("NCBI_API_KEY", "NCBI_EMAIL"))
-    form = {"db": "pubmed", "retmode": "xml", "id": ",".join(pmids), "tool": "meshrel"}
-    form |= {name: value for name, value in (("api_key", key), ("email", email)) if value}
+    caller = {name: value for name, value in (("api_key", key), ("email", email)) if value}
     _wait_for_turn(SECONDS_APART[bool(key)])
-    response = server.post(_PATH, form)
-    body = response.content
+    response = server.post(path, {"db": "pubmed", **form, "tool": "meshrel", **caller})
+    body, status = response.content, response.status_code
+    if "misuse" in response.headers.get("Location", ""):
+        raise DataError(
+            f"NCBI has blocked your network's address ({server.base}{path} redirects to its "
+            "misuse page). Ask NCBI's help desk to lift that, or work offline."
+        )
     complaint = re.search(rb"<ERROR>(.*?)</ERROR>", body, re.S)
     reason = " ".join(complaint[1].decode(errors="replace").split()) if complaint else ""
-    reason = reason.replace(key, "[API key]") if key else reason  # errors may echo it
+    reason = (reason.replace(key, "[API key]") if key else reason)[:200]  # errors may echo it
+    passing = _PASSING.search(body) if status != 200 else None
 
-    if response.status_code != 200 and "proxy_stream()" not in reason:
-        advice = " Check NCBI_API_KEY." if key and not reason else ""
+    if (status != 200 and not passing) or _BAD_QUERY.search(reason):
+        blames_key = key and re.search(rb"(?i)api[ _-]?key", body)
         raise DataError(
-            f"{server.base}{_PATH} refused the request with status {response.status_code}"
-            f"{f': {reason[:200]}' if reason else ''}.{advice}"
+            f"{server.base}{path} refused the request with status {status}"
+            f"{f': {reason}' if reason else ''}.{' Check NCBI_API_KEY.' if blames_key else ''}"
         )
-    if complaint:
-        raise PassingFailure(f"the server reports '{reason[:200]}'")
-    try:
-        answer = InputFile("the answer", body)
-        if pubmed_xml.recognises(answer, Conventions()):
-            return Records.collect(pubmed_xml.read(answer, Conventions()))
-    except DataError:
-        pass
-    raise PassingFailure("the answer is empty, cut off or not PubMed XML")
+    if complaint or passing:
+        raise PassingFailure(f"the server reports '{reason or (passing and passing[0].decode())}'")
+    return body
 
 
 def _wait_for_turn(seconds_apart: float) -> None:

@@ -3,17 +3,18 @@
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
 
 import httpx
 import tenacity
+from socksio import SOCKSError
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.files import writing_to
 from meshrel_cli.messages import log
 from meshrel_cli.progress import progress
+from meshrel_cli.sources.remote.connection import client_for
 
 T = TypeVar("T")
 
@@ -26,6 +27,7 @@ _BASES = {
     "MESHREL_EUTILS_URL": "https://eutils.ncbi.nlm.nih.gov/entrez/eutils",
     "MESHREL_MESH_URL": "https://nlmpubs.nlm.nih.gov/projects/mesh",
     "MESHREL_OHSU_URL": "https://dmice.ohsu.edu",
+    "MESHREL_LHNCBC_URL": "https://data.lhncbc.nlm.nih.gov",
 }
 
 
@@ -45,9 +47,7 @@ class Server:
     def __init__(self, variable: str) -> None:
         self.base = (os.environ.get(variable) or _BASES[variable]).rstrip("/")
         self._has_answered = False
-        self._client = httpx.Client(
-            timeout=TIMEOUT, headers={"User-Agent": f"meshrel/{version('meshrel')}"}
-        )
+        self._client, self._route = client_for(self.base, TIMEOUT)
 
     def __enter__(self) -> "Server":
         return self
@@ -117,11 +117,11 @@ class Server:
                 yield response
         except (httpx.UnsupportedProtocol, httpx.InvalidURL, httpx.TooManyRedirects) as error:
             raise DataError(f"Cannot request {url}: {error}") from None
-        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError, SOCKSError) as error:
             if self._has_answered:
                 raise PassingFailure("the connection was lost") from None
             raise DataError(
-                f"Cannot reach {url} ({error}). Check the network, or work offline."
+                f"Cannot reach {url}{self._route} ({error}). Check the network, or work offline."
             ) from None
         except httpx.RequestError as error:
             raise PassingFailure(f"the transfer broke off ({type(error).__name__})") from None

@@ -16,7 +16,7 @@ def fetch_edition(year: str, work: Path) -> Content:
     paths = [
         f"/{folder}/xmlmesh/desc{year}.{suffix}"
         for suffix in ("gz", "xml")
-        for folder in (year, "MESH_FILES")
+        for folder in (("1999-2010", year) if int(year) <= 2010 else (year, "MESH_FILES"))
     ]
     with Server("MESHREL_MESH_URL") as server:
         for path in paths:

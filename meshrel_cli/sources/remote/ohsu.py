@@ -12,10 +12,8 @@ from meshrel_cli.formats.judgements import read_judgements
 from meshrel_cli.formats.ohsu_files import read_pmid_column, read_topics, read_triage
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.judgements import Judgements
-from meshrel_cli.model.records import Records
-from meshrel_cli.sources.remote.eutils import batches_of, fetch_batches
+from meshrel_cli.sources.remote.eutils import fetch_resumably
 from meshrel_cli.sources.remote.http import Server
-from meshrel_cli.sources.store.home import read_frame, write_frame
 from meshrel_cli.sources.store.snapshots import Content
 
 TREC_JUDGEMENTS = "/trec-gen/data/2006/trec2006.raw.relevance.tsv.txt"
@@ -57,37 +55,23 @@ class _Download:
         target = self.work / path.rpartition("/")[2]
         with Server("MESHREL_OHSU_URL") as server:
             server.persist(path, lambda: server.save(path, target))
-        source = InputFile(server.base + path, target)
-        if source.first_bytes.strip():
-            _ = source.opening  # an error page is named as such, rather than by its checksum
-        self.checksums[path] = source.checksum
+        file = InputFile(server.base + path, target)
+        if file.first_bytes.strip():
+            _ = file.opening  # an error page is named as such, rather than by its checksum
+        self.checksums[path] = file.checksum
         found = hashlib.md5(target.read_bytes(), usedforsecurity=False).hexdigest()
         if MD5.get(path, found) != found:
-            problem = f"{source.name} has the MD5 {found}, not the expected {MD5[path]}."
+            problem = f"{file.name} has the MD5 {found}, not the expected {MD5[path]}."
             if self.verify:
                 raise DataError(f"{problem} If the file has changed, --no-verify accepts it.")
             log.warning(problem)
             self.mismatches[path] = {"expected": MD5[path], "found": found}
-        return source
+        return file
 
     def finish(
         self, judgements: Judgements, pmids: Sequence[str], topics: Mapping[str, str]
     ) -> Content:
-        batches = batches_of(pmids)
-        missing = [batch for batch in batches if not self._batch_file(batch).exists()]
-        log.info(
-            f"Asking PubMed for {sum(map(len, missing)):,} of {counted(len(pmids), 'record')}."
-        )
-        fetch_batches(
-            missing, lambda batch, found: write_frame(self._batch_file(batch), found.frame)
-        )
-        records = Records.merge(
-            Records(read_frame(self._batch_file(b))) for b in batches
-        ).existing()
-        if not len(records):
-            for batch in batches:
-                self._batch_file(batch).unlink()
-            raise DataError("PubMed returned none of the records. Check MESHREL_EUTILS_URL.")
+        records = fetch_resumably(pmids, self.work)
         if absent := len(pmids) - len(records):
             log.warning(f"PubMed has no record for {counted(absent, 'PMID')}.")
         facts = {
@@ -98,6 +82,3 @@ class _Download:
             "pmids_without_record": absent,
         }
         return {"judgements": judgements.frame, "records": records.frame}, facts
-
-    def _batch_file(self, pmids: Sequence[str]) -> Path:
-        return self.work / f"{hashlib.sha256(','.join(pmids).encode()).hexdigest()}.parquet"

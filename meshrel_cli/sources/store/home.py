@@ -3,7 +3,7 @@
 import io
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,9 @@ from platformdirs import user_data_path
 from meshrel_cli.errors import DataError
 from meshrel_cli.files import replacing, writing_to
 from meshrel_cli.messages import log
+from meshrel_cli.model.records import SCHEMA, Records, with_ids_as_aliases
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # records gained abstracts, DOIs and PMC ids
 
 
 def home() -> Path:
@@ -45,13 +46,13 @@ def locked(name: str) -> Iterator[None]:
 
 def write_manifest(path: Path, content: Mapping[str, object]) -> None:
     with replacing(path) as file:
-        file.write(json.dumps({"format": FORMAT_VERSION, **content}, indent=1).encode())
+        file.write(json.dumps({**content, "format": FORMAT_VERSION}, indent=1).encode())
 
 
 def read_manifest(path: Path) -> dict[str, Any]:
     with reading_stored(path):
         content: dict[str, Any] = json.loads(path.read_bytes())
-        _check_version(content.pop("format"), path)
+        _check_version(content["format"], path)
     return content
 
 
@@ -68,6 +69,17 @@ def read_frame(path: Path) -> pl.DataFrame:
         return pl.read_parquet(path, glob=False)
 
 
+def scan_records(paths: Sequence[Path], abstracts: bool) -> pl.LazyFrame:
+    """The columns that format version 1 lacks are blank, and so are abstracts unless asked for."""
+    records = pl.scan_parquet(list(paths), glob=False, schema=SCHEMA, missing_columns="insert")
+    return records if abstracts else records.with_columns(abstract=pl.lit(None, pl.String))
+
+
+def read_stored_records(path: Path, abstracts: bool) -> Records:
+    with reading_stored(path):
+        return Records(with_ids_as_aliases(scan_records([path], abstracts)).collect())
+
+
 @contextmanager
 def reading_stored(path: Path) -> Iterator[None]:
     try:
@@ -80,8 +92,8 @@ def reading_stored(path: Path) -> Iterator[None]:
 
 
 def _check_version(version: int, path: Path) -> None:
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise DataError(
-            f"{path} has format version {version}, and this meshrel reads version "
+            f"{path} has format version {version}, and this meshrel reads up to version "
             f"{FORMAT_VERSION}. Upgrade meshrel."
         )

@@ -22,7 +22,7 @@ from meshrel_cli.model.records import IS_PMID, PMID, Records, current
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.progress import track
 from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
-from meshrel_cli.sources.store.home import home, read_frame, reading_stored
+from meshrel_cli.sources.store.home import FORMAT_VERSION, home, read_stored_records, reading_stored
 
 _FIRST_TEXT_KEY = 1 << 40
 _DERIVED_KEPT = 8
@@ -34,7 +34,7 @@ class Index:
     def __init__(self, shards: Sequence[Path], identity: str, vocabulary: Vocabulary) -> None:
         self._shards = shards
         self._vocabulary = vocabulary
-        self.identity = checksum_of(identity + version("meshrel"))[:24]
+        self.identity = checksum_of(f"{identity} {version('meshrel')} {FORMAT_VERSION}")[:24]
         self._folder = home() / "index" / self.identity / vocabulary.checksum[:24]
         stored = ArrayFolder.open_or_create(self._folder, self._build)
         self._facts = stored.facts
@@ -49,7 +49,13 @@ class Index:
             tuple(self._facts["qualifiers"]),
         )
         self.without_headings: int = self._facts["without_headings"]
-        self.mismatches = Mismatches(self._facts["headings"], Counter(self._facts["unknown"]), 0, 0)
+        self.mismatches = Mismatches(
+            self._facts["headings"],
+            Counter(self._facts["unknown"]),
+            0,
+            0,
+            self._facts["unknown_ids"],
+        )
 
     def derived(self, name: str, build: Callable[[ArrayWriter], dict[str, Any]]) -> ArrayFolder:
         folder = self._folder / "derived" / name
@@ -78,9 +84,9 @@ class Index:
         counts = np.zeros(self._vocabulary.size, np.int64)
         qualifiers: Sequence[str] = ()
         unknown: Counter[str] = Counter()
-        headings = usable = 0
+        headings = usable = unknown_ids = 0
         narrow = np.min_scalar_type(code_count(self._vocabulary.size))
-        parts = _shard_by_shard(self._shards, starts, entries)
+        parts = _shard_by_shard(self._shards, starts, entries, abstracts=False)
         for own, records in track(parts, "Indexing", len(self._shards)):
             corpus, mismatches = match(records, self._vocabulary, qualifiers)
             rows = np.flatnonzero(corpus.headings.sizes)
@@ -91,12 +97,14 @@ class Index:
             qualifiers = corpus.qualifiers
             counts += corpus.term_counts()
             unknown += mismatches.unknown
+            unknown_ids += mismatches.unknown_ids
             headings, usable = headings + mismatches.total, usable + len(rows)
         writer.append("counts", counts)
         return {
             "starts": starts.tolist(),
             "qualifiers": qualifiers,
             "unknown": unknown,
+            "unknown_ids": unknown_ids,
             "headings": headings,
             "without_headings": len(entries) - usable,
         }
@@ -109,18 +117,21 @@ def remove_indexes_except(kept: Iterable[Index]) -> None:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def current_records(shards: Sequence[Path]) -> Iterator[Records]:
+def current_records(shards: Sequence[Path], abstracts: bool) -> Iterator[Records]:
     """Of each shard, the records that no later one replaces or deletes."""
     starts, entries, _ = _current_entries(shards)
-    return (records for _, records in _shard_by_shard(shards, starts, entries))
+    return (records for _, records in _shard_by_shard(shards, starts, entries, abstracts))
 
 
 def _shard_by_shard(
-    shards: Sequence[Path], starts: Ints, entries: Ints
+    shards: Sequence[Path], starts: Ints, entries: Ints, abstracts: bool
 ) -> Iterator[tuple[slice, Records]]:
     for number, path in enumerate(shards):
         own = slice(*np.searchsorted(entries, starts[number : number + 2]))
-        yield own, Records(read_frame(path)[entries[own] - starts[number]])
+        yield (
+            own,
+            Records(read_stored_records(path, abstracts).frame[entries[own] - starts[number]]),
+        )
 
 
 def _current_entries(shards: Sequence[Path]) -> tuple[Ints, Ints, Ints]:

@@ -1,39 +1,33 @@
 """The local library: Parquet shards of records, and a manifest that lists them oldest first.
 
 A shard counts only once the manifest names it, and the manifest is replaced in one step, so
-a killed process or a full disk leaves the library as it was.
+a killed process or a full disk leaves the library as it was. Shards of format version 1 are
+read as they are. A copy is completed from the earlier ones when it is added, not when it is read.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
 from uuid import uuid4
 
-import numpy as np
 import polars as pl
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.files import UNFINISHED, writing_to
-from meshrel_cli.model.records import PMID, SCHEMA, Records, current
+from meshrel_cli.model.copies import ALIASES, Merger, aliases_of, merge_copies, with_text_from
+from meshrel_cli.model.records import HAS_HEADINGS, IS_PMID, Record, Records
 from meshrel_cli.sources.store.home import (
+    FORMAT_VERSION,
     home,
     locked,
-    read_frame,
     read_manifest,
+    read_stored_records,
     reading_stored,
     write_frame,
     write_manifest,
 )
+from meshrel_cli.sources.store.shards import Shard, Shards, keys_of
 
-_FULL_SHARD = 20_000
-
-
-class Shard(NamedTuple):
-    file: str
-    rows: int
-    lowest: int  # the range of its PMIDs, in which any other id counts as 0
-    highest: int
-    source: str | None  # what identifies an imported file, or None for PubMed's answers
+_FULL_SHARD = 20_000  # of PubMed's answers. Until then, each look-up rewrites the last one.
 
 
 class Library:
@@ -50,63 +44,116 @@ class Library:
     def path(self, shard: Shard) -> Path:
         return self.folder / shard.file
 
-    def find(self, ids: Sequence[str]) -> Records:
+    def find(self, ids: Sequence[str], abstracts: bool = False) -> Records:
         """The entry for each id that has one. It may say that PubMed has no such record."""
+        return self._reading(lambda shards: shards.find(ids, abstracts))
+
+    def look_up(self, wanted: pl.DataFrame, abstracts: bool) -> Records:
+        """By the column `id`, and where that is no PMID, also by `doi` and `pmcid`."""
+
+        def read(shards: Shards) -> Records:
+            by_id = shards.find(wanted["id"], abstracts)
+            # An id that was merged into another has left its DOI behind, to be followed.
+            has_moved = pl.col("deleted") & pl.col("headings").is_null()
+            by_id = by_id.having(deleted=pl.col("deleted") & ~has_moved)
+            aliases = (aliases_of(frame.filter(~IS_PMID)) for frame in (wanted, by_id.frame))
+            return Records.merge([shards.with_aliases(pl.concat(aliases), abstracts), by_id])
+
+        return self._reading(read)
+
+    def awaiting_text(self, ids: Sequence[str]) -> list[str]:
+        """Those stored in format version 1, and not asked of PubMed since."""
+
+        def read(shards: Shards) -> Records:
+            old = shards._replace(each=[s for s in shards.each if s.format == 1])
+            asked = shards._replace(each=[s for s in shards.each if s.format > 1 and not s.source])
+            rest = set(ids) - set(asked.find(ids, abstracts=False).ids)
+            return old.find(sorted(rest), abstracts=False).existing()
+
+        return self._reading(read).ids
+
+    def add_file(self, records: Records, source: str, abstracts: bool = True) -> int:
+        """Gives how many were copies of earlier records.
+
+        A file that was imported without its text keeps its place, so later updates still hold.
+        """
+        with locked("library"), writing_to(self.folder):
+            shards = self.shards()
+            if any(shard.source == source and shard.has_all(abstracts) for shard in shards):
+                return 0
+            place = next((i for i, s in enumerate(shards) if s.source == source), len(shards))
+            kept = shards[:place]
+            merger = merge_copies([Shards(self.folder, kept).copies_of(records), records])
+            kept.append(self._write(_entries(merger, records), source, abstracts, merger.merged))
+            for later in shards[place + 1 :]:
+                if later.completed:  # from records that have only now got their text
+                    stored = read_stored_records(self.path(later), abstracts=True)
+                    stored = with_text_from(stored, Shards(self.folder, kept).copies_of(stored))
+                    later = self._write(stored, later.source, later.abstracts, later.completed)
+                kept.append(later)
+            self._commit(kept)
+            return merger.merged
+
+    def add_answers(self, answers: Records) -> None:
+        """PubMed's are current whatever their version, but change no record that has headings."""
+        with locked("library"), writing_to(self.folder):
+            shards = self.shards()
+            old = Shards(self.folder, shards).copies_of(answers).having(version=None)
+            # That PubMed lacks a record is no reason to lose the user's own.
+            is_old = pl.col("id").is_in(old.frame["id"].implode())
+            answers = answers.having(version=None, deleted=pl.col("deleted") & ~is_old)
+            is_indexed = HAS_HEADINGS & pl.col("stand_in").is_null()
+            merger = merge_copies([old.where(~is_indexed), answers, old.where(is_indexed)])
+            records, completed = _entries(merger, answers), merger.merged
+            last = shards[-1] if shards else None
+            if last and not last.source and last.format > 1 and last.rows < _FULL_SHARD:
+                earlier = read_stored_records(self.path(shards.pop()), abstracts=True)
+                records, completed = Records.merge([earlier, records]), completed + last.completed
+            self._commit([*shards, self._write(records, None, True, completed)])
+
+    def _reading(self, read: Callable[[Shards], Records]) -> Records:
         while True:
             shards = self.shards()
             try:
-                return self._find(ids, shards)
+                return read(Shards(self.folder, shards))
             except DataError:
                 if shards == self.shards():  # else another process has just replaced a shard
                     raise
 
-    def add(self, records: Records, source: str | None = None) -> None:
-        with locked("library"), writing_to(self.folder):
-            self.folder.mkdir(parents=True, exist_ok=True)
-            shards = self.shards()
-            if source is None:
-                # PubMed's answer is the current one, whatever its version number.
-                records = Records(records.frame.with_columns(version=pl.lit(None, pl.Int16)))
-                if shards and shards[-1].source is None and shards[-1].rows < _FULL_SHARD:
-                    records = Records.merge([Records(read_frame(self.path(shards.pop()))), records])
-            elif any(shard.source == source for shard in shards):
-                return
-            keys = _keys(records.frame)
-            shard = Shard(
-                f"{uuid4().hex}.parquet", len(records), int(keys[0]), int(keys[-1]), source
-            )
-            self._commit(shards, shard, records)
-
-    def _commit(self, kept: list[Shard], shard: Shard, records: Records) -> None:
+    def _write(
+        self, records: Records, source: str | None, abstracts: bool, completed: int
+    ) -> Shard:
         if not self._manifest.exists():
             if any(self.folder.glob("*.parquet")):
                 raise DataError(
                     f"{self._manifest} is missing. Move {self.folder} away to start anew."
                 )
+            self.folder.mkdir(parents=True, exist_ok=True)
             write_manifest(self._manifest, {"shards": []})
+        lowest, highest = keys_of(records.frame["id"])[[0, -1]].tolist()
+        facts = len(records), lowest, highest, source, FORMAT_VERSION, abstracts, completed
+        shard = Shard(f"{uuid4().hex}.parquet", *facts)
         write_frame(self.path(shard), records.frame)
-        write_manifest(self._manifest, {"shards": [each._asdict() for each in (*kept, shard)]})
-        listed = {each.file for each in (*kept, shard)}
+        return shard
+
+    def _commit(self, shards: list[Shard]) -> None:
+        write_manifest(self._manifest, {"shards": [shard._asdict() for shard in shards]})
+        listed = {shard.file for shard in shards}
         for path in (*self.folder.glob("*.parquet"), *self.folder.glob(f".*{UNFINISHED}")):
             if path.name not in listed:
                 path.unlink()
 
-    def _find(self, ids: Sequence[str], shards: list[Shard]) -> Records:
-        wanted = pl.Series("id", ids, pl.String)
-        keys = _keys(wanted.to_frame())
-        paths = [
-            self.path(shard)
-            for shard in shards
-            if np.searchsorted(keys, shard.lowest) < np.searchsorted(keys, shard.highest, "right")
-        ]
-        if not paths:
-            return Records(SCHEMA.to_frame())
-        with reading_stored(self._manifest):
-            entries = pl.scan_parquet(paths, glob=False).filter(
-                pl.col("id").is_in(wanted.implode())
-            )
-            return Records(current(entries.collect()))
 
-
-def _keys(frame: pl.DataFrame) -> np.ndarray:
-    return frame.select(PMID.fill_null(0).sort()).to_series().to_numpy()
+def _entries(merger: Merger, new: Records) -> Records:
+    """The new records as completed, and for each id that has gone, a deletion that says where."""
+    moves = merger.new_ids
+    records = merger.records.among([*new.ids, *moves.values()])
+    targets = {
+        id_: aliases
+        for id_, *aliases in records.among([*moves.values()]).frame.select("id", *ALIASES).rows()
+    }
+    gone = Records.collect(
+        Record(old, None, deleted=True, doi=targets[id_][0], pmcid=targets[id_][1])
+        for old, id_ in moves.items()
+    )
+    return Records(pl.concat([records.frame, gone.frame]))

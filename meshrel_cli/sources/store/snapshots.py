@@ -1,4 +1,4 @@
-"""Downloads, each a dated folder that appears whole or not at all and then never changes."""
+"""Downloads, each a dated folder that appears whole or not at all. Its headings never change."""
 
 import shutil
 from collections.abc import Callable, Iterable, Mapping
@@ -12,11 +12,14 @@ import polars as pl
 from meshrel_cli.errors import DataError
 from meshrel_cli.files import writing_to
 from meshrel_cli.messages import log
+from meshrel_cli.model.copies import with_text_from
+from meshrel_cli.model.records import Records
 from meshrel_cli.sources.store.home import (
     home,
     locked,
     read_frame,
     read_manifest,
+    read_stored_records,
     write_frame,
     write_manifest,
 )
@@ -43,6 +46,22 @@ class Snapshot:
     def frame(self, name: str) -> pl.DataFrame:
         return read_frame(self.folder / f"{name}.parquet")
 
+    def records(self, abstracts: bool) -> Records:
+        return read_stored_records(self.folder / "records.parquet", abstracts)
+
+    def add_text(self, fetch: Callable[[list[str], Path], Records]) -> None:
+        """Bring one of format version 1 up to date. Its headings stay as they are."""
+        work = self.folder.with_name(f"{self.name}.partial")
+        with locked(self.name), writing_to(self.folder):
+            facts = self.facts()
+            if facts["format"] == 1:
+                work.mkdir(exist_ok=True)
+                records = self.records(abstracts=True)
+                records = with_text_from(records, fetch(records.ids, work))
+                write_frame(self.folder / "records.parquet", records.frame)
+                write_manifest(self.folder / "manifest.json", {**facts, "text_added": _today()})
+            shutil.rmtree(work, ignore_errors=True)
+
     def create(self, fetch: Callable[[Path], Content]) -> None:
         """`fetch` gets a work folder that outlives a failed run, so that it can resume."""
         work = self.folder.with_name(f"{self.name}.partial")
@@ -59,12 +78,15 @@ class Snapshot:
                 frames, facts = fetch(work)
                 for name, frame in frames.items():
                     write_frame(finished / f"{name}.parquet", frame)
-                today = datetime.now(UTC).date().isoformat()
-                write_manifest(finished / "manifest.json", {"downloaded": today, **facts})
+                write_manifest(finished / "manifest.json", {"downloaded": _today(), **facts})
                 shutil.rmtree(self.folder, ignore_errors=True)  # what is left of a deleted one
                 finished.rename(self.folder)
                 log.info(f"{self.name} is ready in {self.folder}.")
             shutil.rmtree(work, ignore_errors=True)
+
+
+def _today() -> str:
+    return datetime.now(UTC).date().isoformat()
 
 
 def require_downloads(names: Iterable[str]) -> None:

@@ -1,6 +1,7 @@
 """The parameters that several measures share."""
 
 from meshrel_cli.measures.parameter import Parameter, Settings
+from meshrel_cli.model.needs import HEADINGS, Needs
 from meshrel_cli.terms import ancestry
 from meshrel_cli.terms.matrix import TermMatrix
 from meshrel_cli.terms.space import GRAPHS, TermSpace
@@ -32,6 +33,15 @@ def major_weight(default: float, *words: str) -> Parameter:
 def decay(default: float, *words: str) -> Parameter:
     meaning = "term similarity is exp(−distance / lambda)"
     return Parameter("lambda", default, meaning, words, numeric=True, only_with=_BY_PATH)
+
+
+def needs_of(settings: Settings) -> Needs:
+    by_ic = settings.get("graph") == "delta_ic" or settings.get("similarity") in ("lin", "resnik")
+    return Needs(
+        (HEADINGS,),
+        reads_major_flags=settings["w"] != 1,
+        reads_frequencies=by_ic or settings.get("ic", False),
+    )
 
 
 def term_similarity(space: TermSpace, settings: Settings) -> TermMatrix:

@@ -1,0 +1,67 @@
+"""Opening what a user names: a file, or each of the files in a zip archive."""
+
+import re
+import zipfile
+from typing import IO
+
+from meshrel_cli.formats.input_file import InputFile, PathLike
+from meshrel_cli.formats.spreadsheets import as_text, is_zip, opened_zip
+from meshrel_cli.messages import listed
+
+_OFFICE_DOCUMENT = re.compile(r"xl/.*|\[Content_Types\]\.xml|mimetype")
+_CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.|Thumbs\.db$|desktop\.ini$)|/$")
+
+
+class _Member(InputFile):
+    """Unpacked as it is read, so the limits on lines and documents hold for it too."""
+
+    def __init__(self, name: str, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
+        super().__init__(f"{name}/{entry.filename}", b"")
+        self._archive = archive
+        self._entry = entry
+
+    @property
+    def size(self) -> int:
+        return self._entry.file_size
+
+    def _raw(self) -> IO[bytes]:
+        try:
+            return self._archive.open(self._entry)
+        except (RuntimeError, zipfile.BadZipFile) as error:
+            raise self.error(
+                "it is encrypted, damaged or oddly packed. Unpack it first."
+            ) from error
+
+
+def open_files(location: PathLike) -> list[InputFile]:
+    """As text, and those of an archive in the order of their names."""
+    return [as_text(file) for file in unpacked(InputFile.at(location))]
+
+
+def open_file(location: PathLike) -> InputFile:
+    return as_text(only_file(InputFile.at(location)))
+
+
+def only_file(file: InputFile) -> InputFile:
+    first, *others = unpacked(file)
+    if others:
+        names = listed([each.name.removeprefix(f"{file.name}/") for each in (first, *others)], 5)
+        raise file.error(f"the archive has several files ({names}). Unpack the one that is meant.")
+    return first
+
+
+def unpacked(file: InputFile) -> list[InputFile]:
+    if not is_zip(file):
+        return [file]
+    archive = opened_zip(file)
+    if any(map(_OFFICE_DOCUMENT.fullmatch, archive.namelist())):
+        return [file]
+    entries = [e for e in archive.infolist() if not _CLUTTER.search(e.filename.removeprefix("./"))]
+    if not entries:
+        raise file.error("the archive is empty.")
+    return [_Member(file.name, archive, entry) for entry in sorted(entries, key=_natural_order)]
+
+
+def _natural_order(entry: zipfile.ZipInfo) -> str:
+    """Export 2 comes before export 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), entry.filename)

@@ -1,0 +1,75 @@
+"""Keywords as reference managers and databases export them, among which are the headings."""
+
+import re
+from collections.abc import Iterable
+
+from meshrel_cli.formats.headings import OVID_CODES, parse_heading, parse_qualifiers
+from meshrel_cli.model.records import Heading
+
+_OVID_QUALIFIERS = re.compile(rf"/?{OVID_CODES}[^/]*\]", re.I)
+_BRACKETS = re.compile(rf"/\s*{OVID_CODES}|^[^/]{{4,}} \[.*\]$")
+# Check tags that MeSH allows no qualifier on.
+_UNQUALIFIED = "humans", "animals", "male", "female", "adult", "middle aged", "young adult"
+_EMTREE_TAGS = {"human", "nonhuman", "article", "controlled study", "priority journal"}
+_ANY_MESH_SUBJECT = {"Humans", "Animals"}
+
+
+def split_keywords(texts: Iterable[str]) -> list[str]:
+    lines = (re.split(r"[;\r\n]", text.replace("&amp;", "&")) for text in texts)
+    return [keyword.strip() for parts in lines for keyword in parts if keyword.strip()]
+
+
+def look_like_emtree(keywords: list[str]) -> bool:
+    """Emtree is in lower case, and has check tags that MeSH spells otherwise or lacks."""
+    names = [keyword.strip("*/") for keyword in keywords]
+    mostly_lower = 2 * sum(name[:1].islower() for name in names) > len(names)
+    is_coded = any(name[:1].islower() and re.search(f"/{OVID_CODES}", name) for name in names)
+    return (
+        mostly_lower
+        and (is_coded or bool(_EMTREE_TAGS & {*names}))
+        and not _ANY_MESH_SUBJECT & {*names}
+    )
+
+
+def emtree_headings(keywords: list[str]) -> list[Heading]:
+    """Each is a term of its own. A subheading's bare code cannot be trusted, so it is dropped."""
+    bare = (re.sub(r"(?<=\w{3})/\s*[a-z]{2}(, ?[a-z]{2})*$", "", keyword) for keyword in keywords)
+    return list(map(parse_heading, _joined(list(bare), bare_qualifiers=False)))
+
+
+def mesh_headings(keywords: list[str], bare_qualifiers: bool = True) -> list[Heading]:
+    """With `bare_qualifiers`, as EndNote saves PubMed's records, one may have a line to itself."""
+    bare_qualifiers &= not any(map(_BRACKETS.search, keywords))  # those styles never do that
+    return list(map(parse_heading, _joined(keywords, bare_qualifiers)))
+
+
+def _joined(keywords: list[str], bare_qualifiers: bool) -> list[str]:
+    texts: list[str] = []
+    for keyword in keywords:
+        previous = texts[-1] if texts else ""
+        _, slash, last_qualifier = previous.rpartition("/")
+        is_wrapped = slash and keyword.islower() and parse_qualifiers(f"{last_qualifier} {keyword}")
+        if (
+            previous.count("[") > previous.count("]") and keyword.count("]") > keyword.count("[")
+        ) or (is_wrapped and bare_qualifiers):
+            texts[-1] += f" {keyword}"
+        elif previous and (
+            _OVID_QUALIFIERS.fullmatch(keyword)
+            or (_takes_qualifiers(previous) and _only_qualifiers(keyword, bare_qualifiers))
+        ):
+            texts[-1] = f"{previous.rstrip('/')}/{keyword.lstrip('/')}"
+        else:
+            texts.append(keyword)
+    return texts
+
+
+def _takes_qualifiers(keyword: str) -> bool:
+    return keyword != keyword.lower() and keyword.lower() not in _UNQUALIFIED
+
+
+def _only_qualifiers(keyword: str, bare_qualifiers: bool) -> bool:
+    """`mortality` is a qualifier and `Mortality` a descriptor."""
+    is_bare = bare_qualifiers and keyword.islower() and len(keyword.strip("*")) > 2
+    return (keyword.startswith("/") or is_bare) and all(
+        map(parse_qualifiers, keyword.strip("/").split("/"))
+    )

@@ -1,0 +1,67 @@
+"""BibTeX and BibLaTeX. They have no MeSH, so headings are looked up."""
+
+import logging
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.limits import DOCUMENT_LENGTH
+from meshrel_cli.formats.publications.citation import Citation
+from meshrel_cli.model.records import Record
+
+# What they would log is raised as an error here.
+logging.getLogger("bibtexparser").addHandler(logging.NullHandler())
+logging.getLogger("pylatexenc").addHandler(logging.NullHandler())
+
+
+def recognises(file: InputFile, conventions: Conventions) -> bool:
+    return re.search(r"(?m)^\s*@\w+\s*[{(][^,\n]*,\s*[\w-]+\s*=", file.opening) is not None
+
+
+def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
+    from bibtexparser.entrypoint import parse_string
+    from bibtexparser.model import Entry, ParsingFailedBlock
+
+    file.read(DOCUMENT_LENGTH, "Split it.")
+    for block in parse_string("\n".join(line for _, line in file.lines())).blocks:
+        line, entry = (block.start_line or 0) + 1, block
+        if isinstance(block, ParsingFailedBlock):  # a repeated key or field does no harm
+            if block.ignore_error_block is None:
+                raise file.error("this entry is cut off or damaged. Export it again.", line)
+            entry = block.ignore_error_block
+        if isinstance(entry, Entry):
+            yield _citation(entry).record(f"{file.name}:{line}", conventions)
+
+
+def _citation(entry: Any) -> Citation:
+    # The parser leaves the quotes on in an entry whose key is repeated.
+    fields = {f.key.lower(): re.sub(r'(?s)^"(.*)"$', r"\1", str(f.value)) for f in entry.fields}
+
+    def raw(*names: str) -> list[str]:
+        return [re.sub(r'[\\{}"]', "", fields[name]) for name in names if name in fields]
+
+    def text(*names: str) -> list[str]:
+        return [_without_latex(fields[name]) for name in names if name in fields]
+
+    is_pubmed = "pubmed" in map(str.lower, raw("eprinttype", "archiveprefix"))
+    return Citation(
+        pmid=raw("pmid", "pubmed_id", "pubmed-id", "pubmed") + raw("eprint") * is_pubmed,
+        notes=raw("pmcid", "pmc", "note"),
+        links=raw("url"),
+        doi=raw("doi"),
+        title=text("title"),
+        abstract=text("abstract"),
+        journal=text("journal", "journaltitle", "booktitle"),
+        date=raw("year", "date"),
+    )
+
+
+def _without_latex(text: str) -> str:
+    if "\\" not in text:
+        return re.sub("[{}]", "", text)
+    from pylatexenc.latex2text import LatexNodes2Text
+
+    # Exports leave these bare, and LaTeX would take the rest of the line for a comment.
+    return str(LatexNodes2Text().latex_to_text(re.sub(r"(?<!\\)[%&#]", r"\\\g<0>", text)))

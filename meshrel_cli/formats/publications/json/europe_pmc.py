@@ -1,0 +1,45 @@
+"""A result of Europe PMC's search. Only `resultType=core` has headings and abstracts."""
+
+import html
+import re
+from typing import Any
+
+from meshrel_cli.formats.headings import year_in
+from meshrel_cli.formats.ids import as_pmcid, as_pmid, doi_in
+from meshrel_cli.formats.publications.json.values import as_text, is_true
+from meshrel_cli.formats.qualifiers import qualifier_name
+from meshrel_cli.model.records import Heading, Record
+
+
+def record(result: dict[str, Any]) -> Record:
+    journal = (result.get("journalInfo") or {}).get("journal") or {}
+    doi, pmcid = doi_in(as_text(result.get("doi"))), as_pmcid(as_text(result.get("pmcid")))
+    pmid = as_pmid(str(result["id"] if result["source"] == "MED" else result.get("pmid")))
+    own_id = f"{result['source']}:{result['id']}"  # some sources number their records too
+    rows = (result.get("meshHeadingList") or {}).get("meshHeading", [])
+    return Record(
+        id=pmid or doi or pmcid or own_id,
+        headings=list(map(_heading, rows)) or None,
+        title=_without_markup(result.get("title")),
+        journal=as_text(journal.get("medlineAbbreviation") or result.get("journalTitle")),
+        year=year_in(str(result.get("pubYear"))),
+        abstract=_without_markup(result.get("abstractText")),
+        doi=doi,
+        pmcid=pmcid,
+    )
+
+
+def _heading(row: dict[str, Any]) -> Heading:
+    qualifiers = (row.get("meshQualifierList") or {}).get("meshQualifier", [])
+    return Heading(
+        row["descriptorName"].strip(),
+        major=any(is_true(part.get("majorTopic_YN")) for part in (row, *qualifiers)),
+        qualifiers="|".join(qualifier_name(part["qualifierName"]) for part in qualifiers),
+    )
+
+
+def _without_markup(value: object) -> str | None:
+    """Only the tags that Europe PMC uses, since the text also has bare signs such as p<0.05."""
+    text = re.sub(r"</(h4|title)>", ": ", html.unescape(str(value or "")))
+    text = re.sub(r"</?(h4|title|p|br|sec)/?>", " ", text)
+    return as_text(re.sub(r"</?(i|b|u|em|strong|sub|sup|italic|bold)>", "", text))

@@ -1,0 +1,12 @@
+"""Values in JSON, which may be of any type."""
+
+from meshrel_cli.formats.headings import plain_text
+
+
+def as_text(value: object) -> str | None:
+    # JSON can hold half of a surrogate pair, which no other format can.
+    return plain_text(str(value).encode(errors="replace").decode()) if value else None
+
+
+def is_true(value: object) -> bool:
+    return str(value).lower() in ("true", "1", "y", "yes")

@@ -1,0 +1,1 @@
+"""Ids without records."""

@@ -1,0 +1,82 @@
+"""Ids without records: a list as people type or paste it, or a table's column of ids."""
+
+import re
+from collections.abc import Iterator
+
+from meshrel_cli.formats.ids import (
+    DOI_COLUMNS,
+    ID_COLUMNS,
+    MISSING,
+    PMCID_COLUMNS,
+    PMID_COLUMNS,
+    Conventions,
+)
+from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.publications.lists import pubmed_summary, typed_list
+from meshrel_cli.formats.table import Table, column_key, find_table
+from meshrel_cli.formats.xml import root_tag
+from meshrel_cli.messages import log
+
+_OTHER_IDS = *DOI_COLUMNS, *PMCID_COLUMNS
+_STANDARD_COLUMNS = *PMID_COLUMNS, *_OTHER_IDS
+
+
+def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
+    """A row with no PMID, DOI or PMC id gets the id `file:line`, to be reported as not found."""
+    if tag := root_tag(file):
+        raise file.error(f"this XML (<{tag}>) does not hold PubMed records.")
+    if conventions.mesh and pubmed_summary.recognises(file):
+        return pubmed_summary.read(file)
+    columns = _STANDARD_COLUMNS if conventions.mesh else ID_COLUMNS
+    table = find_table(file, lambda header: _is_header(header, columns))
+    if table and (table.delimiter != " " or _rows_fit(table)):
+        return _column(table, table.choose(columns, alike=_OTHER_IDS), conventions)
+    if (
+        table := find_table(file, lambda header: _is_header(header, ID_COLUMNS))
+    ) and table.delimiter != " ":
+        if conventions.any_id:
+            return _column(table, table.choose(ID_COLUMNS), conventions)
+        raise file.error(
+            "no column is named PMID or DOI, and none holds headings or text.", table.header_line
+        )
+    return typed_list.read(file, conventions) if conventions.mesh else _one_per_line(file)
+
+
+def _is_header(header: list[str], id_columns: tuple[str, ...]) -> bool:
+    return bool(set(header) & set(id_columns)) and not any(
+        re.fullmatch(r"(pmid)?\d+|dtype.*", title) for title in header
+    )
+
+
+def _rows_fit(table: Table) -> bool:
+    """Tell a header divided by spaces from a title such as "My PMIDs"."""
+    rows = table.file.opening.split("\n")[table.header_line :]
+    first = next((row.split() for row in rows if row.strip()), [])
+    return len(first) == len(table.columns) and not all(
+        map(typed_list.LOOKS_LIKE_AN_ID.search, first)
+    )
+
+
+def _column(table: Table, column: int, conventions: Conventions) -> Iterator[str]:
+    file = table.file
+    if {"major", "qualifiers"} & set(table.columns):
+        raise file.error("name the column of headings 'descriptor'.", table.header_line)
+    log.info(f"{file.name} has no column of headings, so its ids are looked up.")
+    fallbacks = [place for place, name in enumerate(table.columns) if name in _OTHER_IDS]
+    for line, cells in table.rows([column]):
+        place = next((p for p in (column, *fallbacks) if cells[p].lower() not in MISSING), None)
+        if place is None:
+            yield f"{file.name}:{line}"
+        elif table.columns[place] in _OTHER_IDS and cells[place].isdigit():
+            raise file.error(
+                f"{cells[place]} is no DOI or PMC id. Write PMC in front of one.", line
+            )
+        else:
+            yield conventions.reference(cells[place], file, line)
+
+
+def _one_per_line(file: InputFile) -> Iterator[str]:
+    lines = (line.strip() for _, line in file.lines())
+    for position, id_ in enumerate(line for line in lines if line and not line.startswith("#")):
+        if position or column_key(id_) not in ID_COLUMNS:
+            yield id_

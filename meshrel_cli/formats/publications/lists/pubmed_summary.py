@@ -1,0 +1,35 @@
+"""PubMed's "Summary (text)" and "Abstract (text)": numbered citations, each ending in its PMID."""
+
+import re
+from collections.abc import Iterator
+
+from meshrel_cli.formats.input_file import InputFile
+
+_NUMBERED = re.compile(r"\s*(\d{1,5})[:.] +(?!PMID|https?:|doi)[^\d\s]\S*\s+\S+\s+\S", re.I)
+_PMID = re.compile(r"\bPMID:\s*([1-9]\d{0,8})\b", re.I)
+
+
+def recognises(file: InputFile) -> bool:
+    return bool(_NUMBERED.match(file.opening) and _PMID.search(file.opening))
+
+
+def read(file: InputFile) -> Iterator[str]:
+    for line, text in _citations(file):
+        # The last, as a comment or an erratum is cited with its own PMID before that.
+        if not (pmids := _PMID.findall(text)):
+            raise file.error("this citation has no PMID. The file may be cut off.", line)
+        yield pmids[-1]
+
+
+def _citations(file: InputFile) -> Iterator[tuple[int, str]]:
+    """An abstract may have a numbered list, but only a citation follows a PMID or a blank line."""
+    start, place, text, after_blank = 0, 0, "", False
+    for number, line in file.lines():
+        if numbered := re.match(r"\s*(\d{1,5})([:.]) +\S", line):
+            is_next = after_blank and numbered[2] == ":" and int(numbered[1]) == place + 1
+            if not start or is_next or _PMID.search(text[-80:]):
+                if start:
+                    yield start, text
+                start, place, text = number, int(numbered[1]), ""
+        text, after_blank = f"{text} {line.strip()}".rstrip(), not line.strip()
+    yield start, text

@@ -1,0 +1,1 @@
+"""Exports of tagged fields, one record after another."""

@@ -1,0 +1,77 @@
+"""RIS, from reference managers and databases. Its headings are keywords."""
+
+import re
+from collections.abc import Iterator
+
+from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.publications.citation import Citation
+from meshrel_cli.formats.publications.tagged.syntax import Fields, Syntax, plain_lines
+from meshrel_cli.messages import quoted
+from meshrel_cli.model.records import Record
+
+_FIELD = re.compile(r"\s*([A-Z][A-Z0-9])\s{1,3}-(?:\s+(.*)|$)", re.I)
+_NOTE_TAGS = "ID", "N1", "M1", "M2", *(f"{kind}{n}" for kind in "CU" for n in range(1, 9))
+_NEVER_KEYWORDS = "TY", "KW", "ER", "AN", "DO", "UR", "PY", "TI"
+_SHORTEST_OVID_PMID = 6  # digits. A shorter ID is the reference manager's own number.
+
+
+def _lines(file: InputFile) -> Iterator[tuple[int, str]]:
+    """A keyword such as "IL - 6" is told from a tag by its single space, and made no tag."""
+    tag, is_tight = "", False
+    for number, line in plain_lines(file):
+        if field := _FIELD.match(line):
+            found, one_space = field[1].upper(), not line[field.end(1) + 1].isspace()
+            if tag == "KW" and one_space and not is_tight and found not in _NEVER_KEYWORDS:
+                line = f";{line}"
+            else:
+                tag, is_tight = found, one_space if found == "TY" else is_tight
+        yield number, line
+
+
+def _problem(line: str, tag: str | None, last: str, fields: Fields) -> str | None:
+    if tag is None and re.match(r"\s*KW\s[\s-]", line):
+        return f"{quoted(line.strip())} should start with 'KW  - '."
+    # Ovid puts its search history between the records, as a note.
+    if tag and tag != "TY" and not fields and (tag not in _NOTE_TAGS or tag == "ID"):
+        return f"a record starts with {tag}, not TY. It is damaged."
+    return None
+
+
+_SYNTAX = Syntax(
+    _FIELD, re.compile(r"(?i)\s*TY\s{1,3}-(\s|$)"), closing="ER", problem=_problem, lines=_lines
+)
+
+
+def recognises(file: InputFile, conventions: Conventions) -> bool:
+    return re.search(r"(?im)^\s*TY\s{1,3}[-–—] ", file.opening) is not None
+
+
+def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
+    for line, fields in _SYNTAX.records(file):
+        yield citation_of(fields).record(f"{file.name}:{line}", conventions)
+
+
+def citation_of(fields: Fields) -> Citation:
+    origin, links = fields.of("DB", "DP"), fields.of("UR", "L1", "L2", "L4", "LK")
+    where = " ".join(origin + links).lower()
+    # Each of these databases puts the PMID in a field that others use for something else.
+    pmids = fields.of("PM")
+    pmids += fields.of("C2") if "scopus" in where else []
+    pmids += fields.of("C5") if "embase" in where and "ovid" not in where else []
+    ovids = [id_ for id_ in fields.of("ID") if len(id_) >= _SHORTEST_OVID_PMID]
+    is_ovid_medline = re.search("ovid.*medline|medline.*ovid", " ".join(origin).lower())
+    return Citation(
+        pmid=pmids,
+        accession=fields.of("AN") + (ovids if is_ovid_medline else []),
+        notes=fields.of(*_NOTE_TAGS),
+        links=links,
+        origin=origin,
+        doi=fields.of("DO", "DI")
+        + [text for text in fields.of("L3", "M3") if "://" not in text or "doi.org/" in text],
+        title=[" ".join(fields.of(tag)) for tag in ("TI", "T1")],
+        abstract=[" ".join(fields.of(tag)) for tag in ("AB", "N2")],
+        journal=fields.of("J2", "JA", "JO", "T2", "JF"),
+        date=fields.of("PY", "Y1", "DA"),
+        keywords=fields.of("KW"),
+    )

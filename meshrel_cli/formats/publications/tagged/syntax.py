@@ -1,0 +1,67 @@
+"""The one syntax behind the tagged formats: a tag starts a field, and other lines continue it."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from meshrel_cli.formats.input_file import InputFile
+
+
+class Fields(dict[str, list[str]]):
+    """Each tag's values. The lines of a value are joined by line breaks."""
+
+    def of(self, *tags: str) -> list[str]:
+        return [value for tag in tags for value in self.get(tag, ()) if value]
+
+
+def _no_problem(line: str, tag: str | None, last: str, fields: Fields) -> str | None:
+    return None
+
+
+def plain_lines(file: InputFile) -> Iterator[tuple[int, str]]:
+    """Word processors turn the hyphen after a tag into a dash."""
+    for number, line in file.lines():
+        if line.strip():
+            yield number, line if line.isascii() else re.sub(r"^(\s*\w{2,4}\s*)[–—]", r"\1-", line)
+
+
+@dataclass(frozen=True)
+class Syntax:
+    field: re.Pattern[str]  # gives the tag and the value
+    opening: re.Pattern[str]  # a record's first line, which may be a field too
+    # Tags that no record has twice, so that a lost first line cannot glue two records together.
+    single: tuple[str, ...] = ()
+    closing: str | None = None  # the tag that ends each record
+    # From a line, its tag if it has one, the last tag, and the record so far.
+    problem: Callable[[str, str | None, str, Fields], str | None] = _no_problem
+    lines: Callable[[InputFile], Iterator[tuple[int, str]]] = plain_lines
+
+    def records(self, file: InputFile) -> Iterator[tuple[int, Fields]]:
+        """Each with the number of its first line."""
+        start, last, fields = 0, "", Fields()
+        for number, line in self.lines(file):
+            if self.opening.match(line):
+                if start and self.closing:
+                    raise file.error(
+                        f"this record has no {self.closing} line. It is damaged.", start
+                    )
+                if start:
+                    yield start, fields
+                start, last, fields = number, "", Fields()
+            field = self.field.match(line)
+            tag = field[1].upper() if field else None
+            if tag in self.single and (not start or tag in fields):
+                raise file.error("a record has lost its first line. Export it again.", number)
+            if problem := self.problem(line, tag, last, fields):
+                raise file.error(problem, number)
+            if start and tag and tag == self.closing:
+                yield start, fields
+                start, last, fields = 0, "", Fields()
+            elif start and field and tag:
+                fields.setdefault(last := tag, []).append((field[2] or "").strip())
+            elif start and last:
+                fields[last][-1] = f"{fields[last][-1]}\n{line.strip()}".lstrip()
+        if start and self.closing:
+            raise file.error(f"the file is cut off: this record has no {self.closing} line.", start)
+        if start:
+            yield start, fields

@@ -1,0 +1,31 @@
+"""The tagged text of Web of Science. It has no MeSH, so headings are looked up."""
+
+import re
+from collections.abc import Iterator
+
+from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.publications.citation import Citation
+from meshrel_cli.formats.publications.tagged.syntax import Syntax
+from meshrel_cli.model.records import Record
+
+_SYNTAX = Syntax(
+    re.compile(r"([A-Z][A-Z0-9])(?: (.*)|$)"), re.compile(r"PT \w"), ("TI", "UT"), "ER"
+)
+
+
+def recognises(file: InputFile, conventions: Conventions) -> bool:
+    return re.search(r"(?m)^PT \w[\w ]*\s*\n[A-Z][A-Z0-9] ", file.opening) is not None
+
+
+def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
+    for line, fields in _SYNTAX.records(file):
+        citation = Citation(
+            pmid=fields.of("PM"),
+            doi=fields.of("DI"),
+            title=fields.of("TI"),
+            abstract=fields.of("AB"),
+            journal=fields.of("SO"),
+            date=fields.of("PY", "EA"),
+        )
+        yield citation.record(next(iter(fields.of("UT")), f"{file.name}:{line}"), conventions)

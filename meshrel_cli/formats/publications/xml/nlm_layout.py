@@ -1,0 +1,198 @@
+"""A fast path for large PubMed XML files that are laid out exactly as NLM writes them.
+
+It cuts out the few fields that are needed, for thousands of records at once, and builds no tree.
+At anything unexpected it gives up, and `pubmed` reads the file instead.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+import polars as pl
+
+from meshrel_cli.errors import DataError
+from meshrel_cli.formats.headings import YEAR
+from meshrel_cli.formats.ids import Conventions, as_pmcid, doi_in
+from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.publications.xml import pubmed
+from meshrel_cli.formats.qualifiers import qualifier_name
+from meshrel_cli.model.records import SCHEMA, entries_of
+
+_CHUNK = 1 << 23
+_END = b"</PubmedArticle>"
+_PROLOGUE = re.compile(
+    rb'<\?xml version="1.0"( encoding="(?i:utf-8)")? ?\?>\s*'
+    rb"(<!DOCTYPE[^\[>]*>\s*)?<PubmedArticleSet>"
+)
+_START = (
+    r"^\s*<PubmedArticle>\s*<MedlineCitation[^>]*>\s*"
+    r'<PMID Version="([0-9]{1,4})">([1-9][0-9]{0,8})<'
+)
+_ATTRIBUTES = r'(?: [A-Za-z]+="[A-Za-z0-9]*")*'
+_HEADING = (
+    rf"^\s*<MeshHeading>\s*<DescriptorName{_ATTRIBUTES}>[^<]+</DescriptorName>"
+    rf"(?:\s*<QualifierName{_ATTRIBUTES}>[^<]+</QualifierName>)*\s*$"
+)
+_LOCATED_DOI = r'<ELocationID EIdType="doi"(?: ValidYN="Y")?>([^<]+)<'
+_PLAIN_DOI = r"^10\.[0-9]{4,9}/[!-$&-~]*[0-9A-Za-z]$"
+_ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
+
+
+class _Unexpected(Exception):
+    pass
+
+
+def read_entries(file: InputFile, abstracts: bool = True) -> pl.DataFrame | None:
+    try:
+        return pl.concat(_parts(file, abstracts))
+    except (_Unexpected, DataError, KeyError, ValueError, pl.exceptions.ComputeError):
+        return None
+
+
+def _parts(file: InputFile, abstracts: bool) -> Iterator[pl.DataFrame]:
+    prologue = _PROLOGUE.match(file.first_bytes)
+    _expect(prologue is not None)
+    assert prologue is not None
+    with file.binary() as stream:
+        stream.read(prologue.end())
+        rest = b""
+        while chunk := stream.read(_CHUNK):
+            *articles, rest = (rest + chunk).split(_END)
+            _expect(len(rest) < 4 * _CHUNK)
+            if articles:
+                yield _articles(pl.Series("xml", articles, pl.Binary).cast(pl.String), abstracts)
+    # What follows the last article: the deletions, and the end that shows the file to be whole.
+    yield entries_of(pubmed.read(InputFile(file.name, prologue[0] + rest), Conventions()))
+
+
+def _articles(texts: pl.Series, abstracts: bool) -> pl.DataFrame:
+    xml = pl.col("xml")
+    texts = texts.str.replace_all(r"(?s)<\?.*?\?>", "")  # processing instructions
+    fields = texts.to_frame().select(
+        start=xml.str.extract_groups(_START),
+        is_odd=xml.str.contains(r"<[!?]")
+        | (xml.str.count_matches("<PubmedArticle", literal=True) != 1),
+        title=_content("ArticleTitle"),
+        journal=_content("MedlineTA"),
+        date=_content("PubDate"),
+        headings=_content("MeshHeadingList"),
+        abstract=_between(xml, "<Abstract>", "</Abstract>")
+        if abstracts
+        else pl.lit(None, pl.String),
+        # Each reference has a list of ids too, and comes after the record's own.
+        ids=_between(
+            _between(xml, "<PubmedData>", "<ReferenceList"), "<ArticleIdList>", "</ArticleIdList>"
+        ),
+        has_list=xml.str.contains("<MeshHeadingList", literal=True),
+    )
+    version, id_ = fields["start"].struct.unnest()
+    _expect(not id_.has_nulls() and not fields["is_odd"].any())
+    _expect(fields["has_list"].equals(fields["headings"].is_not_null(), check_names=False))
+    doi = _unescaped(fields["ids"].str.extract('<ArticleId IdType="doi">([^<]+)<'))
+    lacking = doi.is_null().arg_true()
+    doi.scatter(lacking, _unescaped(texts[lacking].str.extract(_LOCATED_DOI)))
+    pmcid = fields["ids"].str.extract('<ArticleId IdType="pmc">([^<]+)<')
+    return pl.DataFrame(
+        {
+            "id": id_,
+            "headings": _headings(fields["headings"]),
+            "title": _plain(fields["title"]),
+            "journal": _plain(fields["journal"]),
+            "year": fields["date"].str.extract(YEAR.pattern, 0),
+            "version": version,
+            "deleted": False,
+            "abstract": _plain(_labelled(fields["abstract"])),
+            "doi": _standard(doi, _PLAIN_DOI, doi_in).str.to_lowercase(),
+            "pmcid": _standard(pmcid, r"^PMC[1-9][0-9]{0,8}$", as_pmcid),
+            "stand_in": None,
+        }
+    ).cast(dict(SCHEMA))  # type: ignore[arg-type]
+
+
+def _between(text: pl.Expr, start: str, end: str) -> pl.Expr:
+    """To the end of the text, if `end` does not come."""
+    return text.str.splitn(start, 2).struct[1].str.splitn(end, 2).struct[0]
+
+
+def _labelled(abstracts: pl.Series) -> pl.Series:
+    return (
+        abstracts.str.splitn("<CopyrightInformation", 2)
+        .struct[0]
+        .str.replace_all(f' Label="({pubmed.UNLABELLED})?"', "")
+        .str.replace_all(r'<AbstractText[^>]* Label="([^"]*)"[^>]*>', " ${1}: ")
+        .str.replace_all("</AbstractText>", " ", literal=True)
+    )
+
+
+def _standard(ids: pl.Series, plain: str, standardise: Callable[[str], str | None]) -> pl.Series:
+    """Only the few that are not plain go through Python."""
+    places = (~ids.str.contains(plain)).arg_true()
+    return ids.scatter(places, pl.Series(map(standardise, ids[places]), dtype=pl.String))
+
+
+def _content(tag: str) -> pl.Expr:
+    """What is inside the first such element. Splitting is far quicker than a capture group."""
+    after = pl.col("xml").str.splitn(f"<{tag}", 2).struct[1]
+    parts = after.str.splitn(f"</{tag}>", 2)
+    return pl.when(parts.struct[1].is_not_null()).then(parts.struct[0].str.splitn(">", 2).struct[1])
+
+
+def _headings(lists: pl.Series) -> pl.Series:
+    pieces = lists.fill_null("").str.split("</MeshHeading>")
+    _expect((pieces.list.last().str.strip_chars() == "").all())
+    rows = pieces.to_frame("xml").with_row_index("row").explode("xml")
+    rows = rows.filter(pl.col("row") == pl.col("row").shift(-1))  # all but that last piece
+
+    kinds = rows["xml"].unique()
+    _expect(kinds.str.contains(_HEADING).all())
+    descriptor, rest = kinds.str.splitn("</DescriptorName>", 2).struct.unnest()
+    name = _unescaped(descriptor.str.splitn(">", 3).struct[2])
+    spellings = rest.unique()
+    qualifiers = [_qualifiers(spelling) for spelling in spellings.to_list()]
+    headings = pl.DataFrame(
+        {
+            "descriptor": descriptor.str.extract(r' UI="([^"]+)"').fill_null(name),
+            "name": name,
+            "major": kinds.str.contains(r' MajorTopicYN="[Yy]"'),
+            "qualifiers": rest.replace_strict(spellings, qualifiers, return_dtype=pl.String),
+        }
+    ).select(xml=kinds, heading=pl.struct(pl.all()))
+    nested = rows.join(headings, on="xml", maintain_order="left").group_by("row").agg("heading")
+    everyone = pl.DataFrame({"row": pl.int_range(len(lists), dtype=pl.UInt32, eager=True)})
+    return everyone.join(nested, on="row", how="left", maintain_order="left")["heading"].fill_null(
+        []
+    )
+
+
+@lru_cache(maxsize=1 << 15)
+def _qualifiers(xml: str) -> str:
+    return "|".join(qualifier_name(_unescape(name)) for name in re.findall(r">([^<]+)</Qual", xml))
+
+
+def _plain(marked_up: pl.Series) -> pl.Series:
+    text = _unescaped(marked_up.str.replace_all("<[^>]*>", ""))
+    return text.str.replace_all(r"\s\s+|[^\S ]", " ").str.strip_chars().replace("", None)
+
+
+def _unescaped(texts: pl.Series) -> pl.Series:
+    places = texts.str.contains("&", literal=True).arg_true()
+    return (
+        texts.clone().scatter(places, [_unescape(text) for text in texts[places]])
+        if len(places)
+        else texts
+    )
+
+
+def _unescape(text: str) -> str:
+    def character(match: re.Match[str]) -> str:
+        name = match[1] or ""
+        if name.startswith("#"):
+            return chr(int(name[2:], 16) if name[1:2] == "x" else int(name[1:]))
+        return _ENTITIES[name]
+
+    return re.sub(r"&(?:(#?\w+);)?", character, text)
+
+
+def _expect(condition: bool) -> None:
+    if not condition:
+        raise _Unexpected

@@ -1,0 +1,110 @@
+"""Copies of one record complete each other: a later copy replaces only the parts that it has.
+
+Copies are matched by id, or else by DOI or PMC id. PubMed's own XML is different: a later
+version replaces an earlier one whole, and a deletion or an update file replaces every copy.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import polars as pl
+
+from meshrel_cli.model.records import HAS_HEADINGS, IS_PMID, SCHEMA, Records
+
+ALIASES = "doi", "pmcid"
+_PARTS = "title", "journal", "year", "version", "abstract", *ALIASES
+
+
+class Merger(NamedTuple):
+    records: Records
+    merged: int  # copies that are no longer records of their own
+    new_ids: dict[str, str]  # for the copies that had another id
+
+    def ids_for(self, ids: Iterable[str]) -> list[str]:
+        return [self.new_ids.get(id_, id_) for id_ in ids]
+
+    def after(self, *earlier: "Merger") -> "Merger":
+        """The same records, with the ids that earlier mergers changed leading to them too."""
+        moves = {old: id_ for merger in earlier for old, id_ in merger.new_ids.items()}
+        moves = dict(zip(moves, self.ids_for(moves.values()), strict=True))
+        return self._replace(new_ids=moves | self.new_ids)
+
+
+def merge_copies(parts: Iterable[Records]) -> Merger:
+    """A part may itself hold several copies of a record."""
+    frames = (part.frame.with_columns(whole=part.are_updates) for part in parts)
+    entries = pl.concat([SCHEMA.to_frame().with_columns(whole=False).clear(), *frames])
+    new_ids = _shared_ids(entries)
+    if new_ids:
+        entries = entries.with_columns(pl.col("id").replace(new_ids))
+    is_copy = entries["id"].is_duplicated()
+    if not is_copy.any():
+        return Merger(Records(entries.drop("whole")), 0, new_ids)
+    entries = entries.with_row_index("place")
+    completed = _completed(_not_replaced(entries.filter(is_copy)))
+    frame = pl.concat([entries.filter(~is_copy).select(completed.columns), completed])
+    frame = frame.sort("place").select(SCHEMA.names())
+    return Merger(Records(frame), entries.height - frame.height, new_ids)
+
+
+def with_text_from(records: Records, donors: Records) -> Records:
+    """Only blanks are filled, so that no score from headings changes."""
+    parts = "abstract", *ALIASES
+    offered = donors.frame.select("id", *parts)
+    frame = records.frame.join(offered, on="id", how="left", maintain_order="left")
+    filled = {part: pl.coalesce(part, f"{part}_right") for part in parts}
+    return Records(frame.with_columns(**filled).select(SCHEMA.names()))
+
+
+def aliases_of(frame: pl.DataFrame) -> pl.Series:
+    return pl.concat(frame[alias] for alias in ALIASES).drop_nulls().unique(maintain_order=True)
+
+
+def has_alias(aliases: pl.Series) -> pl.Expr:
+    return pl.any_horizontal(pl.col(ALIASES).is_in(aliases.implode())).fill_null(False)
+
+
+def _shared_ids(entries: pl.DataFrame) -> dict[str, str]:
+    """A copy without a PMID takes the id of one with its DOI or PMC id: a PMID, or the first."""
+    if entries.select(IS_PMID.all()).item():
+        return {}
+    entries, new_ids = entries.select("id", *ALIASES, old="id"), dict[str, str]()
+    for alias in ALIASES:
+        pmids = pl.col("id").filter(IS_PMID)
+        # Two PMIDs with one DOI are two records, and a third copy could be of either.
+        shared = pl.when(pmids.n_unique() <= 1).then(
+            pl.coalesce(pmids.first(), pl.col("id").first())
+        )
+        moves = (
+            entries.drop_nulls(alias)
+            .select("id", new=shared.over(alias))
+            .filter(~IS_PMID, pl.col("id") != pl.col("new"))
+            .unique("id", keep="first", maintain_order=True)
+        )
+        entries = entries.with_columns(pl.col("id").replace(moves["id"], moves["new"]))
+    new_ids.update(entries.filter(pl.col("id") != pl.col("old")).select("old", "id").rows())
+    return new_ids
+
+
+def _not_replaced(copies: pl.DataFrame) -> pl.DataFrame:
+    """Each row gets the place of its record's first copy, and keeps its order."""
+    place, is_versioned = pl.col("place"), pl.col("version").is_not_null()
+    copies = copies.with_columns(first=place.min().over("id"))
+    copies = copies.filter(place >= place.filter("deleted").max().over("id").fill_null(0))
+    copies = copies.filter(~pl.col("deleted") | (pl.len().over("id") == 1))
+    highest = place.filter(pl.col("version") == pl.col("version").max()).max().over("id")
+    copies = copies.filter(~is_versioned | (place == highest))
+    copies = copies.filter(place >= place.filter("whole").max().over("id").fill_null(0))
+    return copies.with_columns(place="first")
+
+
+def _completed(copies: pl.DataFrame) -> pl.DataFrame:
+    # Best are NLM's own headings, then stand-ins, then the knowledge that there are none.
+    worth = (
+        pl.col("headings").is_not_null().cast(pl.Int8)
+        + HAS_HEADINGS.cast(pl.Int8)
+        + (HAS_HEADINGS & pl.col("stand_in").is_null()).cast(pl.Int8)
+    )
+    best = copies.filter(worth == worth.max().over("id")).unique("id", keep="last")
+    details = copies.group_by("id").agg(pl.col(_PARTS).drop_nulls().last())
+    return best.drop(_PARTS).join(details, on="id").select("place", *SCHEMA.names())

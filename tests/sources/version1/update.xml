@@ -1,0 +1,4 @@
+<?xml version="1.0" ?>
+<PubmedArticleSet>
+<PubmedArticle><MedlineCitation><PMID Version="1">90000002</PMID><Article><Journal><JournalIssue><PubDate><Year>2003</Year></PubDate></JournalIssue></Journal><ArticleTitle>Revised</ArticleTitle><ELocationID EIdType="doi">10.5555/90000002</ELocationID><Abstract><AbstractText>About Revised.</AbstractText></Abstract></Article><MedlineJournalInfo><MedlineTA>J Vet</MedlineTA></MedlineJournalInfo><MeshHeadingList><MeshHeading><DescriptorName UI="D030562" MajorTopicYN="N">Databases, Protein</DescriptorName></MeshHeading><MeshHeading><DescriptorName UI="D006734" MajorTopicYN="N">Horse Diseases</DescriptorName><QualifierName MajorTopicYN="Y">prevention &amp; control</QualifierName></MeshHeading></MeshHeadingList></MedlineCitation></PubmedArticle>
+<DeleteCitation><PMID>90000003</PMID></DeleteCitation></PubmedArticleSet>
