@@ -73,9 +73,10 @@ def test_the_example_in_the_docstring_of_define():
 
 
 def test_the_list_of_pmids():
-    [example] = examples("formats.md", "## Lists of PMIDs", "## Records")
-    ids = meshrel_cli.load(write("example", example))["id"].unique(maintain_order=True)
-    assert ids.to_list() == ["401440", "401441", "401442", "400782", "400783", "400784"]
+    [example] = examples("formats.md", "## Lists of ids", "## Records")
+    scores = meshrel_cli.score(write("example", example))
+    assert scores.to_matrix().rows == ["401440", "401441", "401442", "400782", "400783", "400784"]
+    assert scores.not_found == ["10.5555/example", "PMC1234567"]
 
 
 def test_the_worked_example_outside_mesh():

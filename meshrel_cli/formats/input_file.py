@@ -19,6 +19,7 @@ from typing import IO, Any, TypeAlias, cast
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.limits import BYTES_IN_MEMORY, LINE_LENGTH
+from meshrel_cli.messages import log
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -160,6 +161,13 @@ class InputFile:
             raise self.error("this is an HTML page, perhaps a server's error. Get the file again.")
         if "\0" in text:
             raise self.error("this is a binary file of a kind that meshrel does not read.")
+        # Western text seldom has two accented letters in a row, and other scripts always do.
+        undecoded = self.first_bytes[:-3].decode("utf-8", "replace")
+        if self.encoding == "utf-8" and "\ufffd" * 2 in undecoded and "\ufffd" * 2 not in text:
+            log.warning(
+                f"{self.name} is not UTF-8, so it is read as Windows-1252. If it is in another "
+                "code page, save it as UTF-8."
+            )
         return text
 
     @contextmanager

@@ -228,6 +228,14 @@ def test_a_major_column_that_contradicts_the_stars():
         read("pmid,mesh,major\n1,*Gout; Humans,1")
 
 
+@pytest.mark.parametrize(
+    ("title", "encoding"), [("Сердце", "cp1251"), ("心力衰竭", "gbk"), ("Cœur é", "cp1252")]
+)
+def test_another_code_page_is_pointed_out(caplog, title, encoding):
+    read(f"pmid,title,year\n1,{title},2020".encode(encoding))
+    assert ("save it as UTF-8" in caplog.text) == (encoding != "cp1252")
+
+
 def test_a_table_of_text_alone():
     frame = meshrel_cli.load(write("t.csv", "id,title,abstract\n1,One,Its text\nb,Two,"), text=True)
     assert frame["id", "descriptor", "title", "abstract"].rows() == [

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from meshrel_cli.formats.input_file import InputFile
 
-_NUMBERED = re.compile(r"\s*(\d{1,5})[:.] +(?!PMID|https?:|doi)[^\d\s]\S*\s+\S+\s+\S", re.I)
+_NUMBERED = re.compile(r"\s*(\d{1,5})[:.]\s+(?!PMID|https?:|doi)[^\d\s]\S*\s+\S+\s+\S", re.I)
 _PMID = re.compile(r"\bPMID:\s*([1-9]\d{0,8})\b", re.I)
 
 
@@ -25,7 +25,7 @@ def _citations(file: InputFile) -> Iterator[tuple[int, str]]:
     """An abstract may have a numbered list, but only a citation follows a PMID or a blank line."""
     start, place, text, after_blank = 0, 0, "", False
     for number, line in file.lines():
-        if numbered := re.match(r"\s*(\d{1,5})([:.]) +\S", line):
+        if numbered := re.match(r"\s*(\d{1,5})([:.])\s+\S", line):
             is_next = after_blank and numbered[2] == ":" and int(numbered[1]) == place + 1
             if not start or is_next or _PMID.search(text[-80:]):
                 if start:
