@@ -17,7 +17,7 @@ import polars as pl
 
 from meshrel_cli.evaluation.benchmark import run_benchmark
 from meshrel_cli.evaluation.grid import read_grid
-from meshrel_cli.evaluation.intervals import intervals
+from meshrel_cli.evaluation.intervals import estimates
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.model.records import HAS_HEADINGS
 from meshrel_cli.sources.bundled import bundled_records
@@ -49,6 +49,15 @@ def on_topics(outcome, drawn):
         separate_pairs=outcome.separate_pairs[drawn],
         confusion=outcome.confusion[drawn],
     )
+
+
+def intervals(outcome, baseline):
+    """Of δ and φ, then of their differences."""
+    return [
+        interval
+        for side in zip(*estimates(outcome, baseline).values(), strict=True)
+        for interval in side
+    ]
 
 
 def simulate(config):

@@ -54,7 +54,7 @@ def corpus_of(records):
 
 
 def context_of(background):
-    return Context(background, None, bulk=True)
+    return Context(background)
 
 
 def unit_rows(bags, width, precision=np.float64):
@@ -195,14 +195,14 @@ def library(scratch, **_):
         print(f"  {part} on disk: {sum(path.stat().st_size for path in files) / 1e6:.0f} MB")
 
     vocabulary = bundled_vocabulary()
-    [segment] = SearchPool(vocabulary).indexed()
-    corpus = segment.index.corpus
+    [part] = SearchPool(vocabulary).indexed(SOFT_COSINE.needs)
+    corpus = part.corpus
     background = Background(vocabulary, outside_frequencies("bundled", vocabulary).counts)
     queries, _ = corpus_of(resampled(bundled_records(), 20))
-    finder = IndexedSearch([segment], SOFT_COSINE.scorer(context_of(background)), "timed")
+    finder = IndexedSearch([part], SOFT_COSINE.scorer(context_of(background)), "timed")
     seconds, _ = timed(lambda: list(finder.matches(queries, 20)), 3)
     matrix, vector = unit_rows(corpus.headings, vocabulary.size), np.ones(vocabulary.size)
-    work = f"One query on {len(corpus):,} ({np.count_nonzero(segment.index.counts):,} descriptors)"
+    work = f"One query on {len(corpus):,} ({np.count_nonzero(corpus.term_counts()):,} descriptors)"
     compare(
         work,
         seconds / len(queries),

@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl
 
 from support import as_xml
 
-from meshrel_cli.sources.remote import ohsu
+from meshrel_cli.sources.remote import judged
 
 EFETCH = "/eutils/efetch.fcgi"
 ESEARCH = "/eutils/esearch.fcgi"
@@ -38,6 +38,7 @@ class FakeServices(ThreadingHTTPServer):
             "MESHREL_EUTILS_URL": f"{self.url}/eutils",
             "MESHREL_MESH_URL": f"{self.url}/mesh",
             "MESHREL_OHSU_URL": self.url,
+            "MESHREL_FIGSHARE_URL": self.url,
             "MESHREL_LHNCBC_URL": self.url,
         }
         self.files = {}
@@ -69,10 +70,10 @@ class FakeServices(ThreadingHTTPServer):
         ]
         topics = dict.fromkeys(topic for topic, _, _ in passages)
         self.files |= {
-            ohsu.TREC_JUDGEMENTS: ("# Judgements\n#\n\n" + "".join(rows)).encode(),
-            ohsu.TREC_TOPICS: "".join(f"<{t}>What’s {t}?\r\n" for t in topics).encode("cp1252"),
-            ohsu.TREC_PMIDS: "\n".join(["PMID", *pmids]).encode(),
-            ohsu.TREC_ERRORS: "\n".join(errors).encode(),
+            judged.TREC_JUDGEMENTS: ("# Judgements\n#\n\n" + "".join(rows)).encode(),
+            judged.TREC_TOPICS: "".join(f"<{t}>What’s {t}?\r\n" for t in topics).encode("cp1252"),
+            judged.TREC_PMIDS: "\n".join(["PMID", *pmids]).encode(),
+            judged.TREC_ERRORS: "\n".join(errors).encode(),
         }
 
     @property

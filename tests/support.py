@@ -14,6 +14,7 @@ from meshrel_cli.model.corpus import match
 from meshrel_cli.model.hierarchy import from_tree_numbers
 from meshrel_cli.model.records import Heading, Record, Records
 from meshrel_cli.sources.bundled import bundled_records
+from meshrel_cli.sources.frequencies import own_frequencies
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = [sys.executable, "-m", "meshrel_cli"]
@@ -214,7 +215,7 @@ def random_world(seed, terms=30, publications=12):
 def context_of(trees, records, bulk=False):
     vocabulary = vocabulary_of(trees)
     corpus, _ = match(Records.collect(records), vocabulary)
-    return corpus, Context.of(vocabulary, corpus.term_counts()).narrowed(corpus, bulk)
+    return corpus, Context.of(vocabulary, own_frequencies(corpus)).narrowed(corpus, bulk)
 
 
 def assert_reference_grid(output, shared):
@@ -233,6 +234,18 @@ def records_in(frame):
     return [
         Record(**{**row, "headings": row["headings"] and [Heading(**h) for h in row["headings"]]})
         for row in frame.iter_rows(named=True)
+    ]
+
+
+def with_abstracts(records):
+    """Made of the names of its headings, and the next records' titles."""
+    return [
+        record._replace(
+            abstract=" ".join(
+                [*(h.name for h in record.headings), *(r.title for r in records[n : n + 1 + n % 4])]
+            )
+        )
+        for n, record in enumerate(records)
     ]
 
 

@@ -10,5 +10,5 @@ from meshrel_cli.sources.lookup import PubMedAccess
 def benchmark(
     config: PathLike = "demo", *, offline: bool = False, refresh: bool = False, strict: bool = False
 ) -> Report:
-    """Run both tests for every variant of a grid: a YAML file, or the name of a packaged one."""
+    """Run the tests for every variant of a grid: a YAML file, or the name of a packaged one."""
     return Report(run_benchmark(read_grid(config), PubMedAccess(offline, refresh), strict))

@@ -49,12 +49,20 @@ def similar(
     if not len(queries):
         raise DataError(f"none of these publications has {needs}.")
 
-    pool = SearchPool(workspace.vocabulary)  # after the look-up, which may add to the library
-    counts = outside or (pool.frequencies if needs.reads_records else own_frequencies)(queries)
+    # After the look-up, which may add to the library.
+    pool = SearchPool(workspace.vocabulary, needs.reads_words)
+    counts = outside or (pool.frequencies if needs.reads_headings else own_frequencies)(queries)
+    if needs.reads_words and not counts.texts:
+        counts = counts._replace(texts=pool.texts(queries))
     scorer = variant.scorer(workspace.context(counts, queries))
     if isinstance(scorer, Bounding):
-        identity = checksum_of(variant.name, counts.counts)[:24]
-        found = IndexedSearch(pool.indexed(), scorer, identity).found(queries, top)
+        texts = (
+            counts.texts.description + counts.texts.not_indexed.text_checksum()
+            if counts.texts
+            else ""
+        )
+        identity = checksum_of(variant.name + texts, counts.counts)[:24]
+        found = IndexedSearch(pool.indexed(needs), scorer, identity).found(queries, top)
     elif pool.has_imports or needs.reads_records:
         found = scan(pool.in_parts(needs), scorer, queries, top)
     else:

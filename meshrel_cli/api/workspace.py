@@ -113,8 +113,10 @@ class Workspace:
     def select(self, ids: Sequence[str], frequencies: PathLike | None) -> tuple[Selection, Context]:
         """The publications that can be scored, and what they are scored against."""
         outside = self.outside_frequencies(frequencies)
-        pool, selection = self._selected(ids, whole_files=outside is None)
-        context = self.context(outside or own_frequencies(pool), selection.corpus)
+        whole_files = outside is None or (self.needs.reads_words and not outside.texts)
+        pool, selection = self._selected(ids, whole_files)
+        background = (outside or own_frequencies(pool)).with_texts(pool, self.needs)
+        context = self.context(background, selection.corpus)
         return selection.reported(self._strict), context
 
     def selection(self, ids: Sequence[str]) -> Selection:
@@ -126,20 +128,25 @@ class Workspace:
         if new_ids:
             log.info(f"{counted(len(new_ids), 'id')} found under another, which the output uses.")
         pool, mismatches = match(records, self.vocabulary)
+        pool = pool.with_words() if self.needs.reads_words else pool
         selection = Selection.of([new_ids.get(i, i) for i in ids], pool, mismatches, self.needs)
         return pool, replace(selection, new_ids=new_ids)
 
     def outside_frequencies(self, which: PathLike | None) -> Frequencies | None:
         """None where the records at hand are the background."""
         if which is None:
-            which = "bundled" if self.vocabulary.is_mesh and self.needs.reads_records else "records"
+            which = (
+                "bundled" if self.vocabulary.is_mesh and self.needs.reads_headings else "records"
+            )
         if not isinstance(which, str | os.PathLike):
             raise UsageError(f"frequencies must be a name or a path, not {type(which).__name__}.")
-        return None if which == "records" else outside_frequencies(which, self.vocabulary)
+        return (
+            None if which == "records" else outside_frequencies(which, self.vocabulary, self.needs)
+        )
 
     def context(self, frequencies: Frequencies, scored: Corpus) -> Context:
         frequencies.announce(scored, self.needs)
-        return Context.of(self.vocabulary, frequencies.counts)
+        return Context.of(self.vocabulary, frequencies, offline=not self._access.allowed)
 
     def _open(self, item: object) -> Sequence[InputFile | Query | str]:
         """Files, a query, or text that can only be an id."""

@@ -10,8 +10,10 @@ from meshrel_cli.commands import completion, options
     default="demo",
     type=options.FILE,
     metavar="GRID",
-    shell_complete=completion.names("demo", "paper", "cohen2006", "compare", or_files=True),
-    help="A YAML file, or a packaged grid: demo (the default), paper, cohen2006, compare.",
+    shell_complete=completion.names(
+        "demo", "paper", "cohen2006", "compare", "relish", or_files=True
+    ),
+    help="A YAML file, or one of demo (the default), paper, cohen2006, compare, relish.",
 )
 @click.option(
     "--out",
@@ -23,13 +25,13 @@ from meshrel_cli.commands import completion, options
     "--format",
     type=click.Choice(["table", "tsv", "json"]),
     default=options.format_by_stream,
-    help="table shows Table 1, the others every variant. Default: table, or tsv in a pipe.",
+    help="table shows the answer, the others every variant. Default: table, or tsv in a pipe.",
 )
 @options.offline
 @options.refresh
 @options.strict
 def benchmark(config: str, out: str | None, format: str, **settings: bool) -> None:
-    """Compute Cliff's δ and Matthews' φ for every variant in a grid.
+    """Compute Cliff's δ, Matthews' φ and any further tests for every variant in a grid.
 
     \b
     Examples:

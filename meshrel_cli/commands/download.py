@@ -9,14 +9,14 @@ from meshrel_cli.commands import completion
     "names",
     nargs=-1,
     metavar="[NAME]...",
-    shell_complete=completion.names("trec2006", "cohen2006", "medline2024", "mesh2024"),
+    shell_complete=completion.names("trec2006", "cohen2006", "relish", "medline2024", "mesh2024"),
 )
 @click.option("--no-verify", is_flag=True, help="Accept files with unexpected checksums.")
 @click.option("--refresh", is_flag=True, help="Add abstracts to a dataset stored without them.")
 def download(names: tuple[str, ...], no_verify: bool, refresh: bool) -> None:
     """Download a dataset, term frequencies, or an edition of MeSH such as mesh2026.
 
-    The datasets are trec2006 and cohen2006, and the frequencies medline2024.
+    The datasets are trec2006, cohen2006 and relish, and the frequencies medline2024.
     The default is trec2006 and mesh2024, which the paper's grid needs. An interrupted
     download resumes. Set NCBI_API_KEY to raise PubMed's rate limit.
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from meshrel_cli.evaluation.runner import Runner
+from meshrel_cli.evaluation.seeded import SeedRunner
 from meshrel_cli.measures.headings.salton import SALTON
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import Floats
@@ -18,9 +19,11 @@ class Concordance(NamedTuple):
     coefficient: float
 
 
-def concordances(variants: Sequence[Variant], runner: Runner) -> Iterator[Concordance]:
+def concordances(variants: Sequence[Variant], runner: Runner | SeedRunner) -> Iterator[Concordance]:
     """For every two Salton variants that differ in one of those, over all the benchmark's pairs."""
-    saltons = dict.fromkeys(variant for variant in variants if variant.measure == SALTON)
+    saltons = dict.fromkeys(
+        variant for variant in variants if variant.measure == SALTON and runner.topics
+    )
     for parameter in ("qualifiers", "ic"):
         for variant in saltons:
             without = SALTON.variant({**variant.settings, parameter: False})

@@ -1,29 +1,32 @@
 """A grid file: the dataset, the settings of the tests, and the variants to compare."""
 
-import math
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import product
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from meshrel_cli.errors import UsageError, unknown
-from meshrel_cli.evaluation.classification import Sampling
+from meshrel_cli.evaluation.agreement import Reference
+from meshrel_cli.evaluation.grid_measures import read_variants
+from meshrel_cli.evaluation.statistics.classification import Sampling
+from meshrel_cli.evaluation.statistics.ranking import Ranking
 from meshrel_cli.formats.input_file import InputFile, PathLike
-from meshrel_cli.formats.limits import GRID_VARIANTS
 from meshrel_cli.formats.yaml_tree import Node, read_yaml
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.measures.names import parse_variant
-from meshrel_cli.measures.parameter import Parameter, Value
-from meshrel_cli.measures.registry import find_measure
 from meshrel_cli.measures.user_file import UserFiles
 from meshrel_cli.sources.datasets import DATASET_NAMES, OwnDataset
+from meshrel_cli.sources.downloads import RELISH
 from meshrel_cli.sources.frequencies import FREQUENCY_NAMES
 from meshrel_cli.sources.vocabularies import is_vocabulary_name
 
-_KEYS = "dataset", "vocabulary", "frequencies", "min_relevant_share", "classification", "measures"
-_SAMPLING_RANGES = {"iterations": (1, 10_000), "sample_size": (1, 10_000), "seed": (0, 2**31 - 1)}
+_KEYS = (
+    *("dataset", "vocabulary", "frequencies", "min_relevant_share"),
+    *("classification", "ranking", "reference", "measures"),
+)
+_MOST = 10_000
+_SAMPLING_RANGES = {"iterations": (1, _MOST), "sample_size": (1, _MOST), "seed": (0, 2**31 - 1)}
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,12 @@ class Grid:
     min_relevant_share: float
     sampling: Sampling
     checksum: str
+    ranking: Ranking | None = None
+    reference: Reference | None = None
+
+    @property
+    def all_variants(self) -> list[Variant]:
+        return [*self.variants, *([self.reference.measure] if self.reference else [])]
 
 
 def packaged_grids() -> dict[str, Path]:
@@ -67,15 +76,29 @@ def read_grid(config: PathLike) -> Grid:
         text = fields[key].text(key).lower() if key in fields else default
         return text if is_name(text) else _path(fields[key], key, folder)
 
-    return Grid(
-        variants=_variants(fields["measures"], UserFiles(folder)),
+    files, sampling = UserFiles(folder), _sampling(fields.get("classification"))
+    grid = Grid(
+        variants=read_variants(fields["measures"], files),
         min_relevant_share=_share(fields.get("min_relevant_share")),
-        sampling=_sampling(fields.get("classification")),
+        sampling=sampling,
         vocabulary=name_or_path("vocabulary", "bundled", is_vocabulary_name),
         frequencies=name_or_path("frequencies", "records", FREQUENCY_NAMES.__contains__),
         dataset=_dataset(fields["dataset"], folder),
         checksum=file.checksum,
+        ranking=_ranking(fields["ranking"], sampling) if "ranking" in fields else None,
+        reference=_reference(fields["reference"], files) if "reference" in fields else None,
     )
+    if isinstance(grid.dataset, OwnDataset) and not grid.dataset.judgements:
+        if not (grid.reference and grid.dataset.records):
+            raise fields["dataset"].error(
+                "the key 'judgements' is missing under 'dataset'. Without judgements, give "
+                "'records' there, and a 'reference'."
+            )
+        if grid.ranking:
+            raise fields["ranking"].error("ranking needs judgements. Give them, or leave it out.")
+    if grid.dataset == RELISH and grid.ranking:
+        raise fields["ranking"].error("relish names its seeds, and is always ranked. Leave it out.")
+    return grid
 
 
 def _path(node: Node, key: str, folder: Path) -> Path:
@@ -96,11 +119,9 @@ def _dataset(node: Node, folder: Path) -> str | OwnDataset:
             raise node.error(unknown("dataset", name, DATASET_NAMES) + own)
         return name.lower()
     fields = node.fields("dataset", ("judgements", "records"))
-    if "judgements" not in fields:
-        raise node.error("the key 'judgements' is missing under 'dataset'.")
     records = fields["records"].items() if "records" in fields else []
     return OwnDataset(
-        _path(fields["judgements"], "judgements", folder),
+        _path(fields["judgements"], "judgements", folder) if "judgements" in fields else None,
         [_path(item, "records", folder) for item in records],
     )
 
@@ -115,66 +136,44 @@ def _share(node: Node | None) -> float:
 
 
 def _sampling(node: Node | None) -> Sampling:
-    values = {}
-    for key, value in (node.fields("classification", _SAMPLING_RANGES) if node else {}).items():
-        text, (low, high) = value.text(key), _SAMPLING_RANGES[key]
-        if not re.fullmatch(r"\d{1,10}", text) or not low <= int(text) <= high:
-            raise value.error(f"{key} must be a whole number from {low} to {high:,}, not '{text}'.")
-        values[key] = int(text)
-    return Sampling(**values)
+    fields = node.fields("classification", _SAMPLING_RANGES) if node else {}
+    return Sampling(
+        **{key: _whole(value, key, *_SAMPLING_RANGES[key]) for key, value in fields.items()}
+    )
 
 
-def _variants(node: Node, files: UserFiles) -> tuple[Variant, ...]:
-    variants: list[Variant] = []
-    for item in [] if node.is_null else node.items():
-        if item.is_scalar:
-            text = item.text("a measure")
-            with item.blamed():
-                variants.append(parse_variant(text, files))
-        else:
-            for name, settings in item.entries("a measure"):
-                variants += _multiplied(name, settings, files, GRID_VARIANTS - len(variants))
-    if not variants:
-        raise node.error("'measures' is empty. List at least one, such as soft_cosine.")
-    return tuple(dict.fromkeys(variants))
+def _ranking(node: Node, sampling: Sampling) -> Ranking:
+    fields, ranking = (
+        node.fields("ranking", ("seeds", "iterations")),
+        Ranking(first_seed=sampling.seed),
+    )
+    if "seeds" in fields:
+        seeds = (_whole(item, "seeds", 1, _MOST) for item in fields["seeds"].items())
+        ranking = replace(ranking, seeds=tuple(dict.fromkeys(seeds)))
+        if not ranking.seeds:
+            raise fields["seeds"].error("the list of seeds is empty.")
+    if "iterations" in fields:
+        ranking = replace(ranking, iterations=_whole(fields["iterations"], "iterations", 1, _MOST))
+    return ranking
 
 
-def _multiplied(name: Node, settings: Node, files: UserFiles, room: int) -> list[Variant]:
-    text = name.text("a measure")
-    with name.blamed():
-        measure = find_measure(text)
-    given = {}
-    for key, values in [] if settings.is_null else settings.entries(f"the settings of {text}"):
-        with key.blamed():
-            parameter = measure.parameter(key.raw.value)
-        given[parameter.name] = _values(parameter, values, files)
-    choices = {p.name: given.get(p.name, [p.default]) for p in measure.parameters}
-    if math.prod(map(len, choices.values())) > room:
-        raise _too_many(name)
-    combinations = product(*choices.values())
-    variants = [measure.variant(dict(zip(choices, each, strict=True))) for each in combinations]
-    with name.blamed():
-        measure.check(given, variants)
-    return variants
+def _reference(node: Node, files: UserFiles) -> Reference:
+    fields = (
+        {"measure": node}
+        if node.is_scalar
+        else node.fields("reference", ("measure", "top", "sample"))
+    )
+    measure = fields.pop("measure", None)
+    text = measure.text("the reference") if measure else "soft_cosine"
+    with (measure or node).blamed():
+        variant = parse_variant(text, files)
+    return Reference(
+        variant, **{key: _whole(value, key, 1, 10**9) for key, value in fields.items()}
+    )
 
 
-def _values(parameter: Parameter, node: Node, files: UserFiles) -> list[Value]:
-    values: list[Value] = []
-    for item in node.items():
-        texts = [item.text(parameter.name)]
-        if ends := re.fullmatch(r"(\d{1,18})\s*\.\.\s*(\d{1,18})", texts[0]):
-            numbers = range(int(ends[1]), int(ends[2]) + 1)
-            if not numbers:
-                raise item.error(f"the range {texts[0]} is empty. Put the lower number first.")
-            if len(values) + len(numbers) > GRID_VARIANTS:
-                raise _too_many(item)
-            texts = [str(number) for number in numbers]
-        with item.blamed():
-            values += [parameter.parse(text, files) for text in texts]
-    if not values:
-        raise node.error(f"the list of values for {parameter.name} is empty.")
-    return values
-
-
-def _too_many(node: Node) -> UsageError:
-    return node.error(f"the grid has more than {GRID_VARIANTS:,} variants. Narrow its ranges.")
+def _whole(node: Node, key: str, low: int, high: int) -> int:
+    text = node.text(key)
+    if not re.fullmatch(r"\d{1,10}", text) or not low <= int(text) <= high:
+        raise node.error(f"{key} must be a whole number from {low} to {high:,}, not '{text}'.")
+    return int(text)

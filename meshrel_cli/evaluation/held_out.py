@@ -24,8 +24,10 @@ class HeldOut:
     @classmethod
     def of(cls, family: Sequence[Outcome]) -> "HeldOut":
         topics = len(family[0].same_pairs)
+        if len(family) == 1 or topics < 2:
+            return cls(best(family), [family[0]] * topics if topics > 1 else [])
         merits = np.array([merit(outcome.tests(1 - np.eye(topics))) for outcome in family])
-        return cls(best(family), [family[i] for i in merits.argmax(axis=0)] if topics > 1 else [])
+        return cls(best(family), [family[i] for i in merits.argmax(axis=0)])
 
     @property
     def in_sample(self) -> Floats:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from meshrel_cli.evaluation.outcome import Outcome
+from meshrel_cli.evaluation.outcome import TESTS, Outcome
+from meshrel_cli.evaluation.statistics.ratio import Ratio
 from meshrel_cli.model.arrays import Floats
 
 RESAMPLES = 5_000
@@ -21,26 +22,52 @@ class Interval(NamedTuple):
     high: float
 
 
-def intervals(
+class Estimate(NamedTuple):
+    value: Interval
+    lead: Interval  # the paired difference from the baseline, which is NaN without one
+
+
+def estimates(
     outcome: Outcome, baseline: Outcome | None, resamples: int = RESAMPLES
-) -> list[Interval]:
-    """For δ, φ, and the paired differences of δ and of φ from any baseline's."""
+) -> dict[str, Estimate]:
+    """For each of the outcome's figures."""
     count = len(outcome.same_pairs)
-    weights = np.random.RandomState(0).multinomial(count, [1 / count] * count, resamples) * 1.0
+    shares = [1 / count for _ in range(count)]
+    random = np.random.RandomState(0)
+    weights = random.multinomial(count, shares, resamples) * 1.0 if count else np.zeros((0, 0))
     own = outcome.tests(weights)
     base, pooled = (baseline.tests(weights), baseline.pooled) if baseline else (np.nan, np.nan)
     topics = count, int(outcome.confusion.any(axis=1).sum())
     differences = outcome.pooled - pooled
-    return [
-        *(_interval(outcome.pooled[i], own[:, i], topics[i], limit=1) for i in (0, 1)),
-        *(_interval(differences[i], (own - base)[:, i], topics[i], limit=2) for i in (0, 1)),
-    ]
+    found = {
+        name: Estimate(
+            _resampled(outcome.pooled[i], own[:, i], topics[i], limit=1),
+            _resampled(differences[i], (own - base)[:, i], topics[i], limit=2),
+        )
+        for i, name in enumerate(TESTS)
+    }
+    for name, ratio in outcome.further.items():
+        others = baseline.further[name].numerators if baseline else np.nan
+        lead = ratio._replace(numerators=ratio.numerators - others)
+        found[name] = Estimate(_of_ratio(ratio, limit=1), _of_ratio(lead, limit=2))
+    return found
 
 
-def _interval(estimate: float, resampled: Floats, topics: int, limit: float) -> Interval:
+def _resampled(estimate: float, resampled: Floats, topics: int, limit: float) -> Interval:
     resampled = resampled[np.isfinite(resampled)]
-    if topics < 2 or not len(resampled):
+    return _around(estimate, resampled.std() if len(resampled) else np.nan, topics, limit)
+
+
+def _of_ratio(ratio: Ratio, limit: float) -> Interval:
+    """For a ratio the bootstrap's spread has a formula. For a mean, this is Student's interval."""
+    residuals = ratio.numerators - ratio.value * ratio.denominators
+    spread = np.linalg.norm(residuals) / (ratio.denominators.sum() or np.nan)
+    return _around(ratio.value, float(spread), int(np.count_nonzero(ratio.denominators)), limit)
+
+
+def _around(estimate: float, spread: float, units: int, limit: float) -> Interval:
+    if units < 2:
         return Interval(float(estimate), np.nan, np.nan)
-    margin = stdtrit(topics - 1, 0.975) * resampled.std() * np.sqrt(topics / (topics - 1))
+    margin = stdtrit(units - 1, 0.975) * spread * np.sqrt(units / (units - 1))
     low, high = np.clip([estimate - margin, estimate + margin], -limit, limit).tolist()
     return Interval(float(estimate), low, high)

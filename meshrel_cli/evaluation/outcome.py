@@ -1,15 +1,20 @@
-"""What the two tests found for one variant, kept by topic so that topics can be resampled."""
+"""What the tests found for one variant, kept by topic so that topics can be resampled."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from meshrel_cli.evaluation.classification import matthews_phi
+from meshrel_cli.evaluation.statistics.classification import CELLS, matthews_phi
+from meshrel_cli.evaluation.statistics.cliffs_delta import net_wins
+from meshrel_cli.evaluation.statistics.ratio import Ratio
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import Floats, Ints
+
+TESTS = "cliffs_delta", "phi"
+AGREEMENT = "agreement"  # the one figure whose units are publications, and not topics
 
 
 class Shape(NamedTuple):
@@ -34,6 +39,13 @@ class Shape(NamedTuple):
         return cls(float(mean), float(third / second**1.5) if second > 1e-24 else np.nan)
 
 
+class InTopic(NamedTuple):
+    same: Floats
+    separate: Floats
+    confusion: Ints
+    ranking: Sequence[float]
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     variant: Variant
@@ -43,14 +55,36 @@ class Outcome:
     confusion: Ints  # topic × cell
     same: Shape
     separate: Shape
+    further: Mapping[str, Ratio] = field(default_factory=dict)  # from the tests that a grid adds
+
+    @classmethod
+    def of(cls, variant: Variant, topics: Sequence[InTopic], ranking: Sequence[str]) -> "Outcome":
+        """`ranking` names each topic's figures."""
+        same, separate = [topic.same for topic in topics], [topic.separate for topic in topics]
+        figures = np.reshape([topic.ranking for topic in topics], (len(topics), len(ranking)))
+        return cls(
+            variant,
+            net_wins(same, separate) if topics else np.zeros((0, 0), np.int64),
+            np.array([len(scores) for scores in same], np.int64),
+            np.array([len(scores) for scores in separate], np.int64),
+            np.array([topic.confusion for topic in topics], np.int64).reshape(-1, len(CELLS)),
+            Shape.of(same),
+            Shape.of(separate),
+            {name: Ratio.mean_of(values) for name, values in zip(ranking, figures.T, strict=True)},
+        )
+
+    @property
+    def figures(self) -> dict[str, float]:
+        further = {name: ratio.value for name, ratio in self.further.items()}
+        return dict(zip(TESTS, self.pooled.tolist(), strict=True)) | further
 
     def tests(self, weights: Floats) -> Floats:
         """δ and φ, in the last axis, when each topic counts as many times as its weight."""
-        wins = np.einsum("...i,ij->...j", weights, self.net_wins) * weights
+        wins = (weights @ self.net_wins) * weights
         comparisons = (weights * self.same_pairs).sum(-1) * (weights * self.separate_pairs).sum(-1)
         with np.errstate(invalid="ignore"):
             delta = wins.sum(-1) / comparisons
-        phi = matthews_phi(np.einsum("...i,ij->...j", weights, self.confusion))
+        phi = matthews_phi(weights @ self.confusion)
         return np.stack([delta, phi], axis=-1)
 
     @cached_property
@@ -59,12 +93,17 @@ class Outcome:
 
     @cached_property
     def by_topic(self) -> Floats:
-        return self.tests(np.eye(len(self.same_pairs)))
+        with np.errstate(invalid="ignore"):
+            delta = self.net_wins.diagonal() / (self.same_pairs * self.separate_pairs)
+        return np.stack([delta, matthews_phi(self.confusion)], axis=-1)
 
 
 def best(outcomes: Iterable[Outcome]) -> Outcome:
-    """The highest δ + φ. Of equals, the first."""
-    return max(outcomes, key=lambda outcome: float(merit(outcome.pooled)))
+    """The highest δ + φ or, without judgements, the highest agreement. Of equals, the first."""
+    return max(
+        outcomes,
+        key=lambda o: float(merit(o.pooled)) if len(o.same_pairs) else o.further[AGREEMENT].value,
+    )
 
 
 def merit(tests: Floats) -> Floats:

@@ -11,12 +11,14 @@ import polars as pl
 from meshrel_cli.evaluation.concordance import Concordance, concordances
 from meshrel_cli.evaluation.grid import Grid
 from meshrel_cli.evaluation.held_out import HeldOut
-from meshrel_cli.evaluation.intervals import Interval, intervals
-from meshrel_cli.evaluation.outcome import Outcome, best
+from meshrel_cli.evaluation.intervals import Estimate, estimates
+from meshrel_cli.evaluation.outcome import TESTS, Outcome, best
 from meshrel_cli.evaluation.runner import Runner
+from meshrel_cli.evaluation.seeded import SeedRunner, SeedTopic
 from meshrel_cli.evaluation.topics import Topic
 from meshrel_cli.measures.measure import Measure, Variant
 from meshrel_cli.measures.registry import PLAIN_COSINE
+from meshrel_cli.messages import listed
 from meshrel_cli.model.judgements import Grade
 from meshrel_cli.model.needs import HEADINGS
 from meshrel_cli.sources.datasets import Dataset
@@ -24,6 +26,8 @@ from meshrel_cli.sources.frequencies import Frequencies
 from meshrel_cli.sources.selection import Selection
 
 K = TypeVar("K")
+
+_MOST_TOPICS_NAMED = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +37,11 @@ class Results:
     frequencies: Frequencies
     selection: Selection
     dropped_topics: Mapping[str, str]
-    runner: Runner
+    runner: Runner | SeedRunner
     outcomes: Mapping[Variant, Outcome]  # of the grid's variants, and of any baseline
 
     @property
-    def topics(self) -> Sequence[Topic]:
+    def topics(self) -> Sequence[Topic | SeedTopic]:
         return self.runner.topics
 
     @property
@@ -67,8 +71,14 @@ class Results:
         return self.best_of(self.families)
 
     @cached_property
-    def intervals(self) -> dict[Outcome, list[Interval]]:
-        return {outcome: intervals(outcome, self.baseline) for outcome in self.headline}
+    def estimates(self) -> dict[Outcome, dict[str, Estimate]]:
+        return {outcome: estimates(outcome, self.baseline) for outcome in self.headline}
+
+    @cached_property
+    def tested(self) -> list[str]:
+        """The figures that this dataset and grid allow for."""
+        tests = TESTS[: 0 if not self.topics else 1 if self.dataset.names_seeds else 2]
+        return [*tests, *self.headline[0].further]
 
     @cached_property
     def held_out(self) -> dict[str, HeldOut]:
@@ -81,17 +91,26 @@ class Results:
     @property
     def possibly_relevant(self) -> int:
         """How many judgements the kept topics lost for being undecided."""
+        if self.dataset.names_seeds:
+            return 0
         kept = pl.col("topic").is_in([topic.name for topic in self.topics])
         return self.dataset.judgements.frame.filter(
             kept, grade=Grade.POSSIBLY_RELEVANT.value
         ).height
 
     @property
+    def publications(self) -> set[str]:
+        seeds = [topic.name for topic in self.topics] * self.dataset.names_seeds
+        return {*seeds, *pl.concat(topic.ids for topic in self.topics)}
+
+    @property
     def counts(self) -> dict[str, int]:
+        if not self.topics:
+            return {"publications": len(self.selection.corpus)}
         return {
             "topics": len(self.topics),
-            "publications": pl.concat(topic.corpus.ids for topic in self.topics).n_unique(),
-            "judgements": sum(len(topic.corpus) for topic in self.topics),
+            "publications": len(self.publications),
+            "judgements": sum(len(topic.ids) for topic in self.topics),
             "same-topic pairs": sum(topic.same_pairs for topic in self.topics),
             "separate-topic pairs": sum(topic.separate_pairs for topic in self.topics),
             "classifications": int(self.of_grid[0].confusion.sum()),
@@ -110,20 +129,32 @@ class Results:
     def notes(self) -> list[str]:
         """What a reader must know to interpret the numbers."""
         notes = [self.dataset.caveat] if self.dataset.caveat else []
-        notes += [f"Topic {name} is left out: {why}." for name, why in self.dropped_topics.items()]
+        dropped = [f"Topic {name} is left out: {why}." for name, why in self.dropped_topics.items()]
+        notes += dropped[:_MOST_TOPICS_NAMED]
+        if more := len(dropped[_MOST_TOPICS_NAMED:]):
+            notes.append(f"So are {more:,} more topics, which run.json lists.")
         if bare := int((~HEADINGS.met_by(self.selection.corpus)).sum()):
             notes.append(
                 f"Plain cosine is not shown, as {bare:,} of the publications have no headings. "
                 "To compare with it on the others, give their records and list it in the grid: "
                 f"{PLAIN_COSINE.name}."
             )
+        if self.dataset.names_seeds:
+            return [*notes, "Pairs are of a seed and one of its candidates, so φ is undefined."]
         size = self.grid.sampling.sample_size
-        return notes + [
+        notes += [
             f"Topic {topic.name} is left out of φ: with {topic.relevant} relevant and "
             f"{topic.not_relevant} other publications it has too few to sample {size} of each."
             for topic in self.topics
-            if not topic.trials.possible
+            if not topic.has_phi
         ]
+        for seeds in self.grid.ranking.seeds if self.grid.ranking else ():
+            if small := [topic.name for topic in self.topics if topic.relevant <= seeds]:
+                notes.append(
+                    f"The ranking from {seeds} seeds leaves out the topics with no more relevant "
+                    f"publications than that: {listed(small)}."
+                )
+        return notes
 
 
 def _grouped(outcomes: Iterable[Outcome], key: Callable[[Variant], K]) -> dict[K, list[Outcome]]:

@@ -1,17 +1,16 @@
-"""Running both tests for many variants, sharing the work where a measure can sweep."""
+"""Running the tests of topics for many variants, sharing the work where a measure can sweep."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from meshrel_cli.evaluation.cliffs_delta import net_wins
-from meshrel_cli.evaluation.outcome import Outcome, Shape
+from meshrel_cli.evaluation.outcome import InTopic, Outcome
+from meshrel_cli.evaluation.statistics.ranking import Ranking
 from meshrel_cli.evaluation.topics import Topic
 from meshrel_cli.measures.abilities import Sweep, sweep
 from meshrel_cli.measures.contract import Context
-from meshrel_cli.measures.measure import Variant
+from meshrel_cli.measures.measure import Variant, by_sweep_base
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.parallel import thread_map
 from meshrel_cli.progress import track
@@ -20,15 +19,14 @@ Sweeps = list[Sweep]  # one for each topic
 
 
 class Runner:
-    def __init__(self, topics: Sequence[Topic], context: Context) -> None:
+    def __init__(self, topics: Sequence[Topic], context: Context, ranking: Ranking | None) -> None:
+        self._ranking = ranking
         self.topics = topics
         self._contexts = [context.narrowed(topic.corpus, bulk=True) for topic in topics]
         self._recent_sweeps = lru_cache(maxsize=2)(self._sweeps)
 
     def outcomes(self, variants: Sequence[Variant]) -> dict[Variant, Outcome]:
-        groups = defaultdict(list)
-        for variant in variants:
-            groups[variant.sweep_base].append(variant)
+        groups = by_sweep_base(variants)
         # The next group's sweeps are made while this one is tested, so that no core waits.
         prepared = thread_map(self._sweeps, groups, threads=1)
         tasks = (
@@ -56,14 +54,6 @@ class Runner:
         by_topic = []
         for topic, block in zip(self.topics, sweeps, strict=True):
             scores = block(variant)
-            by_topic.append((*topic.split(scores), topic.trials.confusion(scores)))
-        same, separate, confusion = zip(*by_topic, strict=True)
-        return Outcome(
-            variant,
-            net_wins(same, separate),
-            np.array([len(scores) for scores in same]),
-            np.array([len(scores) for scores in separate]),
-            np.array(confusion),
-            Shape.of(same),
-            Shape.of(separate),
-        )
+            ranking = self._ranking.figures(scores[: topic.relevant]) if self._ranking else []
+            by_topic.append(InTopic(*topic.split(scores), topic.trials.confusion(scores), ranking))
+        return Outcome.of(variant, by_topic, self._ranking.names if self._ranking else [])

@@ -1,5 +1,6 @@
 """The topics that a benchmark keeps, and their pairs of publications."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,8 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.errors import DataError
-from meshrel_cli.evaluation.classification import Sampling, Trials
+from meshrel_cli.evaluation.seeded import SeedTopic
+from meshrel_cli.evaluation.statistics.classification import Sampling, Trials
 from meshrel_cli.messages import listed
 from meshrel_cli.model.arrays import Flags, Floats
 from meshrel_cli.model.corpus import Corpus
@@ -21,6 +23,14 @@ class Topic:
     corpus: Corpus  # the relevant publications in id order, then the others in id order
     relevant: int
     trials: Trials
+
+    @property
+    def ids(self) -> pl.Series:
+        return self.corpus.ids
+
+    @property
+    def has_phi(self) -> bool:
+        return self.trials.possible
 
     @property
     def not_relevant(self) -> int:
@@ -44,7 +54,9 @@ class Topic:
         return ~np.tri(self.relevant, dtype=bool)
 
 
-def screen(judgements: Judgements, min_relevant_share: float) -> tuple[Judgements, dict[str, str]]:
+def screen(
+    judgements: Judgements, min_relevant_share: float, keep_undecided: bool = False
+) -> tuple[Judgements, dict[str, str]]:
     """Drop the topics with too few relevant publications, then the possibly relevant."""
     shares = judgements.frame.group_by("topic", maintain_order=True).agg(
         relevant=(pl.col("grade") > Grade.NOT_RELEVANT.value).sum(), judged=pl.len()
@@ -55,7 +67,7 @@ def screen(judgements: Judgements, min_relevant_share: float) -> tuple[Judgement
         if relevant / judged < min_relevant_share
     }
     kept = ~pl.col("topic").is_in(list(dropped))
-    decided = pl.col("grade") != Grade.POSSIBLY_RELEVANT.value
+    decided = (pl.col("grade") != Grade.POSSIBLY_RELEVANT.value) | keep_undecided
     for topic in sorted(set(shares["topic"]) - set(judgements.frame.filter(decided)["topic"])):
         dropped[topic] = "every publication is only possibly relevant"
     return Judgements(judgements.frame.filter(kept & decided)), dropped
@@ -77,7 +89,9 @@ def gather_topics(
     return topics, dropped
 
 
-def require_pairs(topics: list[Topic], dropped: dict[str, str], dataset: str, needs: Needs) -> None:
+def require_pairs(
+    topics: Sequence[Topic | SeedTopic], dropped: dict[str, str], dataset: str, needs: Needs
+) -> None:
     if not (any(t.same_pairs for t in topics) and any(t.separate_pairs for t in topics)):
         reasons = listed([f"{name} ({reason})" for name, reason in dropped.items()], 3)
         raise DataError(

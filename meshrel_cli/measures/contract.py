@@ -3,15 +3,18 @@
 It also says what it needs of a publication, in its `Measure`. All else is in `abilities`.
 """
 
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.vocabulary import Vocabulary
-from meshrel_cli.terms.space import Background, TermSpace
+from meshrel_cli.sources.frequencies import Frequencies
+from meshrel_cli.terms.space import Background, Memo, TermSpace
+from meshrel_cli.terms.texts import Texts
 
 # Whatever suits the scorer, if it has a length and takes a slice or an array of rows as an index.
 Encoded: TypeAlias = Any
@@ -30,28 +33,33 @@ class Scorer(Protocol):
         """
 
 
+@dataclass(frozen=True, eq=False)
 class Context:
     """What a scorer may know besides a publication itself. Scorers that share one share work."""
 
-    def __init__(self, background: Background, corpus: Corpus | None, bulk: bool) -> None:
-        self._background = background
-        self._corpus = corpus
-        self._bulk = bulk
+    background: Background
+    texts: Texts | None = None  # for the measures that read words
+    offline: bool = False
+    corpus: Corpus | None = None  # the publications that will be scored, if they are known
+    bulk: bool = True  # whether there is enough work to repay loading compiled code
+    shared: Memo = field(default_factory=Memo)  # with all contexts narrowed from the same one
 
     @classmethod
-    def of(cls, vocabulary: Vocabulary, counts: Ints) -> "Context":
-        """For scoring any publications at all, against the background with these counts."""
-        return cls(Background(vocabulary, counts), None, bulk=True)
+    def of(
+        cls, vocabulary: Vocabulary, frequencies: Frequencies, offline: bool = False
+    ) -> "Context":
+        """For scoring any publications at all against this background."""
+        texts = frequencies.texts and Texts(frequencies.texts.corpus, frequencies.texts.keys)
+        return cls(Background(vocabulary, frequencies.counts), texts, offline)
 
     def narrowed(self, corpus: Corpus, bulk: bool = False) -> "Context":
-        """For scoring only these. `bulk` work is enough to repay loading compiled code."""
-        return Context(self._background, corpus, bulk)
+        return replace(self, corpus=corpus, bulk=bulk)
 
     @cached_property
     def terms(self) -> TermSpace:
-        if self._corpus is not None:
-            return TermSpace.of(self._corpus, self._background, self._bulk)
-        return TermSpace(self._background, np.arange(self._background.vocabulary.size), self._bulk)
+        if self.corpus is not None:
+            return TermSpace.of(self.corpus, self.background, self.bulk)
+        return TermSpace(self.background, np.arange(self.background.vocabulary.size), self.bulk)
 
     @property
     def most_rows(self) -> int:

@@ -111,3 +111,10 @@ class Variant:
 
     def _named(self, settings: str) -> str:
         return f"{self.measure.name}({settings})" if settings else self.measure.name
+
+
+def by_sweep_base(variants: Sequence[Variant]) -> dict[Variant, list[Variant]]:
+    groups: dict[Variant, list[Variant]] = {}
+    for variant in variants:
+        groups.setdefault(variant.sweep_base, []).append(variant)
+    return groups

@@ -7,17 +7,18 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from meshrel_cli.errors import UsageError
-from meshrel_cli.measures.user_file import UserFile, UserFiles
+from meshrel_cli.measures.user_file import Model, UserFile, UserFiles
 
-Value: TypeAlias = bool | float | str | UserFile
+Value: TypeAlias = bool | float | str | UserFile | Model
 Settings: TypeAlias = Mapping[str, Any]
 
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_NUMBER = r"(\d+\.?\d*|\.\d+)(e[-+]?\d+)?"
 _SMALLEST, _LARGEST = 1e-6, 1e6
 
 
 def spelled(value: Value) -> str:
-    if isinstance(value, UserFile):
+    if isinstance(value, UserFile | Model):
         quote = "'" if '"' in value.name else '"'
         return (
             quote + value.name + quote
@@ -54,12 +55,36 @@ class Parameter:
             return _FLAGS[word]
         if word in self.words:
             return word
-        if self.numeric and re.fullmatch(r"(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", word):
+        if self.numeric and re.fullmatch(_NUMBER, word):
             if _SMALLEST <= float(word) <= _LARGEST:
                 return float(word)
             if 0 < float(word) < math.inf:
                 raise UsageError(f"{self.name} must be between {_SMALLEST:g} and {_LARGEST:g}.")
         raise UsageError(f"{self.name} must be {self.allowed}, not '{text}'.")
+
+
+@dataclass(frozen=True)
+class ShareParameter(Parameter):
+    @property
+    def allowed(self) -> str:
+        return "a number from 0 to 1"
+
+    def parse(self, text: str, files: UserFiles) -> Value:
+        if not re.fullmatch(_NUMBER, text.strip().lower()) or float(text) > 1:
+            raise UsageError(f"{self.name} must be {self.allowed}, not '{text}'.")
+        return float(text)
+
+
+@dataclass(frozen=True)
+class ModelParameter(Parameter):
+    @property
+    def allowed(self) -> str:
+        return "a name on Hugging Face, or a folder"
+
+    def parse(self, text: str, files: UserFiles) -> Value:
+        if not text:
+            raise UsageError(f"{self.name} must be {self.allowed}, and is empty.")
+        return files.model(text)
 
 
 @dataclass(frozen=True)

@@ -13,16 +13,21 @@ from meshrel_cli.measures.headings.mts import MTS
 from meshrel_cli.measures.headings.salton import SALTON
 from meshrel_cli.measures.headings.soft_cosine import SOFT_COSINE
 from meshrel_cli.measures.measure import Measure
+from meshrel_cli.measures.text.bm25 import BM25
+from meshrel_cli.measures.text.embedding import EMBEDDING
+from meshrel_cli.measures.text.hybrid import HYBRID
+from meshrel_cli.measures.text.pmra import PMRA
+from meshrel_cli.measures.text.tfidf import TFIDF
 from meshrel_cli.messages import log
 
-OWN_MEASURES = SALTON, SOFT_COSINE, MTS, JACCARD, LINEAGE_COSINE
+OWN_MEASURES = SALTON, SOFT_COSINE, MTS, JACCARD, LINEAGE_COSINE, TFIDF, BM25, PMRA, HYBRID
 PLAIN_COSINE = SALTON.variant({"ic": False, "qualifiers": False, "w": 1.0})
 
 # A hyphen before a weight, as in a-0.5*b, is a minus.
 NAME = r"[^\W\d]\w*(?:[-.](?![\d.]+(?:[eE][-+]?\d+)?\s*\*)\w+)*"
 ENTRY_POINT_GROUP = "meshrel.measures"
 
-_BUILT_IN = {measure.name: measure for measure in (*OWN_MEASURES, VECTORS, PAIRS)}
+_BUILT_IN = {measure.name: measure for measure in (*OWN_MEASURES, EMBEDDING, VECTORS, PAIRS)}
 _defined: dict[str, Measure] = {}
 
 

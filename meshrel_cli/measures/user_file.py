@@ -35,6 +35,12 @@ class UserFile:
         return cast(InputFile, self._known["opened"])
 
 
+@dataclass(frozen=True)
+class Model:
+    name: str  # as it was typed
+    folder: Path | None = None  # unless it is the name of one on Hugging Face
+
+
 class UserFiles:
     """The files of one run. `folder` is that of the grid file, if they are named in one."""
 
@@ -42,8 +48,15 @@ class UserFiles:
         self._folder = folder
         self._files: dict[str, UserFile] = {}
 
+    def model(self, name: str) -> Model:
+        path = self._path(name)
+        return Model(name, path.resolve() if os.path.isdir(path) else None)  # noqa: PTH112
+
+    def _path(self, name: str) -> Path:
+        return Path(self._folder or "", os.path.expanduser(name))  # noqa: PTH111 - never raises
+
     def named(self, name: str) -> UserFile:
-        path = Path(self._folder or "", os.path.expanduser(name))  # noqa: PTH111 - never raises
+        path = self._path(name)
         if self._folder and not os.path.exists(path):  # noqa: PTH110
             raise UsageError(f"no such file: {path}. Paths are relative to the grid file.")
         return self._files.setdefault(name, UserFile(name, path))

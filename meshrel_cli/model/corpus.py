@@ -11,6 +11,7 @@ from meshrel_cli.model.arrays import Ints, checksum_of, places_in
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.records import HAS_HEADINGS, Records, in_id_order
 from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
+from meshrel_cli.model.words import WordCounts
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,21 @@ class Corpus:
     headings: Bags  # features are terms
     qualified: Bags  # features are qualifier × vocabulary.size + term
     qualifiers: tuple[str, ...]
+    words: WordCounts | None = None  # counted only for the measures that read them
+
+    @classmethod
+    def concat(cls, parts: Sequence["Corpus"]) -> "Corpus":
+        if len(parts) == 1:
+            return parts[0]
+        qualifiers = tuple(dict.fromkeys(name for part in parts for name in part.qualifiers))
+        return cls(
+            parts[0].vocabulary,
+            pl.concat((part.publications for part in parts), how="diagonal"),
+            Bags.concat([part.headings for part in parts]),
+            Bags.concat([part.with_qualifiers(qualifiers).qualified for part in parts]),
+            qualifiers,
+            WordCounts.concat([part.word_counts for part in parts]),
+        )
 
     def __len__(self) -> int:
         return len(self.headings)
@@ -29,14 +45,25 @@ class Corpus:
     def __getitem__(self, rows: slice | Ints) -> "Corpus":
         return replace(
             self,
-            publications=self.publications[rows],
+            # An index leaves the details on disk.
+            publications=self.publications[rows] if self.publications.width else self.publications,
             headings=self.headings[rows],
             qualified=self.qualified[rows],
+            words=None if self.words is None else self.words[rows],
         )
 
     @property
     def ids(self) -> pl.Series:
         return self.publications["id"]
+
+    @property
+    def word_counts(self) -> WordCounts:
+        if self.words is not None:
+            return self.words
+        return WordCounts.of(self.publications["title"], self.publications["abstract"])
+
+    def with_words(self) -> "Corpus":
+        return replace(self, words=self.word_counts)
 
     def rows_of(self, ids: Sequence[str] | pl.Series) -> Ints:
         """The row of each id, or -1."""
@@ -49,6 +76,8 @@ class Corpus:
 
     def with_qualifiers(self, first: Sequence[str]) -> "Corpus":
         """The same corpus, with qualifiers numbered as in another that has the list `first`."""
+        if tuple(first[: len(self.qualifiers)]) == self.qualifiers:
+            return replace(self, qualifiers=tuple(first))
         names = (*first, *(name for name in self.qualifiers if name not in first))
         numbers = np.array([names.index(name) for name in self.qualifiers], np.int64)
         qualifier, term = np.divmod(self.qualified.features, self.vocabulary.size)
@@ -64,6 +93,7 @@ class Corpus:
             publications=pl.concat([self.publications, blanks], how="diagonal"),
             headings=self.headings.padded(len(ids)),
             qualified=self.qualified.padded(len(ids)),
+            words=None if self.words is None else self.words.padded(len(ids)),
         )
 
     def heading_rows(self) -> pl.DataFrame:
@@ -90,6 +120,11 @@ class Corpus:
             part for bags in (self.headings, self.qualified) for part in (bags.offsets, bags.codes)
         )
         return checksum_of("\n".join([*self.ids, *self.qualifiers]), *arrays)
+
+    def text_checksum(self) -> str:
+        words = self.word_counts
+        arrays = words.offsets, words.words, words.counts, words.in_title
+        return checksum_of("\n".join(words.lexicon.to_list()), *arrays, self.headings.codes)
 
     def term_counts(self) -> Ints:
         """How many publications have each term."""

@@ -1,7 +1,7 @@
 """What a publication must have for a measure to score it."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import polars as pl
 
@@ -24,8 +24,18 @@ def _has_text(corpus: Corpus) -> Flags:
     return corpus.publications.select(HAS_TEXT).to_series().to_numpy()
 
 
+def _has_words(corpus: Corpus) -> Flags:
+    return corpus.word_counts.sizes > 0
+
+
+def _has_either(corpus: Corpus) -> Flags:
+    return _has_headings(corpus) | _has_words(corpus)
+
+
 HEADINGS = Condition("usable heading", _has_headings)
 TEXT = Condition("title or abstract", _has_text)
+WORDS = Condition("word in a title or abstract", _has_words)
+HEADINGS_OR_WORDS = Condition("usable heading or word", _has_either)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,22 +57,21 @@ class Needs:
     of_records: tuple[Condition, ...] = ()
     listings: tuple[Listing, ...] = ()
     reads_records: bool = True  # if not, ids are enough, and PubMed is never asked
+    reads_headings: bool = True
     reads_text: bool = False  # if not, abstracts are never loaded
+    reads_words: bool = False  # and their frequencies
     reads_major_flags: bool = False
-    reads_frequencies: bool = False
+    reads_frequencies: bool = False  # of the headings
     wants_headings: bool = False  # so they are looked up, though it can do without them
 
     @classmethod
     def of_all(cls, measures: Iterable["Needs"]) -> "Needs":
         each = list(measures)
+        flags = [field.name for field in fields(cls) if isinstance(field.default, bool)]
         return cls(
             tuple(dict.fromkeys(condition for needs in each for condition in needs.of_records)),
             tuple({one.what: one for needs in each for one in needs.listings}.values()),
-            any(needs.reads_records for needs in each),
-            any(needs.reads_text for needs in each),
-            any(needs.reads_major_flags for needs in each),
-            any(needs.reads_frequencies for needs in each),
-            any(needs.wants_headings for needs in each),
+            **{flag: any(getattr(needs, flag) for needs in each) for flag in flags},
         )
 
     @property
@@ -75,3 +84,4 @@ class Needs:
 
 
 NEEDS_HEADINGS = Needs((HEADINGS,))
+NEEDS_WORDS = Needs((WORDS,), reads_headings=False, reads_text=True, reads_words=True)

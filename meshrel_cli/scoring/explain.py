@@ -19,14 +19,14 @@ _SCHEMA = {
 
 
 def explain_pair(pair: Corpus, context: Context, variant: Variant) -> tuple[float, pl.DataFrame]:
-    """Only a measure that is made of others has the column `measure`."""
+    """Only a measure that is made of several parts has the column `measure`."""
     scorer = variant.scorer(context.narrowed(pair))
     rows = [
         (*part.a, *part.b, part.similarity, part.amount, part.path, part.measure)
         for part in contributions(scorer, pair)
     ]
     frame = pl.DataFrame(rows, _SCHEMA, orient="row")
-    if variant.parts == [variant]:
+    if frame["measure"].is_null().all():
         frame = frame.drop("measure")
     largest_first = pl.Series(-for_comparison(frame["contribution"].to_numpy()))
     return score_of(scorer, pair), frame.sort(largest_first, maintain_order=True)

@@ -13,7 +13,7 @@ from meshrel_cli.model.records import Records
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources import demo
 from meshrel_cli.sources.bundled import RECORDS_FILE, bundled_records
-from meshrel_cli.sources.downloads import COLLECTIONS
+from meshrel_cli.sources.downloads import COLLECTIONS, RELISH
 from meshrel_cli.sources.lookup import Lookup, PubMedAccess
 from meshrel_cli.sources.store.snapshots import Snapshot
 
@@ -28,11 +28,12 @@ class Dataset:
     caveat: str | None = None  # to be shown wherever its results are
     topic_titles: Mapping[str, str] = field(default_factory=dict)
     provenance: Mapping[str, object] = field(default_factory=dict)
+    names_seeds: bool = False  # each topic is then the id of a publication
 
 
 @dataclass(frozen=True)
 class OwnDataset:
-    judgements: Path
+    judgements: Path | None
     records: Sequence[Path] = ()
 
 
@@ -50,19 +51,27 @@ def named_dataset(name: str, abstracts: bool = False) -> Dataset:
         caveat += f" It has no abstracts; 'meshrel download --refresh {name}' adds them."
     judgements, records = Judgements(snapshot.frame("judgements")), snapshot.records(abstracts)
     facts["sha256"]["records"] = InputFile.at(snapshot.folder / "records.parquet").checksum
-    return Dataset(name, judgements, records, caveat, facts.pop("topics"), facts)
+    return Dataset(name, judgements, records, caveat, facts.pop("topics"), facts, name == RELISH)
 
 
 def own_dataset(
     files: OwnDataset, vocabulary: Vocabulary, access: PubMedAccess, needs: Needs
 ) -> Dataset:
-    judged = open_file(files.judgements)
+    judged = [open_file(path) for path in [files.judgements] if path]
     record_files = [file for path in files.records for file in open_files(path)]
-    lookup = Lookup(vocabulary, record_files, access, needs)
-    judgements = read_judgements(judged, lookup.conventions)
-    records, new_ids = lookup.gather(judgements.ids, whole_files=True)
+    lookup = Lookup(vocabulary, [], access, needs)
+    given = [id_ for part in lookup.add(record_files) for id_ in part.ids]
+    judgements = (
+        read_judgements(judged[0], lookup.conventions) if judged else Judgements.collect([])
+    )
+    records, new_ids = lookup.gather(judgements.ids or given, whole_files=True)
     judgements = Judgements.collect(
         (t, new_ids.get(i, i), g) for t, i, g in judgements.frame.rows()
     )
-    checksums = {file.name: file.checksum for file in (judged, *record_files)}
-    return Dataset(files.judgements.name, judgements, records, provenance={"sha256": checksums})
+    checksums = {file.name: file.checksum for file in (*judged, *record_files)}
+    return Dataset(
+        (files.judgements or files.records[0]).name,
+        judgements,
+        records,
+        provenance={"sha256": checksums},
+    )

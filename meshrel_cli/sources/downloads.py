@@ -9,7 +9,8 @@ from pathlib import Path
 from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.sources.store.snapshots import Content, Snapshot
 
-COLLECTIONS = "trec2006", "cohen2006"
+RELISH = "relish"
+COLLECTIONS = "trec2006", "cohen2006", RELISH
 HEADING_COUNTS = "medline2024"
 
 
@@ -52,10 +53,11 @@ def _require_network(name: str) -> None:
 
 def _fetch(name: str, verify: bool, work: Path) -> Content:
     _require_network(name)
-    from meshrel_cli.sources.remote import heading_counts, mesh, ohsu
+    from meshrel_cli.sources.remote import heading_counts, judged, mesh
 
     if name == HEADING_COUNTS:
         return heading_counts.fetch_medline2024(work)
     if is_edition(name):
         return mesh.fetch_edition(name.removeprefix("mesh"), work)
-    return {"trec2006": ohsu.fetch_trec2006, "cohen2006": ohsu.fetch_cohen2006}[name](verify, work)
+    fetchers = judged.fetch_trec2006, judged.fetch_cohen2006, judged.fetch_relish
+    return fetchers[COLLECTIONS.index(name)](verify, work)

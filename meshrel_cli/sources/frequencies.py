@@ -1,4 +1,4 @@
-"""The background for information content: how many publications have each term."""
+"""The background of a score: how many publications have each term, and each word."""
 
 import os
 from pathlib import Path
@@ -17,7 +17,7 @@ from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Ints, checksum_of
 from meshrel_cli.model.copies import merge_copies
 from meshrel_cli.model.corpus import Corpus, match
-from meshrel_cli.model.needs import Needs
+from meshrel_cli.model.needs import NEEDS_HEADINGS, TEXT, Needs
 from meshrel_cli.model.records import Records
 from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
 from meshrel_cli.sources.bundled import bundled_records
@@ -27,12 +27,47 @@ from meshrel_cli.sources.store.snapshots import Snapshot, require_downloads
 
 FREQUENCY_NAMES = "bundled", "records", HEADING_COUNTS, *DATASET_NAMES
 _MANY_UNSEEN = 0.1
+_FEW_TEXTS = 100
+
+
+class CountedTexts(NamedTuple):
+    """The publications in which words are counted."""
+
+    corpus: Corpus
+    keys: Ints  # in id order
+    description: str
+    not_indexed: Corpus  # those of them that the name of the library's index does not stand for
+
+    @classmethod
+    def of(cls, corpus: Corpus, description: str) -> "CountedTexts":
+        corpus = corpus.with_words()
+        return cls(corpus, corpus.id_ranks(), description, corpus)
+
+    def announce(self, scored: Corpus) -> None:
+        count = int(np.count_nonzero(self.corpus.word_counts.sizes))
+        bare = int((~scored.word_counts.has_abstract).sum())
+        log.info(
+            f"Word frequencies: {self.description} ({counted(count, 'publication')} with text). "
+            f"{bare:,} of the {len(scored):,} to score have no abstract."
+        )
+        if 0 < count < _FEW_TEXTS:
+            log.warning(
+                f"Word frequencies rest on only {counted(count, 'record')}, so rare words cannot "
+                "be told from common ones. Give more with --records, or a file with --frequencies."
+            )
 
 
 class Frequencies(NamedTuple):
     counts: Ints
     description: str
     is_bundled: bool = False
+    texts: CountedTexts | None = None
+
+    def with_texts(self, records: Corpus, needs: Needs) -> "Frequencies":
+        """If words are needed and this background has none, they are counted in the records."""
+        if self.texts or not needs.reads_words:
+            return self
+        return self._replace(texts=CountedTexts.of(records, "records"))
 
     @property
     def checksum(self) -> str:
@@ -40,7 +75,9 @@ class Frequencies(NamedTuple):
 
     def announce(self, corpus: Corpus, needs: Needs) -> None:
         """Name the background of these publications, and warn if it is too old for them."""
-        if needs.reads_records:
+        if self.texts:
+            self.texts.announce(corpus)
+        if needs.reads_headings:
             log.info(f"Vocabulary: {corpus.vocabulary.name}. Background: {self.description}.")
         if self.is_bundled and needs.reads_frequencies:
             used = corpus.term_counts()
@@ -57,36 +94,43 @@ def own_frequencies(corpus: Corpus) -> Frequencies:
     return Frequencies(corpus.term_counts(), f"records ({counted(len(corpus), 'publication')})")
 
 
-def outside_frequencies(which: PathLike, vocabulary: Vocabulary) -> Frequencies:
+def outside_frequencies(
+    which: PathLike, vocabulary: Vocabulary, needs: Needs = NEEDS_HEADINGS
+) -> Frequencies:
     """Each count is raised by 1, so that every term has an IC."""
     name = os.fspath(which)
     if which in ("bundled", HEADING_COUNTS) and not vocabulary.is_mesh:
         raise UsageError(f"the {name} frequencies are for MeSH. Use 'records' or a file.")
     if which == "bundled":
-        return _of_records(name, bundled_records(), vocabulary, is_bundled=True)
+        return _of_records(name, bundled_records(), vocabulary, NEEDS_HEADINGS, is_bundled=True)
     if which == HEADING_COUNTS:
         require_downloads([name])
         return _of_counts(name, Snapshot(name).frame("counts"), vocabulary)
     if which in DATASET_NAMES:
-        return _of_records(name, named_dataset(name).records, vocabulary)
+        return _of_records(name, named_dataset(name, needs.reads_words).records, vocabulary, needs)
     if isinstance(which, str) and name.isalnum() and not Path(name).exists():
         raise UsageError(unknown("background", name, [*FREQUENCY_NAMES, "a file"]))
     files = open_files(which)
     if len(files) == 1 and term_counts.recognises(files[0]):
         return _of_counts(name, term_counts.read_term_counts(files[0]), vocabulary)
-    conventions = Conventions(vocabulary.is_mesh, abstracts=False, vocabulary=vocabulary)
+    conventions = Conventions(
+        vocabulary.is_mesh, abstracts=needs.reads_words, vocabulary=vocabulary
+    )
     records = merge_copies(read_records(file, conventions) for file in files).records
-    return _of_records(name, records, vocabulary)
+    return _of_records(name, records, vocabulary, needs)
 
 
 def _of_records(
-    name: str, records: Records, vocabulary: Vocabulary, is_bundled: bool = False
+    name: str, records: Records, vocabulary: Vocabulary, needs: Needs, is_bundled: bool = False
 ) -> Frequencies:
     corpus, mismatches = match(records.existing(), vocabulary)
     unknowns = 0 if is_bundled else mismatches.unknown.total()
-    _check(name, corpus.term_counts(), unknowns, "heading", vocabulary)
+    has_text = needs.reads_words and TEXT.met_by(corpus).any()
+    if needs.reads_headings or not has_text:
+        _check(name, corpus.term_counts(), unknowns, "heading", vocabulary)
+    texts = CountedTexts.of(corpus, name) if has_text else None
     description = f"{name} ({counted(len(corpus), 'publication')}, each count plus 1)"
-    return Frequencies(corpus.term_counts() + 1, description, is_bundled)
+    return Frequencies(corpus.term_counts() + 1, description, is_bundled, texts)
 
 
 def _of_counts(name: str, table: pl.DataFrame, vocabulary: Vocabulary) -> Frequencies:

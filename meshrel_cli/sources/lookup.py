@@ -89,6 +89,8 @@ class Lookup:
         records = found.records.existing()
         _warn_of_shared_aliases(records, unresolved)
         records = records if whole_files else records.among(found.ids_for(ids))
+        if self._needs.reads_text and not self._access.refresh:
+            _warn_of_unstored_text(records.where(pl.col("abstract").is_null()))
         new_ids = {id_: found.new_ids[id_] for id_ in ids if id_ in found.new_ids}
         return records.where(_IS_KNOWN), new_ids
 
@@ -152,6 +154,14 @@ class Lookup:
 def _from_bundle(wanted: pl.DataFrame) -> Records:
     by_id = pl.col("id").is_in(wanted["id"].implode())
     return bundled_records().where(by_id | has_alias(aliases_of(wanted.filter(~IS_PMID))))
+
+
+def _warn_of_unstored_text(records: Records) -> None:
+    if old := Library().awaiting_text(records.ids):
+        log.warning(
+            f"{counted(len(old), 'record')} of the library date from before it kept abstracts. "
+            "Import their files again, or pass --refresh."
+        )
 
 
 def _warn_of_shared_aliases(records: Records, unresolved: Records) -> None:

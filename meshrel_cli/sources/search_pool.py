@@ -1,10 +1,11 @@
 """The publications that `similar` searches: the library's, and until an import the bundled ones."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -12,18 +13,27 @@ import polars as pl
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.messages import counted, log
-from meshrel_cli.model.arrays import Flags, Ints
+from meshrel_cli.model.arrays import Flags, Ints, checksum_of, offsets_of
 from meshrel_cli.model.corpus import Corpus, Mismatches, match
 from meshrel_cli.model.needs import HEADINGS, Needs
 from meshrel_cli.model.records import PMID
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.progress import track
 from meshrel_cli.sources.bundled import RECORDS_FILE
-from meshrel_cli.sources.frequencies import Frequencies
+from meshrel_cli.sources.frequencies import CountedTexts, Frequencies
 from meshrel_cli.sources.selection import Selection, unknown_headings
+from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
 from meshrel_cli.sources.store.home import read_stored_records
 from meshrel_cli.sources.store.index import Index, current_records, remove_indexes_except
 from meshrel_cli.sources.store.library import Library
+
+
+class Searchable(NamedTuple):
+    corpus: Corpus
+    keys: Ints  # in id order
+    excluded: Ints  # rows that are not to be found
+    derived: Callable[[str, Callable[[ArrayWriter], dict[str, Any]]], ArrayFolder]
+    publications: Callable[[Ints], pl.DataFrame]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +43,13 @@ class Segment:
 
     def __len__(self) -> int:
         return len(self.index.corpus) - len(self.replaced)
+
+    @property
+    def searchable(self) -> "Searchable":
+        index = self.index
+        return Searchable(
+            index.corpus, index.keys, self.replaced, index.derived, index.publications
+        )
 
     def has(self, queries: Corpus) -> Flags:
         """Whether each query is here with the same id and the same headings."""
@@ -51,8 +68,9 @@ class Segment:
 
 
 class SearchPool:
-    def __init__(self, vocabulary: Vocabulary) -> None:
+    def __init__(self, vocabulary: Vocabulary, words: bool = False) -> None:
         library = Library()
+        self._words = words
         self._vocabulary = vocabulary
         self._shards = library.shards()
         self._paths = [library.path(shard) for shard in self._shards]
@@ -74,16 +92,53 @@ class SearchPool:
         remove_indexes_except(segment.index for segment in segments)
         return segments
 
-    def indexed(self) -> list[Segment]:
-        """Those with headings, as arrays on disk."""
-        lacking = sum(segment.index.without_headings for segment in self.segments)
-        self._report(
-            sum(map(len, self.segments)),
-            {HEADINGS.what: lacking},
-            f"a heading in {self._vocabulary.name}",
+    def indexed(self, needs: Needs) -> list[Searchable]:
+        """Those that have what is needed, as arrays on disk."""
+        [condition] = needs.of_records
+        if self._words:  # a word's weight depends on every segment, so they are searched as one
+            parts = [
+                self._as_one._replace(
+                    excluded=np.flatnonzero(~condition.met_by(self._as_one.corpus))
+                )
+            ]
+            lacking, usable = len(parts[0].excluded), len(parts[0].corpus) - len(parts[0].excluded)
+        else:
+            parts = [segment.searchable for segment in self.segments if len(segment)]
+            lacking = sum(segment.index.without_headings for segment in self.segments)
+            usable = sum(map(len, self.segments))
+        needed = str(needs) if self._words else f"a heading in {self._vocabulary.name}"
+        self._report(usable, {condition.what: lacking}, needed)
+        if needs.reads_headings:
+            self._report_headings([segment.index.mismatches for segment in self.segments])
+        return parts
+
+    @cached_property
+    def _as_one(self) -> Searchable:
+        segments = self.segments
+        kept = [np.setdiff1d(np.arange(len(s.index.corpus)), s.replaced) for s in segments]
+        starts = offsets_of(np.array([len(rows) for rows in kept]))
+
+        def publications(rows: Ints) -> pl.DataFrame:
+            owners = np.searchsorted(starts, rows, side="right") - 1
+            found = (
+                segment.index.publications(kept[number][rows[owners == number] - starts[number]])
+                for number, segment in enumerate(segments)
+            )
+            return pl.concat(found)[np.argsort(np.argsort(owners, kind="stable"))]
+
+        def derived(name: str, build: Callable[[ArrayWriter], dict[str, Any]]) -> ArrayFolder:
+            return segments[0].index.derived(
+                checksum_of(name + segments[-1].index.identity)[:24], build
+            )
+
+        corpus = Corpus.concat(
+            [
+                s.index.corpus[rows] if len(s.replaced) else s.index.corpus
+                for s, rows in zip(segments, kept, strict=True)
+            ]
         )
-        self._report_headings([segment.index.mismatches for segment in self.segments])
-        return self.segments
+        keys = np.concatenate([s.index.keys[rows] for s, rows in zip(segments, kept, strict=True)])
+        return Searchable(corpus, keys, np.zeros(0, np.int64), derived, publications)
 
     def in_parts(self, needs: Needs) -> Iterator[Corpus]:
         """Those that have what is needed, read from the library a shard at a time."""
@@ -91,7 +146,10 @@ class SearchPool:
         for records in track(
             current_records(self._paths, needs.reads_text), "Searching", len(self._paths)
         ):
-            selection = Selection.of(records.ids, *match(records, self._vocabulary), needs)
+            corpus, fit = match(records, self._vocabulary)
+            selection = Selection.of(
+                records.ids, corpus.with_words() if self._words else corpus, fit, needs
+            )
             usable += len(selection.corpus)
             lacking.update({what: len(ids) for what, ids in selection.lacking.items()})
             lacking[HEADINGS.what] += len(selection.not_found)
@@ -102,13 +160,27 @@ class SearchPool:
 
     def frequencies(self, queries: Corpus) -> Frequencies:
         """The publications searched, and the queries that are not among them."""
-        is_outside = np.ones(len(queries), bool)
-        for segment in self.segments:
-            is_outside &= ~segment.has(queries)
-        outsiders = queries[np.flatnonzero(is_outside)]
+        outsiders = self._outsiders(queries)
         counts = sum((segment.term_counts() for segment in self.segments), outsiders.term_counts())
         total = sum(map(len, self.segments)) + len(outsiders)
         return Frequencies(counts, f"records ({counted(total, 'publication')})")
+
+    def texts(self, queries: Corpus) -> CountedTexts:
+        """Likewise."""
+        outsiders, searched = self._outsiders(queries), self._as_one
+        if not len(outsiders):
+            return CountedTexts(searched.corpus, searched.keys, "the records searched", outsiders)
+        keys = outsiders.publications.select(PMID.fill_null(np.iinfo(np.int64).max)).to_series()
+        corpus = Corpus.concat([searched.corpus, replace(outsiders, publications=pl.DataFrame())])
+        return CountedTexts(
+            corpus, np.append(searched.keys, keys), "the records searched", outsiders
+        )
+
+    def _outsiders(self, queries: Corpus) -> Corpus:
+        is_outside = np.ones(len(queries), bool)
+        for segment in self.segments:
+            is_outside &= ~segment.has(queries)
+        return queries[np.flatnonzero(is_outside)]
 
     @property
     def _renames_others(self) -> bool:
@@ -118,7 +190,7 @@ class SearchPool:
     def _index(self, paths: Sequence[Path]) -> Index:
         # A shard never changes under its name, but a new release may bundle other records.
         names = (InputFile.at(p).checksum if p == RECORDS_FILE else p.name for p in paths)
-        return Index(paths, " ".join(names), self._vocabulary)
+        return Index(paths, " ".join(names), self._vocabulary, self._words)
 
     def _report(self, usable: int, lacking: Mapping[str, int], needed: str) -> None:
         where = "the library" if self.has_imports else "the bundled records"

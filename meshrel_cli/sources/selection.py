@@ -55,7 +55,7 @@ class Selection:
             not_found=wanted.filter(not_found).to_list(),
             lacking=lacking,
             without_record=wanted.filter(kept & no_record & needs.reads_records).to_list(),
-            mismatches=mismatches if needs.reads_records else Mismatches(0, Counter(), 0, 0),
+            mismatches=mismatches if needs.reads_headings else Mismatches(0, Counter(), 0, 0),
             needs=needs,
         )
 

@@ -23,12 +23,15 @@ GRAPHS = ("unit", "delta_ic")
 _MOST_TERMS_IN_A_SMALL_JOB = 3_000
 
 
-class _Memo:
+class Memo:
     """Makes each thing once, however many threads ask for it."""
 
     def __init__(self) -> None:
         self._made: dict[Hashable, Any] = {}
         self._lock = RLock()
+
+    def __reduce__(self) -> tuple[type["Memo"], tuple[()]]:
+        return Memo, ()
 
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
         with self._lock:
@@ -43,7 +46,7 @@ class Background:
     def __init__(self, vocabulary: Vocabulary, counts: Ints) -> None:
         self.vocabulary = vocabulary
         self.counts = counts
-        self._memo = _Memo()
+        self._memo = Memo()
 
     def __reduce__(self) -> tuple[type["Background"], tuple[Vocabulary, Ints]]:
         return Background, (self.vocabulary, self.counts)
@@ -73,7 +76,7 @@ class TermSpace:
         self.size = len(terms)
         self._number = np.full(background.vocabulary.size, -1)
         self._number[terms] = np.arange(self.size)
-        self._memo = _Memo()
+        self._memo = Memo()
 
     @classmethod
     def of(cls, corpus: Corpus, background: Background, bulk: bool = False) -> "TermSpace":

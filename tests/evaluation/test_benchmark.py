@@ -7,7 +7,7 @@ from support import PLAIN, small_dataset, tsv, write
 
 import meshrel_cli
 from meshrel_cli.evaluation.grid import read_grid
-from meshrel_cli.evaluation.r_random import r_sample
+from meshrel_cli.evaluation.statistics.r_random import r_sample
 from meshrel_cli.report.benchmark.report import Report
 
 

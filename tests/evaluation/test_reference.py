@@ -9,13 +9,13 @@ from support import HUMANS, PLAIN, ROOT, assert_reference_grid, records_in, tsv,
 
 import meshrel_cli
 from meshrel_cli.evaluation import published
+from meshrel_cli.formats.dataset_files import read_topics
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.ohsu_files import read_topics
 from meshrel_cli.formats.publications import read_records
 from meshrel_cli.model.corpus import match
 from meshrel_cli.sources.bundled import bundled_vocabulary
-from meshrel_cli.sources.remote.ohsu import COHEN_LABELS, MD5, TREC_TOPICS
+from meshrel_cli.sources.remote.judged import COHEN_LABELS, MD5, TREC_TOPICS
 from meshrel_cli.terms.space import Background
 
 pytestmark = pytest.mark.slow
@@ -65,6 +65,34 @@ def test_a_users_vectors_beside_the_papers_measures(shared, cohen):
     for row, name in zip(found.to_dicts(), (PLAIN, found["measure"][1]), strict=True):
         [reference] = expected.filter(measure=name).drop("measure").to_dicts()
         assert {key: row[key] for key in reference} == pytest.approx(reference, abs=1e-4)
+
+
+def with_text(cohen, measures, headings="headings.tsv.gz", text="text.csv.gz"):
+    records = f"['{cohen / headings}', '{cohen / text}']"
+    dataset = f"{{judgements: '{cohen}/judgements.tsv', records: {records}}}"
+    grid = f"dataset: {dataset}\nranking: {{seeds: [1, 5], iterations: 30}}\nmeasures: {measures}"
+    return meshrel_cli.benchmark(write("grid.yaml", grid)).to_frame()
+
+
+def test_text_and_ranking(shared, cohen):
+    expected = tsv((shared / "expected/cohen2006-text.tsv").read_text())
+    found = with_text(cohen, [*expected["measure"], "hybrid"])
+    for row, reference in zip(found.select(expected.columns).rows(), expected.rows(), strict=False):
+        assert row == pytest.approx(reference, abs=1e-4)
+    assert found["cliffs_delta"][2] >= 0.28 and found["map_5"][2] >= 0.51
+    assert found["phi"][2] > found["phi"][:2].max()
+
+
+@pytest.mark.parametrize("part", ["headings", "text"])
+def test_hybrid_with_half_removed_ranks_no_worse_than_tfidf(cohen, part):
+    stays = pl.col("pmid") % 2 == 0
+    if part == "headings":
+        table = pl.read_csv(cohen / "headings.tsv.gz", separator="\t").filter(stays)
+    else:
+        table = pl.read_csv(cohen / "text.csv.gz").with_columns(pl.when(stays).then("abstract"))
+    path = write("half.csv", table.write_csv()).resolve()
+    tfidf, hybrid = with_text(cohen, ["tfidf", "hybrid"], **{part: path})["map_5"]
+    assert hybrid >= tfidf
 
 
 def test_the_published_values_are_the_papers(shared):

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from scipy import stats
 from sklearn.metrics import matthews_corrcoef
 
-from meshrel_cli.evaluation.classification import Sampling, Trials, matthews_phi
-from meshrel_cli.evaluation.cliffs_delta import net_wins
 from meshrel_cli.evaluation.outcome import Shape
-from meshrel_cli.evaluation.r_random import r_sample
+from meshrel_cli.evaluation.statistics.classification import Sampling, Trials, matthews_phi
+from meshrel_cli.evaluation.statistics.cliffs_delta import net_wins
+from meshrel_cli.evaluation.statistics.r_random import r_sample
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ def drawn(report):
 def test_every_file_is_written_and_an_earlier_grids_figures_go(run):
     grid, _ = small_dataset(MEASURES)
     run("benchmark", "--config", grid, "--out", "out")
-    pictures = "densities", "heatmap_salton", "heatmap_soft_cosine", "heatmap_mts"
+    pictures = "forest", "densities", "heatmap_salton", "heatmap_soft_cosine", "heatmap_mts"
     assert {path.name for path in Path("out").iterdir()} == {
         *(f"{name}.tsv" for name in TABLES),
         *(f"{name}.{kind}" for name in pictures for kind in ("png", "svg")),
@@ -133,7 +133,7 @@ def test_no_text_in_a_figure_overlaps_or_is_cut_off(measures):
         texts = list(figure.texts)
         for axes in figure.axes:
             texts += [axes.title, axes.xaxis.label, axes.yaxis.label, *axes.texts]
-            if name != "densities":
+            if name.startswith("heatmap"):
                 texts += axes.get_xticklabels() + axes.get_yticklabels()
         boxes = [text.get_window_extent(renderer) for text in texts if text.get_text()]
         assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners()), name
@@ -185,7 +185,7 @@ def test_the_page_in_a_browser():
         section.get_by_label("Filter").fill("SALTON w=1")
         assert sorted(column(1)) == [PLAIN, "salton(ic=true,qualifiers=false,w=1)"]
         assert section.locator("output").inner_text() == "2 of 7 rows"
-        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 4
+        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 5
         browser.close()
     assert not problems
     assert [request for request in requests if not request.startswith("data:")] == [url]

@@ -52,6 +52,7 @@ def test_the_same_output_as_a_local_run_and_what_a_killed_process_does(run, dask
     for options in (
         [],
         ["--top", 2, "--measure", "mts"],
+        ["--top", 2, "--measure", "hybrid", "--measure", "bm25"],
         ["--against", EXAMPLE, "--min-score", 0.1],
     ):
         assert (

@@ -24,7 +24,7 @@ import meshrel_cli
 from meshrel_cli.model.records import HAS_HEADINGS, Heading, Record, Records
 from meshrel_cli.sources.bundled import VOCABULARY_FILE, bundled_records
 from meshrel_cli.sources.datasets import named_dataset
-from meshrel_cli.sources.remote import ohsu
+from meshrel_cli.sources.remote import judged
 from meshrel_cli.sources.store.library import Library
 
 EDITION = as_mesh_xml(
@@ -51,8 +51,8 @@ def trec(services, monkeypatch):
         passages += [(topic, id_, "POSSIBLY") for id_ in own[10:18]]
         passages += [(topic, id_, "NOT") for id_ in (*own, ids[-1])]
     services.serve_trec(passages, [*ids, "99999999"], errors=ids[-1:])
-    sums = {path: hashlib.md5(services.files[path]).hexdigest() for path in ohsu.MD5}
-    monkeypatch.setattr(ohsu, "MD5", sums)
+    sums = {path: hashlib.md5(services.files[path]).hexdigest() for path in judged.MD5}
+    monkeypatch.setattr(judged, "MD5", sums)
     return services
 
 
@@ -95,27 +95,27 @@ def test_a_dataset_is_a_snapshot(run, trec, grid):
 
 
 def test_a_checksum_mismatch(run, trec, grid):
-    trec.files[ohsu.TREC_TOPICS] += b"<199>More\r\n"
+    trec.files[judged.TREC_TOPICS] += b"<199>More\r\n"
     stderr = run("download", "trec2006", code=1).stderr
-    assert ohsu.MD5[ohsu.TREC_TOPICS] in stderr
-    assert hashlib.md5(trec.files[ohsu.TREC_TOPICS]).hexdigest() in stderr
+    assert judged.MD5[judged.TREC_TOPICS] in stderr
+    assert hashlib.md5(trec.files[judged.TREC_TOPICS]).hexdigest() in stderr
     assert not trec.fetched
     run("download", "trec2006", "--no-verify")
     table = " ".join(run("benchmark", "--config", grid, "--format", "table").stdout.split())
-    assert f"--no-verify; unexpected checksums: {ohsu.TREC_TOPICS}" in table
+    assert f"--no-verify; unexpected checksums: {judged.TREC_TOPICS}" in table
 
 
 @pytest.mark.parametrize(
     ("reply", "message"), [(Reply(body=HTML_PAGE), "an HTML page"), (Reply(404), "status 404")]
 )
 def test_a_missing_list_is_not_taken_for_one(run, trec, reply, message):
-    trec.files[ohsu.TREC_ERRORS] = reply
+    trec.files[judged.TREC_ERRORS] = reply
     stderr = run("download", "trec2006", code=1).stderr
-    assert message in stderr and trec.url + ohsu.TREC_ERRORS in stderr
+    assert message in stderr and trec.url + judged.TREC_ERRORS in stderr
 
 
 def test_a_cut_off_list_is_fetched_again(run, trec):
-    trec.faults[ohsu.TREC_PMIDS] = [lambda reply: Reply(body=reply.body[:500], withheld=9)]
+    trec.faults[judged.TREC_PMIDS] = [lambda reply: Reply(body=reply.body[:500], withheld=9)]
     run("download", "trec2006")
     assert len(named_dataset("trec2006").records) == 1_199
 

@@ -26,4 +26,4 @@ def rows_in(ids: pl.Series, corpus: Corpus) -> Ints:
 def listed_in(what: str, ids: pl.Series, usable: pl.Series) -> Needs:
     """Needs no record, only an id among the `usable` ones of a file."""
     listing = Listing(what, ids, lambda corpus: rows_in(usable, corpus) >= 0)
-    return Needs(listings=(listing,), reads_records=False)
+    return Needs(listings=(listing,), reads_records=False, reads_headings=False)

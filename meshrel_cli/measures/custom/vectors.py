@@ -5,34 +5,20 @@ import numpy as np
 from meshrel_cli.formats.vectors import Vectors, read_vectors
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.custom.listing import listed_in, rows_in
+from meshrel_cli.measures.dense_cosine import DenseCosine
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import FileParameter, Settings
-from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.needs import Needs
-from meshrel_cli.parallel import spans
-
-_NUMBERS_AT_ONCE = 1_000_000
 
 
-class _DenseCosine:
+class _OwnVectors(DenseCosine):
     def __init__(self, context: Context, settings: Settings) -> None:
         self._vectors = _vectors(settings)
 
-    def encode(self, corpus: Corpus) -> Floats:
-        rows = self._vectors.values[rows_in(self._vectors.ids, corpus)].astype(np.float64)
-        rows /= abs(rows).max(axis=1, keepdims=True)  # so that no square overflows or vanishes
-        rows /= np.linalg.norm(rows, axis=1, keepdims=True)
-        return rows
-
-    def block(self, a: Floats, b: Floats) -> Floats:
-        return a @ b.T
-
-    def pairs(self, encoded: Floats, a: Ints, b: Ints) -> Floats:
-        scores = np.empty(len(a))
-        for span in spans(len(a), _NUMBERS_AT_ONCE // encoded.shape[1]):
-            scores[span] = np.vecdot(encoded[a[span]], encoded[b[span]])
-        return scores
+    def vectors(self, corpus: Corpus) -> Floats:
+        return self._vectors.values[rows_in(self._vectors.ids, corpus)]
 
 
 def _vectors(settings: Settings) -> Vectors:
@@ -58,6 +44,6 @@ VECTORS = Measure(
             "ids", "", "the id of each row, if the array has none", named_at_default=False
         ),
     ),
-    scorer=_DenseCosine,
+    scorer=_OwnVectors,
     needs=_needs,
 )

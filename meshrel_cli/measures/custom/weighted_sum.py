@@ -46,7 +46,10 @@ class _Sum:
 
     def contributions(self, pair: Corpus) -> list[Contribution]:
         return [
-            part._replace(amount=weight * part.amount, measure=variant.name)
+            part._replace(
+                amount=weight * part.amount,
+                measure=variant.name + f": {part.measure}" * bool(part.measure),
+            )
             for (weight, variant), scorer in zip(self._terms, self._scorers, strict=True)
             for part in contributions(scorer, pair)
         ]

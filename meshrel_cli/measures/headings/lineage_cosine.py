@@ -25,7 +25,7 @@ from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.ancestry import ancestors_and_self, information_gain
 
 
-class _LineageCosine(Cosine):
+class LineageCosine(Cosine):
     """Features are the vocabulary's terms as lineage, the same as headings, then qualifiers."""
 
     def __init__(self, context: Context, settings: Settings) -> None:
@@ -63,7 +63,7 @@ LINEAGE_COSINE = Measure(
         Parameter("w", 1.5, "the weight of a major term's lineage", numeric=True),
         Parameter("ancestors", 0.5, "the weight of lineage against exact matches", numeric=True),
     ),
-    scorer=_LineageCosine,
+    scorer=LineageCosine,
     needs=lambda settings: replace(needs_of(settings), reads_frequencies=True),
     swept="w",
 )

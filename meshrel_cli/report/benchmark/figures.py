@@ -15,6 +15,7 @@ from meshrel_cli.evaluation.results import Results
 from meshrel_cli.measures.registry import OWN_MEASURES
 from meshrel_cli.messages import printable
 from meshrel_cli.report.benchmark.densities import density_figure
+from meshrel_cli.report.benchmark.forest import forest_figure
 from meshrel_cli.report.benchmark.heat_maps import heat_map_figure
 
 _STYLE = {
@@ -49,6 +50,9 @@ def pictures(results: Results) -> list[Picture]:
 
 def figures(results: Results) -> Iterator[tuple[str, Figure]]:
     footer = " ".join(filter(None, [f"Dataset: {results.dataset.name}.", results.dataset.caveat]))
+    yield "forest", _finished(forest_figure(results), footer)
+    if not results.topics:
+        return
     yield "densities", _finished(density_figure(results), footer)
     for measure, outcomes in results.by_measure.items():
         if measure in OWN_MEASURES:  # the others have no parameters to map

@@ -4,11 +4,10 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from meshrel_cli.evaluation.classification import CELLS
-from meshrel_cli.evaluation.outcome import Outcome
+from meshrel_cli.evaluation.intervals import Estimate
+from meshrel_cli.evaluation.outcome import AGREEMENT, TESTS, Outcome
 from meshrel_cli.evaluation.results import Results
-
-TESTS = "cliffs_delta", "phi"
+from meshrel_cli.evaluation.statistics.classification import CELLS
 
 
 def outcomes(rows: Iterable[Outcome]) -> pl.DataFrame:
@@ -23,6 +22,7 @@ def outcomes(rows: Iterable[Outcome]) -> pl.DataFrame:
             "n_same": int(outcome.same_pairs.sum()),
             "n_separate": int(outcome.separate_pairs.sum()),
             **dict(zip(CELLS, outcome.confusion.sum(axis=0).tolist(), strict=True)),
+            **{name: ratio.value for name, ratio in outcome.further.items()},
         }
         for outcome in rows
     )
@@ -37,24 +37,26 @@ def per_topic(results: Results) -> pl.DataFrame:
             "n_same": topic.same_pairs,
             "n_separate": topic.separate_pairs,
             **dict(zip(CELLS, outcome.confusion[index].tolist(), strict=True)),
+            **{name: values[index] for name, values in further.items()},
         }
         for outcome in results.of_grid
+        for further in [{n: r.each for n, r in outcome.further.items() if n != AGREEMENT}]
         for index, topic in enumerate(results.topics)
     )
 
 
 def intervals(results: Results) -> pl.DataFrame:
-    names = *TESTS, *(f"{test}_difference" for test in TESTS)
-    return pl.DataFrame(
-        {
-            "measure": outcome.variant.name,
-            **{
-                name + end: value
-                for name, interval in zip(names, row, strict=True)
-                for end, value in zip(("", "_low", "_high"), interval, strict=True)
-            },
+    def cells(estimates: dict[str, Estimate], names: Iterable[str]) -> dict[str, float]:
+        return {
+            name + kind + end: value
+            for side, kind in enumerate(("", "_difference"))
+            for name in names
+            for end, value in zip(("", "_low", "_high"), estimates[name][side], strict=True)
         }
-        for outcome, row in results.intervals.items()
+
+    return pl.DataFrame(
+        {"measure": outcome.variant.name, **cells(row, TESTS), **cells(row, outcome.further)}
+        for outcome, row in results.estimates.items()
     )
 
 

@@ -8,17 +8,22 @@ import jinja2
 
 from meshrel_cli.evaluation.results import Results
 from meshrel_cli.report.benchmark import sections
+from meshrel_cli.report.benchmark.conclusion import conclusion
 from meshrel_cli.report.benchmark.figures import Picture
 
 
 def page(results: Results, pictures: Sequence[Picture], run_json: str) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
+    long_tables = {"variants": sections.variants(results)}
+    if results.topics:
+        long_tables["topics"] = sections.per_topic(results)
     return template.render(
         dataset=results.dataset,
+        conclusion=conclusion(results),
         summary=sections.summary(results),
         figures=[(picture.title, b64encode(picture.svg).decode()) for picture in pictures],
         concordance=sections.concordance(results),
-        long_tables={"variants": sections.variants(results), "topics": sections.per_topic(results)},
+        long_tables=long_tables,
         run_json=run_json,
     )

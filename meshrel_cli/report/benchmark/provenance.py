@@ -15,7 +15,8 @@ _PACKAGES = "meshrel", "numpy", "scipy", "polars", "numba", "igraph", "lxml", "m
 def run_json(results: Results) -> str:
     grid, selection = results.grid, results.selection
     vocabulary, fit = selection.corpus.vocabulary, selection.mismatches
-    measures = [part.measure for variant in grid.variants for part in variant.parts]
+    measures = [part.measure for variant in grid.all_variants for part in variant.parts]
+    texts = results.frequencies.texts
     content = {
         "format": 1,
         "grid": {
@@ -26,23 +27,28 @@ def run_json(results: Results) -> str:
             "frequencies": grid.frequencies,
             "min_relevant_share": grid.min_relevant_share,
             "classification": asdict(grid.sampling),
+            "ranking": grid.ranking and asdict(grid.ranking),
+            "reference": grid.reference
+            and {**vars(grid.reference), "measure": grid.reference.measure.name},
             "measures": [variant.name for variant in grid.variants],
         },
         "grid_sha256": grid.checksum,
-        "measure_files_sha256": {f.name: f.checksum for v in grid.variants for f in v.files},
+        "measure_files_sha256": {f.name: f.checksum for v in grid.all_variants for f in v.files},
         "measure_packages": {m.name: m.package for m in measures if m.package},
         "dataset": {"name": results.dataset.name, **results.dataset.provenance},
         "vocabulary": {"edition": vocabulary.name, "content_sha256": vocabulary.checksum},
         "frequencies": {
             "background": results.frequencies.description,
             "content_sha256": results.frequencies.checksum,
+            "words_counted_in": texts and texts.description,
+            "words_sha256": texts and texts.corpus.text_checksum(),
         },
         "corpus_content_sha256": selection.corpus.checksum(),
         "counts": results.counts,
         "topics": [topic.name for topic in results.topics],
         "dropped": {
             "topics": results.dropped_topics,
-            "topics_too_small_for_phi": [t.name for t in results.topics if not t.trials.possible],
+            "topics_too_small_for_phi": [t.name for t in results.topics if not t.has_phi],
             "possibly_relevant_judgements": results.possibly_relevant,
             "publications_not_found": selection.not_found,
             "publications_without_usable_headings": selection.without_headings,

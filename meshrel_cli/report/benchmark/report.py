@@ -11,8 +11,10 @@ from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.measures.registry import OWN_MEASURES
 from meshrel_cli.messages import log
 from meshrel_cli.report.benchmark import frames, sections
+from meshrel_cli.report.benchmark.conclusion import conclusion
 from meshrel_cli.report.benchmark.provenance import run_json
 from meshrel_cli.report.output import as_tsv, without_noise
+from meshrel_cli.report.text_table import TextTable
 
 
 class Report:
@@ -25,6 +27,11 @@ class Report:
     def notes(self) -> list[str]:
         """Caveats about the dataset, and the topics that were left out."""
         return self._results.notes
+
+    @property
+    def conclusion(self) -> list[str]:
+        """Which measure leads, by how much over plain cosine, and whether that is clear of 0."""
+        return conclusion(self._results)
 
     def to_frame(self) -> pl.DataFrame:
         """A row for each variant, in the order of the grid."""
@@ -50,7 +57,10 @@ class Report:
         return frames.concordance(self._results)
 
     def to_text(self) -> str:
-        return "\n".join(table.to_text() for table in sections.summary(self._results))
+        """The answer, then Table 1."""
+        answer = TextTable("", [], [], self.conclusion).to_text().lstrip()
+        tables = sections.table1(self._results), *sections.beside_published(self._results)
+        return "\n".join([answer, *(table.to_text() for table in tables)])
 
     def published_comparison(self) -> str:
         """The part of `to_text` that sets the paper's values beside ours. Only trec2006 has it."""
@@ -79,7 +89,8 @@ class Report:
                 )
                 written.add(name)
         # A figure from an earlier grid would pass for one of this run.
-        figures = {f"heatmap_{m.name}.{kind}" for m in OWN_MEASURES for kind in ("png", "svg")}
+        names = "densities", *(f"heatmap_{measure.name}" for measure in OWN_MEASURES)
+        figures = {f"{name}.{kind}" for name in names for kind in ("png", "svg")}
         for name in figures - written:
             Path(folder, name).unlink(missing_ok=True)
         log.info(f"Wrote {Path(folder, 'report.html')} and {len(written) - 1} files beside it.")

@@ -1,42 +1,61 @@
 """The tables of a benchmark report."""
 
+import re
+
 from meshrel_cli.evaluation import published
 from meshrel_cli.evaluation.held_out import topic_mean
 from meshrel_cli.evaluation.intervals import Interval
+from meshrel_cli.evaluation.outcome import AGREEMENT
 from meshrel_cli.evaluation.results import Results
 from meshrel_cli.messages import counted
+from meshrel_cli.report.benchmark.conclusion import symbol
 from meshrel_cli.report.text_table import TextTable, decimal
 
 _UNDEFINED_PHI = "φ is n/a where the publications classified, or the verdicts, are all of one kind."
+_KEYS = {
+    "map_": "map_K is the mean average precision of a ranking from K relevant seeds, and "
+    "wss95_K the share of the reading that it saves at 95% recall.",
+    "map$": "map and ndcg_10 judge the ranking of each seed's own candidates.",
+    AGREEMENT: "agreement is the reference's score for a measure's nearest neighbours, as a share "
+    "of its score for its own.",
+}
 
 
 def summary(results: Results) -> list[TextTable]:
-    return [table1(results), *beside_published(results), *intervals(results), held_out(results)]
+    tables = [table1(results), *beside_published(results), *intervals(results)]
+    return [*tables, held_out(results)] if results.topics else tables
 
 
 def table1(results: Results) -> TextTable:
+    shapes = ["Separate topics", "Same topic"] if results.topics else []
     rows = [
         [
             outcome.variant.name,
-            *map(decimal, outcome.pooled),
+            *(decimal(outcome.figures[figure]) for figure in results.tested),
             *(
                 f"{decimal(mean)} ({decimal(skew)})"
-                for mean, skew in (outcome.separate, outcome.same)
+                for mean, skew in (outcome.separate, outcome.same)[: len(shapes)]
             ),
         ]
         for outcome in results.headline
     ]
     counts = ", ".join(counted(number, name[:-1]) for name, number in results.counts.items())
+    lacks_phi = "phi" in results.tested and any(row[2] == "n/a" for row in rows)
     return TextTable(
         f"Table 1 on {results.dataset.name}: "
         f"{'plain cosine, then ' * bool(results.baseline)}the best of each family "
         f"({counted(len(results.grid.variants), 'variant')})",
-        ["Measure", "δ", "φ", "Separate topics", "Same topic"],
+        ["Measure", *map(symbol, results.tested), *shapes],
         rows,
         [
-            "The last two columns give the mean score (skewness).",
+            *(["The last two columns give the mean score (skewness)."] if shapes else []),
+            *(
+                text
+                for start, text in _KEYS.items()
+                if any(re.match(start, f) for f in results.tested)
+            ),
             f"{counts}.",
-            *([_UNDEFINED_PHI] if any(row[2] == "n/a" for row in rows) else []),
+            *([_UNDEFINED_PHI] if lacks_phi else []),
             results.heading_fit,
             *results.notes,
         ],
@@ -48,26 +67,30 @@ def intervals(results: Results) -> list[TextTable]:
         estimate, low, high = (decimal(value, sign=sign) for value in interval)
         return estimate if low == "n/a" else f"{estimate} [{low}, {high}]"
 
-    def table(test: int, symbol: str, topics: int) -> TextTable:
+    def table(figure: str) -> TextTable:
         rows = [
-            [outcome.variant.name, cell(row[test]), cell(row[2 + test], "+")]
-            for outcome, row in results.intervals.items()
+            [outcome.variant.name, cell(row[figure].value), cell(row[figure].lead, "+")]
+            for outcome, row in results.estimates.items()
         ]
         rows[0][2] = ""  # plain cosine against itself
-        width = 3 if results.baseline else 2
+        width, unit = (
+            3 if results.baseline else 2,
+            "publications" if figure == AGREEMENT else "topics",
+        )
+        count = sum(topic.has_phi or figure != "phi" for topic in results.topics)
+        if ratio := results.headline[0].further.get(figure):
+            count = int((ratio.denominators != 0).sum())
         note = (
-            f"From resampling {topics} topics. No interval allows for the number of rows, or for "
-            "its variant having been chosen on these topics."
-            if topics > 1
-            else f"Intervals could not be estimated: they need 2 topics, not {topics}."
+            f"From resampling {count:,} {unit}. No interval allows for the number of rows, or for "
+            f"its variant having been chosen on these {unit}."
+            if count > 1
+            else f"Intervals could not be estimated: they need 2 {unit}, not {count}."
         )
-        header = "Measure", symbol, "Difference from plain"
-        return TextTable(
-            f"{symbol} with 95% intervals", header[:width], [row[:width] for row in rows], [note]
-        )
+        header = "Measure", symbol(figure), "Difference from plain"
+        title = f"{symbol(figure)} with 95% intervals"
+        return TextTable(title, header[:width], [row[:width] for row in rows], [note])
 
-    sampled = sum(topic.trials.possible for topic in results.topics)
-    return [table(0, "δ", len(results.topics)), table(1, "φ", sampled)]
+    return list(map(table, results.tested))
 
 
 def held_out(results: Results) -> TextTable:
@@ -119,11 +142,14 @@ def variants(results: Results) -> TextTable:
         [
             o.variant.name,
             *(decimal(v, 4) for v in (*o.pooled, o.pooled.sum(), *o.separate, *o.same)),
+            *(decimal(ratio.value, 4) for ratio in o.further.values()),
         ]
         for o in results.of_grid
     ]
     shapes = "Separate: mean", "Separate: skew", "Same: mean", "Same: skew"
-    return TextTable("Every variant", ["Measure", "δ", "φ", "δ + φ", *shapes], rows)
+    return TextTable(
+        "Every variant", ["Measure", "δ", "φ", "δ + φ", *shapes, *results.headline[0].further], rows
+    )
 
 
 def per_topic(results: Results) -> TextTable:

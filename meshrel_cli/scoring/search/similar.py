@@ -15,7 +15,7 @@ from meshrel_cli.progress import track
 from meshrel_cli.scoring.search.by_blocks import best_by_blocks
 from meshrel_cli.scoring.search.by_bounds import best_for_one
 from meshrel_cli.scoring.search.matches import Matches
-from meshrel_cli.sources.search_pool import Segment
+from meshrel_cli.sources.search_pool import Searchable
 
 Found = tuple[Matches, pl.DataFrame]  # and the publication that each of them matches
 
@@ -26,28 +26,27 @@ class IndexedSearch:
     What the scorer stores is kept under `identity`, which must cover all that it depends on.
     """
 
-    def __init__(self, segments: Sequence[Segment], scorer: Bounding, identity: str) -> None:
+    def __init__(self, parts: Sequence[Searchable], scorer: Bounding, identity: str) -> None:
         self._scorer = scorer
         self._parts = []
-        for segment in filter(len, segments):
-            corpus = segment.index.corpus
-            stored = segment.index.derived(identity, partial(scorer.store, corpus))
-            self._parts.append((segment, scorer.stored_candidates(corpus, stored)))
+        for part in parts:
+            stored = part.derived(identity, partial(scorer.store, part.corpus))
+            self._parts.append((part, scorer.stored_candidates(part.corpus, stored)))
 
-    def matches(self, queries: Corpus, top: int) -> Iterator[tuple[Segment, Matches]]:
-        """One more than `top` from each segment, since a query may find itself."""
-        for segment, candidates in self._parts:
-            numbered = queries.with_qualifiers(segment.index.corpus.qualifiers)
-            encoded, keys, found = self._scorer.encode(numbered), segment.index.keys, []
+    def matches(self, queries: Corpus, top: int) -> Iterator[tuple[Searchable, Matches]]:
+        """One more than `top` from each part, since a query may find itself."""
+        for part, candidates in self._parts:
+            encoded = self._scorer.encode(queries.with_qualifiers(part.corpus.qualifiers))
+            found = []
             for row in track(range(len(queries)), "Searching", len(queries)):
                 query = encoded[row : row + 1]
-                best = best_for_one(query, candidates, keys, segment.replaced, top + 1)
+                best = best_for_one(query, candidates, part.keys, part.excluded, top + 1)
                 found.append(best._replace(rows=best.rows + row))
-            yield segment, Matches.concat(found)
+            yield part, Matches.concat(found)
 
     def found(self, queries: Corpus, top: int) -> Iterator[Found]:
-        for segment, matches in self.matches(queries, top):
-            yield matches, segment.index.publications(matches.columns)
+        for part, matches in self.matches(queries, top):
+            yield matches, part.publications(matches.columns)
 
 
 def scan(parts: Iterable[Corpus], scorer: Scorer, queries: Corpus, top: int) -> Iterator[Found]:

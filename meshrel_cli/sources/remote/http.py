@@ -27,6 +27,7 @@ _BASES = {
     "MESHREL_EUTILS_URL": "https://eutils.ncbi.nlm.nih.gov/entrez/eutils",
     "MESHREL_MESH_URL": "https://nlmpubs.nlm.nih.gov/projects/mesh",
     "MESHREL_OHSU_URL": "https://dmice.ohsu.edu",
+    "MESHREL_FIGSHARE_URL": "https://ndownloader.figshare.com",
     "MESHREL_LHNCBC_URL": "https://data.lhncbc.nlm.nih.gov",
 }
 

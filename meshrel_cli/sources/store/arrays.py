@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from meshrel_cli.files import UNFINISHED, writing_to
+from meshrel_cli.model.arrays import offsets_of
 from meshrel_cli.model.bags import Bags
+from meshrel_cli.model.words import WordCounts
 from meshrel_cli.sources.store.home import locked, read_manifest, reading_stored, write_manifest
 
 
@@ -18,6 +21,7 @@ class ArrayWriter:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self.shapes: dict[str, tuple[str, int]] = {}  # the type and length of each array
+        self._lexicon = pl.Series("word", dtype=pl.String)
 
     def append(self, name: str, values: NDArray[Any]) -> None:
         with (self._folder / name).open("ab") as file:
@@ -29,6 +33,17 @@ class ArrayWriter:
         offsets = bags.offsets if is_first else bags.offsets[1:]
         self.append(f"{name}.offsets", offsets.astype(np.int64) + self._length(f"{name}.codes"))
         self.append(f"{name}.codes", bags.codes.astype(code_type, casting="unsafe"))
+
+    def append_words(self, words: WordCounts) -> None:
+        """The lexicon only grows, so the numbers of the words written before stay true."""
+        known = len(self._lexicon)
+        self._lexicon = pl.concat([self._lexicon, words.lexicon]).unique(maintain_order=True)
+        new = "".join(f"{word}\n" for word in self._lexicon[known:])
+        self.append("lexicon", np.frombuffer(new.encode(), np.uint8))
+        self.append("word_sizes", words.sizes)
+        self.append("words", words.numbered_by(self._lexicon).words)
+        self.append("word_counts", words.counts)
+        self.append("in_title", words.in_title)
 
     def written(self) -> "ArrayFolder":
         return ArrayFolder(self._folder, self.shapes, {})
@@ -67,6 +82,11 @@ class ArrayFolder:
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self._arrays[name]
+
+    def word_counts(self) -> WordCounts:
+        lexicon = pl.Series("word", self["lexicon"].tobytes().decode().split("\n")[:-1], pl.String)
+        columns = self["words"], self["word_counts"], self["in_title"]
+        return WordCounts(lexicon, offsets_of(self["word_sizes"]), *columns)
 
     def bags(self, name: str) -> Bags:
         return Bags(self[f"{name}.offsets"], self[f"{name}.codes"])

@@ -29,13 +29,18 @@ _DERIVED_KEPT = 8
 
 
 class Index:
-    """The current records of some shards, less those with no usable heading."""
+    """The current records of some shards: those with a usable heading, or with `words` all."""
 
-    def __init__(self, shards: Sequence[Path], identity: str, vocabulary: Vocabulary) -> None:
+    def __init__(
+        self, shards: Sequence[Path], identity: str, vocabulary: Vocabulary, words: bool = False
+    ) -> None:
+        self._has_words = words
         self._shards = shards
         self._vocabulary = vocabulary
         self.identity = checksum_of(f"{identity} {version('meshrel')} {FORMAT_VERSION}")[:24]
-        self._folder = home() / "index" / self.identity / vocabulary.checksum[:24]
+        self._folder = (
+            home() / "index" / self.identity / (vocabulary.checksum[:24] + " words" * words)
+        )
         stored = ArrayFolder.open_or_create(self._folder, self._build)
         self._facts = stored.facts
         self._entries = stored["entries"]  # each one's place among the rows of all shards
@@ -47,6 +52,7 @@ class Index:
             stored.bags("headings"),
             stored.bags("qualified"),
             tuple(self._facts["qualifiers"]),
+            stored.word_counts() if words else None,
         )
         self.without_headings: int = self._facts["without_headings"]
         self.mismatches = Mismatches(
@@ -86,10 +92,12 @@ class Index:
         unknown: Counter[str] = Counter()
         headings = usable = unknown_ids = 0
         narrow = np.min_scalar_type(code_count(self._vocabulary.size))
-        parts = _shard_by_shard(self._shards, starts, entries, abstracts=False)
+        parts = _shard_by_shard(self._shards, starts, entries, self._has_words)
         for own, records in track(parts, "Indexing", len(self._shards)):
             corpus, mismatches = match(records, self._vocabulary, qualifiers)
-            rows = np.flatnonzero(corpus.headings.sizes)
+            rows = np.flatnonzero(corpus.headings.sizes + self._has_words)
+            if self._has_words:
+                writer.append_words(corpus.word_counts)
             writer.append("entries", entries[own][rows])
             writer.append("keys", keys[own][rows])
             writer.append_bags("headings", corpus.headings[rows], narrow)

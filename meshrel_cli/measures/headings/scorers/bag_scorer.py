@@ -100,6 +100,12 @@ class BagScorer(ABC):
     def meaning(self, feature: int) -> Feature:
         return Feature(int(self.space.terms[feature]))
 
+    def side(self, feature: int, corpus: Corpus) -> Side:
+        term, qualifier, or_narrower = self.meaning(feature)
+        id_, name = ("", "") if term is None else corpus.vocabulary.terms.row(term)[:2]
+        suffix = "" if qualifier is None else f"/{corpus.qualifiers[qualifier]}"
+        return Side(id_ + suffix, name + suffix + " (or narrower)" * or_narrower)
+
     @cached_property
     def code_weights(self) -> Floats:
         return self.weighted(Bags.of_all_codes(np.arange(self.space.size))).weights
@@ -128,11 +134,9 @@ class BagScorer(ABC):
         def describe(bags: Bags, place: int | None) -> tuple[int | None, Side]:
             if place is None:
                 return None, Side()
-            term, qualifier, or_narrower = self.meaning(int(bags.features[place]))
-            id_, name = ("", "") if term is None else vocabulary.terms.row(term)[:2]
-            suffix = "" if qualifier is None else f"/{pair.qualifiers[qualifier]}"
-            name += suffix + " (or narrower)" * or_narrower
-            return term, Side(id_ + suffix, name, bool(bags.major[place]))
+            feature = int(bags.features[place])
+            side = self.side(feature, pair)._replace(major=bool(bags.major[place]))
+            return self.meaning(feature).term, side
 
         found = []
         for part in self.parts(a, b):

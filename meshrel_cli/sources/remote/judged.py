@@ -1,4 +1,4 @@
-"""Downloading the two judged collections that OHSU hosts, with their records from PubMed."""
+"""Downloading the judged collections, with their records from PubMed."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -6,10 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from meshrel_cli.errors import DataError
+from meshrel_cli.formats.dataset_files import (
+    read_pmid_column,
+    read_relish,
+    read_topics,
+    read_triage,
+)
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.judgements import read_judgements
-from meshrel_cli.formats.ohsu_files import read_pmid_column, read_topics, read_triage
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.sources.remote.eutils import fetch_resumably
@@ -21,10 +26,12 @@ TREC_TOPICS = "/trec-gen/data/2006/topics/2006topics.txt"
 TREC_PMIDS = "/trec-gen/data/2006/medline/pmids.txt"
 TREC_ERRORS = "/trec-gen/data/2006/medline/error_pmids.txt"
 COHEN_LABELS = "/cohenaa/epc-ir-data/epc-ir.clean.tsv"
+RELISH_FILE = "/files/14376173"
 
 MD5 = {
     TREC_JUDGEMENTS: "a133e38bcd03c8b6509f46506cae753b",
     TREC_TOPICS: "fd458f5398350e59831745e51854b2b0",
+    RELISH_FILE: "64e93f32da691bc756a25a3fa8e44451",
 }
 
 
@@ -44,6 +51,13 @@ def fetch_cohen2006(verify: bool, work: Path) -> Content:
     return download.finish(judgements, judgements.ids, {})
 
 
+def fetch_relish(verify: bool, work: Path) -> Content:
+    download = _Download(work, verify)
+    judgements = read_relish(download.file(RELISH_FILE, "MESHREL_FIGSHARE_URL"))
+    pmids = {*judgements.ids, *judgements.frame["topic"]}
+    return download.finish(judgements, sorted(pmids, key=int), {})
+
+
 @dataclass
 class _Download:
     work: Path
@@ -51,9 +65,9 @@ class _Download:
     checksums: dict[str, str] = field(default_factory=dict)
     mismatches: dict[str, dict[str, str]] = field(default_factory=dict)
 
-    def file(self, path: str) -> InputFile:
+    def file(self, path: str, variable: str = "MESHREL_OHSU_URL") -> InputFile:
         target = self.work / path.rpartition("/")[2]
-        with Server("MESHREL_OHSU_URL") as server:
+        with Server(variable) as server:
             server.persist(path, lambda: server.save(path, target))
         file = InputFile(server.base + path, target)
         if file.first_bytes.strip():

@@ -1,9 +1,11 @@
-"""The files of TREC 2006 Genomics and Cohen 2006 that have a layout of their own."""
+"""The files of TREC 2006 Genomics, Cohen 2006 and RELISH that have a layout of their own."""
 
+import json
 import re
 
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.limits import DOCUMENT_LENGTH
 from meshrel_cli.model.judgements import Grade, Judgements
 
 
@@ -39,3 +41,25 @@ def read_triage(file: InputFile) -> Judgements:
             case _:
                 raise file.error("expected a topic, two ids and two triage codes.", number)
     return Judgements.collect(rows)
+
+
+def read_relish(file: InputFile) -> Judgements:
+    """Each seed is a topic. One that was judged twice keeps each candidate's highest grade."""
+    grades = {
+        "relevant": Grade.RELEVANT,
+        "partial": Grade.POSSIBLY_RELEVANT,
+        "irrelevant": Grade.NOT_RELEVANT,
+    }
+
+    def pmid(value: object) -> str:
+        return str(int(str(value)))
+
+    try:
+        return Judgements.collect(
+            (pmid(entry["pmid"]), pmid(candidate), grade.value)
+            for entry in json.loads(file.read(DOCUMENT_LENGTH, "Get it again."))
+            for key, grade in grades.items()
+            for candidate in entry["response"][key]
+        )
+    except (ValueError, KeyError, TypeError) as error:
+        raise file.error("this is not RELISH's list of seeds and their candidates.") from error

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from meshrel_cli.evaluation.r_random import r_sample
+from meshrel_cli.evaluation.statistics.r_random import r_sample
 from meshrel_cli.model.arrays import TIE_UNITS, Flags, Floats, Ints
 from meshrel_cli.parallel import LANES
 from meshrel_cli.simd import filled, greater, kernel, load, store

@@ -1,0 +1,1 @@
+"""The figures that measures are judged by, from scores alone."""

@@ -1,0 +1,1 @@
+"""The measures that read titles and abstracts, one to a file."""

@@ -1,0 +1,214 @@
+"""Hybrid: 0.3 × the lineage cosine of the headings + 0.7 × a cosine of the words.
+
+The words weigh as in TF-IDF, but by √idf, so that a shared word's idf counts once and not twice.
+Bare numbers are left out. A publication without headings, or without an abstract, borrows them
+from its nearest neighbours in the background. A borrowed vector is not scaled up to length 1, so
+a score with it is about what the real vector would be expected to give.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from scipy.sparse import csr_array, diags_array
+
+from meshrel_cli.measures.abilities import Contribution
+from meshrel_cli.measures.contract import Context, Scorer
+from meshrel_cli.measures.headings.lineage_cosine import LINEAGE_COSINE, LineageCosine
+from meshrel_cli.measures.measure import Measure
+from meshrel_cli.measures.text.scorers.borrowing import DONORS, borrowed, nearest
+from meshrel_cli.measures.text.scorers.sparse_dot import (
+    Matrix,
+    SparseRows,
+    WordScorer,
+    matrix_of,
+    unit_rows,
+)
+from meshrel_cli.measures.text.tfidf import smooth_idf
+from meshrel_cli.model.arrays import Flags, Floats, Ints
+from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.model.needs import HEADINGS_OR_WORDS, Needs
+from meshrel_cli.model.words import WordCounts
+
+_TITLE_WORTH = 0.1  # against an abstract, which has about ten times the words
+_NEAREST_OF_ALL = 4 * DONORS  # enough for ten donors if one in three has an abstract
+
+
+class Recipe(NamedTuple):
+    """`benchmarks/hybrid.py` chooses these anew with each topic left out."""
+
+    headings: float = 0.3  # their share of the score, if every publication has both parts
+    idf_power: float = 0.5
+    borrowed_text: float = 0.8  # its share beside a title, which has few of a paper's words
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows(SparseRows):
+    ids: Ints  # hashed, to tell a publication from its twin
+
+    def __getitem__(self, rows: slice | Ints) -> "_Rows":
+        vectors = self.left[rows]
+        return _Rows(vectors, vectors, self.ids[rows])
+
+
+class _Parts(NamedTuple):
+    """Unit vectors. Headings have the even features and words the odd, as both may gain more."""
+
+    headings: Matrix
+    words: Matrix
+    has_headings: Flags
+    has_abstract: Flags
+
+
+class Hybrid(WordScorer):
+    def __init__(self, context: Context, recipe: Recipe) -> None:
+        super().__init__(context)
+        self._context = context
+        self._recipe = recipe
+        self._share = context.shared.get(("share", recipe), self._share_of_headings)
+        self._lineage = context.shared.get(
+            "lineage", lambda: LineageCosine(context, LINEAGE_COSINE.variant({}).settings)
+        )
+
+    def encode(self, corpus: Corpus) -> _Rows:
+        vectors = self._joined(self._filled(self._own(corpus)))
+        has_ids = "id" in corpus.publications.columns
+        return _Rows(
+            vectors, vectors, corpus.ids.hash().to_numpy() if has_ids else np.arange(len(corpus))
+        )
+
+    def block(self, a: SparseRows, b: SparseRows) -> Floats:
+        """A publication scores 1 with itself, whatever it lacks."""
+        assert isinstance(a, _Rows) and isinstance(b, _Rows)
+        return np.where(a.ids[:, None] == b.ids, 1, super().block(a, b))
+
+    def pairs(self, encoded: SparseRows, a: Ints, b: Ints) -> Floats:
+        assert isinstance(encoded, _Rows)
+        return np.where(encoded.ids[a] == encoded.ids[b], 1, super().pairs(encoded, a, b))
+
+    def contributions(self, pair: Corpus) -> list[Contribution]:
+        pair = self.texts.numbered(pair)
+        own = self._own(pair)
+        vectors = self._joined(self._filled(own))
+        is_given = self._joined(own).toarray() > 0
+        is_given[pair.word_counts.sizes == 0, 1::2] = False  # those words are headings' names
+        shared = (vectors[[0]] * vectors[[1]]).tocoo()
+        scale = 1 / shared.sum() if pair.ids[0] == pair.ids[1] and shared.nnz else 1
+        found = []
+        for feature, amount in zip(shared.col.tolist(), shared.data.tolist(), strict=True):
+            number, is_word = divmod(feature, 2)
+            side = self.side(number) if is_word else self._lineage.side(number, pair)
+            inferred = side._replace(name=f"{side.name} (inferred)")
+            a, b = (side if given else inferred for given in is_given[:, feature])
+            found.append(Contribution(amount * scale, a, b, 1.0, "", ("headings", "text")[is_word]))
+        return sorted(found, key=lambda part: str(part.a.id))
+
+    def _share_of_headings(self) -> float:
+        """Each part weighs in proportion to how much of it the background has."""
+        corpus, share = self.texts.corpus, self._recipe.headings
+        abstracts = np.count_nonzero(corpus.word_counts.has_abstract)
+        headings = share * np.count_nonzero(corpus.headings.sizes)
+        words = (1 - share) * (abstracts + _TITLE_WORTH * (self.texts.size - abstracts))
+        return float(headings / (headings + words))
+
+    def _own(self, corpus: Corpus) -> _Parts:
+        corpus = self.texts.numbered(corpus)
+        bags = self._lineage.features(corpus)
+        headings = bags.matrix(self._lineage.weighted(bags).weights, bags.feature_count)
+        words = self._word_vectors(corpus.word_counts)
+        # Without any text, the names of the headings stand in for a title.
+        if len(textless := np.flatnonzero(np.diff(words.indptr) == 0)):
+            rows = corpus[textless].heading_rows().group_by("row").agg(pl.col("name").str.join(" "))
+            names = WordCounts.of(rows["name"], rows["name"].clear(rows.height))
+            named = self._word_vectors(self.texts.numbered_words(names))
+            words = _sum(words, _placed(named, textless[rows["row"].to_numpy()], len(corpus)))
+        return _Parts(
+            _interleaved(unit_rows(headings), 0),
+            _interleaved(words, 1),
+            corpus.headings.sizes > 0,
+            corpus.word_counts.has_abstract,
+        )
+
+    def _word_vectors(self, words: WordCounts) -> Matrix:
+        idf = (1 + smooth_idf(self.texts, words)) ** self._recipe.idf_power
+        idf[words.lexicon.str.contains(r"^\p{N}+$").to_numpy()] = 0  # doses, sizes and p-values
+        vectors = matrix_of(words, (1 + np.log(words.counts)) * idf[words.words]).copy()
+        vectors.eliminate_zeros()
+        return unit_rows(vectors)
+
+    def _filled(self, own: _Parts) -> _Parts:
+        if own.has_headings.all() and own.has_abstract.all():
+            return own
+        pool, everyone = self._context.shared.get(("donors", self._recipe), self._donors)
+        queries, keys, count = self._joined(own), self.texts.keys, len(own.has_headings)
+        headings, words = own.headings, own.words
+
+        gaps, donors = np.flatnonzero(~own.has_headings), np.flatnonzero(pool.has_headings)
+        if len(gaps) and len(donors):
+            rows, scores = nearest(queries[gaps], everyone[donors], keys[donors], DONORS)
+            means, _ = borrowed(donors[rows], scores, pool.has_headings, pool.headings)
+            headings = _sum(headings, _placed(means, gaps, count))
+
+        gaps = np.flatnonzero(~own.has_abstract)
+        if len(gaps) and pool.has_abstract.any():
+            # Only from the nearest of all, so that a few distant abstracts cannot swamp a title.
+            found = nearest(queries[gaps], everyone, keys, _NEAREST_OF_ALL)
+            means, shares = borrowed(*found, pool.has_abstract, pool.words)
+            kept = np.ones(count)
+            kept[gaps] -= self._recipe.borrowed_text * shares
+            means *= self._recipe.borrowed_text
+            words = _sum(diags_array(kept) @ words, _placed(means, gaps, count))
+        return own._replace(headings=headings, words=words)
+
+    def _donors(self) -> tuple[_Parts, Matrix]:
+        pool = self._own(self.texts.corpus)
+        return pool, self._joined(pool)
+
+    def _joined(self, parts: _Parts) -> Matrix:
+        return _sum(np.sqrt(self._share) * parts.headings, np.sqrt(1 - self._share) * parts.words)
+
+
+def _interleaved(matrix: Matrix, parity: int) -> Matrix:
+    parts = (
+        matrix.data,
+        2 * matrix.indices.astype(np.int32) + parity,
+        matrix.indptr.astype(np.int32 if matrix.nnz < 2**31 else np.int64),
+    )
+    return csr_array(parts, (matrix.shape[0], 2 * matrix.shape[1]))
+
+
+def _placed(matrix: Matrix, rows: Ints, count: int) -> Matrix:
+    """Its rows, at these places among so many."""
+    places = csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (count, len(rows)))
+    return places @ matrix
+
+
+def _sum(a: Matrix, b: Matrix) -> Matrix:
+    shape = a.shape[0], max(a.shape[1], b.shape[1])
+    a, b = (csr_array((m.data, m.indices, m.indptr), shape) for m in (a, b))
+    return a + b
+
+
+def hybrid_scorer(context: Context, recipe: Recipe) -> Scorer:
+    """With no text anywhere, the headings are all there is."""
+    if context.texts and context.texts.size:
+        return Hybrid(context, recipe)
+    return LINEAGE_COSINE.variant({}).scorer(context)
+
+
+HYBRID = Measure(
+    name="hybrid",
+    title="Hybrid",
+    summary="Headings and words together. It scores any publication that has either.",
+    parameters=(),
+    scorer=lambda context, settings: hybrid_scorer(context, Recipe()),
+    needs=Needs(
+        (HEADINGS_OR_WORDS,),
+        reads_text=True,
+        reads_words=True,
+        reads_major_flags=True,
+        reads_frequencies=True,
+        wants_headings=True,
+    ),
+)

@@ -1,0 +1,114 @@
+"""Sparse vectors to search among. A bound is the score itself, added up in single precision."""
+
+from collections.abc import Callable
+from functools import cached_property
+from threading import local
+
+import numpy as np
+
+from meshrel_cli.measures.text.scorers.sparse_dot import Matrix, SparseRows, table_of
+from meshrel_cli.model.arrays import TIE_UNITS, Floats, Ints
+from meshrel_cli.simd import aligned_rows, filled, greater, kernel, load, plus, store, times
+
+_GROUP = 8  # candidates whose bounds are first looked at only by their maximum
+# Each addition of numbers that are not negative loses at most this share of their sum.
+_ROUNDING = float(np.finfo(np.float32).eps)
+_OTHER_ROUNDINGS = 4  # of the two factors, their product, and the level to reach
+
+Rows = tuple[Ints, Ints, Floats]  # offsets, features, weights
+
+
+class SparseCandidates:
+    def __init__(self, matrix: Matrix) -> None:
+        self.rows: Rows = matrix.indptr, matrix.indices, matrix.data
+        self.width = int(matrix.shape[1])
+        self._scratch = local()
+
+    def __len__(self) -> int:
+        return len(self.rows[0]) - 1
+
+    def probe(self, queries: SparseRows) -> "_Probe":
+        return _Probe(self, queries.left)
+
+    def scores(self, queries: SparseRows, rows: Ints, columns: Ints) -> Floats:
+        return self.probe(queries).scores(rows, columns)
+
+    @cached_property
+    def packed(self) -> Rows:
+        """As narrow as possible, since every tile of queries reads them all."""
+        offsets, features, weights = self.rows
+        return offsets.astype(np.uint64), features.astype(np.uint32), weights.astype(np.float32)
+
+    @property
+    def bounds(self) -> Floats:
+        """This thread's room for the bounds of a tile, in whole groups."""
+        if not hasattr(self._scratch, "bounds"):
+            self._scratch.bounds = aligned_rows(-(-len(self) // _GROUP) * _GROUP, np.float32)
+            self._scratch.bounds[len(self) :] = np.nan
+        return np.asarray(self._scratch.bounds)
+
+
+class _Probe:
+    def __init__(self, candidates: SparseCandidates, queries: Matrix) -> None:
+        self._candidates = candidates
+        self._sizes = np.diff(queries.indptr)
+        self._table, self._slots = table_of(queries, candidates.width)
+
+    def scores(self, rows: Ints, columns: Ints) -> Floats:
+        scores = np.empty(len(rows))
+        _exact(self._candidates.rows, self._table, self._slots, rows, columns, scores)
+        return scores
+
+    def bounds_needed(self, scores: Floats) -> Floats:
+        error = _ROUNDING * (self._sizes + _OTHER_ROUNDINGS) * abs(scores) + 1 / TIE_UNITS
+        return np.asarray(scores - error, np.float32)
+
+    def bound_groups(self) -> Floats:
+        table = aligned_rows(len(self._table), np.float32)
+        table[:, : len(self._sizes)], table[:, len(self._sizes) :] = self._table, 0
+        bounds, slots = self._candidates.bounds, self._slots.view(np.uint32)
+        self._maxima = aligned_rows(len(bounds) // _GROUP, np.float32)
+        _bound_all(self._candidates.packed, table, slots, bounds, self._maxima)
+        return self._maxima
+
+    def cells_between(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+        groups, rows = np.nonzero(self._maxima[:, : len(low)] >= low)
+        columns = groups[:, None] * _GROUP + np.arange(_GROUP)
+        bounds = self._candidates.bounds[columns, rows[:, None]]
+        cells, members = np.nonzero((bounds >= low[rows, None]) & (bounds < high[rows, None]))
+        return rows[cells], columns[cells, members]
+
+    def bound_first(self) -> Callable[[slice], Floats]:
+        def bounds_in(span: slice) -> Floats:
+            columns = np.arange(span.start, span.stop)
+            return self.scores(np.zeros_like(columns), columns)
+
+        return bounds_in
+
+
+@kernel
+def _bound_all(
+    candidates: Rows, table: Floats, slots: Ints, bounds: Floats, maxima: Floats
+) -> None:
+    offsets, features, weights = candidates
+    for group in range(len(maxima)):
+        best = filled(table, -np.inf)
+        for i in range(group * _GROUP, min((group + 1) * _GROUP, len(offsets) - 1)):
+            total = filled(table, 0.0)
+            for entry in range(offsets[i], offsets[i + 1]):
+                total = plus(total, times(load(table, slots[features[entry]], 0), weights[entry]))
+            store(bounds, i, 0, total)
+            best = greater(best, total)
+        store(maxima, group, 0, best)
+
+
+@kernel
+def _exact(
+    candidates: Rows, table: Floats, slots: Ints, rows: Ints, columns: Ints, scores: Floats
+) -> None:
+    offsets, features, weights = candidates
+    for cell, column in enumerate(columns):
+        total = 0.0
+        for entry in range(offsets[column], offsets[column + 1]):
+            total += table[slots[features[entry]], rows[cell]] * weights[entry]
+        scores[cell] = total

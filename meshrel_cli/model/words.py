@@ -1,0 +1,95 @@
+"""How often each word occurs in each publication's title and abstract."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from meshrel_cli.model.arrays import Flags, Ints, expand, offsets_of, places_in
+from meshrel_cli.parallel import spans, thread_map
+
+_WORD = r"[\p{L}\p{N}_]{2,}"  # what Python, and so scikit-learn, takes for \w\w+
+_TEXTS_AT_ONCE = 5_000  # their words take about 50 MB before they are counted
+
+
+@dataclass(frozen=True, eq=False)
+class WordCounts:
+    """Publication `i` has the entries from `offsets[i]` to `offsets[i + 1]`, one for each word."""
+
+    lexicon: pl.Series
+    offsets: Ints
+    words: Ints  # places in the lexicon
+    counts: Ints  # in the title and the abstract together
+    in_title: Ints
+
+    @classmethod
+    def of(cls, titles: pl.Series, abstracts: pl.Series) -> "WordCounts":
+        parts = spans(len(titles), _TEXTS_AT_ONCE) or [slice(0, 0)]
+        return cls.concat(list(thread_map(lambda s: _counted(titles[s], abstracts[s]), parts)))
+
+    @classmethod
+    def concat(cls, parts: Sequence["WordCounts"]) -> "WordCounts":
+        if len(parts) == 1:
+            return parts[0]
+        lexicon = pl.concat(part.lexicon for part in parts).unique(maintain_order=True)
+        return cls(
+            lexicon,
+            offsets_of(np.concatenate([part.sizes for part in parts])),
+            np.concatenate([part.numbered_by(lexicon).words for part in parts]),
+            np.concatenate([part.counts for part in parts]),
+            np.concatenate([part.in_title for part in parts]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, rows: slice | Ints) -> "WordCounts":
+        starts, sizes = self.offsets[:-1][rows], self.sizes[rows]
+        entries = expand(starts, sizes)
+        columns = (column[entries] for column in (self.words, self.counts, self.in_title))
+        return WordCounts(self.lexicon, offsets_of(sizes), *columns)
+
+    @property
+    def sizes(self) -> Ints:
+        return np.diff(self.offsets)
+
+    @property
+    def has_abstract(self) -> Flags:
+        return self.totals(self.counts > self.in_title) > 0
+
+    def totals(self, values: Ints | Flags) -> Ints:
+        """Add up one value for each entry, publication by publication."""
+        return np.diff(offsets_of(values)[self.offsets])
+
+    def numbered_by(self, lexicon: pl.Series) -> "WordCounts":
+        """That lexicon must have all the words of this one."""
+        if lexicon is self.lexicon:
+            return self
+        words = places_in(lexicon, self.lexicon).astype(np.int32)[self.words]
+        return replace(self, lexicon=lexicon, words=words)
+
+    def padded(self, count: int) -> "WordCounts":
+        return replace(self, offsets=np.pad(self.offsets, (0, count), "edge"))
+
+
+def _counted(titles: pl.Series, abstracts: pl.Series) -> WordCounts:
+    texts = pl.concat([titles, abstracts]).fill_null("").str.to_lowercase()
+    found = texts.str.extract_all(_WORD)
+    sizes = found.list.len().to_numpy()
+    tokens = found.filter(sizes > 0).explode().drop_nulls().alias("word")
+    lexicon = tokens.unique().sort()
+    places = np.repeat(np.arange(len(texts)), sizes)
+    is_title, rows = places < len(titles), places % max(1, len(titles))
+    keys = (rows * len(lexicon) + places_in(lexicon, tokens)) * 2 + is_title
+    keys = pl.Series(keys).sort().to_numpy()
+    starts = np.flatnonzero(np.diff(keys >> 1, prepend=-1))
+    ends = np.append(starts, len(keys))
+    owners, words = np.divmod(keys[starts] >> 1, max(1, len(lexicon)))
+    return WordCounts(
+        lexicon,
+        offsets_of(np.bincount(owners, minlength=len(titles))),
+        words.astype(np.int32),
+        np.diff(ends).astype(np.int32),
+        np.diff(offsets_of(keys & 1)[ends]).astype(np.int32),
+    )
