@@ -20,7 +20,7 @@ from meshrel_cli.evaluation.held_out import HeldOut
 from meshrel_cli.measures.registry import add_measure
 from meshrel_cli.measures.text.hybrid import HYBRID, Recipe, hybrid_scorer
 
-RECIPES = [Recipe(*values) for values in product((0.2, 0.3, 0.4), (0.5, 1), (0, 0.8))]
+RECIPES = [Recipe(*values) for values in product((0.2, 0.3, 0.4), (0.5, 1), (0, 0.9))]
 
 
 def benchmark(cohen, records, measures):

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from threading import Lock
@@ -66,24 +67,35 @@ def _load(name: str, folder: Path | None, offline: bool) -> Any:
     from transformers.utils import logging
 
     logging.disable_progress_bar()
+    folder = folder or (_downloaded(name) if offline else None)
     if folder:
         _refuse_own_code(name, folder)
     try:
         return SentenceTransformer(
-            str(folder or name), trust_remote_code=False, local_files_only=offline or bool(folder)
+            str(folder or name), trust_remote_code=False, local_files_only=bool(folder)
         )
     except Exception as error:  # the hub, transformers and torch each raise their own
         reason = str(error).strip().partition("\n")[0][:200]
         if "remote_code" in str(error):
             raise _needs_own_code(name) from error
-        if offline and not folder:
-            raise DataError(
-                f"the model {name} has not been downloaded, and meshrel is offline. Run the "
-                "command once with the network, or name a folder that holds the model."
-            ) from error
         raise DataError(
             f"cannot load the model {name} ({reason}). Check the name, and the network."
         ) from error
+
+
+def _downloaded(name: str) -> Path:
+    """Its folder in the hub's cache. Loading by name makes requests even when told not to."""
+    from huggingface_hub import try_to_load_from_cache
+
+    for repository in (name, f"sentence-transformers/{name}"):
+        for file in ("modules.json", "config.json"):
+            with suppress(ValueError):  # no name that the hub allows
+                if isinstance(path := try_to_load_from_cache(repository, file), str):
+                    return Path(path).parent
+    raise DataError(
+        f"the model {name} has not been downloaded, and meshrel is offline. Run the command once "
+        "with the network, or name a folder that holds the model."
+    )
 
 
 def _refuse_own_code(name: str, folder: Path) -> None:

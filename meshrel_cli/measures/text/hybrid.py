@@ -17,7 +17,7 @@ from meshrel_cli.measures.abilities import Contribution
 from meshrel_cli.measures.contract import Context, Scorer
 from meshrel_cli.measures.headings.lineage_cosine import LINEAGE_COSINE, LineageCosine
 from meshrel_cli.measures.measure import Measure
-from meshrel_cli.measures.text.scorers.borrowing import DONORS, borrowed, nearest
+from meshrel_cli.measures.text.scorers.borrowing import mean_vectors, nearest
 from meshrel_cli.measures.text.scorers.sparse_dot import (
     Matrix,
     SparseRows,
@@ -32,7 +32,7 @@ from meshrel_cli.model.needs import HEADINGS_OR_WORDS, Needs
 from meshrel_cli.model.words import WordCounts
 
 _TITLE_WORTH = 0.1  # against an abstract, which has about ten times the words
-_NEAREST_OF_ALL = 4 * DONORS  # enough for ten donors if one in three has an abstract
+_ENOUGH_ABSTRACTS = 0.25  # of the background, for those without one to borrow in full
 
 
 class Recipe(NamedTuple):
@@ -40,7 +40,7 @@ class Recipe(NamedTuple):
 
     headings: float = 0.3  # their share of the score, if every publication has both parts
     idf_power: float = 0.5
-    borrowed_text: float = 0.8  # its share beside a title, which has few of a paper's words
+    borrowed_text: float = 1 - _TITLE_WORTH  # the share of a borrowed abstract beside the title
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,24 +141,20 @@ class Hybrid(WordScorer):
         if own.has_headings.all() and own.has_abstract.all():
             return own
         pool, everyone = self._context.shared.get(("donors", self._recipe), self._donors)
-        queries, keys, count = self._joined(own), self.texts.keys, len(own.has_headings)
-        headings, words = own.headings, own.words
+        queries = self._joined(own)
 
-        gaps, donors = np.flatnonzero(~own.has_headings), np.flatnonzero(pool.has_headings)
-        if len(gaps) and len(donors):
-            rows, scores = nearest(queries[gaps], everyone[donors], keys[donors], DONORS)
-            means, _ = borrowed(donors[rows], scores, pool.has_headings, pool.headings)
-            headings = _sum(headings, _placed(means, gaps, count))
+        def borrow(has: Flags, can_give: Flags, vectors: Matrix) -> Matrix:
+            gaps, donors = np.flatnonzero(~has), np.flatnonzero(can_give)
+            if not (len(gaps) and len(donors)):
+                return csr_array((len(has), 1))
+            rows, scores = nearest(queries[gaps], everyone[donors], self.texts.keys[donors])
+            return _placed(mean_vectors(donors[rows], scores, vectors), gaps, len(has))
 
-        gaps = np.flatnonzero(~own.has_abstract)
-        if len(gaps) and pool.has_abstract.any():
-            # Only from the nearest of all, so that a few distant abstracts cannot swamp a title.
-            found = nearest(queries[gaps], everyone, keys, _NEAREST_OF_ALL)
-            means, shares = borrowed(*found, pool.has_abstract, pool.words)
-            kept = np.ones(count)
-            kept[gaps] -= self._recipe.borrowed_text * shares
-            means *= self._recipe.borrowed_text
-            words = _sum(diags_array(kept) @ words, _placed(means, gaps, count))
+        headings = _sum(own.headings, borrow(own.has_headings, pool.has_headings, pool.headings))
+        # Where abstracts are rare, the nearest are not near, and titles are on equal terms anyway.
+        share = self._recipe.borrowed_text * min(1, pool.has_abstract.mean() / _ENOUGH_ABSTRACTS)
+        kept = diags_array(np.where(own.has_abstract, 1, 1 - share)) @ own.words
+        words = _sum(kept, share * borrow(own.has_abstract, pool.has_abstract, pool.words))
         return own._replace(headings=headings, words=words)
 
     def _donors(self) -> tuple[_Parts, Matrix]:

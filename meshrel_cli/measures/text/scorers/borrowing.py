@@ -4,17 +4,17 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from meshrel_cli.measures.text.scorers.sparse_dot import Matrix, SparseDot, SparseRows, products
-from meshrel_cli.model.arrays import Flags, Floats, Ints, for_comparison, offsets_of
+from meshrel_cli.model.arrays import Floats, Ints, for_comparison, offsets_of
 from meshrel_cli.parallel import LANES, spans, thread_map
 
-DONORS = 10
+_DONORS = 10
 _MOST_PAIRS_IN_A_SMALL_JOB = 4_000_000  # as for the search of neighbours
 _FEATURES_KEPT = 400  # of a mean of ten vectors. The rest are faint, and would slow every search.
 
 
-def nearest(queries: Matrix, pool: Matrix, keys: Ints, count: int) -> tuple[Ints, Floats]:
-    """The rows in the pool of each query's nearest, and their scores, which are 0 for none."""
-    count = min(count, pool.shape[0])
+def nearest(queries: Matrix, pool: Matrix, keys: Ints) -> tuple[Ints, Floats]:
+    """The rows in the pool of each query's nearest, and their scores. Ties go by `keys`."""
+    count = min(_DONORS, pool.shape[0])
     is_large = queries.shape[0] * pool.shape[0] > _MOST_PAIRS_IN_A_SMALL_JOB
     candidates = SparseDot().candidates(SparseRows(pool, pool)) if is_large else None
 
@@ -43,17 +43,11 @@ def nearest(queries: Matrix, pool: Matrix, keys: Ints, count: int) -> tuple[Ints
     return np.concatenate(rows), np.concatenate(scores)
 
 
-def borrowed(
-    neighbours: Ints, scores: Floats, can_give: Flags, vectors: Matrix
-) -> tuple[Matrix, Floats]:
-    """The mean vector of the nearest that can give one, weighted by their scores.
-
-    With fewer than `DONORS` of them it shrinks in proportion, and that share is given too.
-    """
-    gives = can_give[neighbours] & (scores > 0)
-    gives &= np.cumsum(gives, axis=1) <= DONORS
-    counts, weights = gives.sum(axis=1), scores * gives
-    weights *= (counts / DONORS / np.where(counts, weights.sum(axis=1), 1))[:, None]
+def mean_vectors(neighbours: Ints, scores: Floats, vectors: Matrix) -> Matrix:
+    """Weighted by the scores. With fewer than ten that score above 0, it shrinks in proportion."""
+    gives = scores > 0
+    counts = gives.sum(axis=1)
+    weights = scores * (counts / _DONORS / np.where(counts, scores.sum(axis=1), 1))[:, None]
     parts = weights[gives], neighbours[gives], offsets_of(counts)
     means = csr_array(parts, (len(counts), vectors.shape[0])) @ vectors
     for start, stop in zip(means.indptr[:-1], means.indptr[1:], strict=True):
@@ -61,7 +55,7 @@ def borrowed(
             row = for_comparison(means.data[start:stop])
             means.data[start:stop] *= row >= _kth_highest(row, _FEATURES_KEPT)
     means.eliminate_zeros()
-    return means, counts / DONORS
+    return means
 
 
 def _kth_highest(values: Floats, k: int) -> Floats:
