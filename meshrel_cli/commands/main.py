@@ -1,5 +1,6 @@
 """The `meshrel` command, and how it ends when something goes wrong."""
 
+import gc
 import io
 import logging
 import os
@@ -21,6 +22,7 @@ from meshrel_cli.commands.similar import similar
 from meshrel_cli.messages import log, printable
 
 _LONGEST_ON_A_TERMINAL = 800
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's 700 has it search all the time during imports
 
 
 class _StandardError(logging.Handler):
@@ -40,6 +42,7 @@ class _Group(click.Group):
                 encoding=None if sys.stdout.isatty() else "utf-8", errors="replace"
             )
         os.environ.pop("NUMBA_DISABLE_JIT", None)  # meant for debugging some other program
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         return super().main(*arguments, **settings)
 
     def invoke(self, ctx: click.Context) -> Any:
