@@ -33,11 +33,11 @@ def write_corpus(cohen, scratch):
     own, other = (
         real[rows] for rows in np.random.default_rng(0).integers(real.height, size=(2, COUNT))
     )
-    first, second = own["abstract"].str.split(" "), other["abstract"].fill_null("").str.split(" ")
-    halves = first.list.head(first.list.len() // 2), second.list.tail(second.list.len() // 2)
-    made = own.with_columns(
-        abstract=halves[0].list.concat(halves[1]).list.join(" ")
-    ).with_row_index("new", 1)
+    abstracts = [
+        first and first[: len(first) // 2] + " " + second[len(second) // 2 :].partition(" ")[2]
+        for first, second in zip(own["abstract"], other["abstract"].fill_null(""), strict=True)
+    ]
+    made = own.with_columns(abstract=pl.Series(abstracts)).with_row_index("new", 1)
     headings = made.select("new", "pmid").join(
         pl.read_csv(cohen / "headings.tsv.gz", separator="\t"), on="pmid"
     )

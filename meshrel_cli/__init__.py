@@ -1,4 +1,4 @@
-"""Relatedness of publications from their MeSH headings. Only the names in `__all__` are public."""
+"""Relatedness of publications from their headings and text. Only `__all__` is public."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

@@ -50,7 +50,9 @@ def as_files(inputs: Inputs | None) -> list[InputFile]:
 def as_file(item: Input) -> InputFile:
     if isinstance(item, pl.DataFrame):
         name = "the data frame"
-        return InputFile(name, frame_text(item, InputFile(name, b"")).encode())
+        text = frame_text(item, InputFile(name, b"")).encode()
+        # Rows without an id are named after their source, so two frames need two names.
+        return InputFile(f"{name} {InputFile(name, text).checksum[:8]}", text)
     if not isinstance(item, str | os.PathLike):
         raise UsageError(f"expected a path, an id or a Polars frame, not {type(item).__name__}.")
     return open_file(item)

@@ -79,7 +79,7 @@ class _Group(click.Group):
 )
 @click.version_option(package_name="meshrel", prog_name="meshrel")
 def main() -> None:
-    """Measure how related publications are, from their MeSH headings.
+    """Measure how related publications are, from their MeSH headings and their text.
 
     \b
     Examples:

@@ -1,7 +1,7 @@
 """Copies of one record complete each other: a later copy replaces only the parts that it has.
 
-Copies are matched by id, or else by DOI or PMC id. PubMed's own XML is different: a later
-version replaces an earlier one whole, and a deletion or an update file replaces every copy.
+Copies are matched by id, or else by DOI or PMC id. PubMed's own XML is different: a higher
+version replaces a lower one whole, and a deletion or an update file replaces every copy.
 """
 
 from collections.abc import Iterable
@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from meshrel_cli.messages import counted, listed, log
 from meshrel_cli.model.records import HAS_HEADINGS, IS_PMID, SCHEMA, Records
 
 ALIASES = "doi", "pmcid"
@@ -32,16 +33,20 @@ class Merger(NamedTuple):
 
 def merge_copies(parts: Iterable[Records]) -> Merger:
     """A part may itself hold several copies of a record."""
-    frames = (part.frame.with_columns(whole=part.are_updates) for part in parts)
-    entries = pl.concat([SCHEMA.to_frame().with_columns(whole=False).clear(), *frames])
+    entries = pl.concat(
+        part.frame.with_columns(whole=part.are_updates, part=number)
+        for number, part in enumerate([Records(SCHEMA.to_frame()), *parts])
+    )
     new_ids = _shared_ids(entries)
     if new_ids:
         entries = entries.with_columns(pl.col("id").replace(new_ids))
     is_copy = entries["id"].is_duplicated()
     if not is_copy.any():
-        return Merger(Records(entries.drop("whole")), 0, new_ids)
+        return Merger(Records(entries.drop("whole", "part")), 0, new_ids)
     entries = entries.with_row_index("place")
-    completed = _completed(_not_replaced(entries.filter(is_copy)))
+    copies = _not_replaced(entries.filter(is_copy))
+    _warn_of_strangers(copies)
+    completed = _completed(copies)
     frame = pl.concat([entries.filter(~is_copy).select(completed.columns), completed])
     frame = frame.sort("place").select(SCHEMA.names())
     return Merger(Records(frame), entries.height - frame.height, new_ids)
@@ -68,15 +73,19 @@ def _shared_ids(entries: pl.DataFrame) -> dict[str, str]:
     """A copy without a PMID takes the id of one with its DOI or PMC id: a PMID, or the first."""
     if entries.select(IS_PMID.all()).item():
         return {}
-    entries, new_ids = entries.select("id", *ALIASES, old="id"), dict[str, str]()
+    entries, new_ids = entries.select("id", "part", *ALIASES, old="id"), dict[str, str]()
+    is_own = ~IS_PMID & pl.all_horizontal(pl.col("id").ne_missing(pl.col(a)) for a in ALIASES)
     for alias in ALIASES:
         pmids = pl.col("id").filter(IS_PMID)
-        # Two PMIDs with one DOI are two records, and a third copy could be of either.
-        shared = pl.when(pmids.n_unique() <= 1).then(
+        # Two PMIDs with one DOI are two records, and a third copy could be of either. So are two
+        # ids of one file's own, such as the abstracts of a conference supplement.
+        own_ids = pl.col("id").filter(is_own).n_unique().over(alias, "part")
+        shared = pl.when(pmids.n_unique() <= 1, pl.col("own_ids").max() <= 1).then(
             pl.coalesce(pmids.first(), pl.col("id").first())
         )
         moves = (
             entries.drop_nulls(alias)
+            .with_columns(own_ids=own_ids)
             .select("id", new=shared.over(alias))
             .filter(~IS_PMID, pl.col("id") != pl.col("new"))
             .unique("id", keep="first", maintain_order=True)
@@ -92,10 +101,24 @@ def _not_replaced(copies: pl.DataFrame) -> pl.DataFrame:
     copies = copies.with_columns(first=place.min().over("id"))
     copies = copies.filter(place >= place.filter("deleted").max().over("id").fill_null(0))
     copies = copies.filter(~pl.col("deleted") | (pl.len().over("id") == 1))
-    highest = place.filter(pl.col("version") == pl.col("version").max()).max().over("id")
-    copies = copies.filter(~is_versioned | (place == highest))
+    is_highest = pl.col("version") == pl.col("version").max().over("id")
+    copies = copies.filter(~is_versioned | is_highest)
     copies = copies.filter(place >= place.filter("whole").max().over("id").fill_null(0))
     return copies.with_columns(place="first")
+
+
+def _warn_of_strangers(copies: pl.DataFrame) -> None:
+    """Row numbers in the id columns of two tables make copies of different publications."""
+    words = pl.col("title").drop_nulls().str.to_lowercase().str.extract_all(r"\w{4,}")
+    dois = pl.col("doi").drop_nulls().n_unique()
+    ends = copies.group_by("id", maintain_order=True).agg(dois, a=words.first(), b=words.last())
+    shorter = pl.min_horizontal(pl.col("a", "b").list.unique().list.len())
+    shared = pl.col("a").list.set_intersection("b").list.len()
+    if ids := ends.filter((pl.col("doi") > 1) | (shared * 3 < shorter))["id"].to_list():
+        log.warning(
+            f"The merged copies of {counted(len(ids), 'record')} have different DOIs or titles: "
+            f"{listed(ids)}. If they are different publications, give each an id of its own."
+        )
 
 
 def _completed(copies: pl.DataFrame) -> pl.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from scipy.sparse import csr_array
 
-from meshrel_cli.model.arrays import Ints, distinct
+from meshrel_cli.model.arrays import Ints, distinct, places_in
 from meshrel_cli.model.vocabulary import Vocabulary
 
 
@@ -60,19 +60,17 @@ def from_tree_numbers(name: str, descriptors: pl.DataFrame) -> Vocabulary:
     placed = descriptors.filter(~unplaced)
     size = placed.height
     positions = placed.select("tree_numbers").with_row_index("term").explode("tree_numbers")
-    held = positions["tree_numbers"].to_list()
+    held = positions["tree_numbers"]
 
-    numbers = {number: index for index, number in enumerate(dict.fromkeys(held))}
-    owners = _relation([numbers[n] for n in held], positions["term"], (len(numbers), size))
-    parents = np.array([numbers.get(number.rpartition(".")[0], -1) for number in numbers])
+    numbers = held.unique(maintain_order=True)
+    owners = _relation(places_in(numbers, held), positions["term"], (len(numbers), size))
+    prefixes = _shortened(numbers)
+    parents = places_in(numbers, prefixes)
     # An excerpt of MeSH may lack a parent and still have a more distant ancestor.
     nearest = parents.copy()
-    names = list(numbers)
-    for orphan in np.flatnonzero(parents < 0):
-        prefix = names[orphan]
-        while prefix and nearest[orphan] < 0:
-            prefix = prefix.rpartition(".")[0]
-            nearest[orphan] = numbers.get(prefix, -1)
+    while len(orphans := np.flatnonzero((nearest < 0) & (prefixes != "").to_numpy())):
+        prefixes = _shortened(prefixes)
+        nearest[orphans] = places_in(numbers, prefixes[orphans])
 
     def between_terms(lower: Ints, upper: Ints) -> Ints:
         pairs = (owners.T @ _relation(lower, upper, (len(numbers),) * 2) @ owners).tocsr()
@@ -97,6 +95,11 @@ def from_tree_numbers(name: str, descriptors: pl.DataFrame) -> Vocabulary:
         links=np.concatenate(links),
         lineage=between_terms(*_climb(nearest))[:, ::-1],
     )
+
+
+def _shortened(tree_numbers: pl.Series) -> pl.Series:
+    """By their last segment."""
+    return tree_numbers.str.replace(r"\.?[^.]*$", "")
 
 
 def _climb(parents: Ints) -> tuple[Ints, Ints]:

@@ -76,11 +76,14 @@ class Lookup:
         if unresolved := self._unresolved(ids):
             found = merge_copies([found.records, unresolved]).after(found)
         places: list[Callable[[pl.DataFrame], Records]] = [self._from_library]
-        places += [_from_bundle] * self.conventions.mesh
-        places += [self._from_pubmed] * (self.conventions.mesh and self._needs.reads_records)
+        if self.conventions.mesh:
+            further = [self._from_bundle, *[self._from_pubmed] * self._needs.reads_records]
+            # The bundle has no abstracts.
+            places += further[::-1] if self._access.refresh and self._needs.reads_text else further
         absent = set(found.records.where(pl.col("deleted")).ids)  # and not to be asked for
         for place in places:
-            wanted = self._wanted(found.ids_for(ids), found.records, absent, place == places[-1])
+            is_pubmed = place == self._from_pubmed
+            wanted = self._wanted(found.ids_for(ids), found.records, absent, is_pubmed)
             if wanted.height:
                 records = place(wanted)
                 absent.update([] if self._access.refresh else records.where(pl.col("deleted")).ids)
@@ -107,16 +110,18 @@ class Lookup:
         return records.where(pl.any_horizontal(pl.col(ALIASES).is_not_null()))
 
     def _wanted(
-        self, ids: list[str], known: Records, absent: set[str], is_last_place: bool
+        self, ids: list[str], known: Records, absent: set[str], is_pubmed: bool
     ) -> pl.DataFrame:
         """The `id`, `doi` and `pmcid` of those for which too little is known."""
         has_list = pl.col("headings").is_not_null()
         wants_headings = self._needs.wants_headings or HEADINGS in self._needs.of_records
-        enough = has_list if wants_headings else _IS_KNOWN
+        has_all_text = pl.all_horizontal(pl.col("title", "abstract").is_not_null())
+        enough = has_list | (has_all_text if self._needs.reads_text else HAS_TEXT)
+        enough = has_list if wants_headings else enough
         if self._access.refresh:
             in_files = pl.col("id").is_in(self._given.records.where(has_list).frame["id"].implode())
             is_whole = HAS_HEADINGS
-            if is_last_place:
+            if is_pubmed:
                 is_whole &= ~pl.col("id").is_in(Library().awaiting_text(ids))
             enough = (in_files | is_whole) & pl.col("stand_in").is_null()
         settled = pl.concat(
@@ -129,6 +134,16 @@ class Lookup:
 
     def _from_library(self, wanted: pl.DataFrame) -> Records:
         return Library().look_up(wanted, self._needs.reads_text)
+
+    def _from_bundle(self, wanted: pl.DataFrame) -> Records:
+        by_id = pl.col("id").is_in(wanted["id"].implode())
+        records = bundled_records().where(by_id | has_alias(aliases_of(wanted.filter(~IS_PMID))))
+        if len(records) and self._needs.reads_text and not self._access.refresh:
+            log.warning(
+                f"No abstracts come with {counted(len(records), 'bundled record')}. "
+                "--refresh asks PubMed for them."
+            )
+        return records
 
     def _from_pubmed(self, wanted: pl.DataFrame) -> Records:
         pmids = wanted.filter(IS_PMID)["id"].to_list()
@@ -149,11 +164,6 @@ class Lookup:
         if len(aliases):
             fetch_by_aliases(aliases.to_list(), Library().add_answers)
         return self._from_library(wanted)
-
-
-def _from_bundle(wanted: pl.DataFrame) -> Records:
-    by_id = pl.col("id").is_in(wanted["id"].implode())
-    return bundled_records().where(by_id | has_alias(aliases_of(wanted.filter(~IS_PMID))))
 
 
 def _warn_of_unstored_text(records: Records) -> None:

@@ -40,6 +40,7 @@ VECTORS = {
     "no header": "401440 0.5 -2\n7 3 0",
     "decimal comma": "Vectors\nPMID;x;y\nPMID:401440;0,5;−2\n7.0;3;0",
     "row numbers and details": ",title,0,pmid,1,year\n0,A,.5,401440,-2,1977\n1,B,3,7,0,1975",
+    "other ids": "pmid,pmcid,x,y\n401440,5,.5,-2\n7,6,3,0",
     "ids as row names": ",0,1\n401440,0.5,-2\n7,3,0",
     "another name for the id": TABLE.replace("id", "paper"),
     "lists": 'id,embedding\n401440,"[0.5, -2.0]"\n7,[3. 0.]',

@@ -56,8 +56,42 @@ def test_two_pmids_with_one_doi_stay_apart(merged, caplog):
     assert f"belongs to several records (7, {PMID})" in caplog.text
 
 
-def test_pubmeds_later_version_replaces_the_whole(merged):
-    assert merged(as_xml([FULL]), as_xml([Record(PMID, title="New")])) == [(PMID, [], "New", None)]
+def test_a_later_export_does_not_erase_the_indexed_copy(merged):
+    found = merged(as_xml([FULL]), as_xml([Record(PMID, title="New")]))
+    assert found == [(PMID, NAMES, "New", "Old text")]
+
+
+def test_two_ids_of_one_file_with_one_doi_stay_apart(merged):
+    table = "id,doi,descriptor\nA,10.5555/s,Asthma\nB,10.5555/s,Humans"
+    assert [row[:2] for row in merged(table, ids=["A", "B"])] == [
+        ("A", ["Asthma"]),
+        ("B", ["Humans"]),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("later", "warns"),
+    [("Failing hearts.,", False), ("Wheezing children,", True), ("Failing hearts,10.5555/b", True)],
+)
+def test_copies_that_disagree_are_named(merged, caplog, later, warns):
+    merged(as_xml([FULL]), f"id,title,doi\n{PMID},{later}")
+    assert (f"different DOIs or titles: {PMID}" in caplog.text) == warns
+
+
+def test_rows_of_two_frames_without_ids_stay_apart():
+    a, b = (pl.DataFrame({"title": [t], "abstract": [t]}) for t in ("Asthma", "Failing hearts"))
+    assert meshrel_cli.score(a, against=b, measure="tfidf").to_frame()["score"].to_list() == [0]
+
+
+def test_a_title_alone_is_completed_for_a_text_measure():
+    both = [FULL, SAMPLE[0]._replace(abstract="Old text")]
+    meshrel_cli.import_records(write("whole.xml", as_xml(both)))
+    titles = write("titles.csv", "pmid,title\n" + "".join(f"{r.id},{r.title}\n" for r in both))
+    by_file, by_id = (
+        meshrel_cli.score(given, measure="tfidf").to_frame().item(0, "score")
+        for given in (titles, [record.id for record in both])
+    )
+    assert by_file == by_id > 0
 
 
 def test_an_update_file_replaces_and_deletes_copies_of_any_kind(merged):
@@ -142,3 +176,11 @@ def test_openalexs_lost_major_flags_are_pointed_out(run, services):
     refreshed = run(*arguments, "--refresh")
     assert "OpenAlex" not in refreshed.stderr
     assert tsv(refreshed.stdout).equals(tsv(run("score", PMID, 401440).stdout))
+
+
+def test_refresh_fetches_the_abstracts_that_the_bundle_lacks(run, services):
+    ids = bundled_records().ids[:2]
+    services.add(SAMPLE[0]._replace(id=id_, abstract="Same text") for id_ in ids)
+    score = "score", *ids, "--measure", "tfidf"
+    assert "No abstracts come with 2 bundled records" in run(*score).stderr
+    assert tsv(run(*score, "--refresh").stdout)["score"].to_list() == pytest.approx([1])

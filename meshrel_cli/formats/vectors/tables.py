@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 import polars as pl
 
-from meshrel_cli.formats.ids import ID_COLUMNS, MISSING
+from meshrel_cli.formats.ids import DOI_COLUMNS, ID_COLUMNS, MISSING, PMCID_COLUMNS
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.numbers import is_number, numbers_in
 from meshrel_cli.formats.spreadsheets import as_text, is_parquet, parquet_frame, require_whole_ids
@@ -16,7 +16,7 @@ from meshrel_cli.formats.table import Table, column_key, find_table, guess_delim
 from meshrel_cli.messages import listed, log
 from meshrel_cli.model.arrays import Floats
 
-_DETAILS = "title", "abstract", "journal", "year", *ID_COLUMNS
+_DETAILS = "title", "abstract", "journal", "year", *ID_COLUMNS, *DOI_COLUMNS, *PMCID_COLUMNS
 _ROW_NAMES = re.compile(r"|index|unnamed\d+|indexlevel\d+")  # as pandas and R write them
 
 

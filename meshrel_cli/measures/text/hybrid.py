@@ -3,7 +3,8 @@
 The words weigh as in TF-IDF, but by √idf, so that a shared word's idf counts once and not twice.
 Bare numbers are left out. A publication without headings, or without an abstract, borrows them
 from its nearest neighbours in the background. A borrowed vector is not scaled up to length 1, so
-a score with it is about what the real vector would be expected to give.
+a score with it is about what the real vector would be expected to give. The two shares shift
+where the background has few headings or few abstracts.
 """
 
 from dataclasses import dataclass
