@@ -54,6 +54,7 @@ def test_numba_disabled():
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_settings_that_do_not_apply_do_no_harm(run, services, monkeypatch, variables):
     services.add(SAMPLE)
     for name, value in variables.items():

@@ -73,6 +73,7 @@ def test_ranking_and_its_interval_against_brute_force():
 
 
 @pytest.mark.parametrize("most_cells", [10**6, 0])
+@pytest.mark.slow
 def test_agreement_against_brute_force(monkeypatch, most_cells):
     monkeypatch.setattr(agreement, "_MOST_CELLS_IN_A_SWEEP", most_cells)
     grid, _ = grid_with(

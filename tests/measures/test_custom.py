@@ -357,6 +357,7 @@ def test_bad_measures_in_a_grid(run, measure, message):
     assert not Path("made").exists()
 
 
+@pytest.mark.slow
 def test_measures_from_installed_packages(run, monkeypatch):
     def install(package, entries):
         folder = f"site/{package}-1.2.dist-info"

@@ -44,6 +44,7 @@ def test_every_file_is_written_and_an_earlier_grids_figures_go(run):
     assert own.exists() and not Path("out/heatmap_mts.png").exists()
 
 
+@pytest.mark.slow
 def test_run_json_records_inputs_and_losses(run):
     grid, _ = small_dataset("[salton]")
     with Path("judgements.tsv").open("a") as file:

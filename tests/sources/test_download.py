@@ -51,7 +51,11 @@ def trec(services, monkeypatch):
         passages += [(topic, id_, "POSSIBLY") for id_ in own[10:18]]
         passages += [(topic, id_, "NOT") for id_ in (*own, ids[-1])]
     services.serve_trec(passages, [*ids, "99999999"], errors=ids[-1:])
-    sums = {path: hashlib.md5(services.files[path]).hexdigest() for path in judged.MD5}
+    sums = {
+        path: hashlib.md5(services.files[path]).hexdigest()
+        for path in judged.MD5
+        if path in services.files
+    }
     monkeypatch.setattr(judged, "MD5", sums)
     return services
 

@@ -162,6 +162,7 @@ def test_a_refusal_is_not_retried(run, pubmed, monkeypatch, reply, message):
     assert ("NCBI_API_KEY" in stderr) == ("NCBI_API_KEY" in message)
 
 
+@pytest.mark.slow
 def test_retry_after_is_obeyed(run, pubmed):
     pubmed.faults[EFETCH] = [lambda _: Reply(429, headers=(("Retry-After", "1"),))]
     run("score", *IDS)
@@ -204,6 +205,7 @@ def test_two_processes_keep_the_rate_limit_and_one_library(services, monkeypatch
     assert set(Library().find(list(services.records)).existing().ids) == set(services.records)
 
 
+@pytest.mark.slow
 def test_a_killed_lookup_keeps_its_finished_batches(run, services):
     services.add(many_records(3 * eutils.BATCH_SIZE))
     arguments = "score", write("ids.txt", "\n".join(services.records)), "--top", "1"
@@ -215,6 +217,7 @@ def test_a_killed_lookup_keeps_its_finished_batches(run, services):
     assert len(rerun) == 2 and rerun[0] == second and first not in rerun
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_library_whole(run, pubmed):
     run("score", *IDS[:2])
     before = {path: path.read_bytes() for path in Path("home/library").iterdir()}

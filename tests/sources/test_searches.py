@@ -36,6 +36,7 @@ def test_ids_are_resolved_in_the_files_then_the_library_then_pubmed(run, service
     assert terms(services)[1:] == ['"10.5555/absent"[doi] OR PMC99[pmcid]']
 
 
+@pytest.mark.slow
 def test_every_command_takes_them(run, services):
     services.add(RECORDS)
     assert run("explain", "PMC1", "10.5555/ab(2)").stdout == run("explain", *IDS[:2]).stdout
@@ -91,6 +92,7 @@ def test_more_hits_than_one_reply_holds(services):
     assert len(services.requests) < 20
 
 
+@pytest.mark.slow
 def test_a_day_with_too_many_hits_is_reported(services, caplog):
     services.hits["q"] = {str(n): "2019/05/06" for n in range(1, 10_010)} | {"77777": "1999/01/01"}
     assert (

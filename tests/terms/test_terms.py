@@ -59,6 +59,7 @@ def test_unit_distances_of_the_papers_example(mesh):
 
 
 @pytest.mark.parametrize("graph", GRAPHS)
+@pytest.mark.slow
 def test_distances_in_mesh_are_igraphs(mesh, graph):
     terms = np.random.default_rng(1).choice(mesh.vocabulary.size, 2_000, replace=False)
     sources = np.arange(70)

@@ -154,7 +154,7 @@ class Hybrid(WordScorer):
         headings = _sum(own.headings, borrow(own.has_headings, pool.has_headings, pool.headings))
         # Where abstracts are rare, the nearest are not near, and titles are on equal terms anyway.
         share = self._recipe.borrowed_text * min(1, pool.has_abstract.mean() / _ENOUGH_ABSTRACTS)
-        kept = diags_array(np.where(own.has_abstract, 1, 1 - share)) @ own.words
+        kept = diags_array(np.where(own.has_abstract, 1.0, 1 - share)) @ own.words
         words = _sum(kept, share * borrow(own.has_abstract, pool.has_abstract, pool.words))
         return own._replace(headings=headings, words=words)
 
