@@ -94,6 +94,14 @@ class InputFile:
         return DataError(f"{self.name}{f', line {line}' if line else ''}: {problem}")
 
     @property
+    def id_prefix(self) -> str:
+        return f"{self.name}:"
+
+    def id_at(self, place: int) -> str:
+        """For a publication without an id, from its line or its number in the file."""
+        return f"{self.id_prefix}{place}"
+
+    @property
     def size(self) -> int:
         return len(self.content) if isinstance(self.content, bytes) else self.content.stat().st_size
 

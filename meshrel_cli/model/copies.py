@@ -73,7 +73,7 @@ def _shared_ids(entries: pl.DataFrame) -> dict[str, str]:
     """A copy without a PMID takes the id of one with its DOI or PMC id: a PMID, or the first."""
     if entries.select(IS_PMID.all()).item():
         return {}
-    entries, new_ids = entries.select("id", "part", *ALIASES, old="id"), dict[str, str]()
+    entries = entries.select("id", "part", *ALIASES, old="id")
     is_own = ~IS_PMID & pl.all_horizontal(pl.col("id").ne_missing(pl.col(a)) for a in ALIASES)
     for alias in ALIASES:
         pmids = pl.col("id").filter(IS_PMID)
@@ -91,8 +91,7 @@ def _shared_ids(entries: pl.DataFrame) -> dict[str, str]:
             .unique("id", keep="first", maintain_order=True)
         )
         entries = entries.with_columns(pl.col("id").replace(moves["id"], moves["new"]))
-    new_ids.update(entries.filter(pl.col("id") != pl.col("old")).select("old", "id").rows())
-    return new_ids
+    return dict(entries.filter(pl.col("id") != pl.col("old")).select("old", "id").rows())
 
 
 def _not_replaced(copies: pl.DataFrame) -> pl.DataFrame:

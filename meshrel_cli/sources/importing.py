@@ -51,7 +51,7 @@ def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterat
 
 def _with_lasting_ids(records: Records, file: InputFile) -> Records:
     """An id made of a file's name and a line would collide with a later file of that name."""
-    prefix, id_ = f"{file.name}:", pl.col("id")
+    prefix, id_ = file.id_prefix, pl.col("id")
     lasting = f"{file.name}@{file.checksum[:8]}:" + id_.str.strip_prefix(prefix)
     renamed = pl.when(id_.str.starts_with(prefix)).then(lasting).otherwise(id_)
     return records.having(id=renamed)

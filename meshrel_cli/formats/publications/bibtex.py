@@ -32,7 +32,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
                 raise file.error("this entry is cut off or damaged. Export it again.", line)
             entry = block.ignore_error_block
         if isinstance(entry, Entry):
-            yield _citation(entry).record(f"{file.name}:{line}", conventions)
+            yield _citation(entry).record(file.id_at(line), conventions)
 
 
 def _citation(entry: Any) -> Citation:

@@ -66,7 +66,7 @@ def _column(table: Table, column: int, conventions: Conventions) -> Iterator[str
     for line, cells in table.rows([column]):
         place = next((p for p in (column, *fallbacks) if cells[p].lower() not in MISSING), None)
         if place is None:
-            yield f"{file.name}:{line}"
+            yield file.id_at(line)
         elif table.columns[place] in _OTHER_IDS and cells[place].isdigit():
             raise file.error(
                 f"{cells[place]} is no DOI or PMC id. Write PMC in front of one.", line

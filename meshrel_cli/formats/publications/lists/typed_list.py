@@ -79,7 +79,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
             row_number = int(tokens.pop(0)) + 1
         started = True
         ids = [
-            f"{file.name}:{number}"
+            file.id_at(number)
             if token.lower() in MISSING
             else conventions.reference(token, file, number)
             for token in tokens

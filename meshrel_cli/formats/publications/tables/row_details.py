@@ -76,7 +76,7 @@ class RowDetails:
             raise self._file.error("the publication id is missing. Fill it in on every row.", line)
         has_abstract = self._conventions.abstracts and cell("abstract").lower() != _NO_ABSTRACT
         return Record(
-            id=id_ or f"{self._file.name}:{line}",
+            id=id_ or self._file.id_at(line),
             title=plain_text(cell("title")),
             journal=plain_text(cell("journal")),
             year=year_in(cell("year")),

@@ -28,4 +28,4 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             date=fields.of("YR"),
             keywords=[text.replace("\n", " ") for text in fields.of("KY")],
         )
-        yield citation.record(next(iter(fields.of("ID")), f"{file.name}:{line}"), conventions)
+        yield citation.record(next(iter(fields.of("ID")), file.id_at(line)), conventions)

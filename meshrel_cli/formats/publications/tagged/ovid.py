@@ -71,7 +71,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             date=fields.of("YR") or re.findall(r", (\d{4})\b", " ".join(fields.of("SO"))),
             keywords=headings,
         )
-        yield citation.record(f"{file.name}:{line}", conventions)
+        yield citation.record(file.id_at(line), conventions)
 
 
 def _by_tag(labelled: Fields) -> Fields:

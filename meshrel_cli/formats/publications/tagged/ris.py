@@ -49,7 +49,7 @@ def recognises(file: InputFile, conventions: Conventions) -> bool:
 
 def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
     for line, fields in _SYNTAX.records(file):
-        yield citation_of(fields).record(f"{file.name}:{line}", conventions)
+        yield citation_of(fields).record(file.id_at(line), conventions)
 
 
 def citation_of(fields: Fields) -> Citation:

@@ -28,4 +28,4 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             journal=fields.of("SO"),
             date=fields.of("PY", "EA"),
         )
-        yield citation.record(next(iter(fields.of("UT")), f"{file.name}:{line}"), conventions)
+        yield citation.record(next(iter(fields.of("UT")), file.id_at(line)), conventions)

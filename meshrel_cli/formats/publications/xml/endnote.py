@@ -38,4 +38,4 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             texts = ("".join(map(str, found.itertext())) for found in element.iterfind(path))
             fields[tag] = [text.replace("\r", "\n").strip() for text in texts]
         # By its place, as the whole file is one line.
-        yield citation_of(fields).record(f"{file.name}:{number}", conventions)
+        yield citation_of(fields).record(file.id_at(number), conventions)
