@@ -106,12 +106,12 @@ def distances(cohen, **_):
 
     def ours():  # from the start, the elimination included
         fresh = Background(background.vocabulary, background.counts)
-        return TermSpace(fresh, terms).distances("delta_ic").whole
+        return TermSpace(fresh, terms).closeness("delta_ic", None).whole
 
     seconds, found = timed(ours, 3)
     network = background.graph("delta_ic").network
     peer_seconds, expected = timed(lambda: network.distances(terms, terms, weights="length"))
-    np.testing.assert_array_equal(found, expected)
+    np.testing.assert_array_equal(-found, expected)
     compare(f"Distances among {len(terms):,} terms", seconds, "igraph", peer_seconds, 10)
 
 

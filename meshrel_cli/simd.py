@@ -130,7 +130,6 @@ def _lane_by_lane(instruction: Callable[[Any, Any, Any], Any]) -> Callable[..., 
 plus = _lane_by_lane(lambda builder, a, b: builder.fadd(a, b))
 times = _lane_by_lane(lambda builder, a, b: builder.fmul(a, b))
 greater = _lane_by_lane(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-lesser = _lane_by_lane(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 over = _lane_by_lane(lambda builder, a, b: builder.fdiv(a, b))
 
 

@@ -51,6 +51,9 @@ def run_examples(run, text):
         for line in code.splitlines() if language == "sh" else []:
             if line.startswith("meshrel "):
                 run(*shlex.split(line, comments=True)[1:])
+            elif numbers := re.fullmatch(r"seq (\d+) (\d+) > (\S+)", line):
+                first, last, name = numbers.groups()
+                write(name, "\n".join(map(str, range(int(first), int(last) + 1))))
 
 
 @pytest.mark.slow
@@ -66,6 +69,16 @@ def test_the_page_on_your_own_measure(run, capsys):
     assert results["measure"][1] == "vectors(file=my_model.parquet)"
     assert results.height == 3 and results["phi"].is_finite().all()
     assert "shared_words" in capsys.readouterr().out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("page", "written"),
+    [("ranking", "ranked.xlsx"), ("maps", "map/map.html"), ("groups", "plots/diversity.png")],
+)
+def test_the_pages_on_jobs(run, page, written):
+    run_examples(run, (ROOT / "docs" / f"{page}.md").read_text("utf-8").partition("\n## ")[0])
+    assert Path(written).stat().st_size
 
 
 def test_the_example_in_the_docstring_of_define():

@@ -9,7 +9,9 @@ from support import EXAMPLE, ROOT
 
 import meshrel_cli
 
-LAYERS = "commands api report evaluation scoring measures terms sources formats model".split()  # noqa: SIM905
+LAYERS = """
+    commands api report evaluation analysis scoring measures terms sources formats model
+""".split()  # noqa: SIM905
 
 
 def imports_of(folder):

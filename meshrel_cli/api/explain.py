@@ -35,4 +35,6 @@ def explain(
         )
     pair = selection.corpus[selection.rows_of(ids)]
     score, parts = explain_pair(pair, context, variant)
-    return Explanation(variant.name, score, pair.publications, parts)
+    return Explanation(
+        variant.name, score, pair.publications, parts, workspace.origin(selection, [variant])
+    )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from meshrel_cli.api.workspace import Input, Inputs, Workspace, as_file, once_each
+from meshrel_cli.api.workspace import Input, Inputs, Workspace, once_each
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.formats.pairs import read_pairs
@@ -25,6 +25,8 @@ def score(
     measure: str | Iterable[str] = "soft_cosine",
     top: int | None = None,
     min_score: float | None = None,
+    by: str | None = None,
+    split: str | None = None,
     records: Inputs | None = None,
     vocabulary: PathLike = "bundled",
     frequencies: PathLike | None = None,
@@ -36,7 +38,8 @@ def score(
     """Score every pair of `inputs`, each input `against` others, or the listed `pairs`.
 
     An input is a path, an id, `pubmed:QUERY` or a Polars frame. `top` and `min_score` go by the
-    first measure. The inputs are read now; the scores are computed when they are asked for.
+    first measure. With `by`, the input is a table, and the groups in that column are scored.
+    The inputs are read now; the scores are computed when they are asked for.
     """
     names = [measure] if isinstance(measure, str) or not isinstance(measure, Iterable) else measure
     files = UserFiles()
@@ -45,6 +48,11 @@ def score(
         (not variants, "name at least one measure."),
         (inputs is None and pairs is None, "name the publications to score, or give pairs."),
         (pairs is not None and against is not None, "give either pairs or against, not both."),
+        (
+            by is not None and (pairs is not None or against is not None),
+            "by takes neither pairs nor against.",
+        ),
+        (by is None and split is not None, "split needs by, the column of groups."),
         (top is not None and top < 1, "top must be at least 1."),
         (min_score is not None and math.isnan(min_score), "min_score must be a number."),
     ]:
@@ -53,9 +61,15 @@ def score(
 
     needs = Needs.of_all(variant.needs for variant in variants)
     workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), needs, strict)
+    if by is not None:
+        from meshrel_cli.api.groups import score_groups
+
+        return score_groups(
+            workspace, inputs, by, split, frequencies, variants, top, min_score, scheduler
+        )
     left_ids, right_ids = workspace.ids_in(inputs, against)
     if pairs is not None:
-        listed = read_pairs(as_file(pairs), workspace.lookup.conventions)
+        listed = read_pairs(workspace.file(pairs), workspace.lookup.conventions)
         left_ids, right_ids = [a for a, _ in listed], [b for _, b in listed]
     selection, context = workspace.select(left_ids + right_ids, frequencies)
     job = Job(selection.corpus, context, variants)
@@ -83,4 +97,4 @@ def score(
         raise DataError(f"there is no pair to score: {reasons[plan.pairing]}.")
     if plan.pairing == "across":
         log.info(f"Scoring {counted(len(plan.left), 'publication')} against {len(plan.right):,}.")
-    return Scores(plan, selection)
+    return Scores(plan, workspace.origin(selection, variants))

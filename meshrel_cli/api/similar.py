@@ -45,7 +45,8 @@ def similar(
     )
     outside = workspace.outside_frequencies(frequencies)
 
-    queries, needs = workspace.selection(wanted).reported(strict).corpus, variant.needs
+    selection = workspace.selection(wanted).reported(strict)
+    queries, needs = selection.corpus, variant.needs
     if not len(queries):
         raise DataError(f"none of these publications has {needs}.")
 
@@ -69,4 +70,5 @@ def similar(
         listed = workspace.selection(needs.listings[0].ids.to_list()).corpus
         log.info(f"Searching the {counted(len(listed), 'publication')} with {needs}.")
         found = scan([listed], scorer, queries, top)
-    return Neighbours(queries.publications, nearest(found, queries, top))
+    origin = workspace.origin(selection, [variant])
+    return Neighbours(queries.publications, nearest(found, queries, top), origin)

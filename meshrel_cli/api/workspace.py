@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from numbers import Real
+from pathlib import Path
 from typing import TypeAlias, cast
 
 import polars as pl
@@ -15,10 +16,12 @@ from meshrel_cli.formats.input_file import InputFile, PathLike
 from meshrel_cli.formats.publications import holds_records, read_ids
 from meshrel_cli.formats.spreadsheets import frame_text
 from meshrel_cli.measures.contract import Context
+from meshrel_cli.measures.measure import Variant
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Ints
 from meshrel_cli.model.corpus import Corpus, match
 from meshrel_cli.model.needs import Needs
+from meshrel_cli.report.result import Origin
 from meshrel_cli.sources.frequencies import Frequencies, outside_frequencies, own_frequencies
 from meshrel_cli.sources.lookup import Lookup, PubMedAccess
 from meshrel_cli.sources.queries import Query
@@ -26,7 +29,7 @@ from meshrel_cli.sources.selection import Selection
 from meshrel_cli.sources.store.library import Library
 from meshrel_cli.sources.vocabularies import open_vocabulary
 
-Input: TypeAlias = PathLike | int | pl.DataFrame
+Input: TypeAlias = PathLike | int | pl.DataFrame | InputFile
 Inputs: TypeAlias = Input | Iterable[Input]
 
 
@@ -48,6 +51,8 @@ def as_files(inputs: Inputs | None) -> list[InputFile]:
 
 
 def as_file(item: Input) -> InputFile:
+    if isinstance(item, InputFile):
+        return item
     if isinstance(item, pl.DataFrame):
         name = "the data frame"
         text = frame_text(item, InputFile(name, b"")).encode()
@@ -56,6 +61,14 @@ def as_file(item: Input) -> InputFile:
     if not isinstance(item, str | os.PathLike):
         raise UsageError(f"expected a path, an id or a Polars frame, not {type(item).__name__}.")
     return open_file(item)
+
+
+def is_file(item: object) -> bool:
+    """As against an id or a query."""
+    if isinstance(item, str) and item != "-":
+        is_there = os.path.isfile if as_pmid(item) else os.path.exists  # pipes count
+        return is_there(os.path.expanduser(item))  # noqa: PTH111
+    return not isinstance(item, Real)
 
 
 class Workspace:
@@ -69,11 +82,12 @@ class Workspace:
         needs: Needs,
         strict: bool,
     ) -> None:
+        self._paths = set(_paths_in([vocabulary]))
         self.needs = needs
         self.vocabulary = open_vocabulary(vocabulary)
-        self.lookup = Lookup(self.vocabulary, as_files(records), access, needs)
+        self.lookup = Lookup(self.vocabulary, self._opened(records), access, needs)
         self._access = access
-        self._strict = strict
+        self.strict = strict
 
     def ids_in(self, *groups: Inputs | None) -> list[list[str]]:
         """The ids of each group of inputs, in order."""
@@ -88,7 +102,7 @@ class Workspace:
 
         def ids_of(item: InputFile | Query | str) -> list[str]:
             if isinstance(item, Query):
-                return item.pmids(self._strict)
+                return item.pmids(self.strict)
             if isinstance(item, str):
                 return [self._direct_id(item)]
             return records[item].ids if item in records else read_ids(item, self.lookup.conventions)
@@ -97,6 +111,14 @@ class Workspace:
         items = dict.fromkeys(item for group in opened for item in group)
         ids = {item: ids_of(item) for item in sorted(items, key=lambda i: isinstance(i, Query))}
         return [[id_ for item in group for id_ in ids[item]] for group in opened]
+
+    def file(self, item: Input) -> InputFile:
+        self._paths.update(_paths_in([item]))
+        return as_file(item)
+
+    def origin(self, selection: Selection, variants: Iterable[Variant]) -> Origin:
+        files = (file.path for variant in variants for file in variant.files)
+        return Origin(selection, {*self._paths, *files})
 
     def named_ids(self, ids: Iterable[str | int]) -> list[str]:
         """Ids that were given directly, where no file can stand."""
@@ -119,7 +141,7 @@ class Workspace:
         pool, selection = self._selected(ids, whole_files)
         background = (outside or own_frequencies(pool)).with_texts(pool, self.needs)
         context = self.context(background, selection.corpus)
-        return selection.reported(self._strict), context
+        return selection.reported(self.strict), context
 
     def selection(self, ids: Sequence[str]) -> Selection:
         """Not yet reported."""
@@ -142,6 +164,7 @@ class Workspace:
             )
         if not isinstance(which, str | os.PathLike):
             raise UsageError(f"frequencies must be a name or a path, not {type(which).__name__}.")
+        self._paths.update(_paths_in([which]))
         return (
             None if which == "records" else outside_frequencies(which, self.vocabulary, self.needs)
         )
@@ -154,14 +177,17 @@ class Workspace:
         """Files, a query, or text that can only be an id."""
         if isinstance(item, Real) and item % 1 == 0:
             return [f"{item:.0f}"]
-        if isinstance(item, str) and item != "-":
-            is_there = os.path.isfile if as_pmid(item) else os.path.exists  # pipes count
-            if not is_there(os.path.expanduser(item)):  # noqa: PTH111
-                query = Query.of(item)
-                if query and not (self._access.allowed and self.vocabulary.is_mesh):
-                    raise UsageError("a query of PubMed needs MeSH, and cannot be made offline.")
-                return [query or item]
-        return as_files([cast(Input, item)])
+        if isinstance(item, str) and not is_file(item):
+            query = Query.of(item)
+            if query and not (self._access.allowed and self.vocabulary.is_mesh):
+                raise UsageError("a query of PubMed needs MeSH, and cannot be made offline.")
+            return [query or item]
+        return self._opened([cast(Input, item)])
+
+    def _opened(self, inputs: Inputs | None) -> list[InputFile]:
+        items = each(inputs)
+        self._paths.update(_paths_in(items))
+        return as_files(items)
 
     def _direct_id(self, text: str) -> str:
         if text in self.lookup.conventions.known_ids:
@@ -174,6 +200,11 @@ class Workspace:
             return alias
         known = "".join(f" or {listing.what}" for listing in self.needs.listings)
         raise DataError(f"{text}: no such file, and no record{known} has that id. Check the path.")
+
+
+def _paths_in(items: Iterable[object]) -> list[Path]:
+    paths = (item for item in items if isinstance(item, str | os.PathLike))
+    return [Path(os.path.expanduser(path)) for path in paths]  # noqa: PTH111 - never raises
 
 
 def once_each(rows: Ints) -> Ints:

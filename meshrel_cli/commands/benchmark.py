@@ -15,12 +15,7 @@ from meshrel_cli.commands import completion, options
     ),
     help="A YAML file, or one of demo (the default), paper, cohen2006, compare, relish.",
 )
-@click.option(
-    "--out",
-    type=click.Path(file_okay=False, writable=True),
-    metavar="DIR",
-    help="Write the full report here.",
-)
+@options.out("the full report")
 @click.option(
     "--format",
     type=click.Choice(["table", "tsv", "json"]),

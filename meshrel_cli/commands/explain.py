@@ -9,15 +9,10 @@ from meshrel_cli.messages import log
 
 @click.command(short_help="Show the parts that make up a score.")
 @click.argument("ids", nargs=2, metavar="ID ID")
-@options.measure
-@options.records
-@options.vocabulary
-@options.frequencies
-@options.table_or_tsv
-@options.offline
-@options.refresh
-@options.strict
-def explain(ids: tuple[str, str], format: str, **settings: Any) -> None:
+@options.measure("soft_cosine")
+@options.output()
+@options.sources()
+def explain(ids: tuple[str, str], format: str | None, output: str | None, **settings: Any) -> None:
     """Show the term pairs behind the score of two publications, largest first.
 
     The table shows the largest; tsv lists them all.
@@ -27,6 +22,7 @@ def explain(ids: tuple[str, str], format: str, **settings: Any) -> None:
       meshrel explain 401440 401690 --measure mts
     """
     explanation = meshrel_cli.explain(*ids, **settings)
-    click.echo(explanation.to_text() if format == "table" else explanation.to_tsv(), nl=False)
-    for note in explanation.notes if format == "tsv" else []:
+    explanation.write(output, format)
+    is_table = (format or ("tsv" if output else options.format_by_stream())) == "table"
+    for note in [] if is_table else explanation.notes:  # a table has them already
         log.info(note)

@@ -13,10 +13,14 @@ import click
 
 from meshrel_cli import MeshrelError, UsageError
 from meshrel_cli.commands.benchmark import benchmark
+from meshrel_cli.commands.diversity import diversity
 from meshrel_cli.commands.download import download
 from meshrel_cli.commands.explain import explain
 from meshrel_cli.commands.import_ import import_
+from meshrel_cli.commands.map_ import map_
 from meshrel_cli.commands.measures import measures
+from meshrel_cli.commands.pivots import pivots
+from meshrel_cli.commands.rank import rank
 from meshrel_cli.commands.score import score
 from meshrel_cli.commands.similar import similar
 from meshrel_cli.messages import log, printable
@@ -74,7 +78,19 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[benchmark, download, explain, import_, measures, score, similar],
+    commands=[
+        benchmark,
+        diversity,
+        download,
+        explain,
+        import_,
+        map_,
+        measures,
+        pivots,
+        rank,
+        score,
+        similar,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="meshrel", prog_name="meshrel")
@@ -84,5 +100,7 @@ def main() -> None:
     \b
     Examples:
       meshrel score pmids.txt
+      meshrel rank candidates.ris --seeds known.txt
+      meshrel map records.nbib --out map
       meshrel benchmark --config grid.yaml
     """

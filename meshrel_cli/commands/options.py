@@ -1,11 +1,18 @@
 """The options that several commands share."""
 
 import sys
+from collections.abc import Callable
+from functools import reduce, wraps
+from pathlib import Path
+from typing import Any
 
 import click
 
 from meshrel_cli.commands import completion
 
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+NETWORKS = "vosviewer", "graphml"
 FILE = click.Path(readable=False, allow_dash=True)
 
 
@@ -19,21 +26,73 @@ def _only_one(ctx: click.Context, parameter: click.Parameter, values: tuple[str,
     return values[0] if values else ""
 
 
-table_or_tsv = click.option(
-    "--format",
-    type=click.Choice(["table", "tsv"]),
-    default=format_by_stream,
-    help="Default: table on a terminal, tsv in a pipe.",
-)
-measure = click.option(
-    "--measure",
-    multiple=True,
-    default=["soft_cosine"],
-    callback=_only_one,
-    metavar="NAME",
-    shell_complete=completion.measures,
-    help="Default: soft_cosine.",
-)
+def together(*options: Decorator) -> Decorator:
+    return lambda command: reduce(lambda so_far, option: option(so_far), options[::-1], command)
+
+
+def measure(default: str) -> Decorator:
+    return click.option(
+        "--measure",
+        multiple=True,
+        default=[default],
+        callback=_only_one,
+        metavar="NAME",
+        shell_complete=completion.measures,
+        help=f"Default: {default}.",
+    )
+
+
+def output(*more_formats: str) -> Decorator:
+    return together(
+        click.option(
+            "--format",
+            type=click.Choice(["table", "tsv", "csv", "jsonl", "parquet", "xlsx", *more_formats]),
+            help="Default: by the suffix of -o; else a table on a terminal and TSV in a pipe.",
+        ),
+        click.option("-o", "--output", type=FILE, metavar="FILE", help="Write to this file."),
+        _sparing_inputs,
+    )
+
+
+def _sparing_inputs(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Refuse before the work, and not only when its result is written."""
+
+    @wraps(command)
+    def checked(**given: Any) -> Any:
+        output, parameters = given["output"], click.get_current_context().command.params
+        inputs = (given[str(p.name)] for p in parameters if p.type is FILE and p.name != "output")
+        for names in inputs if output and Path(output).is_file() else ():
+            for name in names if isinstance(names, tuple) else [names]:
+                if name and Path(name).is_file() and Path(name).samefile(output):
+                    raise click.UsageError(f"{output} is an input. Choose another output file.")
+        return command(**given)
+
+    return checked
+
+
+def out(what: str) -> Decorator:
+    folder = click.Path(file_okay=False, writable=True)
+    return click.option("--out", type=folder, metavar="DIR", help=f"Write {what} here.")
+
+
+def sources(background: str = "bundled, or records outside MeSH") -> Decorator:
+    frequencies = click.option(
+        "--frequencies",
+        type=FILE,
+        metavar="bundled|records|NAME|FILE",
+        shell_complete=completion.names("bundled", "records", "medline2024", or_files=True),
+        help=f"The background for information content. Default: {background}.",
+    )
+    return together(records, vocabulary, frequencies, offline, refresh, strict)
+
+
+def groups(default: str | None, meaning: str) -> Decorator:
+    return together(
+        click.option("--by", default=default, metavar="COLUMN", help=meaning),
+        click.option("--split", metavar="TEXT", help="What divides several groups in a cell."),
+    )
+
+
 records = click.option(
     "--records",
     multiple=True,
@@ -49,12 +108,8 @@ vocabulary = click.option(
     shell_complete=completion.names("bundled", "mesh2024", or_files=True),
     help="A downloaded edition such as mesh2026, or a file. Default: bundled (MeSH 2024).",
 )
-frequencies = click.option(
-    "--frequencies",
-    type=FILE,
-    metavar="bundled|records|NAME|FILE",
-    shell_complete=completion.names("bundled", "records", "medline2024", or_files=True),
-    help="The background for information content. Default: bundled, or records outside MeSH.",
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."
 )
 offline = click.option("--offline", is_flag=True, help="Never ask PubMed.")
 refresh = click.option(

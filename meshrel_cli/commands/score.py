@@ -1,5 +1,4 @@
-from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -27,24 +26,17 @@ from meshrel_cli.commands import completion, options
     shell_complete=completion.measures,
     help="Repeatable; --top and --min-score go by the first. Default: soft_cosine.",
 )
-@options.records
-@options.vocabulary
-@options.frequencies
-@click.option(
-    "--format",
-    type=click.Choice(["table", "tsv", "csv", "jsonl", "parquet", "vosviewer", "graphml"]),
-    help="Default: by the suffix of -o; else a table on a terminal and TSV in a pipe.",
-)
-@click.option("-o", "--output", type=options.FILE, metavar="FILE", help="Write to this file.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
-@options.offline
-@options.refresh
-@options.strict
+@options.groups(None, "Score the groups in this column of a table.")
+@options.out("the scores of groups and a plot")
+@options.output(*options.NETWORKS)
+@options.scheduler
+@options.sources()
 def score(
     inputs: tuple[str, ...],
     against: tuple[str, ...],
     format: str | None,
     output: str | None,
+    out: str | None,
     **settings: Any,
 ) -> None:
     """Score every pair of publications, each once, in input order.
@@ -56,9 +48,11 @@ def score(
     Examples:
       meshrel score pmids.txt
       meshrel score export.nbib --top 10 --measure 'mts(w=4)' -o network.graphml
+      meshrel score portfolio.csv --by institute --out plots
     """
-    if output and Path(output).is_file():
-        for name in (*inputs, *against, *settings["records"], settings["pairs"]):
-            if name and Path(name).is_file() and Path(name).samefile(output):
-                raise click.UsageError(f"{output} is an input. Choose another output file.")
-    meshrel_cli.score(inputs or None, against=against or None, **settings).write(output, format)
+    if out is not None and settings["by"] is None:
+        raise click.UsageError("--out is for the scores of groups. Add --by, or use -o FILE.")
+    scores = meshrel_cli.score(inputs or None, against=against or None, **settings)
+    if out is not None:
+        cast("meshrel_cli.GroupScores", scores).save(out)
+    scores.write(output, format)

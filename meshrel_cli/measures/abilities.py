@@ -1,13 +1,13 @@
 """What a scorer may do beyond the contract. Whoever wants an ability has a plain fallback."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeGuard, runtime_checkable
 
 import numpy as np
 
 from meshrel_cli.measures.contract import Context, Encoded, Scorer
 from meshrel_cli.measures.measure import Variant
-from meshrel_cli.model.arrays import Flags, Floats, Ints
+from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix
 from meshrel_cli.model.corpus import Corpus
 
 if TYPE_CHECKING:
@@ -82,6 +82,41 @@ def contributions(scorer: Scorer, pair: Corpus) -> list[Contribution]:
 
 def score_of(scorer: Scorer, pair: Corpus) -> float:
     return float(score_pairs(scorer, scorer.encode(pair), np.array([0]), np.array([1]))[0])
+
+
+@runtime_checkable
+class Sketching(Protocol):
+    def sketch(self, encoded: Encoded, as_queries: bool) -> Matrix | None:
+        """Sparse rows, such that a query's times a candidate's rises and falls with their score.
+
+        No number in them is negative. None if this measure has no such features after all.
+        """
+
+    def feature_name(self, feature: int, corpus: Corpus) -> str:
+        """The heading or word behind a column of the sketch."""
+
+
+def sketch_of(scorer: Scorer, encoded: Encoded, as_queries: bool) -> Matrix | None:
+    return scorer.sketch(encoded, as_queries) if isinstance(scorer, Sketching) else None
+
+
+Pooled = Callable[[slice], Floats]  # the mean scores of some groups (rows) with all
+
+
+@runtime_checkable
+class Pooling(Protocol):
+    """Lets a group be scored through its centroid, and not pair by pair."""
+
+    @property
+    def is_linear(self) -> bool:
+        """If not, it cannot pool after all."""
+
+    def pooled(self, encoded: Encoded, shares: Matrix) -> Pooled:
+        """`shares` has a row for each group, with the weight of each publication in it."""
+
+
+def can_pool(scorer: Scorer) -> TypeGuard[Pooling]:
+    return isinstance(scorer, Pooling) and scorer.is_linear
 
 
 class Probe(Protocol):

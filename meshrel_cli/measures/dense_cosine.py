@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.measures.abilities import Pooled
+from meshrel_cli.model.arrays import Floats, Ints, Matrix
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.parallel import spans
 
@@ -12,6 +13,8 @@ _NUMBERS_AT_ONCE = 1_000_000
 
 
 class DenseCosine(ABC):
+    is_linear = True
+
     @abstractmethod
     def vectors(self, corpus: Corpus) -> Floats:
         """A row for each publication, and none of zeros."""
@@ -24,6 +27,10 @@ class DenseCosine(ABC):
 
     def block(self, a: Floats, b: Floats) -> Floats:
         return a @ b.T
+
+    def pooled(self, encoded: Floats, shares: Matrix) -> Pooled:
+        centroids = shares @ encoded
+        return lambda groups: self.block(centroids[groups], centroids)
 
     def pairs(self, encoded: Floats, a: Ints, b: Ints) -> Floats:
         scores = np.empty(len(a))

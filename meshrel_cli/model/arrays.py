@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
+Matrix: TypeAlias = Any  # SciPy's csr_array, which is imported only when it is needed
 
 TIE_UNITS = 1e12  # scores are compared to 12 decimals
 _LARGEST_SCORE = 1e90  # so that the cubes behind a skewness stay finite
@@ -52,6 +53,26 @@ def places_in(known: pl.Series, wanted: pl.Series) -> Ints:
     places = known.to_frame("value").with_row_index("place")
     joined = wanted.to_frame("value").join(places, on="value", how="left", maintain_order="left")
     return joined["place"].cast(pl.Int64).fill_null(-1).to_numpy(writable=True)
+
+
+def widened(matrix: Matrix, width: int) -> Matrix:
+    """With empty columns added, and nothing copied."""
+    return type(matrix)((matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], width))
+
+
+def added(a: Matrix, b: Matrix) -> Matrix:
+    width = max(a.shape[1], b.shape[1])
+    return widened(a, width) + widened(b, width)
+
+
+def interleaved(matrix: Matrix, turn: int, turns: int) -> Matrix:
+    """With its columns spread out, so that those of other matrices fit between them."""
+    parts = (
+        matrix.data,
+        turns * matrix.indices.astype(np.int32) + turn,
+        matrix.indptr.astype(np.int32 if matrix.nnz < 2**31 else np.int64),
+    )
+    return type(matrix)(parts, (matrix.shape[0], turns * matrix.shape[1]))
 
 
 def distinct(values: Ints) -> Ints:

@@ -6,11 +6,11 @@ module knows that.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Flags, Floats, Ints, expand, offsets_of
+from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix, expand, offsets_of
 
 N = TypeVar("N", int, np.int64, Ints)
 
@@ -116,7 +116,7 @@ class Bags:
         """Add up one value for each code, bag by bag."""
         return np.bincount(self.owners, values, minlength=len(self)).astype(np.float64)
 
-    def matrix(self, values: Floats, width: int) -> Any:
+    def matrix(self, values: Floats, width: int) -> Matrix:
         """A sparse matrix with a row for each bag and a column for each feature."""
         from scipy.sparse import csr_array
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from meshrel_cli.model.arrays import Ints, checksum_of, places_in
+from meshrel_cli.model.arrays import Ints, Matrix, checksum_of, places_in
 from meshrel_cli.model.bags import Bags
-from meshrel_cli.model.records import HAS_HEADINGS, Records, in_id_order
+from meshrel_cli.model.records import HAS_HEADINGS, Records, id_ranks
 from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
 from meshrel_cli.model.words import WordCounts
 
@@ -70,9 +70,7 @@ class Corpus:
         return places_in(self.ids, pl.Series(ids, dtype=pl.String))
 
     def id_ranks(self) -> Ints:
-        """The place of each publication in id order."""
-        ordered = in_id_order(self.ids.to_frame().with_row_index("row"))
-        return ordered["row"].arg_sort().to_numpy()
+        return id_ranks(self.ids)
 
     def with_qualifiers(self, first: Sequence[str]) -> "Corpus":
         """The same corpus, with qualifiers numbered as in another that has the list `first`."""
@@ -114,6 +112,19 @@ class Corpus:
             .with_columns(pl.col("qualifiers").fill_null(""))
             .drop("term")
         )
+
+    def heading_incidence(self) -> tuple[Matrix, pl.Series]:
+        """A 1 for each publication (row) and heading that it has, and the name of each column."""
+        size, ones = self.vocabulary.size, np.ones(len(self.headings.codes))
+        return self.headings.matrix(ones, size), self.vocabulary.terms["name"][:size]
+
+    def word_incidence(self) -> tuple[Matrix, pl.Series]:
+        """Likewise, for the words of the title and the abstract."""
+        from scipy.sparse import csr_array
+
+        words = self.word_counts
+        parts = np.ones(len(words.words)), words.words, words.offsets
+        return csr_array(parts, (len(self), len(words.lexicon))), words.lexicon
 
     def checksum(self) -> str:
         arrays = (

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import polars as pl
 
+from meshrel_cli.model.arrays import Ints
+
 Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
 
 
@@ -58,6 +60,11 @@ _RECORDS_AT_ONCE = 5_000
 def in_id_order(frame: pl.DataFrame) -> pl.DataFrame:
     """Sort by `id`: PMIDs by number, then other ids as text."""
     return frame.sort(PMID, "id", nulls_last=True, maintain_order=True)
+
+
+def id_ranks(ids: pl.Series) -> Ints:
+    """The place of each in id order."""
+    return in_id_order(ids.to_frame("id").with_row_index("row"))["row"].arg_sort().to_numpy()
 
 
 def current(entries: pl.DataFrame) -> pl.DataFrame:

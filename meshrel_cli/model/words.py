@@ -9,6 +9,19 @@ import polars as pl
 from meshrel_cli.model.arrays import Flags, Ints, expand, offsets_of, places_in
 from meshrel_cli.parallel import spans, thread_map
 
+FUNCTION_WORDS = """
+    about above across after again against all almost along also although always am among an and
+    another any are around as at be because been before being below between both but by can cannot
+    could did do does doing done down during each either else enough especially etc even ever every
+    few for from further had has have having he hence her here hers him his how however if in into
+    is it its itself just least less mainly many may me might more most mostly much must my nearly
+    neither no nor not now of off often on once only onto or other others our ours out over own per
+    perhaps quite rather same several shall she should since so some such than that the their theirs
+    them themselves then there thereby therefore these they this those though through throughout
+    thus to too toward towards under until up upon us various versus very via was we were what when
+    where whereas whether which while who whom whose why will with within without would yet you your
+""".split()  # noqa: SIM905
+
 _WORD = r"[\p{L}\p{N}_]{2,}"  # what Python, and so scikit-learn, takes for \w\w+
 _TEXTS_AT_ONCE = 5_000  # their words take about 50 MB before they are counted
 

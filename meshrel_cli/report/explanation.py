@@ -3,17 +3,25 @@
 import polars as pl
 
 from meshrel_cli.messages import counted
-from meshrel_cli.report.output import as_tsv
+from meshrel_cli.report.result import Origin, TableResult
 from meshrel_cli.report.text_table import TextTable, decimal
 
 _ROWS_SHOWN = 12
 _KEY = "* marks a major term. --format tsv lists every pair."
 
 
-class Explanation:
+class Explanation(TableResult):
     """What `explain` returns."""
 
-    def __init__(self, measure: str, score: float, publications: pl.DataFrame, pairs: pl.DataFrame):
+    def __init__(
+        self,
+        measure: str,
+        score: float,
+        publications: pl.DataFrame,
+        pairs: pl.DataFrame,
+        origin: Origin,
+    ) -> None:
+        super().__init__(origin)
         self.measure = measure
         self.score = score
         self._publications = publications
@@ -29,9 +37,6 @@ class Explanation:
     def to_frame(self) -> pl.DataFrame:
         """A row for each pair of terms, largest `contribution` first. They add up to `score`."""
         return self._pairs
-
-    def to_tsv(self) -> str:
-        return as_tsv(self._pairs)
 
     def to_text(self) -> str:
         rows, paths, is_sum = [], [], "measure" in self._pairs.columns

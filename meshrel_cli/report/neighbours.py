@@ -2,23 +2,21 @@
 
 import polars as pl
 
-from meshrel_cli.report.output import as_tsv
+from meshrel_cli.report.result import Origin, TableResult
 from meshrel_cli.report.text_table import TextTable, decimal
 
 
-class Neighbours:
+class Neighbours(TableResult):
     """What `similar` returns."""
 
-    def __init__(self, queries: pl.DataFrame, found: pl.DataFrame) -> None:
+    def __init__(self, queries: pl.DataFrame, found: pl.DataFrame, origin: Origin) -> None:
+        super().__init__(origin)
         self._queries = queries
         self._found = found
 
     def to_frame(self) -> pl.DataFrame:
         """`id_a`, `id_b`, `score`, then the `title`, `journal` and `year` of `id_b`, best first."""
         return self._found
-
-    def to_tsv(self) -> str:
-        return as_tsv(self._found)
 
     def to_text(self) -> str:
         sections = []

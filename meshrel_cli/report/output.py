@@ -40,6 +40,11 @@ def without_noise(frame: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def fit_for_xml(text: pl.Expr) -> pl.Expr:
+    """With a space for each character that XML forbids."""
+    return text.str.replace_all(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ")
+
+
 def as_tsv(frame: pl.DataFrame, header: bool = True) -> str:
     return without_noise(frame).write_csv(separator="\t", include_header=header)
 

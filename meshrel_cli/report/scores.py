@@ -1,7 +1,7 @@
 """The scores of pairs of publications, as frames, a matrix or a file."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -11,14 +11,12 @@ import polars as pl
 from numpy.typing import NDArray
 
 from meshrel_cli.errors import UsageError
-from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.progress import track
-from meshrel_cli.report.output import destination
-from meshrel_cli.report.score_formats import choose_format
-from meshrel_cli.report.score_formats.scored_pairs import ScoredPairs
+from meshrel_cli.report.formats import SCORE_FORMATS, Format
+from meshrel_cli.report.formats.content import ScoredPairs
+from meshrel_cli.report.result import Origin, Result
 from meshrel_cli.scoring.job import Batch
 from meshrel_cli.scoring.plan import Plan
-from meshrel_cli.sources.selection import Selection
 
 
 class ScoreMatrix(NamedTuple):
@@ -27,17 +25,13 @@ class ScoreMatrix(NamedTuple):
     values: NDArray[np.float64]
 
 
-class Scores:
+class Scores(Result):
     """What `score` returns. Each method computes the scores anew, a block at a time."""
 
-    def __init__(self, plan: Plan, selection: Selection) -> None:
+    def __init__(self, plan: Plan, origin: Origin) -> None:
+        super().__init__(origin)
         self._plan = plan
         self.measures = [variant.name for variant in plan.job.variants]
-        self.not_found = selection.not_found
-        self.without_headings = selection.without_headings
-        self.left_out = selection.left_out
-        self.resolved = dict(selection.new_ids)
-        self.unknown_headings = dict(selection.mismatches.unknown)
 
     def batches(self) -> Iterator[pl.DataFrame]:
         """Frames of `id_a`, `id_b`, and `score` or else a column for each measure."""
@@ -53,33 +47,25 @@ class Scores:
         rows, columns = self._plan.left, self._plan.right
         batches = replace(self._plan, pairing="across").batches().items
         values = np.concatenate([batch.scores[0] for batch in batches], dtype=np.float64)
-        ids = self._plan.job.corpus.ids
+        ids = self._plan.nodes["id"]
         return ScoreMatrix(
             ids[rows].to_list(), ids[columns].to_list(), values.reshape(len(rows), -1)
         )
 
-    def write(self, path: PathLike | None = None, format: str | None = None) -> None:
-        """Write to a file, whose suffix implies the format, or to standard output."""
-        target = None if path in (None, "-") else Path(path or "")
-        for variant in self._plan.job.variants if target and target.is_file() else []:
-            if any(
-                file.path.exists() and file.path.samefile(target or "") for file in variant.files
-            ):
-                raise UsageError(f"{target} is an input. Choose another output file.")
-        chosen = choose_format(format, target)
-        show_progress = target is not None or not sys.stdout.isatty()
-        with destination(target) as file:
-            chosen.write(self._pairs(show_progress, chosen.is_network), file)
+    def _formats(self) -> Mapping[str, Format]:
+        return SCORE_FORMATS
+
+    def _content(self, chosen: Format, target: Path | None) -> ScoredPairs:
+        return self._pairs(target is not None or not sys.stdout.isatty(), chosen.is_network)
 
     def _pairs(self, show_progress: bool, as_network: bool = False) -> ScoredPairs:
-        columns = self.measures if len(self.measures) > 1 else ["score"]
-        corpus = self._plan.job.corpus
+        nodes, columns = self._plan.nodes, self._plan.columns
 
         def frame(batch: Batch) -> pl.DataFrame:
-            ids = {"id_a": corpus.ids.gather(batch.a), "id_b": corpus.ids.gather(batch.b)}
+            ids = {"id_a": nodes["id"].gather(batch.a), "id_b": nodes["id"].gather(batch.b)}
             return pl.DataFrame(ids | dict(zip(columns, batch.scores, strict=True)))
 
         length, batches = self._plan.batches(as_network)
         if show_progress and length > 1:
             batches = track(batches, "Scoring", length)
-        return ScoredPairs(corpus.publications, columns, map(frame, batches))
+        return ScoredPairs.among(nodes, columns, map(frame, batches))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
+import polars as pl
 
 from meshrel_cli.model.arrays import Ints, for_comparison
 from meshrel_cli.parallel import thread_map
@@ -32,6 +33,17 @@ class Plan:
     @property
     def is_full_matrix(self) -> bool:
         return self.pairing != "listed" and self.top is None and self.min_score is None
+
+    @property
+    def nodes(self) -> pl.DataFrame:
+        """What the rows of a batch point to."""
+        return self.job.corpus.publications
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of a batch's scores."""
+        names = [variant.name for variant in self.job.variants]
+        return names if len(names) > 1 else ["score"]
 
     def batches(self, as_network: bool = False) -> Batches:
         blocks, prepare = self._work()
@@ -62,7 +74,7 @@ class Plan:
         return all_pairs(self.job) if self.pairing == "within" else cross_pairs(*sides)
 
     def _each_link_once(self, batches: Iterator[Batch]) -> Iterator[Batch]:
-        count = len(self.job.corpus)
+        count = self.nodes.height
         on_both_sides = np.isin(np.arange(count), np.intersect1d(self.left, self.right))
         seen: set[int] = set()
         for batch in batches:

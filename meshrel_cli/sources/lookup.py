@@ -1,6 +1,6 @@
 """Finding the record of each id: in the files given, the library, the bundle, then PubMed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -8,7 +8,8 @@ import polars as pl
 from meshrel_cli.errors import UsageError
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.publications import read_copies
+from meshrel_cli.formats.publications import format_of, read_copies
+from meshrel_cli.formats.publications.tagged import ris
 from meshrel_cli.messages import counted, listed, log
 from meshrel_cli.model.copies import ALIASES, aliases_of, has_alias, merge_copies
 from meshrel_cli.model.needs import HEADINGS, Needs
@@ -50,6 +51,7 @@ class Lookup:
         self._access = access
         self._needs = needs
         self._given = merge_copies([])
+        self._files: list[InputFile] = []
         self._listed = frozenset(id_ for listing in needs.listings for id_ in listing.own_ids)
         self.conventions = Conventions(
             vocabulary.is_mesh, self._listed, bool(self._listed), needs.reads_text, vocabulary
@@ -59,6 +61,7 @@ class Lookup:
     def add(self, files: Sequence[InputFile]) -> list[Records]:
         """Read files of records, which complete the earlier ones."""
         parts = [read_copies(file, self.conventions) for file in files]
+        self._files += files
         if parts:
             merger = merge_copies([self._given.records, *(part.records for part in parts)])
             if merger.merged:
@@ -67,6 +70,14 @@ class Lookup:
             known = self._listed.union(merger.records.ids, self._given.new_ids)
             self.conventions = replace(self.conventions, known_ids=known)
         return [part.records for part in parts]
+
+    def ris_entries(self, new_ids: Mapping[str, str]) -> Iterator[tuple[str, ris.Entry]]:
+        """Each copy in the RIS files that were given, with the id that it turned out to have."""
+        for file in self._files:
+            if format_of(file, self.conventions) is ris:
+                for id_, entry in ris.verbatim(file, self.conventions):
+                    [merged] = self._given.ids_for([id_])
+                    yield new_ids.get(merged, merged), entry
 
     def gather(
         self, ids: Sequence[str], whole_files: bool = False

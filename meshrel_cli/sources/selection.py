@@ -29,6 +29,7 @@ class Selection:
     without_record: list[str]  # kept, though the measure reads records and gets only their ids
     mismatches: Mismatches
     needs: Needs
+    unscored: pl.DataFrame  # what is known of those that are left out
     new_ids: Mapping[str, str] = field(default_factory=dict)  # of DOIs and of merged copies
 
     @classmethod
@@ -57,11 +58,24 @@ class Selection:
             without_record=wanted.filter(kept & no_record & needs.reads_records).to_list(),
             mismatches=mismatches if needs.reads_headings else Mismatches(0, Counter(), 0, 0),
             needs=needs,
+            unscored=pool.publications[rows[~kept]],
         )
 
     def rows_of(self, ids: Sequence[str]) -> Ints:
         """The row of each id as it was given, or -1."""
-        return self.corpus.rows_of([self.new_ids.get(id_, id_) for id_ in ids])
+        return self.corpus.rows_of(self.current_ids(ids))
+
+    def current_ids(self, ids: Sequence[str]) -> list[str]:
+        return [self.new_ids.get(id_, id_) for id_ in ids]
+
+    def unscored_with_notes(self) -> pl.DataFrame:
+        """Each has the reason as its `note`."""
+        notes = {
+            id_: why.removeprefix("with ") for why, ids in self.left_out.items() for id_ in ids
+        }
+        return self.unscored.with_columns(
+            note=pl.col("id").replace_strict(notes, default=None, return_dtype=pl.String)
+        )
 
     @property
     def without_headings(self) -> list[str]:

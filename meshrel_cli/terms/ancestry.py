@@ -21,14 +21,14 @@ def lin(space: TermSpace) -> TermMatrix:
         values[np.arange(len(terms)), terms] = 1
         return values
 
-    return TermMatrix(space.size, rows)
+    return TermMatrix.of(space.size, rows)
 
 
 def resnik(space: TermSpace) -> TermMatrix:
     """IC(c) over the highest IC of any term, so only the rarest score 1 with themselves."""
     shared = _shared_information(space)
     highest = np.nanmax(space.background.ic[: space.background.vocabulary.size]) or 1
-    return TermMatrix(space.size, lambda terms: shared(terms) / highest)
+    return TermMatrix.of(space.size, lambda terms: shared(terms) / highest)
 
 
 def wu_palmer(space: TermSpace) -> TermMatrix:
@@ -43,7 +43,7 @@ def wu_palmer(space: TermSpace) -> TermMatrix:
     def similarity(ancestors: Ints, steps: Floats) -> Floats:
         return 2 * depths[ancestors] / (2 * depths[ancestors] + steps)
 
-    return TermMatrix(space.size, _best_common_ancestor(levels[space.terms], similarity))
+    return TermMatrix.of(space.size, _best_common_ancestor(levels[space.terms], similarity))
 
 
 def ancestors_and_self(vocabulary: Vocabulary) -> csr_array:

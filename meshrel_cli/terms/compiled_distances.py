@@ -4,49 +4,66 @@ import numpy as np
 
 from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.parallel import LANES
-from meshrel_cli.simd import kernel, lesser, load, plus, store
+from meshrel_cli.simd import greater, kernel, load, plus, store, times
+
+_TARGETS_AT_ONCE = 64  # their lanes, 16 kB, stay in the processor's first cache
 
 
 @kernel
 def sweep(
-    nodes: Ints,
-    offsets: Ints,
-    neighbours: Ints,
-    lengths: Floats,
+    steps: tuple[Ints, Ints, Ints],
+    edges: Floats,
+    multiplies: bool,
     reached: Floats,
     sources: Ints,
     targets: Ints,
     rows: Floats,
 ) -> None:
-    node_count = len(reached)
-    visited = np.empty(node_count, np.bool_)
+    """The greatest sum, or the greatest product, of the edges along any path."""
+    nodes, offsets, neighbours = steps
+    at_source, unreached = (1.0, 0.0) if multiplies else (0.0, -np.inf)
+    needed = np.zeros(len(reached), np.bool_)
+    for ends in (sources, targets):
+        for node in ends:
+            needed[node] = True
+    taken, count = np.empty(len(nodes), np.int64), 0
+    for step in range(len(nodes)):
+        if needed[nodes[step]]:
+            taken[count], count = step, count + 1
+            for edge in range(offsets[step], offsets[step + 1]):
+                needed[neighbours[edge]] = True
+
+    visited = np.empty(len(reached), np.bool_)
     for start in range(0, len(sources), LANES):
         lanes = min(LANES, len(sources) - start)
-        for node in range(node_count):
-            store(reached, node, 0, np.inf)
+        for node in range(len(reached)):
             visited[node] = False
+            if needed[node]:
+                store(reached, node, 0, unreached)
         for lane in range(lanes):
-            reached[sources[start + lane], lane] = 0
+            reached[sources[start + lane], lane] = at_source
             visited[sources[start + lane]] = True
 
-        for step in range(len(nodes)):
+        for step in taken[:count]:
             if visited[nodes[step]]:
                 here = load(reached, nodes[step], 0)
                 for edge in range(offsets[step], offsets[step + 1]):
                     above = neighbours[edge]
                     visited[above] = True
-                    onward = plus(here, lengths[edge])
-                    store(reached, above, 0, lesser(onward, load(reached, above, 0)))
+                    onward = times(here, edges[edge]) if multiplies else plus(here, edges[edge])
+                    store(reached, above, 0, greater(onward, load(reached, above, 0)))
 
-        for step in range(len(nodes) - 1, -1, -1):
+        for step in taken[:count][::-1]:
             here = load(reached, nodes[step], 0)
             for edge in range(offsets[step], offsets[step + 1]):
-                here = lesser(here, plus(load(reached, neighbours[edge], 0), lengths[edge]))
+                there = load(reached, neighbours[edge], 0)
+                onward = times(there, edges[edge]) if multiplies else plus(there, edges[edge])
+                here = greater(here, onward)
             store(reached, nodes[step], 0, here)
 
-        for first in range(0, len(targets), 64):
-            block = targets[first : first + 64]
+        for first in range(0, len(targets), _TARGETS_AT_ONCE):
+            block = targets[first : first + _TARGETS_AT_ONCE]
             for lane in range(lanes):
-                row = rows[start + lane, first : first + 64]
+                row = rows[start + lane, first : first + _TARGETS_AT_ONCE]
                 for column in range(len(block)):
                     row[column] = reached[np.uint32(block[column]), lane]

@@ -7,13 +7,11 @@ import numpy as np
 
 from meshrel_cli.model.arrays import Floats, Ints, offsets_of
 from meshrel_cli.terms.elimination import Step
+from meshrel_cli.terms.matrix import Filler
 
 
 class Distances:
-    """Both methods give the distances from the terms at some positions to all of the terms.
-
-    No path gives infinity.
-    """
+    """From the terms at some positions to the others. No path gives infinity."""
 
     def __init__(self, node_count: int, steps: list[Step], terms: Ints) -> None:
         # Only the nodes that the terms can climb to lie on their paths.
@@ -49,21 +47,27 @@ class Distances:
             reached[nodes] = np.minimum(reached[nodes], above.min(axis=1))
         return np.asarray(reached[self._terms].T)
 
-    def compiled_rows(self, sources: Ints) -> Floats:
+    def closeness(self, decay: float | None) -> Filler:
+        """Compiled. exp(−distance / decay) is the product of that value for each edge."""
         from meshrel_cli.simd import aligned_rows
         from meshrel_cli.terms.compiled_distances import sweep
 
-        if not hasattr(self._scratch, "reached"):  # fresh memory costs more than the sweep
-            self._scratch.reached = aligned_rows(self._node_count, np.float64)
-        rows = np.empty((len(sources), len(self._terms)))
-        sweep(*self._flat_steps, self._scratch.reached, self._terms[sources], self._terms, rows)
-        return rows
+        steps, lengths = self._flat_steps
+        edges = np.exp(-lengths / decay) if decay else -lengths
+
+        def fill(sources: Ints, targets: Ints, rows: Floats) -> None:
+            if not hasattr(self._scratch, "reached"):  # fresh memory costs more than the sweep
+                self._scratch.reached = aligned_rows(self._node_count, np.float64)
+            ends = self._terms[sources], self._terms[targets]
+            sweep(steps, edges, bool(decay), self._scratch.reached, *ends, rows)
+
+        return fill
 
     @cached_property
-    def _flat_steps(self) -> tuple[Ints, Ints, Ints, Floats]:
+    def _flat_steps(self) -> tuple[tuple[Ints, Ints, Ints], Floats]:
         steps = self._steps or [Step(np.zeros(0, int), np.zeros((0, 0), int), np.zeros((0, 0)))]
         degrees = [np.full(*step.neighbours.shape) for step in steps]
         nodes, neighbours, lengths = (
             np.concatenate(part, axis=None) for part in zip(*steps, strict=True)
         )
-        return nodes, offsets_of(np.concatenate(degrees)), neighbours, lengths
+        return (nodes, offsets_of(np.concatenate(degrees)), neighbours), lengths

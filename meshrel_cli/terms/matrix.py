@@ -1,15 +1,16 @@
 """A symmetric table of term against term that may be too large to hold."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from threading import Lock
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Flags, Floats, Ints, distinct
+from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix, distinct
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.parallel import LANES, spans, thread_map
 
+Filler = Callable[[Ints, Ints, Floats], None]  # writes the cells of some rows and some columns
 Peaks = tuple[Ints, Ints, Floats]  # where each row starts, columns, and the excess over FAINT
 
 FAINT = 0.001  # with the default parameters, about 1 similarity in 500 is higher
@@ -17,6 +18,10 @@ _MOST_PEAKS = 0.01  # of the cells; with more, whole rows are quicker than a spa
 _SAMPLED_ROWS = 100  # enough to estimate that share
 _CELLS_IN_A_LANE = 20_000  # of a part, which then takes 5 MB and stays in the cache
 _FEW_PARTS = 4  # too few to be worth starting threads for
+_CODES_PER_TERM_WORTH_NARROWING = 4  # with more, nearly every column is needed
+_CLOSEST = 24  # about so many cells of a row count as its highest
+_PARTS_OF_A_ROW = 128  # so many that two of those seldom fall in one part
+_DECAY_OF_DISTANCES = 2
 _LARGEST_WHOLE = 6_000  # 288 MB
 _BYTES_FOR_COMMON_ROWS = 2_600_000_000  # all rows, up to 25,000 terms
 
@@ -24,13 +29,21 @@ _BYTES_FOR_COMMON_ROWS = 2_600_000_000  # all rows, up to 25,000 terms
 class TermMatrix:
     """A small table is computed whole, once. Of a large one, rows are computed on demand."""
 
-    def __init__(self, size: int, compute: Callable[[Ints], Floats]) -> None:
+    def __init__(self, size: int, fill: Filler) -> None:
         self.size = size
-        self._compute = compute
+        self._fill = fill
         self._kept: Floats = np.empty((0, size))
         self._slots = np.full(size, -1)  # where each term's row is kept
         self._kept_peaks = cache(partial(_peaks, self._kept))
         self._lock = Lock()
+        self._closest_lock = Lock()
+
+    @classmethod
+    def of(cls, size: int, whole_rows: Callable[[Ints], Floats]) -> "TermMatrix":
+        def fill(terms: Ints, columns: Ints, rows: Floats) -> None:
+            rows[:] = whole_rows(terms)[:, columns if len(columns) < size else slice(None)]
+
+        return cls(size, fill)
 
     @property
     def whole(self) -> Floats | None:
@@ -60,14 +73,64 @@ class TermMatrix:
 
     def rows_for(self, bags: Bags) -> tuple[Bags, Floats]:
         """Only the rows of the terms in `bags`, and the bags renumbered to point at them."""
-        terms = distinct(bags.features)
-        return bags.renumbered(np.searchsorted(terms, bags.features)), self.rows(terms)
+        terms, bags = _compact(bags)
+        return bags, self.rows(terms)
+
+    def between(self, a: Bags, b: Bags) -> tuple[Bags, Floats, Bags]:
+        """Like `rows_for`, and if `b` is small only its columns, with `b` renumbered too."""
+        if self.whole is not None or len(b.codes) > _CODES_PER_TERM_WORTH_NARROWING * self.size:
+            return *self.rows_for(a), b
+        (a_terms, a), (b_terms, b) = _compact(a), _compact(b)
+        return a, self._computed(a_terms, np.float64, b_terms), b
 
     def covering(self, bags: Bags) -> tuple[Bags, Floats]:
         """Like `rows_for`, but with no copy made if all the rows are kept."""
         if self.is_kept(bags.features).all():
             return bags.renumbered(self._slots[bags.features]), self._kept
         return self.rows_for(bags)
+
+    def weighted_rows(self, weights: Matrix) -> Floats:
+        """`weights` times the table, which is computed a few rows at a time."""
+        result = np.empty((self.size, weights.shape[0]))
+
+        def fill(span: slice) -> None:
+            result[span] = (weights @ self.rows(np.arange(span.start, span.stop)).T).T
+
+        list(thread_map(fill, spans(self.size, LANES)))
+        return result
+
+    def closest(self, terms: Ints) -> Matrix:
+        """The highest cells in the rows of these terms, and perhaps of others."""
+        from scipy.sparse import csr_array
+
+        with self._closest_lock:
+            missing = distinct(terms[np.diff(self._closest.indptr)[terms] == 0])
+            if len(missing):
+                parts = (missing[span] for span in spans(len(missing), LANES))
+                found = zip(*thread_map(self._highest_cells, parts), strict=True)
+                rows, columns, values = map(np.concatenate, found)
+                self._closest += csr_array((values, (rows, columns)), self._closest.shape)
+            return self._closest
+
+    @cached_property
+    def _closest(self) -> Matrix:
+        from scipy.sparse import csr_array
+
+        return csr_array((self.size, self.size), dtype=np.float32)
+
+    def _highest_cells(self, terms: Ints) -> tuple[Ints, Ints, Floats]:
+        rows = self.rows(terms)
+        levels = np.full(len(terms), -np.inf, rows.dtype)
+        if whole_parts := self.size // _PARTS_OF_A_ROW:
+            parts = rows[:, : whole_parts * _PARTS_OF_A_ROW].reshape(len(rows), whole_parts, -1)
+            levels = np.sort(parts.max(axis=1), axis=1)[:, -_CLOSEST - 1]
+        is_high = rows > levels[:, None]
+        is_high[np.arange(len(terms)), terms] = True
+        cells = np.flatnonzero(is_high)
+        values = rows.ravel()[cells]
+        if not rows[0, terms[0]] and rows.min() < 0:  # negated distances, which do not fade to 0
+            values = np.exp(values / _DECAY_OF_DISTANCES)
+        return terms[cells // self.size], cells % self.size, values
 
     def peaks_of(self, rows: Floats) -> Peaks | None:
         """The cells above `FAINT`, if these are the kept rows and there are few such cells."""
@@ -82,17 +145,24 @@ class TermMatrix:
         self._slots = np.full(self.size, -1)
         self._slots[terms] = np.arange(len(terms))
 
-    def _computed(self, terms: Ints, precision: type[np.floating]) -> Floats:
-        parts = spans(len(terms), LANES * max(1, _CELLS_IN_A_LANE // self.size))
-        if len(parts) == 1:
-            return np.ascontiguousarray(self._compute(terms), precision)
-        rows = np.empty((len(terms), self.size), precision)
+    def _computed(
+        self, terms: Ints, precision: type[np.floating], columns: Ints | None = None
+    ) -> Floats:
+        columns = np.arange(self.size) if columns is None else columns
+        parts = spans(len(terms), LANES * max(1, _CELLS_IN_A_LANE // max(1, len(columns))))
+        rows = np.empty((len(terms), len(columns)), precision)
 
         def fill(span: slice) -> None:
-            rows[span] = self._compute(terms[span])
+            self._fill(terms[span], columns, rows[span])
 
         list(thread_map(fill, parts) if len(parts) > _FEW_PARTS else map(fill, parts))
         return rows
+
+
+def _compact(bags: Bags) -> tuple[Ints, Bags]:
+    """The terms in use, and the bags renumbered to point at them."""
+    terms = distinct(bags.features)
+    return terms, bags.renumbered(np.searchsorted(terms, bags.features))
 
 
 def _peaks(rows: Floats) -> Peaks | None:

@@ -92,20 +92,16 @@ class TermSpace:
             return corpus.headings
         return corpus.headings.renumbered(self._number[corpus.headings.features])
 
-    def distances(self, graph: str) -> TermMatrix:
-        def make() -> TermMatrix:
-            distances = self.background.distances(graph, self.terms)
-            return TermMatrix(self.size, distances.compiled_rows if self.bulk else distances.rows)
-
-        return self._memo.get(graph, make)
-
     def closeness(self, graph: str, decay: float | None) -> TermMatrix:
         """exp(−distance / decay), or the negated distance where there is no decay."""
-        distances = self.distances(graph)
+        distances = self._memo.get(graph, lambda: self.background.distances(graph, self.terms))
+        if self.bulk:
+            return TermMatrix(self.size, distances.closeness(decay))
+        plain = self._memo.get((graph, "rows"), lambda: TermMatrix.of(self.size, distances.rows))
 
         def rows(terms: Ints) -> Floats:
-            values = distances.rows(terms)
+            values = plain.rows(terms)
             values /= -(decay or 1)
             return np.exp(values, out=values) if decay else values
 
-        return TermMatrix(self.size, rows)
+        return TermMatrix.of(self.size, rows)

@@ -117,7 +117,7 @@ def test_soft_cosine_with_the_identity_is_saltons(seed):
         context.terms,
         context.terms.ic,
         2,
-        TermMatrix(context.terms.size, np.eye(context.terms.size).__getitem__),
+        TermMatrix.of(context.terms.size, np.eye(context.terms.size).__getitem__),
     )
     vectors = scorer.encode(corpus)
     np.testing.assert_allclose(scorer.block(vectors, vectors), scores("salton", *world), atol=1e-13)

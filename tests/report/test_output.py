@@ -13,7 +13,7 @@ from support import EXAMPLE, SAMPLE, as_xml, tsv, write
 
 import meshrel_cli
 from meshrel_cli.commands.main import main
-from meshrel_cli.report.score_formats import SCORE_FORMATS
+from meshrel_cli.report.formats import SCORE_FORMATS
 from meshrel_cli.scoring import job
 
 

@@ -14,7 +14,8 @@ from playwright.sync_api import sync_playwright
 from support import COMMAND, PLAIN, small_dataset, tsv, write
 
 import meshrel_cli
-from meshrel_cli.report.benchmark.figures import figures, report_style
+from meshrel_cli.report.benchmark.figures import figures
+from meshrel_cli.report.drawing import report_style
 
 MEASURES = "[{salton: {ic: [false, true], w: [1, 10]}}, soft_cosine, {mts: {w: [slim, 2]}}]"
 TABLES = "results per_topic intervals held_out concordance".split()  # noqa: SIM905

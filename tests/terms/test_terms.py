@@ -64,10 +64,15 @@ def test_distances_in_mesh_are_igraphs(mesh, graph):
     terms = np.random.default_rng(1).choice(mesh.vocabulary.size, 2_000, replace=False)
     sources = np.arange(70)
     expected = mesh.graph(graph).network.distances(terms[sources], terms, weights="length")
-    assert np.isinf(expected).any()
+    assert np.isinf(expected := np.array(expected)).any()
     distances = mesh.distances(graph, terms)
     np.testing.assert_array_equal(distances.rows(sources), expected)
-    np.testing.assert_array_equal(distances.compiled_rows(sources), expected)
+    for columns in (np.arange(expected.shape[1]), np.arange(0, expected.shape[1], 3)):
+        rows = np.empty((len(sources), len(columns)))
+        distances.closeness(None)(sources, columns, rows)
+        np.testing.assert_array_equal(-rows, expected[:, columns])
+        distances.closeness(2)(sources, columns, rows)
+        np.testing.assert_allclose(rows, np.exp(-expected[:, columns] / 2), rtol=1e-13)
 
 
 @pytest.mark.parametrize("graph", GRAPHS)
@@ -79,4 +84,4 @@ def test_distances_in_random_graphs_are_dijkstras(monkeypatch, graph, core, seed
     corpus, context = context_of(trees, records)
     names, naive = corpus.vocabulary.terms["id"].gather(context.terms.terms), Naive(trees, records)
     expected = [[naive.distances(graph, s).get(t, math.inf) for t in names] for s in names]
-    np.testing.assert_allclose(context.terms.distances(graph).whole, expected, atol=1e-10)
+    np.testing.assert_allclose(-context.terms.closeness(graph, None).whole, expected, atol=1e-10)

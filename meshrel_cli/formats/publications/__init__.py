@@ -56,8 +56,12 @@ FORMATS: tuple[RecordFormat, ...] = (
 )
 
 
+def format_of(file: InputFile, conventions: Conventions) -> RecordFormat | None:
+    return next((kind for kind in FORMATS if kind.recognises(file, conventions)), None)
+
+
 def holds_records(file: InputFile, conventions: Conventions) -> bool:
-    return any(kind.recognises(file, conventions) for kind in FORMATS)
+    return format_of(file, conventions) is not None
 
 
 def read_records(file: InputFile, conventions: Conventions) -> Records:
@@ -66,7 +70,7 @@ def read_records(file: InputFile, conventions: Conventions) -> Records:
 
 def read_copies(file: InputFile, conventions: Conventions) -> Merger:
     """The file's records, with the copies of each merged."""
-    kind = next((kind for kind in FORMATS if kind.recognises(file, conventions)), None)
+    kind = format_of(file, conventions)
     if kind is None:
         raise file.error(
             "this is not a file of records, such as PubMed XML, MEDLINE text, RIS, or a table "

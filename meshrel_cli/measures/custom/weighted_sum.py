@@ -2,16 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import reduce
+from typing import Any, cast
 
 import numpy as np
 
 from meshrel_cli.errors import DataError, UsageError
-from meshrel_cli.measures.abilities import Contribution, contributions, score_pairs
+from meshrel_cli.measures.abilities import (
+    Contribution,
+    Pooled,
+    Pooling,
+    Sketching,
+    can_pool,
+    contributions,
+    score_pairs,
+    sketch_of,
+)
 from meshrel_cli.measures.contract import Context, Encoded, Scorer
 from meshrel_cli.measures.measure import Measure, Variant
 from meshrel_cli.measures.parameter import Settings, spelled
-from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.model.arrays import Floats, Ints, Matrix, added, interleaved
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.needs import Needs
 
@@ -43,6 +53,30 @@ class _Sum:
 
     def pairs(self, encoded: _Encodings, a: Ints, b: Ints) -> Floats:
         return self._total(lambda i, scorer: score_pairs(scorer, encoded.each[i], a, b))
+
+    @property
+    def is_linear(self) -> bool:
+        return all(map(can_pool, self._scorers))
+
+    def pooled(self, encoded: _Encodings, shares: Matrix) -> Pooled:
+        parts = zip(self._scorers, encoded.each, strict=True)
+        each = [cast(Pooling, scorer).pooled(own, shares) for scorer, own in parts]
+        return lambda groups: self._total(lambda i, _: each[i](groups))
+
+    def sketch(self, encoded: _Encodings, as_queries: bool) -> Matrix | None:
+        """The features of the measures take turns, as each may gain more."""
+        parts = []
+        for place, (weight, _) in enumerate(self._terms):
+            if weight > 0:
+                part = sketch_of(self._scorers[place], encoded.each[place], as_queries)
+                if part is None:
+                    return None
+                parts.append(interleaved(part * np.sqrt(weight), place, len(self._terms)))
+        return reduce(added, parts) if parts else None
+
+    def feature_name(self, feature: int, corpus: Corpus) -> str:
+        number, place = divmod(feature, len(self._terms))
+        return cast(Sketching, self._scorers[place]).feature_name(number, corpus)
 
     def contributions(self, pair: Corpus) -> list[Contribution]:
         return [

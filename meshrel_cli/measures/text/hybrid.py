@@ -14,20 +14,19 @@ import numpy as np
 import polars as pl
 from scipy.sparse import csr_array, diags_array
 
-from meshrel_cli.measures.abilities import Contribution
+from meshrel_cli.measures.abilities import Contribution, Pooled
 from meshrel_cli.measures.contract import Context, Scorer
 from meshrel_cli.measures.headings.lineage_cosine import LINEAGE_COSINE, LineageCosine
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.text.scorers.borrowing import mean_vectors, nearest
 from meshrel_cli.measures.text.scorers.sparse_dot import (
-    Matrix,
     SparseRows,
     WordScorer,
     matrix_of,
     unit_rows,
 )
 from meshrel_cli.measures.text.tfidf import smooth_idf
-from meshrel_cli.model.arrays import Flags, Floats, Ints
+from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix, added, interleaved
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.needs import HEADINGS_OR_WORDS, Needs
 from meshrel_cli.model.words import WordCounts
@@ -88,6 +87,16 @@ class Hybrid(WordScorer):
         assert isinstance(encoded, _Rows)
         return np.where(encoded.ids[a] == encoded.ids[b], 1, super().pairs(encoded, a, b))
 
+    def pooled(self, encoded: SparseRows, shares: Matrix) -> Pooled:
+        of_vectors = super().pooled(encoded, shares)
+        short_of_one = diags_array(1 - (encoded.left * encoded.left).sum(axis=1))
+        with_itself = (shares @ short_of_one @ shares.T).tocsr()
+        return lambda groups: of_vectors(groups) + with_itself[groups].toarray()
+
+    def feature_name(self, feature: int, corpus: Corpus) -> str:
+        number, is_word = divmod(feature, 2)
+        return self.texts.word(number) if is_word else self._lineage.feature_name(number, corpus)
+
     def contributions(self, pair: Corpus) -> list[Contribution]:
         pair = self.texts.numbered(pair)
         own = self._own(pair)
@@ -123,10 +132,10 @@ class Hybrid(WordScorer):
             rows = corpus[textless].heading_rows().group_by("row").agg(pl.col("name").str.join(" "))
             names = WordCounts.of(rows["name"], rows["name"].clear(rows.height))
             named = self._word_vectors(self.texts.numbered_words(names))
-            words = _sum(words, _placed(named, textless[rows["row"].to_numpy()], len(corpus)))
+            words = added(words, _placed(named, textless[rows["row"].to_numpy()], len(corpus)))
         return _Parts(
-            _interleaved(unit_rows(headings), 0),
-            _interleaved(words, 1),
+            interleaved(unit_rows(headings), 0, 2),
+            interleaved(words, 1, 2),
             corpus.headings.sizes > 0,
             corpus.word_counts.has_abstract,
         )
@@ -151,11 +160,11 @@ class Hybrid(WordScorer):
             rows, scores = nearest(queries[gaps], everyone[donors], self.texts.keys[donors])
             return _placed(mean_vectors(donors[rows], scores, vectors), gaps, len(has))
 
-        headings = _sum(own.headings, borrow(own.has_headings, pool.has_headings, pool.headings))
+        headings = added(own.headings, borrow(own.has_headings, pool.has_headings, pool.headings))
         # Where abstracts are rare, the nearest are not near, and titles are on equal terms anyway.
         share = self._recipe.borrowed_text * min(1, pool.has_abstract.mean() / _ENOUGH_ABSTRACTS)
         kept = diags_array(np.where(own.has_abstract, 1.0, 1 - share)) @ own.words
-        words = _sum(kept, share * borrow(own.has_abstract, pool.has_abstract, pool.words))
+        words = added(kept, share * borrow(own.has_abstract, pool.has_abstract, pool.words))
         return own._replace(headings=headings, words=words)
 
     def _donors(self) -> tuple[_Parts, Matrix]:
@@ -163,28 +172,13 @@ class Hybrid(WordScorer):
         return pool, self._joined(pool)
 
     def _joined(self, parts: _Parts) -> Matrix:
-        return _sum(np.sqrt(self._share) * parts.headings, np.sqrt(1 - self._share) * parts.words)
-
-
-def _interleaved(matrix: Matrix, parity: int) -> Matrix:
-    parts = (
-        matrix.data,
-        2 * matrix.indices.astype(np.int32) + parity,
-        matrix.indptr.astype(np.int32 if matrix.nnz < 2**31 else np.int64),
-    )
-    return csr_array(parts, (matrix.shape[0], 2 * matrix.shape[1]))
+        return added(np.sqrt(self._share) * parts.headings, np.sqrt(1 - self._share) * parts.words)
 
 
 def _placed(matrix: Matrix, rows: Ints, count: int) -> Matrix:
     """Its rows, at these places among so many."""
     places = csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (count, len(rows)))
     return places @ matrix
-
-
-def _sum(a: Matrix, b: Matrix) -> Matrix:
-    shape = a.shape[0], max(a.shape[1], b.shape[1])
-    a, b = (csr_array((m.data, m.indices, m.indptr), shape) for m in (a, b))
-    return a + b
 
 
 def hybrid_scorer(context: Context, recipe: Recipe) -> Scorer:

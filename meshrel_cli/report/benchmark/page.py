@@ -1,24 +1,22 @@
-"""report.html: one page that needs no other file and makes no request."""
+"""report.html: the benchmark's tables and figures on one page."""
 
 from base64 import b64encode
 from collections.abc import Sequence
 from pathlib import Path
 
-import jinja2
-
 from meshrel_cli.evaluation.results import Results
 from meshrel_cli.report.benchmark import sections
 from meshrel_cli.report.benchmark.conclusion import conclusion
 from meshrel_cli.report.benchmark.figures import Picture
+from meshrel_cli.report.pages import rendered
 
 
 def page(results: Results, pictures: Sequence[Picture], run_json: str) -> str:
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
     long_tables = {"variants": sections.variants(results)}
     if results.topics:
         long_tables["topics"] = sections.per_topic(results)
-    return template.render(
+    return rendered(
+        Path(__file__).with_name("page.html"),
         dataset=results.dataset,
         conclusion=conclusion(results),
         summary=sections.summary(results),

@@ -19,6 +19,7 @@ from meshrel_cli.model.records import Record
 
 TITLE_COLUMNS = "title", "articletitle", "documenttitle", "primarytitle", "displayname", "ti"
 ABSTRACT_COLUMNS = "abstract", "abstractnote", "abstracttext", "notesabstract", "ab"
+YEAR_COLUMNS = "year", "publicationyear", "pubyear", "py", "publicationdate", "date"
 _DETAILS = {
     "title": TITLE_COLUMNS,
     "abstract": ABSTRACT_COLUMNS,
@@ -26,7 +27,7 @@ _DETAILS = {
         *("journal", "journalbook", "sourcetitle", "publicationtitle"),
         *("primarylocationsourcedisplayname", "source", "so"),
     ),
-    "year": ("year", "publicationyear", "pubyear", "py", "publicationdate", "date"),
+    "year": YEAR_COLUMNS,
     "doi": (*DOI_COLUMNS, "di"),
     "pmcid": PMCID_COLUMNS,
     "extra": ("extra",),  # Zotero's place for other ids

@@ -10,6 +10,8 @@ from meshrel_cli.formats.publications.tagged.syntax import Fields, Syntax, plain
 from meshrel_cli.messages import quoted
 from meshrel_cli.model.records import Record
 
+Entry = list[tuple[str, str]]  # tags and values
+
 _FIELD = re.compile(r"\s*([A-Z][A-Z0-9])\s{1,3}-(?:\s+(.*)|$)", re.I)
 _NOTE_TAGS = "ID", "N1", "M1", "M2", *(f"{kind}{n}" for kind in "CU" for n in range(1, 9))
 _NEVER_KEYWORDS = "TY", "KW", "ER", "AN", "DO", "UR", "PY", "TI"
@@ -50,6 +52,25 @@ def recognises(file: InputFile, conventions: Conventions) -> bool:
 def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
     for line, fields in _SYNTAX.records(file):
         yield citation_of(fields).record(file.id_at(line), conventions)
+
+
+def verbatim(file: InputFile, conventions: Conventions) -> Iterator[tuple[str, Entry]]:
+    """The id of each record, and all its fields in order."""
+    starts = (line for line, _ in _SYNTAX.records(file))
+    ids = dict(zip(starts, (record.id for record in read(file, conventions)), strict=True))
+    id_, entry = None, Entry()
+    for (number, line), (_, original) in zip(_lines(file), plain_lines(file), strict=True):
+        if number in ids:
+            id_, entry = ids[number], Entry()
+        if id_ is None:
+            continue
+        if not (field := _FIELD.match(line)):
+            entry[-1] = entry[-1][0], f"{entry[-1][1]}\n{original.rstrip()}"
+        elif field[1].upper() == "ER":
+            yield id_, entry
+            id_ = None
+        else:
+            entry.append((field[1].upper(), (field[2] or "").strip()))
 
 
 def citation_of(fields: Fields) -> Citation:

@@ -1,6 +1,6 @@
 """What the heading measures share: a publication is a bag of features, some of them major.
 
-Such a scorer has every ability. The compiled ones are imported only when they are used.
+The compiled parts of its abilities are imported only when they are used.
 """
 
 from abc import ABC, abstractmethod
@@ -14,7 +14,7 @@ import numpy as np
 from meshrel_cli.measures.abilities import Candidates, Contribution, Side, Sweep
 from meshrel_cli.measures.headings.scorers.products import Weighted
 from meshrel_cli.measures.measure import Variant
-from meshrel_cli.model.arrays import Flags, Floats, Ints
+from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix
 from meshrel_cli.model.bags import Bags, code_count, feature_of
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.parallel import spans
@@ -25,6 +25,7 @@ from meshrel_cli.terms.space import TermSpace
 if TYPE_CHECKING:
     from meshrel_cli.measures.headings.bounds.anchors import Anchor
 
+_OR_NARROWER = " (or narrower)"
 _BAGS_AT_ONCE = 100_000  # so that no temporary array is as long as all the codes of a library
 
 
@@ -90,6 +91,9 @@ class BagScorer(ABC):
         """What adds up to the score of one publication with another."""
 
     @abstractmethod
+    def sketch(self, encoded: NormedBags, as_queries: bool) -> Matrix: ...
+
+    @abstractmethod
     def anchor(self, queries: NormedBags) -> "Anchor":
         """For at most `LANES` publications."""
 
@@ -104,7 +108,10 @@ class BagScorer(ABC):
         term, qualifier, or_narrower = self.meaning(feature)
         id_, name = ("", "") if term is None else corpus.vocabulary.terms.row(term)[:2]
         suffix = "" if qualifier is None else f"/{corpus.qualifiers[qualifier]}"
-        return Side(id_ + suffix, name + suffix + " (or narrower)" * or_narrower)
+        return Side(id_ + suffix, name + suffix + _OR_NARROWER * or_narrower)
+
+    def feature_name(self, feature: int, corpus: Corpus) -> str:
+        return str(self.side(feature, corpus).name).removesuffix(_OR_NARROWER)
 
     @cached_property
     def code_weights(self) -> Floats:

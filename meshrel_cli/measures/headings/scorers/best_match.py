@@ -14,14 +14,16 @@ from meshrel_cli.measures.headings.scorers.bag_scorer import (
 )
 from meshrel_cli.measures.headings.scorers.meetings import meetings
 from meshrel_cli.measures.headings.scorers.products import Weighted, greatest_products
-from meshrel_cli.model.arrays import Floats
-from meshrel_cli.model.bags import Bags
+from meshrel_cli.model.arrays import Floats, Matrix, added, interleaved
+from meshrel_cli.model.bags import Bags, code_count, code_of, feature_of
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.matrix import TermMatrix
 from meshrel_cli.terms.space import TermSpace
 
 if TYPE_CHECKING:
     from meshrel_cli.measures.headings.bounds.anchors import Anchor
+
+_TYPICAL_MINOR, _TYPICAL_MAJOR = 8, 3  # headings of a publication
 
 
 class BestMatch(BagScorer):
@@ -63,6 +65,21 @@ class BestMatch(BagScorer):
             self.lowest,
         )
 
+    def sketch(self, encoded: NormedBags, as_queries: bool) -> Matrix:
+        """Two close terms add the weights of both, so a major term is a feature of its own."""
+        bags, size = encoded.bags, self.space.size
+        if not as_queries:
+            shares = 1 / (encoded.norms + _TYPICAL_MINOR + _TYPICAL_MAJOR * self.w)
+            return Bags(bags.offsets, code_of(bags.codes)).matrix(
+                shares[bags.owners], code_count(size)
+            )
+        closest, weights = self.similarity.closest(bags.features), self.weighted(bags).weights
+        minor, major = (bags.matrix(weights + w, size) @ closest for w in (1, self.w))
+        return added(interleaved(minor, 0, 2), interleaved(major, 1, 2))
+
+    def feature_name(self, feature: int, corpus: Corpus) -> str:
+        return super().feature_name(feature_of(feature), corpus)
+
     def block(self, a: NormedBags, b: NormedBags) -> Floats:
         return self.block_by_w(a.bags, b.bags)(self.w)
 
@@ -95,7 +112,7 @@ class BestMatch(BagScorer):
         if self.similarity.whole is not None and 4 * len(a) > len(b):
             rows = columns = self.similarity.whole
         else:  # b's profiles are needed only at the few terms of a
-            a, rows = self.similarity.rows_for(a)
+            a, rows, b = self.similarity.between(a, b)
             columns = np.ascontiguousarray(rows.T)
         a_parts, b_parts = (self.weighted(bags.minor_then_major(), 1) for bags in (a, b))
         from_b = greatest_products(a, rows, b_parts, self.lowest, self.space.bulk)

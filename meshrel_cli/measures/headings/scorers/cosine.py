@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from meshrel_cli.measures.abilities import Pooled
 from meshrel_cli.measures.headings.scorers.bag_scorer import (
     BagScorer,
     Feature,
@@ -18,7 +19,7 @@ from meshrel_cli.measures.headings.scorers.products import (
     shared_products,
     summed_products,
 )
-from meshrel_cli.model.arrays import Floats
+from meshrel_cli.model.arrays import Floats, Matrix
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.matrix import TermMatrix
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
 
 class Cosine(BagScorer):
     """Features are terms, then term–qualifier pairs. Those past `term_weights` weigh 1."""
+
+    is_linear = True
 
     def __init__(
         self,
@@ -79,6 +82,23 @@ class Cosine(BagScorer):
         unit = Weighted(bags, weights / queries.norms[bags.owners])
         return sum_anchor(unit, self.similarity, self.weighted, self.code_weights)
 
+    def sketch(self, encoded: NormedBags, as_queries: bool) -> Matrix:
+        vectors = self._unit_vectors(encoded)
+        if as_queries and self.similarity is not None:
+            return vectors @ self.similarity.closest(vectors.indices)
+        return vectors
+
+    def pooled(self, encoded: NormedBags, shares: Matrix) -> Pooled:
+        centroids, similarity = shares @ self._unit_vectors(encoded), self.similarity
+        if similarity is None:
+            return lambda groups: (centroids[groups] @ centroids.T).toarray()
+        return lambda groups: (centroids @ similarity.weighted_rows(centroids[groups])).T
+
+    def _unit_vectors(self, encoded: NormedBags) -> Matrix:
+        bags, weights = self.weighted(encoded.bags)
+        width = max(self.space.size, bags.feature_count)
+        return bags.matrix(weights / encoded.norms[bags.owners], width)
+
     def block(self, a: NormedBags, b: NormedBags) -> Floats:
         scores = self._products(self.weighted(a.bags), self.weighted(b.bags))
         scores /= a.norms[:, None] * b.norms
@@ -126,8 +146,12 @@ class Cosine(BagScorer):
     def _products(self, a: Weighted, b: Weighted) -> Floats:
         if self.similarity is None:
             return shared_products(a, b)
-        bags, rows = self.similarity.covering(a.bags)
-        return summed_products(Weighted(bags, a.weights), rows, b, self.space.bulk)
+        if self.similarity.is_kept(a.bags.features).all():
+            (bags, rows), others = self.similarity.covering(a.bags), b.bags
+        else:
+            bags, rows, others = self.similarity.between(a.bags, b.bags)
+        a, b = a._replace(bags=bags), b._replace(bags=others)
+        return summed_products(a, rows, b, self.space.bulk)
 
     def _paired_products(self, a: Weighted, b: Weighted) -> Floats:
         if self.similarity is None:

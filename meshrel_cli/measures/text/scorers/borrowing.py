@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from meshrel_cli.measures.text.scorers.sparse_dot import Matrix, SparseDot, SparseRows, products
-from meshrel_cli.model.arrays import Floats, Ints, for_comparison, offsets_of
+from meshrel_cli.measures.text.scorers.sparse_dot import SparseDot, SparseRows, products
+from meshrel_cli.model.arrays import Floats, Ints, Matrix, for_comparison, offsets_of
 from meshrel_cli.parallel import LANES, spans, thread_map
 
 _DONORS = 10

@@ -6,8 +6,8 @@ from threading import local
 
 import numpy as np
 
-from meshrel_cli.measures.text.scorers.sparse_dot import Matrix, SparseRows, table_of
-from meshrel_cli.model.arrays import TIE_UNITS, Floats, Ints
+from meshrel_cli.measures.text.scorers.sparse_dot import SparseRows, table_of
+from meshrel_cli.model.arrays import TIE_UNITS, Floats, Ints, Matrix
 from meshrel_cli.simd import aligned_rows, filled, greater, kernel, load, plus, store, times
 
 _GROUP = 8  # candidates whose bounds are first looked at only by their maximum

@@ -2,20 +2,18 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from meshrel_cli.measures.abilities import Candidates, Contribution, Side
+from meshrel_cli.measures.abilities import Candidates, Contribution, Pooled, Side
 from meshrel_cli.measures.contract import Context
-from meshrel_cli.model.arrays import Flags, Floats, Ints, distinct
+from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix, distinct
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.words import WordCounts
 from meshrel_cli.parallel import spans
 from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
-
-Matrix: TypeAlias = Any  # a csr_array with a row for each publication
 
 _ROWS_IN_A_TABLE = 64  # so few that the table of their features stays in the processor's cache
 _PAIRS_AT_ONCE = 20_000  # 50 MB for both sides
@@ -74,6 +72,8 @@ def products(left: Matrix, right: Matrix) -> Floats:
 
 
 class SparseDot:
+    is_linear = True
+
     def block(self, a: SparseRows, b: SparseRows) -> Floats:
         return products(a.left, b.right)
 
@@ -82,6 +82,14 @@ class SparseDot:
         for span in spans(len(a), _PAIRS_AT_ONCE):
             scores[span] = (encoded.left[a[span]] * encoded.right[b[span]]).sum(axis=1)
         return scores
+
+    def sketch(self, encoded: SparseRows, as_queries: bool) -> Matrix:
+        return encoded.left if as_queries else encoded.right
+
+    def pooled(self, encoded: SparseRows, shares: Matrix) -> Pooled:
+        left = shares @ encoded.left
+        right = left if encoded.right is encoded.left else shares @ encoded.right
+        return lambda groups: products(left[groups], right)
 
     def prepare_search(self, queries: Corpus) -> Flags:
         return np.zeros(len(queries), bool)
@@ -109,6 +117,9 @@ class WordScorer(SparseDot, ABC):
     def side(self, feature: int) -> Side:
         word = self.texts.word(feature)
         return Side(word, word)
+
+    def feature_name(self, feature: int, corpus: Corpus) -> str:
+        return str(self.side(feature).name)
 
     def contributions(self, pair: Corpus) -> list[Contribution]:
         encoded, amounts = self.encode(pair), dict[Side, float]()

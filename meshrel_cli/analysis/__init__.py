@@ -1,0 +1,1 @@
+"""Using the measures: ranking from seeds, topics, and groups."""

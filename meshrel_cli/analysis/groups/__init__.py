@@ -1,0 +1,1 @@
+"""Groups of publications: their diversity, their pivots, and their relatedness."""

@@ -1,0 +1,111 @@
+"""Publications in groups, and the scores within a group."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+import polars as pl
+
+from meshrel_cli.errors import DataError, UsageError
+from meshrel_cli.measures.abilities import score_pairs
+from meshrel_cli.measures.contract import Encoded, Scorer
+from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.parallel import spans, thread_map
+from meshrel_cli.progress import track
+from meshrel_cli.scoring.job import Job
+
+T = TypeVar("T")
+
+MOST_COMPARED = 3_000  # of a larger group, a random sample of so many stands for the rest
+_ROWS_AT_ONCE = 256
+_CHECKED_AT_ONCE = 100
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """`members` has each `group` and `id` once, with a `year`, and a `row` unless it has no score.
+
+    A blank group is null.
+    """
+
+    job: Job
+    members: pl.DataFrame
+
+    @cached_property
+    def groups(self) -> pl.DataFrame:
+        """Those with a name and a score, with their `row`s in id order, and the `year` of each."""
+        scored = self.members.drop_nulls(["group", "row"])
+        ranks = pl.Series(self.job.corpus.id_ranks()).gather(scored["row"])
+        by_id = scored.with_columns(rank=ranks).group_by("group", maintain_order=True)
+        return by_id.agg(pl.col("row", "year").sort_by("rank"))
+
+    @cached_property
+    def rows(self) -> list[Ints]:
+        return [rows.to_numpy() for rows in self.groups["row"]]
+
+    def comparers(self) -> list["Comparer"]:
+        """One for each measure."""
+        each = zip(self.job.variants, self.job.encoded(), strict=True)
+        comparers = [Comparer(v.name, *encoded, self.job.corpus) for v, encoded in each]
+        for comparer in comparers:
+            comparer.check_some()
+        return comparers
+
+    def for_each_group(self, function: Callable[[int], T]) -> list[T]:
+        count = len(self.rows)
+        return list(track(thread_map(function, range(count)), "Scoring groups", count))
+
+
+@dataclass(frozen=True, eq=False)
+class Comparer:
+    """Scores under one measure, which must give 1 for a publication with itself."""
+
+    name: str
+    scorer: Scorer
+    encoded: Encoded
+    corpus: Corpus
+
+    def check_some(self) -> None:
+        """So that a measure that is never 1 is refused before any long work."""
+        rows = np.arange(min(len(self.corpus), _CHECKED_AT_ONCE))
+        self._require_ones(rows, score_pairs(self.scorer, self.encoded[rows], rows, rows))
+
+    def blocks(
+        self, a: Ints, b: Ints, at_once: int = _ROWS_AT_ONCE
+    ) -> Iterator[tuple[slice, Floats]]:
+        """The scores of `a` with `b`, some rows at a time."""
+        columns = self.encoded[b]
+        for span in spans(len(a), at_once):
+            scores = self.scorer.block(self.encoded[a[span]], columns)
+            own, itself = np.nonzero(a[span, None] == b)
+            self._require_ones(b[itself], scores[own, itself])
+            if not np.isfinite(scores).all():
+                raise DataError(f"{self.name} gives -inf, which has no mean. Use another measure.")
+            yield span, scores
+
+    def _require_ones(self, rows: Ints, scores: Floats) -> None:
+        for place in np.flatnonzero(~(abs(scores - 1) <= _ROUNDING))[:1]:
+            found = "no score" if np.isnan(scores[place]) else f"{scores[place]:z.6g}"
+            raise UsageError(
+                f"groups need a measure that gives 1 for a publication with itself. {self.name} "
+                f"gives {found} for {self.corpus.ids[int(rows[place])]}. Use another, such as mts, "
+                "soft_cosine or hybrid."
+            )
+
+
+def sampled(count: int, most: int) -> Ints:
+    """At most so many places, at random, and the same in every run."""
+    if count <= most:
+        return np.arange(count)
+    return np.sort(np.random.default_rng(count).choice(count, most, replace=False))
+
+
+def sampling_variance(totals: Floats, squares: Floats, taken: Ints, count: Ints) -> Floats:
+    """Of the mean of `taken` values out of `count`, from their total and that of their squares."""
+    taken = np.maximum(taken, 1)
+    spread = np.maximum(squares - totals**2 / taken, 0) / np.maximum(taken - 1, 1)
+    return np.asarray(spread / taken * np.maximum(1 - taken / np.maximum(count, 1), 0))

@@ -1,0 +1,158 @@
+"""The relatedness of two groups: R(A, B) / √(R(A, A) · R(B, B)), where R is the mean score."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import polars as pl
+from scipy.sparse import csr_array
+
+from meshrel_cli.analysis.groups.diversity import mean_within
+from meshrel_cli.analysis.groups.portfolio import Comparer, Portfolio, sampled, sampling_variance
+from meshrel_cli.errors import DataError
+from meshrel_cli.measures.abilities import Pooling, can_pool
+from meshrel_cli.model.arrays import Floats, Ints, Matrix, offsets_of
+from meshrel_cli.model.records import id_ranks
+from meshrel_cli.parallel import spans
+from meshrel_cli.scoring.job import Batch, BlockScorer, Work
+from meshrel_cli.scoring.plan import Plan
+from meshrel_cli.scoring.search.by_blocks import best_in_block
+
+# For some groups (rows) with all: their relatedness, and its standard error from sampling.
+Relatedness = Callable[[slice], tuple[Floats, Floats]]
+
+_MOST_COMPARED_IN_ALL = 20_000  # publications, pair by pair
+_FEWEST_SAMPLED = 10  # of a group
+_POOLED_AT_ONCE = 1_000  # groups, whose centroids then take 200 MB
+_CELLS_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GroupPlan(Plan):
+    """Its `left` and `right` are all the groups."""
+
+    portfolio: Portfolio
+
+    @property
+    def nodes(self) -> pl.DataFrame:
+        blank = pl.lit(None, pl.String)
+        sizes = pl.col("row").list.len().cast(pl.Int64)
+        return self.portfolio.groups.select(
+            id="group", title=blank, journal=blank, year=pl.lit(None, pl.Int16), publications=sizes
+        )
+
+    @property
+    def columns(self) -> list[str]:
+        scores = super().columns
+        errors = (
+            [f"sampling_error_{name}" for name in scores] if len(scores) > 1 else ["sampling_error"]
+        )
+        return scores + errors * (self.sample_size is not None)
+
+    @cached_property
+    def sample_size(self) -> int | None:
+        """The most publications of a group that are compared, unless all are."""
+        sizes = np.array([len(rows) for rows in self.portfolio.rows])
+        if sizes.sum() <= _MOST_COMPARED_IN_ALL or all(map(can_pool, self.job.scorers())):
+            return None
+        most = _FEWEST_SAMPLED
+        while np.minimum(sizes, most + 1).sum() <= _MOST_COMPARED_IN_ALL:
+            most += 1
+        return most if most < sizes.max() else None
+
+    def square_of(self, groups: Ints) -> "GroupPlan":
+        """Each of these with each."""
+        is_wanted = pl.col("group").is_in(self.nodes["id"].gather(groups).implode())
+        portfolio = Portfolio(self.job, self.portfolio.members.filter(is_wanted))
+        places = np.arange(len(groups))
+        return GroupPlan(self.job, "across", places, places, portfolio=portfolio)
+
+    def _work(self) -> Work:
+        count, keys = len(self.left), id_ranks(self.nodes["id"])
+
+        def prepare() -> BlockScorer:
+            measures = [self._relatedness(comparer) for comparer in self.portfolio.comparers()]
+
+            def score(groups: slice) -> Batch:
+                values, errors = zip(*(measure(groups) for measure in measures), strict=True)
+                own = self.left[groups]
+                if self.top is not None:
+                    a, b, _ = best_in_block(values[0], keys, own, self.top)
+                else:
+                    a, b = np.nonzero((self.right > own[:, None]) | (self.pairing == "across"))
+                columns = values + errors * (self.sample_size is not None)
+                return Batch(own[a], b, [column[a, b] for column in columns])
+
+            return score
+
+        return Work(spans(count, self._groups_at_once), prepare)
+
+    @cached_property
+    def _groups_at_once(self) -> int:
+        count = len(self.left)
+        if all(map(can_pool, self.job.scorers())):
+            return max(1, min(_POOLED_AT_ONCE, _CELLS_AT_ONCE // count))
+        return max(1, min(count // 16, _CELLS_AT_ONCE // sum(map(len, self.portfolio.rows))))
+
+    def _relatedness(self, comparer: Comparer) -> Relatedness:
+        if can_pool(comparer.scorer):
+            means, own = self._from_centroids(comparer.scorer, comparer)
+        else:
+            means, own = self._from_pairs(comparer)
+        for group in np.flatnonzero(own <= 0)[:1]:
+            raise DataError(
+                f"the scores of {comparer.name} within the group {self.nodes['id'][int(group)]} "
+                "add up to 0 or less, so it has no relatedness to others."
+            )
+
+        def relatedness(groups: slice) -> tuple[Floats, Floats]:
+            (values, errors), norms = means(groups), np.sqrt(np.outer(own[groups], own))
+            values, errors = values / norms, errors / norms
+            np.fill_diagonal(values[:, groups], 1)
+            return values, errors
+
+        return relatedness
+
+    def _from_centroids(self, scorer: Pooling, comparer: Comparer) -> tuple[Relatedness, Floats]:
+        pooled = scorer.pooled(comparer.encoded, _shares(self.portfolio.rows, len(self.job.corpus)))
+        recent = lru_cache(maxsize=2)(lambda start, stop: pooled(slice(start, stop)))
+        blocks = spans(len(self.left), self._groups_at_once)
+        own = np.concatenate([recent(b.start, b.stop)[:, b].diagonal().copy() for b in blocks])
+        return lambda groups: (recent(groups.start, groups.stop), np.zeros(1)), own
+
+    def _from_pairs(self, comparer: Comparer) -> tuple[Relatedness, Floats]:
+        groups = self.portfolio.rows
+        samples = [rows[sampled(len(rows), self.sample_size or len(rows))] for rows in groups]
+        sizes, taken = (np.array([len(rows) for rows in each]) for each in (groups, samples))
+        everyone, starts = np.concatenate(samples), offsets_of(taken)
+        shares = _shares(np.split(np.arange(len(everyone)), starts[1:-1]), len(everyone))
+        members = (shares > 0).astype(np.float64)
+
+        def means(span: slice) -> tuple[Floats, Floats]:
+            own = slice(starts[span.start], starts[span.stop])
+            # The mean of each sampled publication with each group, for both sides.
+            of_rows = np.empty((own.stop - own.start, len(groups)))
+            of_columns, own_shares = np.zeros((len(taken[span]), len(everyone))), shares[span, own]
+            for part, scores in comparer.blocks(everyone[own], everyone, self.job.rows_at_once(1)):
+                of_rows[part] = (shares @ scores.T).T
+                of_columns += own_shares[:, part] @ scores
+            sides = [
+                sampling_variance(m @ v, m @ v**2, taken[s, None], sizes[s, None])
+                for m, v, s in (
+                    (members[span, own], of_rows, span),
+                    (members, of_columns.T, slice(None)),
+                )
+            ]
+            return own_shares @ of_rows, np.sqrt(sides[0] + sides[1].T)
+
+        within = self.portfolio.for_each_group(
+            lambda g: mean_within(comparer, groups[g]).value or 0
+        )
+        return means, (1 + (sizes - 1) * np.array(within)) / sizes
+
+
+def _shares(groups: list[Ints], width: int) -> Matrix:
+    sizes = np.array([len(rows) for rows in groups])
+    parts = np.repeat(1 / sizes, sizes), np.concatenate(groups), offsets_of(sizes)
+    return csr_array(parts, (len(groups), width))

@@ -1,0 +1,87 @@
+"""Ranking candidates by their scores with a few publications that are known to be relevant.
+
+The best candidates of a first ranking then serve as further seeds, since a few papers seldom have
+all the words of a topic.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from meshrel_cli.analysis.reasons import reasons
+from meshrel_cli.measures.contract import Encoded, Scorer
+from meshrel_cli.model.arrays import Floats, Ints, for_comparison
+from meshrel_cli.parallel import spans, thread_map
+from meshrel_cli.scoring.job import Job
+
+_MOST_FURTHER_SEEDS = 30
+_CANDIDATES_PER_FURTHER_SEED = 10  # as about one in ten is relevant in a review's search
+_WEIGHT_OF_FURTHER_SEEDS = 3  # against one real seed. It falls with the root of their number.
+_WEIGHT_OF_EXCLUDED = 0.5  # against the seeds, if there are many
+_EXCLUDED_FOR_HALF_WEIGHT = 2
+
+
+def ranked(job: Job, candidates: Ints, seeds: Ints, excluded: Ints) -> pl.DataFrame:
+    """`id`, `score`, `nearest_seed` and `reasons`, best first. Ties break by id."""
+    keys = job.corpus.id_ranks()
+    candidates, seeds, excluded = (r[np.argsort(keys[r])] for r in (candidates, seeds, excluded))
+    [(scorer, encoded)] = job.encoded()
+    pool = _Pool(scorer, encoded, encoded[candidates], candidates, job)
+
+    scores, nearest = pool.compared_with(seeds)
+    if len(excluded):
+        trust = len(excluded) / (len(excluded) + _EXCLUDED_FOR_HALF_WEIGHT)
+        scores -= _WEIGHT_OF_EXCLUDED * trust * pool.compared_with(excluded)[0]
+    count = min(_MOST_FURTHER_SEEDS, len(candidates) // _CANDIDATES_PER_FURTHER_SEED)
+    examples, weights = seeds, np.full(len(seeds), 1 / len(seeds))
+    if count > 1:  # each is scored with the others
+        further = candidates[_best_first(scores)[:count]]
+        weight = _WEIGHT_OF_FURTHER_SEEDS / np.sqrt(len(seeds))
+        scores = (scores + weight * pool.compared_with(further)[0]) / (1 + weight)
+        examples = np.r_[seeds, further]
+        weights = np.r_[weights, np.full(count, weight / count)]
+
+    ids = job.corpus.ids
+    columns = {
+        "id": ids.gather(candidates),
+        "score": scores,
+        "nearest_seed": ids.gather(nearest),
+        "reasons": reasons(scorer, encoded, job.corpus, candidates, examples, weights),
+    }
+    return pl.DataFrame(columns)[_best_first(scores)]
+
+
+def _best_first(scores: Floats) -> Ints:
+    return np.argsort(-for_comparison(scores), kind="stable")
+
+
+@dataclass(frozen=True, eq=False)
+class _Pool:
+    scorer: Scorer
+    everyone: Encoded
+    candidates: Encoded
+    rows: Ints  # of the candidates
+    job: Job
+
+    def compared_with(self, examples: Ints) -> tuple[Floats, Ints]:
+        """Each candidate's mean score with these, itself apart, and the nearest of them."""
+        parts = [examples[s] for s in spans(len(examples), self.job.rows_at_once(len(self.rows)))]
+        totals, highest = np.zeros(len(self.rows)), np.full(len(self.rows), -np.inf)
+        nearest = np.full(len(self.rows), examples[0])
+        blocks = thread_map(lambda p: self.scorer.block(self.everyone[p], self.candidates), parts)
+        for part, scores in zip(parts, blocks, strict=True):
+            is_other = part[:, None] != self.rows
+            rounded = np.where(is_other, for_comparison(scores), -np.inf)
+            is_nearer = rounded.max(axis=0) > highest
+            nearest[is_nearer] = part[rounded.argmax(axis=0)][is_nearer]
+            highest = np.maximum(highest, rounded.max(axis=0))
+            totals += _finite(scores).sum(axis=0, where=is_other)
+        return totals / (len(examples) - np.isin(self.rows, examples)), nearest
+
+
+def _finite(scores: Floats) -> Floats:
+    """−∞ counts as the row's lowest other score, so that one example cannot wipe out the rest."""
+    is_finite = np.isfinite(scores)
+    lowest = scores.min(axis=1, where=is_finite, initial=np.inf, keepdims=True)
+    return np.where(is_finite, scores, np.where(np.isfinite(lowest), lowest, 0))

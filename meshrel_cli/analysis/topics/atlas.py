@@ -1,0 +1,63 @@
+"""From the neighbours of some publications to all that a map shows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from meshrel_cli.analysis.topics.communities import NO_TOPIC, communities, members_of
+from meshrel_cli.analysis.topics.labels import characteristic_terms, labels_of
+from meshrel_cli.analysis.topics.layout import layout
+from meshrel_cli.analysis.topics.network import network_of
+from meshrel_cli.model.arrays import for_comparison
+from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.progress import track
+from meshrel_cli.scoring.plan import Plan
+
+_TYPICAL = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    """Topics are numbered from 1, by falling size."""
+
+    publications: pl.DataFrame  # id, topic, label, x, y, and the details of a record
+    topics: pl.DataFrame  # topic, label, publications, x, y, and lists: terms, shares, typical
+    links: pl.DataFrame  # id_a, id_b, score
+
+
+def in_map_order(corpus: Corpus) -> Corpus:
+    """By title first, since the id of a publication without one is its line in the input."""
+    keys = corpus.publications.select("title").with_columns(key=corpus.id_ranks())
+    return corpus[keys.select(pl.arg_sort_by("title", "key")).to_series().to_numpy().astype(int)]
+
+
+def atlas_of(neighbours: Plan, resolution: float, seed: int) -> Atlas:
+    corpus, (length, batches) = neighbours.job.corpus, neighbours.batches()
+    network = network_of(list(track(batches, "Finding neighbours", length)), len(corpus))
+    topics = communities(network.weights, resolution, seed)
+    x, y = layout(network.weights, topics, seed)
+    terms = characteristic_terms(corpus, topics)
+    labels = pl.Series(labels_of(terms, int(topics.max()) + 1), dtype=pl.String)
+
+    members, topic = members_of(topics), pl.Series(topics).replace(NO_TOPIC, None)
+    within_topic = (members @ network.weights * members).sum(axis=0)
+    publications = corpus.publications.with_columns(
+        topic=topic + 1, label=labels.gather(topic), x=x, y=y
+    )
+    summary = (
+        publications.with_columns(within=for_comparison(np.asarray(within_topic)))
+        .drop_nulls("topic")
+        .sort("within", descending=True, maintain_order=True)
+        .group_by("topic", "label")
+        .agg(pl.col("x", "y").median(), publications=pl.len(), typical=pl.col("id").head(_TYPICAL))
+    )
+    lists = terms.group_by(pl.col("topic") + 1).agg(terms="name", shares="share")
+    ends = {"id_a": corpus.ids.gather(network.a), "id_b": corpus.ids.gather(network.b)}
+    return Atlas(
+        publications,
+        summary.join(lists, on="topic", how="left")
+        .with_columns(pl.col("terms", "shares").fill_null([]))
+        .sort("topic"),
+        pl.DataFrame(ends).with_columns(score=network.scores),
+    )

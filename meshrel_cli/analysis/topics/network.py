@@ -1,0 +1,54 @@
+"""The network of each publication's nearest neighbours."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from meshrel_cli.model.arrays import Floats, Ints, Matrix, for_comparison
+from meshrel_cli.scoring.job import Batch
+
+_FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS = 5, 50
+_NEIGHBOURS_IN_A_LARGE_MAP = 20
+_LINKS_IN_A_LARGE_MAP = 1_000_000
+_LEAST_WEIGHT = 0.05  # of a publication's last neighbour, against 1 more for its first
+_DECIMALS = 6  # a layout would magnify the last bits, which depend on the order of summation
+
+
+class Network(NamedTuple):
+    a: Ints  # each link once
+    b: Ints
+    scores: Floats
+    weights: Matrix  # symmetric
+
+
+def neighbour_count(publications: int) -> int:
+    """More give steadier topics, until they reach beyond a topic or take too long."""
+    affordable = max(_NEIGHBOURS_IN_A_LARGE_MAP, _LINKS_IN_A_LARGE_MAP // publications)
+    wanted = max(_FEWEST_NEIGHBOURS, round(2 * np.sqrt(publications)))
+    return int(min(wanted, _MOST_NEIGHBOURS, affordable))
+
+
+def network_of(neighbours: list[Batch], count: int) -> Network:
+    """A link weighs by how far it exceeds the publication's weakest, so any scale will do.
+
+    Each publication hands out a total weight of 1.
+    """
+    a, b, scores = map(
+        np.concatenate, zip(*((n.a, n.b, n.scores[0]) for n in neighbours), strict=True)
+    )
+    rounded = for_comparison(scores)
+    # Negated distances have no score that means "nothing in common" but −∞.
+    is_link = rounded > (0 if (rounded > 0).any() or not (rounded < 0).any() else -np.inf)
+    a, b, scores, rounded = a[is_link], b[is_link], scores[is_link], rounded[is_link]
+
+    lowest, highest = np.full(count, np.inf), np.full(count, -np.inf)
+    np.minimum.at(lowest, a, rounded)
+    np.maximum.at(highest, a, rounded)
+    spread = (highest - lowest)[a]
+    weights = _LEAST_WEIGHT + (rounded - lowest[a]) / np.where(spread > 0, spread, 1)
+    weights = np.round(weights / np.bincount(a, weights, count)[a], _DECIMALS)
+    directed = csr_array((weights, (a, b)), (count, count))
+
+    _, first = np.unique(np.minimum(a, b) * count + np.maximum(a, b), return_index=True)
+    return Network(a[first], b[first], scores[first], (directed + directed.T).tocsr())

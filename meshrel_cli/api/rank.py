@@ -1,0 +1,72 @@
+"""`rank`: candidates in the order of their relatedness to some seeds."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from meshrel_cli.analysis.seeds import ranked
+from meshrel_cli.api.workspace import Inputs, Workspace, once_each
+from meshrel_cli.errors import DataError
+from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.measures.names import parse_variant
+from meshrel_cli.messages import counted, listed, log
+from meshrel_cli.report.ranking import Ranking
+from meshrel_cli.scoring.job import Job
+from meshrel_cli.sources.lookup import PubMedAccess
+
+
+def rank(
+    inputs: Inputs,
+    *,
+    seeds: Inputs,
+    exclude: Inputs | None = None,
+    measure: str = "hybrid",
+    records: Inputs | None = None,
+    vocabulary: PathLike = "bundled",
+    frequencies: PathLike | None = "records",
+    offline: bool = False,
+    refresh: bool = False,
+    strict: bool = False,
+) -> Ranking:
+    """Rank `inputs` from `seeds`, which are known to be relevant, and any known not to be.
+
+    Both kinds are left out of the ranking. Candidates that cannot be scored come last.
+    """
+    variant = parse_variant(measure)
+    needs = replace(variant.needs, reads_text=True)  # a reviewer wants to read the abstracts
+    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), needs, strict)
+    given = workspace.ids_in(inputs, seeds, exclude)
+    selection, context = workspace.select(
+        [i for ids in given for i in ids], frequencies or "records"
+    )
+    wanted, relevant, irrelevant = (dict.fromkeys(selection.current_ids(ids)) for ids in given)
+    if both := [id_ for id_ in relevant if id_ in irrelevant]:
+        raise DataError(f"a seed cannot be excluded too. Choose a side for {listed(both)}.")
+    candidates = [id_ for id_ in wanted if id_ not in relevant and id_ not in irrelevant]
+    if repeats := len(given[0]) - len(wanted):
+        log.info(f"{counted(repeats, 'repeated id')} counted once.")
+    if known := len(wanted) - len(candidates):
+        log.info(f"Left out of the ranking, as seeds or excluded: {counted(known, 'input')}.")
+
+    rows = [once_each(selection.rows_of(list(ids))) for ids in (candidates, relevant, irrelevant)]
+    if not len(rows[1]):
+        raise DataError(f"no seed has {needs}.")
+    if not candidates:
+        raise DataError("there is nothing to rank: every input is a seed or is excluded.")
+    if not len(rows[0]):
+        raise DataError(f"no candidate has {needs}.")
+    log.info(
+        f"Ranking {counted(len(candidates), 'candidate')} from {counted(len(rows[1]), 'seed')}"
+        + (f" and {len(rows[2]):,} excluded." if len(rows[2]) else ".")
+    )
+    scored = ranked(Job(selection.corpus, context, [variant]), *rows)
+    parts = (
+        scored.join(selection.corpus.publications, "id", maintain_order="left"),
+        selection.unscored_with_notes().filter(pl.col("id").is_in(candidates)),
+    )
+    return Ranking(
+        variant.name,
+        pl.concat(parts, how="diagonal"),
+        lambda: workspace.lookup.ris_entries(selection.new_ids),
+        workspace.origin(selection, [variant]),
+    )

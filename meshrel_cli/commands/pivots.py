@@ -1,0 +1,40 @@
+from typing import Any
+
+import click
+
+import meshrel_cli
+from meshrel_cli.commands import options
+
+
+@click.command(short_help="Measure each paper's departure from its group's earlier work.")
+@click.argument("table", type=options.FILE)
+@options.groups(
+    "group", "The column of groups, or journal or year for the record's. Default: group."
+)
+@click.option(
+    "--years",
+    type=click.IntRange(1),
+    default=3,
+    metavar="N",
+    help="How many years before a paper count as its earlier work. Default: 3.",
+)
+@options.out("the table and a plot")
+@options.measure("mts")
+@options.output()
+@options.sources("records")
+def pivots(
+    table: str, format: str | None, output: str | None, out: str | None, **settings: Any
+) -> None:
+    """Give each paper's pivot: 0 if it is just like its group's earlier work, 1 if unrelated.
+
+    TABLE has a column of PMIDs or DOIs, and one of authors, grants or other groups. The year
+    is the table's, or else the record's.
+
+    \b
+    Example:
+      meshrel pivots portfolio.csv --by author --years 5
+    """
+    result = meshrel_cli.pivots(table, **settings)
+    if out is not None:
+        result.save(out)
+    result.write(output, format)

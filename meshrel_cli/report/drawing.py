@@ -1,0 +1,48 @@
+"""What all figures share. They use no pyplot, so they leave a caller's own plots alone."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Literal
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from meshrel_cli.messages import printable
+
+_STYLE = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "text.parse_math": False,  # a dollar sign in a name is no formula
+    "svg.hashsalt": "meshrel",  # the same ids, and so the same file, in every run
+}
+
+
+@contextmanager
+def report_style() -> Iterator[None]:
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def finished(figure: Figure, footer: str) -> Figure:
+    text = " ".join(filter(None, [figure.get_supxlabel(), printable(footer)]))
+    figure.supxlabel(textwrap.fill(text, int(15 * figure.get_figwidth())), size=8, color="0.3")
+    # Lay out once, not again for each format.
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    return figure
+
+
+def saved(figure: Figure, format: Literal["png", "svg"]) -> bytes:
+    content = io.BytesIO()
+    figure.savefig(
+        content, format=format, dpi=150, metadata={"Date": None} if format == "svg" else {}
+    )
+    return content.getvalue()
+
+
+def shortened(text: str, most: int) -> str:
+    return printable(text if len(text) <= most else f"{text[: most - 1].rstrip()}…")

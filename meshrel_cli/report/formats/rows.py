@@ -1,0 +1,106 @@
+"""The formats with a row for each pair, publication or group."""
+
+import io
+import math
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import polars as pl
+
+from meshrel_cli.errors import UsageError
+from meshrel_cli.messages import printable
+from meshrel_cli.report.formats.content import Rows, ScoredPairs
+from meshrel_cli.report.output import as_tsv, fit_for_xml, terminal_width, without_noise
+
+_ROWS_IN_A_SHEET = 2**20
+
+
+def write_table(pairs: ScoredPairs, file: BinaryIO) -> None:
+    ids = f"{{:<{max(4, *map(len, pairs.publications['id']))}}}  " * 2
+    titles = pairs.columns
+    if len(ids.format("", "") + "  ".join(titles)) > terminal_width():
+        titles = [f"[{number}]" for number in range(1, len(titles) + 1)]
+        key = zip(titles, pairs.columns, strict=True)
+        file.writelines(f"{title} {name}\n".encode() for title, name in key)
+    widths = [max(len(title), 10) for title in titles]
+    header = ids + "  ".join(f"{{:>{width}}}" for width in widths)
+    row = ids + "  ".join(f"{{:>{width}.6f}}" for width in widths)
+    file.write(header.format("id_a", "id_b", *titles).encode() + b"\n")
+    for batch in pairs.batches:
+        file.writelines(
+            printable(row.format(*cells)).encode() + b"\n" for cells in batch.iter_rows()
+        )
+
+
+def write_tsv(rows: Rows, file: BinaryIO) -> None:
+    file.write(as_tsv(rows.empty).encode())
+    for batch in rows.batches:
+        file.write(as_tsv(batch, header=False).encode())
+
+
+def write_csv(rows: Rows, file: BinaryIO) -> None:
+    """An apostrophe in front keeps a spreadsheet from taking text for a formula."""
+    as_text = pl.col(pl.String).str.replace(r"^(\s*[=+\-@]|[\t\r])", "'${1}")
+    file.write(rows.empty.write_csv().encode())
+    for batch in rows.batches:
+        file.write(
+            without_noise(batch).with_columns(as_text).write_csv(include_header=False).encode()
+        )
+
+
+def write_jsonl(rows: Rows, file: BinaryIO) -> None:
+    """JSON has no −∞, so that is null."""
+    for batch in rows.batches:
+        file.write(without_noise(batch).write_ndjson().encode())
+
+
+def write_xlsx(rows: Rows, file: BinaryIO) -> None:
+    """Text is never a formula or a number. A sheet has no −∞, so that is text."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    frames, count = [], 0
+    for batch in rows.batches:
+        if (count := count + batch.height) >= _ROWS_IN_A_SHEET:
+            raise UsageError(f"a sheet holds under {_ROWS_IN_A_SHEET:,} rows. Use another format.")
+        frames.append(without_noise(batch).with_columns(fit_for_xml(pl.col(pl.String))))
+    workbook = Workbook(write_only=True)
+    sheet = workbook.create_sheet("meshrel")
+    sheet.freeze_panes = "A2"
+
+    def cell(value: Any) -> object:
+        if not (isinstance(value, str) or value == -math.inf):
+            return value
+        text = WriteOnlyCell(sheet, str(value))
+        text.data_type = "s"
+        return text
+
+    for row in chain([rows.empty.columns], *(frame.iter_rows() for frame in frames)):
+        sheet.append([cell(value) for value in row])
+    content = io.BytesIO()  # a zip archive is written with seeks, which a pipe lacks
+    workbook.save(content)
+    file.write(content.getbuffer())
+
+
+def write_parquet(rows: Rows, file: BinaryIO) -> None:
+    # Polars cannot append to Parquet, but it can stream many files into one.
+    with tempfile.TemporaryDirectory() as folder:
+        parts = []
+        for number, batch in enumerate(chain([rows.empty], rows.batches)):
+            parts.append(Path(folder, f"{number}.parquet"))
+            with _disk_errors():
+                without_noise(batch).write_parquet(parts[-1], compression="lz4")
+        with _disk_errors():
+            pl.scan_parquet(parts, glob=False).sink_parquet(file)
+
+
+@contextmanager
+def _disk_errors() -> Iterator[None]:
+    try:
+        yield
+    except pl.exceptions.PolarsError as error:
+        raise OSError(str(error)) from error

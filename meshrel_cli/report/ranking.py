@@ -1,0 +1,76 @@
+"""Candidates in the order in which to read them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+
+import polars as pl
+
+from meshrel_cli.formats.publications.tagged.ris import Entry
+from meshrel_cli.messages import counted, printable
+from meshrel_cli.report.formats import Format
+from meshrel_cli.report.formats.ris import entry_for, write_entries
+from meshrel_cli.report.result import Origin, TableResult, with_pmids
+from meshrel_cli.report.text_table import TextTable, decimal
+
+_COLUMNS = "rank id score nearest_seed title reasons note year journal pmid doi abstract".split()  # noqa: SIM905
+_NOTE = "meshrel rank "
+
+
+class Ranking(TableResult):
+    """What `rank` returns."""
+
+    def __init__(
+        self,
+        measure: str,
+        rows: pl.DataFrame,
+        ris_entries: Callable[[], Iterable[tuple[str, Entry]]],
+        origin: Origin,
+    ) -> None:
+        super().__init__(origin)
+        self.measure = measure
+        numbered = with_pmids(rows).with_columns(rank=pl.int_range(1, pl.len() + 1))
+        self._rows = numbered.select(_COLUMNS)
+        self._ris_entries = ris_entries
+        self._corpus = origin.selection.corpus
+
+    def to_frame(self) -> pl.DataFrame:
+        """Every candidate, best first. One without a `score` comes last, with a `note`."""
+        return self._rows
+
+    def to_text(self) -> str:
+        shown = self._rows.select(*_COLUMNS[:5], pl.coalesce("note", "reasons"))
+        rows = [
+            [str(rank), id_, decimal(score), *(text or "" for text in texts)]
+            for rank, id_, score, *texts in shown.iter_rows()
+        ]
+        header = ["Rank", "Id", "Score", "Nearest seed", "Title", "Reasons"]
+        caption = f"{counted(len(rows), 'candidate')} by {self.measure}"
+        return TextTable(caption, header, rows, text_columns=(1, 3, 4, 5)).to_text()
+
+    def _formats(self) -> Mapping[str, Format]:
+        ris = Format(lambda _, file: write_entries(self._entries(), file), (".ris",))
+        return {**super()._formats(), "ris": ris}
+
+    def _entries(self) -> Iterator[Entry]:
+        copies = defaultdict(list)
+        for id_, entry in self._ris_entries():
+            copies[id_].append([field for field in entry if not field[1].startswith(_NOTE)])
+        for row in self._rows.join(
+            self._keywords(), "id", "left", maintain_order="left"
+        ).to_dicts():
+            verdict = (
+                f"not scored, {row['note']}"
+                if row["note"]
+                else f"score {row['score']:.6g}, nearest seed {row['nearest_seed']}"
+            )
+            note = ". ".join(filter(None, [f"{_NOTE}{row['rank']}: {verdict}", row["reasons"]]))
+            yield [*entry_for(row, copies[row["id"]]), ("N1", printable(note))]
+
+    def _keywords(self) -> pl.DataFrame:
+        """The headings, as PubMed writes them."""
+        headings = self._corpus.heading_rows()
+        qualifiers = ("/" + pl.col("qualifiers").replace("", None)).str.replace_all(r"\|", "/")
+        star = pl.when("major").then(pl.lit("*"))
+        keywords = pl.concat_str(star, "name", qualifiers, ignore_nulls=True)
+        ids = self._corpus.ids.gather(headings["row"])
+        return headings.with_columns(id=ids).group_by("id").agg(keywords=keywords)

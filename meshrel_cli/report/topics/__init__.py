@@ -1,0 +1,1 @@
+"""The tables, the picture and the page of a map."""

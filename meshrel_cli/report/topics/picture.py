@@ -1,0 +1,62 @@
+"""map.png"""
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb, to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
+
+from meshrel_cli.analysis.topics.atlas import Atlas
+from meshrel_cli.report.drawing import finished, report_style, saved, shortened
+from meshrel_cli.report.topics.colours import NO_TOPIC_COLOUR, topic_colours
+
+_MOST_LABELS = 80
+_TERMS_SHOWN, _TERM_LENGTH = 2, 28
+
+
+def picture(atlas: Atlas, heading: str, footer: str) -> bytes:
+    publications, colours = atlas.publications, topic_colours(atlas.topics)
+    fills = to_rgba_array([NO_TOPIC_COLOUR, *colours], 0.6)[publications["topic"].fill_null(0)]
+    with report_style():
+        figure = Figure((13, 9.5), layout="constrained")
+        axes = figure.subplots()
+        axes.set_aspect("equal", "datalim")
+        axes.margins(0.04)
+        axes.set_axis_off()
+        axes.update_datalim(publications["x", "y"].to_numpy())
+        axes.autoscale_view()
+        figure.suptitle(heading, size=15)
+        finished(figure, footer)  # before the points, so that they are drawn only once
+        area = np.clip(55_000 / publications.height, 0.8, 50)
+        axes.set_autoscale_on(False)
+        axes.scatter(publications["x"], publications["y"], area, fills, linewidths=0)
+        _label(axes, atlas.topics.head(_MOST_LABELS), colours)
+        return saved(figure, "png")
+
+
+def _label(axes: Axes, topics: pl.DataFrame, colours: list[str]) -> None:
+    """Larger topics first. A label that finds no free place is left out."""
+    taken: list[Bbox] = []
+    for topic, colour in zip(topics.iter_rows(named=True), colours, strict=False):
+        terms = topic["terms"][:_TERMS_SHOWN] or [topic["label"]]
+        label = axes.annotate(
+            "\n".join(shortened(term, _TERM_LENGTH) for term in terms),
+            (topic["x"], topic["y"]),
+            (0, 0),
+            textcoords="offset points",
+            color=tuple(0.55 * np.array(to_rgb(colour))),
+            size=8 + 3 * np.sqrt(topic["publications"] / topics["publications"][0]),
+            weight="bold",
+            ha="center",
+            va="center",
+            path_effects=[withStroke(linewidth=3, foreground="white", alpha=0.85)],
+        )
+        for shift in (0, 14, -14, 26, -26):
+            label.xyann = 0, shift
+            if not (box := label.get_window_extent().padded(2)).count_overlaps(taken):
+                taken.append(box)
+                break
+        else:
+            label.remove()

@@ -1,0 +1,190 @@
+import json
+import random
+import shutil
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import polars as pl
+import pytest
+from playwright.sync_api import sync_playwright
+from scipy.sparse import csr_array
+from support import as_xml, tsv, write
+
+import meshrel_cli
+from meshrel_cli.analysis.topics.communities import communities
+from meshrel_cli.model.records import Heading, Record
+
+pytestmark = pytest.mark.slow
+
+SUBJECTS = {
+    "Heart Failure": ["Heart Arrest", "Stroke Volume", "Digoxin", "Diuretics", "Dyspnea"],
+    "Malaria": ["Quinine", "Anopheles", "Plasmodium", "Fever", "Chloroquine"],
+    "Schizophrenia": ["Haloperidol", "Delusions", "Hallucinations", "Clozapine", "Dopamine"],
+}
+HOSTILE = "</script><img src=x onerror=alert(1)> <!-- {{ 7 }} $^ &amp; \"'"
+
+
+def literature(title="", size=90):
+    """A record's id, modulo 3, is its subject."""
+    rng = random.Random(0)
+    for number in range(size):
+        subject, others = list(SUBJECTS.items())[number % 3]
+        names = [subject, *rng.sample(others, 3)]
+        headings = [Heading(name, name, name == subject) for name in names]
+        yield Record(
+            str(90_000_000 + number), headings, f"{title} {' '.join(names)}", "J", 2000 + number % 4
+        )
+
+
+def mapped(records, **settings):
+    """Coarse, since each subject has several sets of copies."""
+    return meshrel_cli.map(write("records.xml", as_xml(records)), resolution=0.2, **settings)
+
+
+@pytest.mark.parametrize(
+    "measure", ["hybrid", "tfidf", "mts(graph=unit,lambda=distance)", "soft_cosine"]
+)
+def test_subjects_become_labelled_topics_that_lie_apart(measure):
+    result = mapped(literature(), measure=measure)
+    found = result.to_frame()
+    assert found.columns[:6] == ["id", "topic", "label", "x", "y", "title"]
+    assert found["topic"].to_list() == found["topic"][:3].to_list() * 30
+    assert [label.split("; ")[0] for label in found["label"][:3]] == list(SUBJECTS)
+    places, centres = (f["x"].to_numpy() + 1j * f["y"].to_numpy() for f in (found, result.topics()))
+    assert (abs(places[:, None] - centres).argmin(axis=1) + 1).tolist() == found["topic"].to_list()
+    result.write("map.json")
+    links = json.loads(Path("map.json").read_text())["network"]["links"]
+    assert links and all(link["strength"] > 0 for link in links)
+
+
+def test_words_label_a_topic_without_headings():
+    found = mapped(record._replace(headings=[]) for record in literature("the study of 1999"))
+    assert found.to_frame()["label"][1].startswith("malaria; ")
+    assert not found.topics()["terms"].str.contains(r"\b(the|of|1999)\b").any()
+
+
+def test_the_same_map_in_any_order_and_another_with_another_seed():
+    ids = list(range(402600, 403200))
+    first = meshrel_cli.map(ids).to_frame()
+    shuffled = meshrel_cli.map(random.Random(0).sample(ids, len(ids))).to_frame()
+    assert shuffled.sort("id").equals(first) and not shuffled.equals(first)
+    assert not meshrel_cli.map(ids, seed=1).to_frame()["x"].equals(first["x"])
+    counts = [meshrel_cli.map(ids, resolution=x).topics().height for x in (0.5, 6)]
+    assert counts[0] < first["topic"].max() < counts[1]
+
+
+def test_a_small_cluster_joins_its_nearest_unless_it_has_none():
+    weights = np.zeros((25, 25))
+    for clique in (slice(0, 9), slice(9, 20), slice(20, 22), slice(22, 24)):
+        weights[clique, clique] = 1
+    weights[20, 0], weights[21, 9] = 0.2, 0.1
+    np.fill_diagonal(weights, 0)
+    found = communities(csr_array(weights + weights.T), 1, 0).tolist()
+    assert found[20:] == [found[0], found[0], 2, 2, -1] and found[0] != found[9]
+
+
+def test_every_file_and_every_publication(run):
+    alone = Record("90000500", [Heading("Moon", "Moon")], "Moon", "J", 2001)
+    write("records.xml", as_xml([*literature(HOSTILE), alone]))
+    result = run(
+        "map", "records.xml", 99999999, "--measure", "salton", "--resolution", 0.4, "--out", "map"
+    )
+    found = tsv(result.stdout)
+    assert Path("map/publications.tsv").read_text("utf-8") == result.stdout
+    assert found["id", "topic", "note"][90:].rows() == [
+        ("90000500", None, "no neighbour"),
+        ("99999999", None, "not found"),
+    ]
+    assert tsv(Path("map/topics.tsv").read_text())["publications"].to_list() == [30] * 3
+    assert Path("map/map.png").read_bytes().startswith(b"\x89PNG")
+
+    first = found.row(0, named=True)
+    node = nx.read_graphml("map/network.graphml").nodes[first["id"]]
+    assert [node[key] for key in ("title", "x", "topic_label")] == [
+        first[key] for key in ("title", "x", "label")
+    ]
+    network = json.loads(Path("map/vosviewer.json").read_text("utf-8"))["network"]
+    items = {item["id"]: item for item in network["items"]}
+    labels = {cluster["cluster"]: cluster["label"] for cluster in network["clusters"]}
+    assert (items[first["id"]]["y"], labels[items[first["id"]]["cluster"]]) == (
+        first["y"],
+        first["label"],
+    )
+    assert labels[items["90000500"]["cluster"]] == "No neighbour"
+    assert (
+        "Without a topic: 1 (no neighbour)."
+        in run("map", "records.xml", "--measure", "salton", "--format", "table").stdout
+    )
+    topics = run("diversity", "map/publications.tsv", "--by", "topic", "--records", "records.xml")
+    assert tsv(topics.stdout)["scored"].to_list() == [30, 30, 30, 1]
+
+
+@pytest.mark.parametrize(("ids", "topics"), [([401441, 401690], [1, 1]), (["a", "b"], [None] * 2)])
+def test_the_smallest_maps(ids, topics):
+    write("v.tsv", "id\tx\ty\na\t1\t0\nb\t0\t1\n401441\t1\t1\n401690\t1\t2\n")
+    result = meshrel_cli.map(ids, measure="vectors(file=v.tsv)")
+    result.save("map")
+    assert result.to_frame()["topic"].to_list() == topics
+    assert result.to_frame()["x"].is_finite().all()
+
+
+def test_bad_usage(run):
+    assert "two publications" in run("map", 401440, code=1).stderr
+    assert "above 0" in run("map", 401440, 401441, "--resolution", "nan", code=2).stderr
+
+
+def test_the_page_in_a_browser():
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("Chromium is not installed")
+    result = mapped(literature(HOSTILE))
+    result.save("map")
+    url, problems, requests = Path("map/map.html").resolve().as_uri(), [], []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
+        )
+        page = browser.new_page()
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda problem: problems.append(problem))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(url)
+        page.wait_for_function("() => labelBoxes.length === 3")
+
+        def place():
+            return page.evaluate("[screenX(papers.x[0]), screenY(papers.y[0])]")
+
+        before = place()
+        page.mouse.move(*before)
+        assert page.get_by_role("tooltip").inner_text().startswith(HOSTILE)
+        page.mouse.wheel(0, -900)
+        page.wait_for_function("() => view.scale > 2 * view.whole")
+        assert place() == pytest.approx(before, abs=8)
+        page.mouse.down()
+        page.mouse.move(before[0] + 50, before[1])
+        page.mouse.up()
+        assert place()[0] == pytest.approx(before[0] + 50, abs=8)
+
+        page.mouse.click(*place())
+        assert page.locator("#topic h2").inner_text().startswith("Heart Failure")
+        assert page.locator("#terms li").first.inner_text().split("\n") == ["Heart Failure", "100%"]
+        assert HOSTILE in page.locator("#typical li").first.inner_text()
+        bars = page.locator("#years div").evaluate_all("bars => bars.map(bar => bar.title)")
+        assert bars == ["2000: 8", "2001: 7", "2002: 7", "2003: 8"]
+
+        page.get_by_label("Search").fill("MALARIA <img")
+        assert page.locator("output").inner_text() == "Topics: 0. Publications: 30."
+        assert page.locator("img").count() == 0
+        browser.close()
+    assert not problems
+    assert [request for request in requests if not request.startswith("data:")] == [url]
+
+
+def test_the_topics_of_trec_2005(shared):
+    from sklearn.metrics import adjusted_mutual_info_score
+
+    folder = shared / "data" / "trec-genomics"
+    relevant = pl.read_csv(folder / "2005-judgements.tsv", separator="\t").filter(relevant=1)
+    judged = relevant.filter(pl.len().over("pmid") == 1)
+    found = meshrel_cli.map(judged["pmid"], records=folder / "2005-headings.tsv.gz").to_frame()
+    assert adjusted_mutual_info_score(judged["topic"], found["topic"]) >= 0.85
