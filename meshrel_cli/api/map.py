@@ -24,6 +24,7 @@ def map(
     *,
     resolution: float | None = None,
     seed: int = 0,
+    approximate: bool = False,
     measure: str = "hybrid",
     records: Inputs | None = None,
     vocabulary: PathLike = "bundled",
@@ -55,9 +56,9 @@ def map(
         resolution or default_resolution(count),
     )
     job = Job(in_map_order(selection.corpus), context, [variant])
-    atlas = atlas_of(
-        Plan(job, "within", rows, rows, top, scheduler=scheduler), resolution, int(seed)
-    )
+    search_seed = int(seed) if approximate else None
+    neighbours = Plan(job, "within", rows, rows, top, scheduler=scheduler, seed=search_seed)
+    atlas = atlas_of(neighbours, resolution, int(seed))
     log.info(
         f"{counted(atlas.topics.height, 'topic')} at resolution {resolution:g}, from up to {top} "
         "neighbours of each publication."

@@ -143,6 +143,15 @@ class Workspace:
         context = self.context(background, selection.corpus)
         return selection.reported(self.strict), context
 
+    def select_library(self, frequencies: PathLike | None) -> tuple[Selection, Context]:
+        """Likewise, for all that `similar` would search. Only their ids are read into memory."""
+        from meshrel_cli.sources.search_pool import SearchPool
+
+        outside, needs = self.outside_frequencies(frequencies), self.needs
+        pool, selection = SearchPool(self.vocabulary, needs.reads_words).whole(needs, self.strict)
+        background = (outside or own_frequencies(pool)).with_texts(pool, needs)
+        return selection, self.context(background, selection.corpus)
+
     def selection(self, ids: Sequence[str]) -> Selection:
         """Not yet reported."""
         return self._selected(ids, whole_files=False)[1]

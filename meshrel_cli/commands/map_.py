@@ -20,10 +20,11 @@ from meshrel_cli.commands import options
     type=click.IntRange(0),
     default=0,
     metavar="N",
-    help="For the topics and the layout. Default: 0.",
+    help="For all that is random. Default: 0.",
 )
 @options.measure("hybrid")
 @options.output(*options.NETWORKS)
+@options.approximate
 @options.scheduler
 @options.sources("records")
 def map_(

@@ -108,6 +108,9 @@ vocabulary = click.option(
     shell_complete=completion.names("bundled", "mesh2024", or_files=True),
     help="A downloaded edition such as mesh2026, or a file. Default: bundled (MeSH 2024).",
 )
+approximate = click.option(
+    "--approximate", is_flag=True, help="Find about 95% of the neighbours, much sooner."
+)
 scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."
 )

@@ -15,8 +15,10 @@ from meshrel_cli.commands import completion, options
     metavar="INPUT",
     help="Score each input against each publication in this. Repeat it for more.",
 )
+@click.option("--library", is_flag=True, help="Score all imported publications, in place of INPUT.")
 @click.option("--pairs", type=options.FILE, metavar="FILE", help="Score only the listed pairs.")
 @click.option("--top", type=click.IntRange(1), metavar="K", help="Keep each publication's K best.")
+@options.approximate
 @click.option("--min-score", type=float, metavar="X", help="Keep scores of X and more.")
 @click.option(
     "--measure",

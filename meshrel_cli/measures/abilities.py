@@ -9,6 +9,7 @@ from meshrel_cli.measures.contract import Context, Encoded, Scorer
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix
 from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.parallel import LANES, spans
 
 if TYPE_CHECKING:
     from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
@@ -119,6 +120,17 @@ def can_pool(scorer: Scorer) -> TypeGuard[Pooling]:
     return isinstance(scorer, Pooling) and scorer.is_linear
 
 
+def in_tiles(
+    scores: Callable[[Encoded, Ints, Ints], Floats], queries: Encoded, rows: Ints, columns: Ints
+) -> Floats:
+    """`Candidates.scores` from a function that takes only `LANES` queries."""
+    parts: list[Floats] = [np.zeros(0)]
+    for span in spans(len(queries), LANES):
+        own = slice(*np.searchsorted(rows, [span.start, span.stop]))
+        parts.append(scores(queries[span], rows[own] - span.start, columns[own]))
+    return np.concatenate(parts)
+
+
 class Probe(Protocol):
     """Up to `LANES` queries, with an upper bound of their score with every candidate."""
 
@@ -144,17 +156,17 @@ class Candidates(Protocol):
     def probe(self, queries: Encoded) -> Probe: ...
 
     def scores(self, queries: Encoded, rows: Ints, columns: Ints) -> Floats:
-        """As a probe's, without the work for bounds."""
+        """As a probe's, without the work for bounds. For any number of queries, in order."""
 
 
 @runtime_checkable
 class Bounding(Scorer, Protocol):
     """Lets a search skip the candidates that cannot matter. Without it, all are scored."""
 
-    def prepare_search(self, queries: Corpus) -> Flags:
+    def prepare_search(self, corpus: Corpus, queries: Ints) -> Flags:
         """Before anything is encoded. Flags the queries that are best probed together."""
 
-    def best_order(self, candidates: Corpus) -> Ints:
+    def best_order(self, encoded: Encoded, candidates: Ints) -> Ints:
         """The order in which these are passed over fastest."""
 
     def candidates(self, encoded: Encoded) -> Candidates: ...

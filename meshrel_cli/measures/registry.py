@@ -12,7 +12,7 @@ from meshrel_cli.measures.headings.lineage_cosine import LINEAGE_COSINE
 from meshrel_cli.measures.headings.mts import MTS
 from meshrel_cli.measures.headings.salton import SALTON
 from meshrel_cli.measures.headings.soft_cosine import SOFT_COSINE
-from meshrel_cli.measures.measure import Measure
+from meshrel_cli.measures.measure import Measure, Variant
 from meshrel_cli.measures.text.bm25 import BM25
 from meshrel_cli.measures.text.embedding import EMBEDDING
 from meshrel_cli.measures.text.hybrid import HYBRID
@@ -45,6 +45,11 @@ def find_measure(name: str) -> Measure:
     if key not in installed:
         raise UsageError(unknown("measure", name.strip(), [*(at_hand | installed)]))
     return _loaded(*installed[key])
+
+
+def is_reproducible(variant: Variant) -> bool:
+    """Whether its name and its files fix its scores. A function or a model may have changed."""
+    return all(part.measure.name in _BUILT_IN.keys() - {EMBEDDING.name} for part in variant.parts)
 
 
 def all_measures() -> list[Measure]:

@@ -11,8 +11,11 @@ from typing import TypeVar
 import numpy as np
 
 from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix, expand, offsets_of
+from meshrel_cli.parallel import spans
 
 N = TypeVar("N", int, np.int64, Ints)
+
+_AT_ONCE = 100_000  # bags, so that no temporary array is as long as all the codes of a library
 
 
 def code_of(feature: N, major: bool | Flags = False) -> N:
@@ -69,7 +72,12 @@ class Bags:
             offsets = self.offsets[start : stop + 1]
             return Bags(offsets - offsets[0], self.codes[offsets[0] : offsets[-1]])
         sizes = self.offsets[rows + 1] - self.offsets[rows]
-        return Bags(offsets_of(sizes), self.codes[expand(self.offsets[rows], sizes)])
+        offsets = offsets_of(sizes)
+        codes = np.empty(offsets[-1], self.codes.dtype)
+        for span in spans(len(rows), _AT_ONCE):
+            places = expand(self.offsets[rows[span]], sizes[span])
+            codes[offsets[span.start] : offsets[span.stop]] = self.codes[places]
+        return Bags(offsets, codes)
 
     @property
     def sizes(self) -> Ints:
@@ -88,6 +96,13 @@ class Bags:
     def feature_count(self) -> int:
         """One more than the highest feature."""
         return feature_of(int(self.codes.max(initial=0))) + 1
+
+    def feature_counts(self, size: int) -> Ints:
+        """How many bags have each of so many features."""
+        counts = np.zeros(size, np.int64)
+        for span in spans(len(self), _AT_ONCE):
+            counts += np.bincount(self[span].features, minlength=size)
+        return counts
 
     @property
     def major(self) -> Flags:
@@ -111,6 +126,11 @@ class Bags:
     def renumbered(self, features: Ints) -> "Bags":
         """The same bags, with one new feature number for each code."""
         return Bags(self.offsets, 2 * features + (self.codes & 1))
+
+    def translated(self, numbers: Ints) -> "Bags":
+        """With `numbers[feature]`, which is no higher, for each feature. Codes stay as narrow."""
+        table = code_of(numbers[:, None], np.array([False, True])).ravel()
+        return Bags(self.offsets, table.astype(self.codes.dtype)[self.codes])
 
     def totals(self, values: Floats) -> Floats:
         """Add up one value for each code, bag by bag."""

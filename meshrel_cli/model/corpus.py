@@ -1,7 +1,7 @@
 """Publications whose headings have been matched to the terms of a vocabulary."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -132,6 +132,16 @@ class Corpus:
         )
         return checksum_of("\n".join([*self.ids, *self.qualifiers]), *arrays)
 
+    def content(self) -> Iterator[Ints]:
+        """Arrays that differ wherever two corpora do. Unlike `checksum`, they suit any size."""
+        yield pl.Series(self.qualifiers, dtype=pl.String).hash().to_numpy()
+        yield self.ids.hash().to_numpy()
+        for bags in (self.headings, self.qualified):
+            yield from (bags.offsets, bags.codes)
+        if words := self.words:
+            yield words.lexicon.hash().to_numpy()
+            yield from (words.offsets, words.words, words.counts, words.in_title)
+
     def text_checksum(self) -> str:
         words = self.word_counts
         arrays = words.offsets, words.words, words.counts, words.in_title
@@ -139,7 +149,7 @@ class Corpus:
 
     def term_counts(self) -> Ints:
         """How many publications have each term."""
-        return np.bincount(self.headings.features, minlength=self.vocabulary.size)
+        return self.headings.feature_counts(self.vocabulary.size)
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,9 @@ class WordCounts:
     @classmethod
     def of(cls, titles: pl.Series, abstracts: pl.Series) -> "WordCounts":
         parts = spans(len(titles), _TEXTS_AT_ONCE) or [slice(0, 0)]
-        return cls.concat(list(thread_map(lambda s: _counted(titles[s], abstracts[s]), parts)))
+        words = cls.concat(list(thread_map(lambda s: _counted(titles[s], abstracts[s]), parts)))
+        # Sorted, so that no word's number depends on the order of the publications.
+        return words.numbered_by(words.lexicon.sort()) if len(parts) > 1 else words
 
     @classmethod
     def concat(cls, parts: Sequence["WordCounts"]) -> "WordCounts":

@@ -11,6 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from meshrel_cli.errors import UsageError
+from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.progress import track
 from meshrel_cli.report.formats import SCORE_FORMATS, Format
 from meshrel_cli.report.formats.content import ScoredPairs
@@ -32,6 +33,7 @@ class Scores(Result):
         super().__init__(origin)
         self._plan = plan
         self.measures = [variant.name for variant in plan.job.variants]
+        self.recall: float | None = None  # of an approximate search, once it has run
 
     def batches(self) -> Iterator[pl.DataFrame]:
         """Frames of `id_a`, `id_b`, and `score` or else a column for each measure."""
@@ -52,20 +54,30 @@ class Scores(Result):
             ids[rows].to_list(), ids[columns].to_list(), values.reshape(len(rows), -1)
         )
 
+    def write(self, path: PathLike | None = None, format: str | None = None) -> None:
+        """Write to a file, whose suffix implies the format, or to standard output."""
+        super().write(path, format)
+        self._plan.forget()
+
     def _formats(self) -> Mapping[str, Format]:
         return SCORE_FORMATS
 
     def _content(self, chosen: Format, target: Path | None) -> ScoredPairs:
-        return self._pairs(target is not None or not sys.stdout.isatty(), chosen.is_network)
+        return self._pairs(
+            target is not None or not sys.stdout.isatty(), chosen.is_network, keep=True
+        )
 
-    def _pairs(self, show_progress: bool, as_network: bool = False) -> ScoredPairs:
+    def _pairs(
+        self, show_progress: bool, as_network: bool = False, keep: bool = False
+    ) -> ScoredPairs:
         nodes, columns = self._plan.nodes, self._plan.columns
 
         def frame(batch: Batch) -> pl.DataFrame:
+            self.recall = batch.recall and batch.recall.share
             ids = {"id_a": nodes["id"].gather(batch.a), "id_b": nodes["id"].gather(batch.b)}
             return pl.DataFrame(ids | dict(zip(columns, batch.scores, strict=True)))
 
-        length, batches = self._plan.batches(as_network)
+        length, batches = self._plan.batches(as_network, keep)
         if show_progress and length > 1:
             batches = track(batches, "Scoring", length)
         return ScoredPairs.among(nodes, columns, map(frame, batches))

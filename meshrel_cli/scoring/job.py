@@ -13,13 +13,25 @@ from meshrel_cli.parallel import LANES
 PAIRS_AT_ONCE = 500_000  # a block of scores, and its text when written, take a few dozen MB
 
 
+class Recall(NamedTuple):
+    """The share of the true neighbours that an approximate search found for a sample."""
+
+    share: float
+    standard_error: float
+    sample_size: int
+    is_exact: bool  # the exact search was quicker, and so was used
+
+
 class Batch(NamedTuple):
     a: Ints  # rows of the corpus
     b: Ints
     scores: list[Floats]  # an array for each measure
+    recall: Recall | None = None
 
     def only(self, wanted: Flags | Ints) -> "Batch":
-        return Batch(self.a[wanted], self.b[wanted], [column[wanted] for column in self.scores])
+        return self._replace(
+            a=self.a[wanted], b=self.b[wanted], scores=[column[wanted] for column in self.scores]
+        )
 
 
 BlockScorer = Callable[[slice], Batch]

@@ -1,18 +1,22 @@
 """Which pairs of a job are wanted."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 import polars as pl
 
+from meshrel_cli.messages import log
 from meshrel_cli.model.arrays import Ints, for_comparison
 from meshrel_cli.parallel import thread_map
+from meshrel_cli.scoring.checkpoints import Checkpoints
 from meshrel_cli.scoring.job import Batch, BlockScorer, Job, Work
 from meshrel_cli.scoring.on_dask import dask_map
 from meshrel_cli.scoring.pairs import all_pairs, cross_pairs, listed_pairs
 from meshrel_cli.scoring.search.neighbours import best_of_listed, nearest_neighbours
+from meshrel_cli.scoring.search.notices import with_forecast, with_recall
 
 
 class Batches(NamedTuple):
@@ -29,6 +33,7 @@ class Plan:
     top: int | None = None
     min_score: float | None = None
     scheduler: str | None = None
+    seed: int | None = None  # makes the search for the `top` approximate
 
     @property
     def is_full_matrix(self) -> bool:
@@ -45,13 +50,46 @@ class Plan:
         names = [variant.name for variant in self.job.variants]
         return names if len(names) > 1 else ["score"]
 
-    def batches(self, as_network: bool = False) -> Batches:
-        blocks, prepare = self._work()
+    def batches(self, as_network: bool = False, keep: bool = False) -> Batches:
+        """With `keep`, a long search stays resumable until `forget` is called."""
+        work = self._work()
+        batches = self._resumable(work, keep) if self._is_search else self._run(work)
+        return Batches(len(work.blocks), self._each_link_once(batches) if as_network else batches)
+
+    def forget(self) -> None:
+        if self._is_search:
+            self._checkpoints.forget()
+
+    @cached_property
+    def _checkpoints(self) -> Checkpoints:
+        settings = self.top, self.min_score, self.seed, self._work().blocks[:1]
+        return Checkpoints(self.job, settings, self.left, self.right)
+
+    @property
+    def _is_search(self) -> bool:
+        return self.top is not None and self.pairing != "listed"
+
+    def _run(self, work: Work) -> Iterator[Batch]:
         if self.scheduler is None:
-            batches = thread_map(self._filtered(prepare()), blocks)
-        else:
-            batches = dask_map(self.scheduler, self, blocks)
-        return Batches(len(blocks), self._each_link_once(batches) if as_network else batches)
+            return thread_map(self._filtered(work.prepare()), work.blocks)
+        # A copy, so without what is cached here.
+        return dask_map(self.scheduler, replace(self), work.blocks)
+
+    def _resumable(self, work: Work, keep: bool) -> Iterator[Batch]:
+        done, earlier = self._checkpoints.finished()
+        if done:
+            log.info(f"Resuming a search that was {done / len(work.blocks):.0%} finished.")
+        left = work.blocks[done:]
+        fresh = self._run(work._replace(blocks=left))
+        fresh = with_forecast(fresh, len(left)) if self.seed is None else with_recall(fresh)
+
+        def every_batch() -> Iterator[Batch]:
+            yield from earlier
+            yield from self._checkpoints.keeping(fresh, done)
+            if not keep:
+                self.forget()
+
+        return every_batch()
 
     def prepare(self) -> BlockScorer:
         return self._filtered(self._work().prepare())
@@ -70,7 +108,7 @@ class Plan:
         if self.pairing == "listed":
             return listed_pairs(*sides) if self.top is None else best_of_listed(*sides, self.top)
         if self.top is not None:
-            return nearest_neighbours(*sides, self.top)
+            return nearest_neighbours(*sides, self.top, self.seed)
         return all_pairs(self.job) if self.pairing == "within" else cross_pairs(*sides)
 
     def _each_link_once(self, batches: Iterator[Batch]) -> Iterator[Batch]:

@@ -140,6 +140,26 @@ class SearchPool:
         keys = np.concatenate([s.index.keys[rows] for s, rows in zip(segments, kept, strict=True)])
         return Searchable(corpus, keys, np.zeros(0, np.int64), derived, publications)
 
+    def whole(self, needs: Needs, strict: bool) -> tuple[Corpus, Selection]:
+        """All of the index, with no details but the ids, and those that have what is needed."""
+        index = self._index(self._paths)
+        remove_indexes_except([index])
+        blanks = dict.fromkeys(["title", "journal", "year"])
+        pool = replace(index.corpus, publications=index.ids().to_frame().with_columns(**blanks))
+        is_kept = np.ones(len(pool), bool)
+        lacking = Counter({HEADINGS.what: index.without_headings})
+        for condition in needs.of_records:
+            is_met = condition.met_by(pool)
+            lacking[condition.what] += int((is_kept & ~is_met).sum())
+            is_kept &= is_met
+        self._report(int(is_kept.sum()), lacking, str(needs))
+        fit = index.mismatches if needs.reads_headings else Mismatches(0, Counter(), 0, 0)
+        self._report_headings([fit])
+        if strict and (lacking.total() or fit.unknown):
+            raise DataError("strict mode allows no missing publication and no unknown heading.")
+        corpus = pool if is_kept.all() else pool[np.flatnonzero(is_kept)]
+        return pool, Selection(corpus, [], {}, [], fit, needs, pool.publications.clear())
+
     def in_parts(self, needs: Needs) -> Iterator[Corpus]:
         """Those that have what is needed, read from the library a shard at a time."""
         usable, lacking, fits = 0, Counter[str](), []

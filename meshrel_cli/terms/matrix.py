@@ -20,10 +20,12 @@ _CELLS_IN_A_LANE = 20_000  # of a part, which then takes 5 MB and stays in the c
 _FEW_PARTS = 4  # too few to be worth starting threads for
 _CODES_PER_TERM_WORTH_NARROWING = 4  # with more, nearly every column is needed
 _CLOSEST = 24  # about so many cells of a row count as its highest
+_NOT_CLOSE = 0.02
 _PARTS_OF_A_ROW = 128  # so many that two of those seldom fall in one part
 _DECAY_OF_DISTANCES = 2
 _LARGEST_WHOLE = 6_000  # 288 MB
-_BYTES_FOR_COMMON_ROWS = 2_600_000_000  # all rows, up to 25,000 terms
+_BYTES_FOR_COMMON_ROWS = 2_700_000_000  # all rows, up to 26,000 terms
+_BYTES_FOR_EACH_PUBLICATION = 500  # more, as a larger search needs the rare rows more often
 
 
 class TermMatrix:
@@ -54,11 +56,12 @@ class TermMatrix:
                 self._keep(np.arange(self.size), np.float64)
         return self._kept
 
-    def keep_common_rows(self, usage: Ints) -> None:
+    def keep_common_rows(self, usage: Ints, publications: int) -> None:
         """Prepare a large table for heavy use. From here on it has single precision."""
         if self.size > _LARGEST_WHOLE:
             commonest = np.argsort(-usage, kind="stable")[: np.count_nonzero(usage)]
-            self._keep(commonest[: _BYTES_FOR_COMMON_ROWS // (4 * self.size)], np.float32)
+            room = _BYTES_FOR_COMMON_ROWS + _BYTES_FOR_EACH_PUBLICATION * publications
+            self._keep(commonest[: room // (4 * self.size)], np.float32)
 
     def is_kept(self, terms: Ints) -> Flags:
         return np.asarray((self.whole is not None) | (self._slots[terms] >= 0))
@@ -68,7 +71,8 @@ class TermMatrix:
         if not kept.any():
             return self._computed(terms, self._kept.dtype.type)
         rows: Floats = self._kept[self._slots[terms]]
-        rows[~kept] = self._computed(terms[~kept], self._kept.dtype.type)
+        if not kept.all():
+            rows[~kept] = self._computed(terms[~kept], self._kept.dtype.type)
         return rows
 
     def rows_for(self, bags: Bags) -> tuple[Bags, Floats]:
@@ -83,11 +87,17 @@ class TermMatrix:
         (a_terms, a), (b_terms, b) = _compact(a), _compact(b)
         return a, self._computed(a_terms, np.float64, b_terms), b
 
+    def located(self, terms: Ints) -> tuple[Ints, Floats]:
+        """Rows, and the place of each term among them. No copy is made if all are kept."""
+        if self.is_kept(terms).all():
+            return self._slots[terms], self._kept
+        different = distinct(terms)
+        return np.searchsorted(different, terms), self.rows(different)
+
     def covering(self, bags: Bags) -> tuple[Bags, Floats]:
-        """Like `rows_for`, but with no copy made if all the rows are kept."""
-        if self.is_kept(bags.features).all():
-            return bags.renumbered(self._slots[bags.features]), self._kept
-        return self.rows_for(bags)
+        """Likewise, with the bags renumbered to point at the rows."""
+        places, rows = self.located(bags.features)
+        return bags.renumbered(places), rows
 
     def weighted_rows(self, weights: Matrix) -> Floats:
         """`weights` times the table, which is computed a few rows at a time."""
@@ -104,8 +114,12 @@ class TermMatrix:
         from scipy.sparse import csr_array
 
         with self._closest_lock:
-            missing = distinct(terms[np.diff(self._closest.indptr)[terms] == 0])
-            if len(missing):
+            is_missing = np.diff(self._closest.indptr) == 0
+            if is_missing[terms].any():
+                # After `keep_common_rows`, nearly all will be asked for.
+                is_wanted = (self._slots >= 0) & (self._kept.dtype == np.float32)
+                is_wanted[terms] = True
+                missing = np.flatnonzero(is_wanted & is_missing)
                 parts = (missing[span] for span in spans(len(missing), LANES))
                 found = zip(*thread_map(self._highest_cells, parts), strict=True)
                 rows, columns, values = map(np.concatenate, found)
@@ -124,11 +138,12 @@ class TermMatrix:
         if whole_parts := self.size // _PARTS_OF_A_ROW:
             parts = rows[:, : whole_parts * _PARTS_OF_A_ROW].reshape(len(rows), whole_parts, -1)
             levels = np.sort(parts.max(axis=1), axis=1)[:, -_CLOSEST - 1]
-        is_high = rows > levels[:, None]
+        are_distances = not rows[0, terms[0]] and rows.min() < 0  # negated, so they never fade
+        is_high = rows > (levels if are_distances else np.maximum(levels, _NOT_CLOSE))[:, None]
         is_high[np.arange(len(terms)), terms] = True
         cells = np.flatnonzero(is_high)
         values = rows.ravel()[cells]
-        if not rows[0, terms[0]] and rows.min() < 0:  # negated distances, which do not fade to 0
+        if are_distances:
             values = np.exp(values / _DECAY_OF_DISTANCES)
         return terms[cells // self.size], cells % self.size, values
 

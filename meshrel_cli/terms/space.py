@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints, distinct
+from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.vocabulary import Vocabulary
@@ -80,7 +80,7 @@ class TermSpace:
 
     @classmethod
     def of(cls, corpus: Corpus, background: Background, bulk: bool = False) -> "TermSpace":
-        return cls(background, distinct(corpus.headings.features), bulk)
+        return cls(background, np.flatnonzero(corpus.term_counts()), bulk)
 
     @property
     def ic(self) -> Floats:
@@ -90,7 +90,7 @@ class TermSpace:
     def headings(self, corpus: Corpus) -> Bags:
         if self.size == len(self._number):
             return corpus.headings
-        return corpus.headings.renumbered(self._number[corpus.headings.features])
+        return corpus.headings.translated(self._number)
 
     def closeness(self, graph: str, decay: float | None) -> TermMatrix:
         """exp(−distance / decay), or the negated distance where there is no decay."""

@@ -25,7 +25,7 @@ def by_search(monkeypatch):
 
 
 def run_plan(plan):
-    a, b, scores = zip(*plan.batches().items, strict=True)
+    a, b, scores, _ = zip(*plan.batches().items, strict=True)
     return np.concatenate(a), np.concatenate(b), np.hstack(scores)
 
 
@@ -63,6 +63,7 @@ def test_a_term_matrix_too_large_to_hold_whole(by_search, monkeypatch, name, row
     by_search()
     monkeypatch.setattr(matrix, "_LARGEST_WHOLE", 0)
     monkeypatch.setattr(matrix, "_BYTES_FOR_COMMON_ROWS", 4 * 46 * rows_kept)
+    monkeypatch.setattr(matrix, "_BYTES_FOR_EACH_PUBLICATION", 0)
     a, b, [scores] = run_plan(plan)
     np.testing.assert_allclose(scores, expected, rtol=0, atol=1e-6)
     np.testing.assert_allclose(scores, everything[a, b], rtol=0, atol=1e-6)

@@ -64,7 +64,8 @@ def test_distances_in_mesh_are_igraphs(mesh, graph):
     terms = np.random.default_rng(1).choice(mesh.vocabulary.size, 2_000, replace=False)
     sources = np.arange(70)
     expected = mesh.graph(graph).network.distances(terms[sources], terms, weights="length")
-    assert np.isinf(expected := np.array(expected)).any()
+    expected = np.array(expected)
+    assert np.isinf(expected).any()
     distances = mesh.distances(graph, terms)
     np.testing.assert_array_equal(distances.rows(sources), expected)
     for columns in (np.arange(expected.shape[1]), np.arange(0, expected.shape[1], 3)):

@@ -68,6 +68,10 @@ class GroupPlan(Plan):
         places = np.arange(len(groups))
         return GroupPlan(self.job, "across", places, places, portfolio=portfolio)
 
+    @property
+    def _is_search(self) -> bool:
+        return False
+
     def _work(self) -> Work:
         count, keys = len(self.left), id_ranks(self.nodes["id"])
 

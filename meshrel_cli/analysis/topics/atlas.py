@@ -24,6 +24,7 @@ class Atlas:
     publications: pl.DataFrame  # id, topic, label, x, y, and the details of a record
     topics: pl.DataFrame  # topic, label, publications, x, y, and lists: terms, shares, typical
     links: pl.DataFrame  # id_a, id_b, score
+    recall: float | None  # of an approximate search
 
 
 def in_map_order(corpus: Corpus) -> Corpus:
@@ -34,7 +35,8 @@ def in_map_order(corpus: Corpus) -> Corpus:
 
 def atlas_of(neighbours: Plan, resolution: float, seed: int) -> Atlas:
     corpus, (length, batches) = neighbours.job.corpus, neighbours.batches()
-    network = network_of(list(track(batches, "Finding neighbours", length)), len(corpus))
+    found = list(track(batches, "Finding neighbours", length))
+    network, recall = network_of(found, len(corpus)), found[-1].recall
     topics = communities(network.weights, resolution, seed)
     x, y = layout(network.weights, topics, seed)
     terms = characteristic_terms(corpus, topics)
@@ -60,4 +62,5 @@ def atlas_of(neighbours: Plan, resolution: float, seed: int) -> Atlas:
         .with_columns(pl.col("terms", "shares").fill_null([]))
         .sort("topic"),
         pl.DataFrame(ends).with_columns(score=network.scores),
+        recall and recall.share,
     )

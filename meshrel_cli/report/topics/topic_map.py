@@ -31,6 +31,7 @@ class TopicMap(TableResult):
         super().__init__(origin)
         self.measure = measure
         self.resolution = resolution
+        self.recall = atlas.recall
         self._atlas = atlas
         note = pl.when(pl.col("topic").is_null()).then(pl.lit(NO_NEIGHBOUR))
         parts = atlas.publications.with_columns(note=note), origin.selection.unscored_with_notes()
@@ -65,6 +66,7 @@ class TopicMap(TableResult):
         from meshrel_cli.report.topics.picture import picture
 
         method = f"Measure: {self.measure}. Resolution: {self.resolution:g}."
+        method += "" if self.recall is None else f" Recall of the neighbours: {self.recall:.2f}."
         shown = self._atlas, self._heading(), " ".join([method, *self._without_topic()])
         self._save(
             folder,

@@ -74,6 +74,11 @@ class Index:
                 shutil.rmtree(path, ignore_errors=True)
         return ArrayFolder.open_or_create(folder, build)
 
+    def ids(self) -> pl.Series:
+        ids = pl.Series("id", self.keys).cast(pl.String)
+        own = np.flatnonzero(self.keys >= _FIRST_TEXT_KEY)
+        return ids.scatter(own, self.publications(own)["id"]) if len(own) else ids
+
     def publications(self, rows: Ints) -> pl.DataFrame:
         starts, entries = np.array(self._facts["starts"]), self._entries[rows]
         shard_of = np.searchsorted(starts, entries, side="right") - 1

@@ -5,6 +5,7 @@ from threading import local
 
 import numpy as np
 
+from meshrel_cli.measures.abilities import in_tiles
 from meshrel_cli.measures.headings.bounds import compiled_passes
 from meshrel_cli.measures.headings.bounds.anchors import Anchor
 from meshrel_cli.measures.headings.bounds.compiled_passes import GROUP, TINY, Packed
@@ -36,7 +37,13 @@ class BagCandidates:
         return _Probe(self, queries)
 
     def scores(self, queries: NormedBags, rows: Ints, columns: Ints) -> Floats:
-        return self.anchored_scores(self.scorer.anchor(queries), rows, columns)
+        def scores(part: NormedBags, rows: Ints, columns: Ints) -> Floats:
+            return self.anchored_scores(self.scorer.anchor(part), rows, columns)
+
+        similarity = self.scorer.similarity
+        if similarity is None or similarity.is_kept(queries.bags.features).all():
+            return scores(queries, rows, columns)
+        return in_tiles(scores, queries, rows, columns)  # so that few rows are computed at once
 
     def anchored_scores(self, anchor: Anchor, rows: Ints, columns: Ints) -> Floats:
         partners = self.encoded[columns]

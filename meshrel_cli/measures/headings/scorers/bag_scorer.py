@@ -95,7 +95,7 @@ class BagScorer(ABC):
 
     @abstractmethod
     def anchor(self, queries: NormedBags) -> "Anchor":
-        """For at most `LANES` publications."""
+        """Its bounds are for at most `LANES` publications."""
 
     def bound_for(self, scores: Floats) -> Floats:
         """What an anchor's bound must reach for the score to reach these."""
@@ -153,23 +153,25 @@ class BagScorer(ABC):
             found.append(Contribution(part.amount, side_a, side_b, part.similarity, path))
         return found
 
-    def prepare_search(self, queries: Corpus) -> Flags:
+    def prepare_search(self, corpus: Corpus, queries: Ints) -> Flags:
         """Keep the term similarities that a long search needs most. Flags who needs others."""
-        if self.similarity is None:
+        if (similarity := self.similarity) is None:
             return np.zeros(len(queries), bool)
-        bags = self.features(queries)
-        self.similarity.keep_common_rows(np.bincount(bags.features, minlength=self.space.size))
-        return bags.totals(1.0 - self.similarity.is_kept(bags.features)) > 0
+        bags = self.features(corpus)[queries]
+        similarity.keep_common_rows(bags.feature_counts(self.space.size), len(corpus))
+        return in_parts(lambda part: part.totals(1.0 - similarity.is_kept(part.features)), bags) > 0
 
-    def best_order(self, candidates: Corpus) -> Ints:
+    def best_order(self, encoded: NormedBags, candidates: Ints) -> Ints:
         """By size, so that the processor can predict the loop over each candidate's codes."""
-        return np.argsort(candidates.headings.sizes, kind="stable")
+        return np.argsort(encoded.bags.sizes[candidates], kind="stable")
 
     def candidates(self, encoded: NormedBags) -> Candidates:
         bags = encoded.bags
         # As narrow as possible, since every tile of queries reads them all.
         narrow = np.uint16 if code_count(bags.feature_count) <= 2**16 else np.uint32
-        packed = NormedBags(Bags(bags.offsets, bags.codes.astype(narrow)), encoded.norms)
+        packed = NormedBags(
+            Bags(bags.offsets, bags.codes.astype(narrow, copy=False)), encoded.norms
+        )
         return self._searchable(packed, bags.feature_count)
 
     def store(self, corpus: Corpus, writer: ArrayWriter) -> dict[str, Any]:

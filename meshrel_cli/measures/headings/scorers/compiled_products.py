@@ -11,7 +11,7 @@ import numpy as np
 from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.model.bags import Bags, feature_of
 from meshrel_cli.parallel import LANES
-from meshrel_cli.simd import filled, greater, kernel, load, plus, store, times
+from meshrel_cli.simd import filled, greater, kernel, load, plus, prefetch, store, times
 
 Flat: TypeAlias = tuple[Ints, Ints, Floats]  # offsets, features, weights
 
@@ -97,10 +97,22 @@ def linear_over_sum(w: float, c: Floats, a: Floats, b: Floats, result: Floats) -
 
 
 @kernel
+def _fetch_cells(a: Flat, rows: Floats, owners: Ints, b: Flat, pair: int) -> None:
+    """Ask early for a pair's cells, which lie all over a table far larger than the cache."""
+    if pair < len(owners):
+        for own in range(a[0][owners[pair]], a[0][owners[pair] + 1]):
+            first = np.int64(a[1][own]) * rows.shape[1]
+            for other in range(b[0][pair], b[0][pair + 1]):
+                prefetch(rows, first + np.int64(b[1][other]))
+
+
+@kernel
 def paired_sums(a: Flat, rows: Floats | None, owners: Ints, b: Flat, result: Floats) -> None:
     """aᵀSb for `a[owners[i]]` and `b[i]`. Without `rows`, S is the identity."""
     (a_offsets, a_features, a_weights), (b_offsets, b_features, b_weights) = a, b
     for i, owner in enumerate(owners):
+        if rows is not None:
+            _fetch_cells(a, rows, owners, b, i + 1)
         total, place, end = 0.0, b_offsets[i], b_offsets[i + 1]
         for own in range(a_offsets[owner], a_offsets[owner + 1]):
             met = 0.0
@@ -123,6 +135,7 @@ def paired_maxima(
     """Each term's greatest similarity to the other bag, weighted and summed over both bags."""
     (a_offsets, a_features, a_weights), (b_offsets, b_features, b_weights) = a, b
     for i, owner in enumerate(owners):
+        _fetch_cells(a, rows, owners, b, i + 1)
         total = 0.0
         for own in range(a_offsets[owner], a_offsets[owner + 1]):
             best = -np.inf
@@ -141,7 +154,7 @@ def add_squares(
 ) -> None:
     """Add to each aᵀSa what these rows give.
 
-    `row_of` is -1 for the terms before theirs, and too high for those after.
+    `row_of` is -1 for other terms, and too high for those after the last of theirs.
     """
     for bag in range(len(squares)):
         for own in range(offsets[bag], offsets[bag + 1]):

@@ -6,6 +6,7 @@ from threading import local
 
 import numpy as np
 
+from meshrel_cli.measures.abilities import in_tiles
 from meshrel_cli.measures.text.scorers.sparse_dot import SparseRows, table_of
 from meshrel_cli.model.arrays import TIE_UNITS, Floats, Ints, Matrix
 from meshrel_cli.simd import aligned_rows, filled, greater, kernel, load, plus, store, times
@@ -31,7 +32,9 @@ class SparseCandidates:
         return _Probe(self, queries.left)
 
     def scores(self, queries: SparseRows, rows: Ints, columns: Ints) -> Floats:
-        return self.probe(queries).scores(rows, columns)
+        return in_tiles(
+            lambda tile, *cells: self.probe(tile).scores(*cells), queries, rows, columns
+        )
 
     @cached_property
     def packed(self) -> Rows:

@@ -91,10 +91,10 @@ class SparseDot:
         right = left if encoded.right is encoded.left else shares @ encoded.right
         return lambda groups: products(left[groups], right)
 
-    def prepare_search(self, queries: Corpus) -> Flags:
+    def prepare_search(self, corpus: Corpus, queries: Ints) -> Flags:
         return np.zeros(len(queries), bool)
 
-    def best_order(self, candidates: Corpus) -> Ints:
+    def best_order(self, encoded: SparseRows, candidates: Ints) -> Ints:
         return np.arange(len(candidates))
 
     def candidates(self, encoded: SparseRows) -> Candidates:

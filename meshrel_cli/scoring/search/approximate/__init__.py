@@ -1,0 +1,1 @@
+"""Likely neighbours from an index of sketches. They are then scored exactly."""
