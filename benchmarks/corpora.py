@@ -10,6 +10,7 @@ import polars as pl
 
 from meshrel_cli.model.records import HAS_HEADINGS, SCHEMA, Records
 from meshrel_cli.sources.bundled import bundled_vocabulary
+from meshrel_cli.sources.store.library import Library
 
 COMMON = 100
 SWAPPED = 0.3
@@ -40,6 +41,13 @@ def resampled(
     headings = rows.group_by("row", maintain_order=True).agg(headings=pl.struct(pl.exclude("row")))
     ids = pl.int_range(first_id, first_id + count, eager=True).cast(pl.String)
     return Records(frame.with_columns(headings["headings"], id=ids).select(SCHEMA.names()))
+
+
+def fill_library(records: Records, start: int, stop: int) -> None:
+    """Add the publications from `start` to `stop` to the library, in files as large as NLM's."""
+    for first in range(start, stop, 25_000):
+        part = resampled(records, min(25_000, stop - first), first + 1)
+        Library().add_file(part, source=f"part {first}")
 
 
 def write_headings_table(records: Records, path) -> None:

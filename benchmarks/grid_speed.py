@@ -32,8 +32,8 @@ def main(data: Path, scratch: Path) -> None:
     cold = run(*benchmark, NUMBA_CACHE_DIR=scratch / "compiled")
     plain = run(sys.executable, ROOT / "benchmarks" / "plain_grid.py", grid)
     warm = run(*benchmark, NUMBA_CACHE_DIR=scratch / "compiled")
-    compare("482 variants, first run", cold.seconds, "plain", plain.seconds, 6)
-    compare("482 variants, later runs", warm.seconds, "plain", plain.seconds, 6)
+    compare("482 variants, first run", cold.seconds, "plain", plain.seconds, 10)
+    compare("482 variants, later runs", warm.seconds, "plain", plain.seconds, 20)
     report = run(*benchmark, "--out", scratch / "report", NUMBA_CACHE_DIR=scratch / "compiled")
     times = report.seconds / warm.seconds
     print(f"With --out: {report.seconds:.3g} s, {times:.2f} times the bare grid (target at most 2)")
@@ -48,6 +48,15 @@ def main(data: Path, scratch: Path) -> None:
     for name, arguments in (("score, 100 publications", ["score", pmids]), ("--help", ["--help"])):
         seconds = statistics.median(run(*MESHREL, *arguments).seconds for _ in range(7))
         print(f"{name}: {seconds:.2f} s (median of 7 processes)")
+
+    jobs = ["score", 401440, 401690], ["explain", 401440, 401690], ["similar", 401440]
+    rounds = [
+        [run(*MESHREL, *job, MESHREL_HOME=scratch / "home").seconds for job in jobs]
+        for _ in range(8)
+    ]
+    score, *others = map(statistics.median, zip(*rounds[1:], strict=True))
+    for (name, *_), seconds in zip(jobs[1:], others, strict=True):
+        compare(name, seconds, "score of two", score, 1 / 1.5)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ and R sampler, computes each graph's distances once, and shares nothing else bet
 
 import sys
 
+import igraph
 import numpy as np
 from scipy import sparse, stats
 
@@ -78,7 +79,9 @@ def main(config):
     places = [np.searchsorted(used, terms) for terms in topic_terms]
     distances = {None: [None] * len(topics)}
     for graph, weights in (("unit", None), ("delta_ic", "length")):
-        whole = np.array(background.graph(graph).network.distances(used, used, weights=weights))
+        own = background.graph(graph)
+        network = igraph.Graph(own.node_count, own.edges, edge_attrs={"length": own.lengths})
+        whole = np.array(network.distances(used, used, weights=weights))
         distances[graph] = [whole[np.ix_(place, place)] for place in places]
 
     print("measure\tcliffs_delta\tphi\tmean_separate\tskew_separate\tmean_same\tskew_same")

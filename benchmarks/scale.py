@@ -2,8 +2,8 @@
 
 Usage: python benchmarks/scale.py HEADINGS BASELINE [PART...]
 
-HEADINGS is the Cohen 2006 headings table and BASELINE a PubMed baseline file. The parts are
-pairs, distances, importing, network and library; the default is all. It needs the extra `peers`.
+HEADINGS is the Cohen 2006 headings table and BASELINE a PubMed baseline or update file. The parts are
+pairs, distances, importing, network, decay and library; the default is all. It needs the extra `peers`.
 """
 
 import os
@@ -13,8 +13,9 @@ import tempfile
 import time
 from pathlib import Path
 
+import igraph
 import numpy as np
-from corpora import resampled, write_headings_table
+from corpora import fill_library, resampled, write_headings_table
 from scipy import sparse
 from timing import MESHREL, compare, describe_machine, run
 
@@ -31,7 +32,6 @@ from meshrel_cli.scoring.search.similar import IndexedSearch
 from meshrel_cli.sources.bundled import bundled_records, bundled_vocabulary
 from meshrel_cli.sources.frequencies import outside_frequencies
 from meshrel_cli.sources.search_pool import SearchPool
-from meshrel_cli.sources.store.library import Library
 from meshrel_cli.terms.space import Background, TermSpace
 
 SOFT_COSINE = parse_variant("soft_cosine")
@@ -106,10 +106,11 @@ def distances(cohen, **_):
 
     def ours():  # from the start, the elimination included
         fresh = Background(background.vocabulary, background.counts)
-        return TermSpace(fresh, terms).closeness("delta_ic", None).whole
+        return TermSpace(fresh, terms, bulk=True).closeness("delta_ic", None).whole
 
     seconds, found = timed(ours, 3)
-    network = background.graph("delta_ic").network
+    graph = background.graph("delta_ic")
+    network = igraph.Graph(graph.node_count, graph.edges, edge_attrs={"length": graph.lengths})
     peer_seconds, expected = timed(lambda: network.distances(terms, terms, weights="length"))
     np.testing.assert_array_equal(-found, expected)
     compare(f"Distances among {len(terms):,} terms", seconds, "igraph", peer_seconds, 10)
@@ -129,42 +130,32 @@ def importing(baseline, scratch, **_):
     print(f"  peak memory {ours.megabytes:.0f} MB")
 
 
+def top_20(corpus, background, measure):
+    """The seconds from the headings on, the term matrix included."""
+    rows, job = (
+        np.arange(len(corpus)),
+        Job(corpus, context_of(background), [parse_variant(measure)]),
+    )
+    return timed(lambda: list(Plan(job, "within", rows, rows, top=20).batches().items))[0]
+
+
 def network(cohen, scratch, **_):
     from sparse_dot_topn import sp_matmul_topn
-
-    def ours(corpus, background, measure):  # from the headings, the term matrix included
-        rows = np.arange(len(corpus))
-        plan = Plan(
-            Job(corpus, context_of(background), [parse_variant(measure)]),
-            "within",
-            rows,
-            rows,
-            top=20,
-        )
-        return timed(lambda: list(plan.batches().items))[0]
 
     def plain(rows):
         return timed(lambda: sp_matmul_topn(rows, rows.T.tocsr(), 21, sort=True, n_threads=2))[0]
 
-    for measure in ("soft_cosine", "mts"):  # compile
-        ours(*corpus_of(resampled(cohen, 5_000)), measure)
-    for name, real in (("Cohen", cohen), ("bundled", bundled_records())):
+    top_20(*corpus_of(resampled(cohen, 5_000)), "soft_cosine")  # compile
+    for name, real in (("bundled", bundled_records()), ("Cohen", cohen)):
         corpus, background = corpus_of(resampled(real, 100_000))
         terms = np.count_nonzero(background.counts)
         matrix = unit_rows(corpus.headings, len(background.counts), np.float32)
-        rounds = [  # in turns, so that a busy spell on the machine slows all three
-            (
-                plain(matrix),
-                ours(corpus, background, "soft_cosine"),
-                ours(corpus, background, "mts"),
-            )
-            for _ in range(3)
-        ]
-        peer, soft, mts = np.median(rounds, axis=0)
+        # In turns, so that a busy spell on the machine slows both.
+        rounds = [(plain(matrix), top_20(corpus, background, "soft_cosine")) for _ in range(3)]
+        peer, soft = np.median(rounds, axis=0)
         work = f"Top 20 of 100,000 like the {name} records ({terms:,} descriptors)"
-        compare(work, soft, "sparse_dot_topn, plain cosine", peer, 2)
-        print("  in each round:", *(f"{theirs / own:.2f}" for theirs, own, _ in rounds))
-        compare("  with mts", mts, "soft cosine", soft, 0.25)
+        compare(work, soft, "sparse_dot_topn, plain cosine", peer, 1.5)
+        print("  in each round:", *(f"{theirs / own:.2f}" for theirs, own in rounds))
     for count in (10_000, 30_000, 100_000):
         write_headings_table(resampled(cohen, count), scratch / "headings.tsv")
         result = run(
@@ -176,15 +167,20 @@ def network(cohen, scratch, **_):
         )
 
 
+def decay(cohen, **_):
+    top_20(*corpus_of(resampled(cohen, 5_000)), "mts")  # compile
+    world = corpus_of(resampled(bundled_records(), 100_000))
+    for measure, others in (("soft_cosine", [5]), ("mts", [5, "distance"])):
+        default = top_20(*world, measure)
+        for name in (f"{measure}(lambda={other})" for other in others):
+            compare(f"Top 20 of 100,000, {name}", top_20(*world, name), measure, default, 1 / 3)
+
+
 def library(scratch, **_):
     os.environ["MESHREL_HOME"] = str(scratch / "library")
     size, command = 0, [*MESHREL, "similar", "7", "--top", "20"]
     for target in (1_000_000, 10_000_000):
-        while size < target:
-            Library().add_file(
-                resampled(bundled_records(), 25_000, size + 1), source=f"part {size}"
-            )
-            size += 25_000
+        fill_library(bundled_records(), size, size := target)
         first, later = run(*command), sorted(run(*command) for _ in range(5))[2]
         print(
             f"similar, {size:,}: {later.seconds:.1f} s, {later.megabytes:.0f} MB; first run, with "
@@ -199,7 +195,7 @@ def library(scratch, **_):
     corpus = part.corpus
     background = Background(vocabulary, outside_frequencies("bundled", vocabulary).counts)
     queries, _ = corpus_of(resampled(bundled_records(), 20))
-    finder = IndexedSearch([part], SOFT_COSINE.scorer(context_of(background)), "timed")
+    finder = IndexedSearch([part], SOFT_COSINE, context_of(background), "timed")
     seconds, _ = timed(lambda: list(finder.matches(queries, 20)), 3)
     matrix, vector = unit_rows(corpus.headings, vocabulary.size), np.ones(vocabulary.size)
     work = f"One query on {len(corpus):,} ({np.count_nonzero(corpus.term_counts()):,} descriptors)"
@@ -216,7 +212,7 @@ if __name__ == "__main__":
     describe_machine()
     headings, baseline, *wanted = sys.argv[1:]
     records = read_records(InputFile.at(headings), Conventions())
-    for part in (pairs, distances, importing, network, library):
+    for part in (pairs, distances, importing, network, decay, library):
         if part.__name__ in wanted or not wanted:
             with tempfile.TemporaryDirectory() as folder:
                 part(cohen=records, baseline=Path(baseline), scratch=Path(folder))

@@ -41,7 +41,7 @@ def compare(work: str, ours: float, peer_name: str, peer: float, target: float) 
     verdict = "met" if ratio >= target else "MISSED"
     print(
         f"{work}: {ours:.3g} s; {peer_name}: {peer:.3g} s; "
-        f"{ratio:.2f} times as fast (target {target:g}, {verdict})",
+        f"{ratio:.2f} times as fast (target {target:.3g}, {verdict})",
         flush=True,
     )
 

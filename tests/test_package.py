@@ -64,6 +64,17 @@ def test_a_small_score_loads_no_compiler():
     assert "numpy" in loaded and not loaded & {"numba", "matplotlib", "igraph"}
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("arguments", [["explain", "401440", "401690"], ["similar", "401440"]])
+def test_nor_do_other_small_jobs_after_their_first_run(run, arguments):
+    run(*arguments)
+    assert not modules_loaded_by(*arguments) & {"numba", "matplotlib", "igraph"}
+
+
+def test_importing_all_names_leaves_pythons_map_alone():
+    assert callable(meshrel_cli.map) and "map" not in meshrel_cli.__all__
+
+
 def test_measures_are_listed_with_their_defaults(run):
     assert "mts(graph=delta_ic,w=16,lambda=2)" in run("measures").stdout
 

@@ -1,6 +1,7 @@
 """`similar`: the most related publications in the local library."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from meshrel_cli.api.workspace import Inputs, Workspace
 from meshrel_cli.errors import DataError, UsageError
@@ -55,20 +56,20 @@ def similar(
     counts = outside or (pool.frequencies if needs.reads_headings else own_frequencies)(queries)
     if needs.reads_words and not counts.texts:
         counts = counts._replace(texts=pool.texts(queries))
-    scorer = variant.scorer(workspace.context(counts, queries))
-    if isinstance(scorer, Bounding):
+    context = workspace.context(counts, queries)
+    if isinstance(variant.scorer(replace(context, bulk=False)), Bounding):  # loads no compiler
         texts = (
             counts.texts.description + counts.texts.not_indexed.text_checksum()
             if counts.texts
             else ""
         )
         identity = checksum_of(variant.name + texts, counts.counts)[:24]
-        found = IndexedSearch(pool.indexed(needs), scorer, identity).found(queries, top)
+        found = IndexedSearch(pool.indexed(needs), variant, context, identity).found(queries, top)
     elif pool.has_imports or needs.reads_records:
-        found = scan(pool.in_parts(needs), scorer, queries, top)
+        found = scan(pool.in_parts(needs), variant.scorer(context), queries, top)
     else:
         listed = workspace.selection(needs.listings[0].ids.to_list()).corpus
         log.info(f"Searching the {counted(len(listed), 'publication')} with {needs}.")
-        found = scan([listed], scorer, queries, top)
+        found = scan([listed], variant.scorer(context), queries, top)
     origin = workspace.origin(selection, [variant])
     return Neighbours(queries.publications, nearest(found, queries, top), origin)

@@ -2,7 +2,6 @@
 
 import bz2
 import codecs
-import gzip
 import hashlib
 import io
 import lzma
@@ -17,6 +16,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, Any, TypeAlias, cast
 
+from zlib_ng import gzip_ng, zlib_ng
+
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.limits import BYTES_IN_MEMORY, LINE_LENGTH
 from meshrel_cli.messages import log
@@ -25,11 +26,18 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 _OPENING_BYTES = 1 << 16
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
-    "gzip": (rb"\x1f\x8b", gzip.open),
+    "gzip": (rb"\x1f\x8b", gzip_ng.open),
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
     "xz": (rb"\xfd7zXZ", lzma.open),
 }
-_DAMAGE = EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile
+_DAMAGE: tuple[Any, ...] = (
+    EOFError,
+    OSError,
+    zlib.error,
+    zlib_ng.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+)
 _OTHER_KINDS = {
     b"%PDF": "a PDF",
     b"PK\x03\x04": "a zip archive or an office document",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.model.arrays import Flags, Floats, Ints
 from meshrel_cli.parallel import LANES
 from meshrel_cli.simd import greater, kernel, load, plus, store, times
 
@@ -14,26 +14,24 @@ def sweep(
     steps: tuple[Ints, Ints, Ints],
     edges: Floats,
     multiplies: bool,
-    reached: Floats,
+    scratch: tuple[Floats, Flags, Flags, Ints],
     sources: Ints,
     targets: Ints,
     rows: Floats,
 ) -> None:
-    """The greatest sum, or the greatest product, of the edges along any path."""
-    nodes, offsets, neighbours = steps
+    """The greatest sum, or the greatest product, of the edges along any path.
+
+    At first `needed` has the sources and the targets. Only the nodes above those are swept.
+    """
+    (nodes, offsets, neighbours), (reached, needed, visited, taken) = steps, scratch
     at_source, unreached = (1.0, 0.0) if multiplies else (0.0, -np.inf)
-    needed = np.zeros(len(reached), np.bool_)
-    for ends in (sources, targets):
-        for node in ends:
-            needed[node] = True
-    taken, count = np.empty(len(nodes), np.int64), 0
+    count = 0
     for step in range(len(nodes)):
         if needed[nodes[step]]:
             taken[count], count = step, count + 1
             for edge in range(offsets[step], offsets[step + 1]):
                 needed[neighbours[edge]] = True
 
-    visited = np.empty(len(reached), np.bool_)
     for start in range(0, len(sources), LANES):
         lanes = min(LANES, len(sources) - start)
         for node in range(len(reached)):
@@ -44,7 +42,8 @@ def sweep(
             reached[sources[start + lane], lane] = at_source
             visited[sources[start + lane]] = True
 
-        for step in taken[:count]:
+        for place in range(count):
+            step = taken[place]
             if visited[nodes[step]]:
                 here = load(reached, nodes[step], 0)
                 for edge in range(offsets[step], offsets[step + 1]):
@@ -53,7 +52,8 @@ def sweep(
                     onward = times(here, edges[edge]) if multiplies else plus(here, edges[edge])
                     store(reached, above, 0, greater(onward, load(reached, above, 0)))
 
-        for step in taken[:count][::-1]:
+        for place in range(count - 1, -1, -1):
+            step = taken[place]
             here = load(reached, nodes[step], 0)
             for edge in range(offsets[step], offsets[step + 1]):
                 there = load(reached, neighbours[edge], 0)

@@ -59,7 +59,10 @@ class Distances:
             if not hasattr(self._scratch, "reached"):  # fresh memory costs more than the sweep
                 self._scratch.reached = aligned_rows(self._node_count, np.float64)
             ends = self._terms[sources], self._terms[targets]
-            sweep(steps, edges, bool(decay), self._scratch.reached, *ends, rows)
+            needed, visited = np.zeros((2, self._node_count), bool)
+            needed[ends[0]] = needed[ends[1]] = True
+            scratch = self._scratch.reached, needed, visited, np.empty(len(steps[0]), np.int64)
+            sweep(steps, edges, bool(decay), scratch, *ends, rows)
 
         return fill
 

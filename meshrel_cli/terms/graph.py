@@ -1,16 +1,13 @@
 """The two term graphs: edges of length 1, and edges as long as their difference in IC."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.model.arrays import Floats, Ints, Matrix
 from meshrel_cli.model.vocabulary import Vocabulary
-
-if TYPE_CHECKING:
-    import igraph
 
 # Sums of multiples of this are exact, so a distance is the same whichever way it is added up.
 _IC_STEP = 2.0**-42
@@ -34,19 +31,24 @@ class TermGraph:
         return cls(vocabulary.node_count, vocabulary.links[kept], lengths[kept])
 
     @cached_property
-    def network(self) -> "igraph.Graph":
-        import igraph
+    def _matrix(self) -> Matrix:
+        """An explicit 0 is an edge too."""
+        from scipy.sparse import csr_array
 
-        return igraph.Graph(self.node_count, self.edges, edge_attrs={"length": self.lengths})
+        edges, first = np.unique(np.sort(self.edges, axis=1), axis=0, return_index=True)
+        ends = np.r_[edges, edges[:, ::-1]].T.astype(np.int32)
+        return csr_array((np.tile(self.lengths[first], 2), ends), (self.node_count,) * 2)
 
-    @cached_property
-    def _components(self) -> list[int]:
-        return list(self.network.connected_components().membership)
+    def paths_from(self, source: int) -> Callable[[int], list[int]]:
+        """The nodes of a shortest path to any target, or none if the two are not connected."""
+        from scipy.sparse.csgraph import dijkstra  # igraph would load matplotlib
 
-    def path(self, source: int, target: int) -> list[int]:
-        """The nodes of a shortest path, or none if the two are not connected."""
-        if source == target:
-            return [source]
-        if self._components[source] != self._components[target]:
-            return []
-        return list(self.network.get_shortest_path(source, target, weights="length"))
+        _, previous = dijkstra(self._matrix, indices=source, return_predecessors=True)
+
+        def path(target: int) -> list[int]:
+            nodes = [target]
+            while nodes[-1] >= 0 and nodes[-1] != source:
+                nodes.append(int(previous[nodes[-1]]))
+            return nodes[::-1] if nodes[-1] == source else []
+
+        return path

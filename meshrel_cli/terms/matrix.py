@@ -13,8 +13,8 @@ from meshrel_cli.parallel import LANES, spans, thread_map
 Filler = Callable[[Ints, Ints, Floats], None]  # writes the cells of some rows and some columns
 Peaks = tuple[Ints, Ints, Floats]  # where each row starts, columns, and the excess over FAINT
 
-FAINT = 0.001  # with the default parameters, about 1 similarity in 500 is higher
-_MOST_PEAKS = 0.01  # of the cells; with more, whole rows are quicker than a sparse list
+FAINT = 0.0003  # with the default parameters, about 1 similarity in 200 is higher
+_MOST_PEAKS = 0.02  # of the cells; with more, whole rows are quicker than a sparse list
 _SAMPLED_ROWS = 100  # enough to estimate that share
 _CELLS_IN_A_LANE = 20_000  # of a part, which then takes 5 MB and stays in the cache
 _FEW_PARTS = 4  # too few to be worth starting threads for
@@ -47,9 +47,13 @@ class TermMatrix:
 
         return cls(size, fill)
 
+    @staticmethod
+    def fits_whole(size: int) -> bool:
+        return size <= _LARGEST_WHOLE
+
     @property
     def whole(self) -> Floats | None:
-        if self.size > _LARGEST_WHOLE:
+        if not self.fits_whole(self.size):
             return None
         with self._lock:
             if not len(self._kept):
@@ -58,7 +62,7 @@ class TermMatrix:
 
     def keep_common_rows(self, usage: Ints, publications: int) -> None:
         """Prepare a large table for heavy use. From here on it has single precision."""
-        if self.size > _LARGEST_WHOLE:
+        if not self.fits_whole(self.size):
             commonest = np.argsort(-usage, kind="stable")[: np.count_nonzero(usage)]
             room = _BYTES_FOR_COMMON_ROWS + _BYTES_FOR_EACH_PUBLICATION * publications
             self._keep(commonest[: room // (4 * self.size)], np.float32)

@@ -71,7 +71,7 @@ class TermSpace:
     def __init__(self, background: Background, terms: Ints, bulk: bool = False) -> None:
         self.background = background
         # Whether there is enough work ahead to repay loading compiled kernels.
-        self.bulk = bulk or len(terms) > _MOST_TERMS_IN_A_SMALL_JOB
+        self.bulk = bulk
         self.terms = terms
         self.size = len(terms)
         self._number = np.full(background.vocabulary.size, -1)
@@ -80,7 +80,8 @@ class TermSpace:
 
     @classmethod
     def of(cls, corpus: Corpus, background: Background, bulk: bool = False) -> "TermSpace":
-        return cls(background, np.flatnonzero(corpus.term_counts()), bulk)
+        terms = np.flatnonzero(corpus.term_counts())
+        return cls(background, terms, bulk or len(terms) > _MOST_TERMS_IN_A_SMALL_JOB)
 
     @property
     def ic(self) -> Floats:
@@ -95,13 +96,21 @@ class TermSpace:
     def closeness(self, graph: str, decay: float | None) -> TermMatrix:
         """exp(−distance / decay), or the negated distance where there is no decay."""
         distances = self._memo.get(graph, lambda: self.background.distances(graph, self.terms))
-        if self.bulk:
+        if self.bulk and not TermMatrix.fits_whole(self.size):
             return TermMatrix(self.size, distances.closeness(decay))
-        plain = self._memo.get((graph, "rows"), lambda: TermMatrix.of(self.size, distances.rows))
+
+        def negated_distances() -> TermMatrix:
+            if self.bulk:
+                return TermMatrix(self.size, distances.closeness(None))
+            return TermMatrix.of(self.size, lambda terms: -distances.rows(terms))
+
+        negated = self._memo.get((graph, "negated"), negated_distances)  # shared by every decay
+        if decay is None:
+            return TermMatrix.of(self.size, negated.rows)
 
         def rows(terms: Ints) -> Floats:
-            values = plain.rows(terms)
-            values /= -(decay or 1)
-            return np.exp(values, out=values) if decay else values
+            values = negated.rows(terms)
+            values /= decay
+            return np.exp(values, out=values)
 
         return TermMatrix.of(self.size, rows)

@@ -60,6 +60,12 @@ def test_the_same_output_as_a_local_run_and_what_a_killed_process_does(run, dask
             == run("score", EXAMPLE, *options).stdout
         )
 
+    few = write("few.txt", "\n".join(bundled_records().ids[:2_100]))
+    for options in (["--approximate", "--measure", "salton"], ["--by", "journal"]):
+        remote = run("score", few, "--top", 3, *options, "--scheduler", address)
+        local = run("score", few, "--top", 3, *options)
+        assert (remote.stdout, remote.stderr) == (local.stdout, local.stderr)
+
     ids = write("ids.txt", "\n".join(bundled_records().ids[:14_000]))
     options = {"top": 5, "measure": "salton"}
     batches = meshrel_cli.score(ids, **options, scheduler=address).batches()

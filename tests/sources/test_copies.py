@@ -184,3 +184,9 @@ def test_refresh_fetches_the_abstracts_that_the_bundle_lacks(run, services):
     score = "score", *ids, "--measure", "tfidf"
     assert "No abstracts come with 2 bundled records" in run(*score).stderr
     assert tsv(run(*score, "--refresh").stdout)["score"].to_list() == pytest.approx([1])
+
+
+@pytest.mark.parametrize(("name", "headings"), [("joined.xml", 2), ("pubmed25n1300.xml", 0)])
+def test_within_one_xml_file_only_an_update_erases_headings(name, headings):
+    copies = as_xml([SAMPLE[1], SAMPLE[1]._replace(headings=[])])
+    assert meshrel_cli.load(write(name, copies)).height == headings

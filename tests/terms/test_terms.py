@@ -1,5 +1,7 @@
 import math
+from itertools import pairwise
 
+import igraph
 import numpy as np
 import polars as pl
 import pytest
@@ -63,9 +65,21 @@ def test_unit_distances_of_the_papers_example(mesh):
 def test_distances_in_mesh_are_igraphs(mesh, graph):
     terms = np.random.default_rng(1).choice(mesh.vocabulary.size, 2_000, replace=False)
     sources = np.arange(70)
-    expected = mesh.graph(graph).network.distances(terms[sources], terms, weights="length")
+    own = mesh.graph(graph)
+    network = igraph.Graph(own.node_count, own.edges, edge_attrs={"length": own.lengths})
+    expected = network.distances(terms[sources], terms, weights="length")
     expected = np.array(expected)
     assert np.isinf(expected).any()
+    lengths = {
+        frozenset(edge): length
+        for edge, length in zip(own.edges.tolist(), own.lengths, strict=True)
+    }
+    paths = list(map(own.paths_from(terms[0]), terms))
+    walked = [
+        sum(lengths[frozenset(step)] for step in pairwise(path)) if path else math.inf
+        for path in paths
+    ]
+    np.testing.assert_array_equal(walked, expected[0])
     distances = mesh.distances(graph, terms)
     np.testing.assert_array_equal(distances.rows(sources), expected)
     for columns in (np.arange(expected.shape[1]), np.arange(0, expected.shape[1], 3)):

@@ -27,7 +27,6 @@ from meshrel_cli.model.records import (
     HAS_HEADINGS,
     Record,
     Records,
-    current,
     entries_of,
     with_ids_as_aliases,
 )
@@ -84,9 +83,9 @@ def read_copies(file: InputFile, conventions: Conventions) -> Merger:
         raise file.error("there are no records in the file.")
 
     if kind is pubmed:
-        records = Records(current(entries))
-        records = replace(records, are_updates=pubmed.holds_updates(file, records))
-        merger = Merger(records, entries.height - len(records), {})
+        are_updates = pubmed.holds_updates(file, Records(entries))
+        merger = merge_copies([Records(entries, are_updates)])
+        merger = merger._replace(records=replace(merger.records, are_updates=are_updates))
     else:
         merger = merge_copies([_settled(Records(with_ids_as_aliases(entries)), file, conventions)])
     if merger.merged:

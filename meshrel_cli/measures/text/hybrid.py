@@ -80,7 +80,8 @@ class Hybrid(WordScorer):
 
     def block(self, a: SparseRows, b: SparseRows) -> Floats:
         """A publication scores 1 with itself, whatever it lacks."""
-        assert isinstance(a, _Rows) and isinstance(b, _Rows)
+        if not (isinstance(a, _Rows) and isinstance(b, _Rows)):  # stored ones have no ids
+            return super().block(a, b)
         return np.where(a.ids[:, None] == b.ids, 1, super().block(a, b))
 
     def pairs(self, encoded: SparseRows, a: Ints, b: Ints) -> Floats:

@@ -1,12 +1,16 @@
 """The publications of a library that are closest to some queries."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any, cast
 
+import numpy as np
 import polars as pl
 
 from meshrel_cli.measures.abilities import Bounding
-from meshrel_cli.measures.contract import Scorer
+from meshrel_cli.measures.contract import Context, Encoded, Scorer
+from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import for_comparison
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.records import in_id_order
@@ -16,6 +20,10 @@ from meshrel_cli.scoring.search.by_blocks import best_by_blocks
 from meshrel_cli.scoring.search.by_bounds import best_for_one
 from meshrel_cli.scoring.search.matches import Matches
 from meshrel_cli.sources.search_pool import Searchable
+from meshrel_cli.sources.store.arrays import ArrayWriter
+
+# Up to here, scoring everything takes less time than loading the compiled search.
+_MOST_IN_A_SMALL_SEARCH, _MOST_QUERIES_IN_A_SMALL_SEARCH = 100_000, 10
 
 Found = tuple[Matches, pl.DataFrame]  # and the publication that each of them matches
 
@@ -26,27 +34,52 @@ class IndexedSearch:
     What the scorer stores is kept under `identity`, which must cover all that it depends on.
     """
 
-    def __init__(self, parts: Sequence[Searchable], scorer: Bounding, identity: str) -> None:
-        self._scorer = scorer
-        self._parts = []
-        for part in parts:
-            stored = part.derived(identity, partial(scorer.store, part.corpus))
-            self._parts.append((part, scorer.stored_candidates(part.corpus, stored)))
+    def __init__(
+        self, parts: Sequence[Searchable], variant: Variant, context: Context, identity: str
+    ) -> None:
+        self._scorer = cache(
+            lambda bulk: cast(Bounding, variant.scorer(replace(context, bulk=bulk)))
+        )
+        self._parts = [
+            (part, part.derived(identity, partial(self._store, part.corpus))) for part in parts
+        ]
 
     def matches(self, queries: Corpus, top: int) -> Iterator[tuple[Searchable, Matches]]:
         """One more than `top` from each part, since a query may find itself."""
-        for part, candidates in self._parts:
-            encoded = self._scorer.encode(queries.with_qualifiers(part.corpus.qualifiers))
-            found = []
-            for row in track(range(len(queries)), "Searching", len(queries)):
-                query = encoded[row : row + 1]
-                best = best_for_one(query, candidates, part.keys, part.excluded, top + 1)
-                found.append(best._replace(rows=best.rows + row))
-            yield part, Matches.concat(found)
+        size = sum(len(part.corpus) for part, _ in self._parts)
+        is_large = size > _MOST_IN_A_SMALL_SEARCH or len(queries) > _MOST_QUERIES_IN_A_SMALL_SEARCH
+        scorer = self._scorer(is_large)
+        for part, arrays in self._parts:
+            stored = scorer.stored(part.corpus, arrays)
+            encoded = scorer.encode(queries.with_qualifiers(part.corpus.qualifiers))
+            search = _by_bounds if is_large else _by_blocks
+            yield part, search(scorer, encoded, stored, part, top + 1)
+
+    def _store(self, corpus: Corpus, writer: ArrayWriter) -> dict[str, Any]:
+        return self._scorer(True).store(corpus, writer)
 
     def found(self, queries: Corpus, top: int) -> Iterator[Found]:
         for part, matches in self.matches(queries, top):
             yield matches, part.publications(matches.columns)
+
+
+def _by_bounds(
+    scorer: Bounding, queries: Encoded, stored: Encoded, part: Searchable, top: int
+) -> Matches:
+    candidates, found = scorer.candidates(stored), []
+    for row in track(range(len(queries)), "Searching", len(queries)):
+        best = best_for_one(queries[row : row + 1], candidates, part.keys, part.excluded, top)
+        found.append(best._replace(rows=best.rows + row))
+    return Matches.concat(found)
+
+
+def _by_blocks(
+    scorer: Bounding, queries: Encoded, stored: Encoded, part: Searchable, top: int
+) -> Matches:
+    kept = np.delete(np.arange(len(stored)), part.excluded)
+    nobody = np.full(len(queries), -1)
+    best = best_by_blocks(scorer, queries, stored[kept], part.keys[kept], nobody, top)
+    return best._replace(columns=kept[best.columns])
 
 
 def scan(parts: Iterable[Corpus], scorer: Scorer, queries: Corpus, top: int) -> Iterator[Found]:

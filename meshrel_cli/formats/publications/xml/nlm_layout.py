@@ -60,18 +60,32 @@ def _parts(file: InputFile, abstracts: bool) -> Iterator[pl.DataFrame]:
             *articles, rest = (rest + chunk).split(_END)
             _expect(len(rest) < 4 * _CHUNK)
             if articles:
-                yield _articles(pl.Series("xml", articles, pl.Binary).cast(pl.String), abstracts)
+                yield _articles(_trimmed(articles), abstracts)
     # What follows the last article: the deletions, and the end that shows the file to be whole.
     yield entries_of(pubmed.read(InputFile(file.name, prologue[0] + rest), Conventions()))
 
 
+def _trimmed(articles: list[bytes]) -> pl.Series:
+    """Without authors and references, which are most of a recent record and have ids too."""
+    texts = pl.Series("xml", articles, pl.Binary).cast(pl.String)
+    for place in texts.str.contains(r"<[!?]").arg_true():
+        articles[place] = re.sub(rb"(?s)<\?.*?\?>", b"", articles[place])  # instructions
+        _expect(not re.search(rb"<[!?]", articles[place]))
+    _expect((texts.str.count_matches("<PubmedArticle", literal=True) == 1).all())
+    for place, article in enumerate(articles):
+        article = article.partition(b"<ReferenceList")[0]
+        before, _, rest = article.partition(b"<AuthorList")
+        _, is_closed, after = rest.partition(b"</AuthorList>")
+        articles[place] = (
+            before + after if is_closed and b"/>" not in rest[: rest.find(b">") + 1] else article
+        )
+    return pl.Series("xml", articles, pl.Binary).cast(pl.String)
+
+
 def _articles(texts: pl.Series, abstracts: bool) -> pl.DataFrame:
     xml = pl.col("xml")
-    texts = texts.str.replace_all(r"(?s)<\?.*?\?>", "")  # processing instructions
     fields = texts.to_frame().select(
         start=xml.str.extract_groups(_START),
-        is_odd=xml.str.contains(r"<[!?]")
-        | (xml.str.count_matches("<PubmedArticle", literal=True) != 1),
         title=_content("ArticleTitle"),
         journal=_content("MedlineTA"),
         date=_content("PubDate"),
@@ -79,14 +93,13 @@ def _articles(texts: pl.Series, abstracts: bool) -> pl.DataFrame:
         abstract=_between(xml, "<Abstract>", "</Abstract>")
         if abstracts
         else pl.lit(None, pl.String),
-        # Each reference has a list of ids too, and comes after the record's own.
         ids=_between(
-            _between(xml, "<PubmedData>", "<ReferenceList"), "<ArticleIdList>", "</ArticleIdList>"
+            xml.str.splitn("<PubmedData>", 2).struct[1], "<ArticleIdList>", "</ArticleIdList>"
         ),
         has_list=xml.str.contains("<MeshHeadingList", literal=True),
     )
     version, id_ = fields["start"].struct.unnest()
-    _expect(not id_.has_nulls() and not fields["is_odd"].any())
+    _expect(not id_.has_nulls())
     _expect(fields["has_list"].equals(fields["headings"].is_not_null(), check_names=False))
     doi = _unescaped(fields["ids"].str.extract('<ArticleId IdType="doi">([^<]+)<'))
     lacking = doi.is_null().arg_true()

@@ -81,7 +81,10 @@ def maximum_anchor(
         for place in np.flatnonzero(np.isinf(floors)):  # the term is connected to few others
             row = rows[bags.features[place]]
             floors[place] = row.min(where=np.isfinite(row), initial=0)
-        closest, excess = _profiles(flat, rows, None, lowest), _profiles(flat, rows, floors, 0)
+        closest, excess = (
+            _profiles(flat, rows, np.zeros(0), lowest),
+            _profiles(flat, rows, floors, 0),
+        )
         lanes = np.zeros((2, LANES))
         lanes[:, : len(bags)] = bags.totals(floors * queries.weights), own_norms
         table = tables.from_profiles(closest, excess, code_weights, sample)
@@ -100,7 +103,7 @@ def maximum_anchor(
     return Anchor(bounds, scores)
 
 
-def _profiles(flat: Flat, rows: Floats, floors: Floats | None, lowest: float) -> Floats:
+def _profiles(flat: Flat, rows: Floats, floors: Floats, lowest: float) -> Floats:
     profiles = np.empty((len(flat[0]) - 1, rows.shape[1]), rows.dtype)
     compiled_products.fill_profiles(flat, 0, rows, floors, float(lowest), profiles)
     return profiles

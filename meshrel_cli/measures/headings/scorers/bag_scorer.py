@@ -6,7 +6,7 @@ The compiled parts of its abilities are imported only when they are used.
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from meshrel_cli.measures.abilities import Candidates, Contribution, Side, Sweep
 from meshrel_cli.measures.headings.scorers.products import Weighted
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix
-from meshrel_cli.model.bags import Bags, code_count, feature_of
+from meshrel_cli.model.bags import Bags, code_count
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.parallel import spans
 from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
@@ -145,10 +145,10 @@ class BagScorer(ABC):
             side = self.side(feature, pair)._replace(major=bool(bags.major[place]))
             return self.meaning(feature).term, side
 
-        found = []
+        found, paths_from = [], cache(graph.paths_from)
         for part in self.parts(a, b):
             (start, side_a), (end, side_b) = describe(a.bags, part.a), describe(b.bags, part.b)
-            nodes = [] if start is None or end is None else graph.path(start, end)
+            nodes = [] if start is None or end is None else paths_from(start)(end)
             path = " → ".join(map(vocabulary.node_name, nodes))
             found.append(Contribution(part.amount, side_a, side_b, part.similarity, path))
         return found
@@ -166,13 +166,14 @@ class BagScorer(ABC):
         return np.argsort(encoded.bags.sizes[candidates], kind="stable")
 
     def candidates(self, encoded: NormedBags) -> Candidates:
+        from meshrel_cli.measures.headings.bounds.candidates import BagCandidates
+
         bags = encoded.bags
+        count = code_count(max(bags.feature_count, self.space.size))
         # As narrow as possible, since every tile of queries reads them all.
-        narrow = np.uint16 if code_count(bags.feature_count) <= 2**16 else np.uint32
-        packed = NormedBags(
-            Bags(bags.offsets, bags.codes.astype(narrow, copy=False)), encoded.norms
-        )
-        return self._searchable(packed, bags.feature_count)
+        narrow: Any = np.uint16 if count <= 2**16 else np.uint32
+        codes = bags.codes.astype(narrow, copy=False)
+        return BagCandidates(self, NormedBags(Bags(bags.offsets, codes), encoded.norms), count)
 
     def store(self, corpus: Corpus, writer: ArrayWriter) -> dict[str, Any]:
         bags, first = corpus.headings, corpus[:1]
@@ -181,17 +182,11 @@ class BagScorer(ABC):
                 writer.append_bags("features", self.features(corpus[span]), np.dtype(np.uint32))
             bags = writer.written().bags("features")
         writer.append("norms", self.norms(bags))
-        return {"highest_code": int(bags.codes.max(initial=0))}
+        return {}
 
-    def stored_candidates(self, corpus: Corpus, arrays: ArrayFolder) -> Candidates:
+    def stored(self, corpus: Corpus, arrays: ArrayFolder) -> NormedBags:
         bags = arrays.bags("features") if "features.codes" in arrays else corpus.headings
-        feature_count = feature_of(arrays.facts["highest_code"]) + 1
-        return self._searchable(NormedBags(bags, arrays["norms"]), feature_count)
-
-    def _searchable(self, encoded: NormedBags, feature_count: int) -> Candidates:
-        from meshrel_cli.measures.headings.bounds.candidates import BagCandidates
-
-        return BagCandidates(self, encoded, code_count(max(feature_count, self.space.size)))
+        return NormedBags(bags, arrays["norms"])
 
 
 def in_parts(function: Callable[[Bags], Floats], bags: Bags) -> Floats:

@@ -24,12 +24,12 @@ def flattened(bags: Bags, weights: Floats) -> Flat:
 
 @kernel
 def fill_profiles(
-    a: Flat, first: int, rows: Floats, floors: Floats | None, lowest: float, profiles: Floats
+    a: Flat, first: int, rows: Floats, floors: Floats, lowest: float, profiles: Floats
 ) -> None:
     """A row of `profiles` for each bag from `first` on.
 
     With `floors`, one for each code, a profile is the weighted sum of how far its rows exceed
-    them. Without, it is the greatest of its rows, and at least `lowest`.
+    them. With none, it is the greatest of its rows, and at least `lowest`.
     """
     offsets, features, weights = a
     width = rows.shape[1]
@@ -39,7 +39,7 @@ def fill_profiles(
             vector = filled(rows, lowest)
             for entry in entries:
                 row = load(rows, features[entry], term)
-                if floors is None:
+                if not len(floors):
                     vector = greater(vector, row)
                 else:
                     excess = greater(plus(row, -floors[entry]), 0.0)
@@ -49,7 +49,7 @@ def fill_profiles(
             value = lowest
             for entry in entries:
                 cell = rows[features[entry], term]
-                if floors is None:
+                if not len(floors):
                     value = max(value, cell)
                 else:
                     value += max(cell - floors[entry], 0.0) * weights[entry]
@@ -57,9 +57,7 @@ def fill_profiles(
 
 
 @kernel
-def products(
-    a: Flat, rows: Floats, b: Flat, floors: Floats | None, lowest: float, result: Floats
-) -> None:
+def products(a: Flat, rows: Floats, b: Flat, floors: Floats, lowest: float, result: Floats) -> None:
     offsets, features, weights = b
     height, width = result.shape
     tile, sums = np.empty((rows.shape[1], LANES)), np.empty((_BAGS_AT_ONCE, LANES))

@@ -39,7 +39,9 @@ def summed_products(a: Weighted, rows: Floats, b: Weighted, bulk: bool) -> Float
 def greatest_products(a: Bags, rows: Floats, b: Weighted, lowest: float, bulk: bool) -> Floats:
     """A profile is the greatest of the rows, and `lowest` for an empty bag."""
     if bulk:
-        return _compiled(Weighted(a, np.ones(len(a.codes))), rows, b, floors=None, lowest=lowest)
+        return _compiled(
+            Weighted(a, np.ones(len(a.codes))), rows, b, floors=np.zeros(0), lowest=lowest
+        )
     profiles = np.full((len(a), rows.shape[1]), lowest)
     sizes = a.sizes
     for place in range(sizes.max(initial=0)):
@@ -53,9 +55,7 @@ def _against(profiles: Floats, b: Weighted) -> Floats:
     return np.asarray((b.bags.matrix(b.weights, profiles.shape[1]) @ profiles.T).T)
 
 
-def _compiled(
-    a: Weighted, rows: Floats, b: Weighted, floors: Floats | None, lowest: float
-) -> Floats:
+def _compiled(a: Weighted, rows: Floats, b: Weighted, floors: Floats, lowest: float) -> Floats:
     from meshrel_cli.measures.headings.scorers.compiled_products import flattened, products
 
     result = np.empty((len(a.bags), len(b.bags)))

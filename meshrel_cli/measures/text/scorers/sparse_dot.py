@@ -139,8 +139,8 @@ class WordScorer(SparseDot, ABC):
             writer.append(name, getattr(matrix, name))
         return {"width": matrix.shape[1]}
 
-    def stored_candidates(self, corpus: Corpus, arrays: ArrayFolder) -> Candidates:
+    def stored(self, corpus: Corpus, arrays: ArrayFolder) -> SparseRows:
         self.texts.numbered(corpus[:0])  # as when they were stored, before any query's words
         parts = arrays["data"], arrays["indices"], arrays["indptr"]
         matrix = csr_array(parts, (len(corpus), arrays.facts["width"]))
-        return self.candidates(SparseRows(matrix, matrix))
+        return SparseRows(matrix, matrix)
