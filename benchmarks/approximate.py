@@ -31,14 +31,14 @@ from meshrel_cli.scoring.job import Job
 from meshrel_cli.scoring.plan import Plan
 from meshrel_cli.sources.bundled import bundled_records
 
-PEER_SECONDS = 300
+PEER_SECONDS = 150
 # Prints the seconds that all blocks would take, from the first few, and the recall.
 SCALED_RUN = """
 import itertools, sys, time
 started = time.perf_counter()
 import meshrel_cli
 count, blocks, approximate = map(int, sys.argv[1:])
-scores = meshrel_cli.score(library=True, top=20, approximate=bool(approximate), frequencies="records")
+scores = meshrel_cli.score(library=True, top=20, approximate=approximate, frequencies="records")
 ends = [(time.perf_counter(), len(b) // 20) for b in itertools.islice(scores.batches(), blocks)]
 each = (ends[-1][0] - ends[1][0]) / sum(rows for _, rows in ends[2:])
 print(ends[1][0] - started + each * (count - ends[0][1] - ends[1][1]), scores.recall or 1)
@@ -131,7 +131,8 @@ def million(data, scratch):
             scaled(count, 3, approximate=True)
             seconds[count], recall, megabytes = scaled(count, count, approximate=True)
             print(
-                f"{count:,} like {name}: {seconds[count]:.0f} s, recall {recall:.3f}, {megabytes:.0f} MB"
+                f"{count:,} like {name}: {seconds[count]:.0f} s, "
+                f"recall {recall:.3f}, {megabytes:.0f} MB"
             )
         compare("  approximate", seconds[size], "exact, scaled", scaled(size, 80, False)[0], 8)
         print(
@@ -161,7 +162,7 @@ def peer(data, scratch):
     """It is given more neighbours to keep until its recall is 0.95, or its time is up."""
     from scipy.sparse import save_npz
 
-    for count in (30_000, 100_000, 300_000, 1_000_000):
+    for count in (100_000, 300_000, 1_000_000):
         corpus, background = corpus_of(resampled(bundled_records(), count))
         save_npz(
             scratch / "rows.npz", unit_rows(corpus.headings, len(background.counts), np.float32)
@@ -177,7 +178,8 @@ def peer(data, scratch):
                 return
             theirs, recall = map(float, output.stdout.split())
             print(
-                f"pynndescent, {count:,}, keeping {neighbours}: {theirs:.0f} s, recall {recall:.3f}",
+                f"pynndescent, {count:,}, keeping {neighbours}: "
+                f"{theirs:.0f} s, recall {recall:.3f}",
                 flush=True,
             )
             if recall >= 0.95:
@@ -186,9 +188,8 @@ def peer(data, scratch):
             Job(corpus, Context(background), [parse_variant("soft_cosine")]),
             np.arange(len(corpus)),
         )
-        ours, batches = timed(
-            lambda plan=Plan(job, "within", rows, rows, 20, seed=0): list(plan.batches().items)
-        )
+        plan = Plan(job, "within", rows, rows, 20, seed=0)
+        ours, batches = timed(lambda plan=plan: list(plan.batches().items))
         compare(f"  recall {batches[0].recall.share:.3f}", ours, "pynndescent", theirs, 2)
 
 
@@ -197,7 +198,8 @@ def medline(data, scratch, millions):
     fill_library(cohen_records(data).having(title=None), 0, count)
     seconds, recall, megabytes = scaled(count, 40, approximate=True)
     print(
-        f"{count:,} like Cohen's: {seconds / 3600:.1f} hours, scaled; recall {recall:.3f}; {megabytes:.0f} MB"
+        f"{count:,} like Cohen's: {seconds / 3600:.1f} hours, scaled; "
+        f"recall {recall:.3f}; {megabytes:.0f} MB"
     )
 
 

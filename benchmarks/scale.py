@@ -2,8 +2,9 @@
 
 Usage: python benchmarks/scale.py HEADINGS BASELINE [PART...]
 
-HEADINGS is the Cohen 2006 headings table and BASELINE a PubMed baseline or update file. The parts are
-pairs, distances, importing, network, decay and library; the default is all. It needs the extra `peers`.
+HEADINGS is the Cohen 2006 headings table and BASELINE a PubMed baseline or update file. The parts
+are pairs, distances, importing, network, decay and library; the default is all. It needs the extra
+`peers`.
 """
 
 import os

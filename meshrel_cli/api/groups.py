@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from meshrel_cli.analysis.groups.portfolio import MOST_COMPARED, Portfolio
+from meshrel_cli.analysis.groups.portfolio import Portfolio
 from meshrel_cli.analysis.groups.relatedness import GroupPlan
 from meshrel_cli.api.workspace import Input, Inputs, Workspace, each, is_file
 from meshrel_cli.errors import DataError, UsageError
@@ -70,7 +70,7 @@ def report_sampling(rows: pl.DataFrame) -> None:
         .to_list()
     ):
         log.warning(
-            f"In {counted(len(groups), 'large group')}, a random sample of about {MOST_COMPARED:,} "
+            f"In {counted(len(groups), 'large group')}, a random sample of the "
             f"publications stands for the rest: {listed(groups, 5)}. The column sampling_error "
             "has the standard error."
         )
@@ -99,8 +99,8 @@ def score_groups(
     if plan.sample_size:
         log.warning(
             f"Groups are compared through a random sample of up to {plan.sample_size:,} of their "
-            "publications. The column sampling_error has the standard error. A cosine, such as "
-            "soft_cosine or hybrid, needs no sampling."
+            "publications. The column sampling_error has the standard error. The cosines and "
+            "mts need no sampling."
         )
     return GroupScores(plan, origin)
 

@@ -106,18 +106,18 @@ Pooled = Callable[[slice], Floats]  # the mean scores of some groups (rows) with
 
 @runtime_checkable
 class Pooling(Protocol):
-    """Lets a group be scored through its centroid, and not pair by pair."""
+    """Lets a group be scored as a whole, such as through its centroid, and not pair by pair."""
 
     @property
-    def is_linear(self) -> bool:
-        """If not, it cannot pool after all."""
+    def pools(self) -> bool:
+        """Some settings may rule it out."""
 
     def pooled(self, encoded: Encoded, shares: Matrix) -> Pooled:
         """`shares` has a row for each group, with the weight of each publication in it."""
 
 
 def can_pool(scorer: Scorer) -> TypeGuard[Pooling]:
-    return isinstance(scorer, Pooling) and scorer.is_linear
+    return isinstance(scorer, Pooling) and scorer.pools
 
 
 def in_tiles(

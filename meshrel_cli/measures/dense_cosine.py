@@ -13,7 +13,7 @@ _NUMBERS_AT_ONCE = 1_000_000
 
 
 class DenseCosine(ABC):
-    is_linear = True
+    pools = True
 
     @abstractmethod
     def vectors(self, corpus: Corpus) -> Floats:

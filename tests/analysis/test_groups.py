@@ -12,7 +12,7 @@ from support import SAMPLE, as_xml, tsv, write, write_vectors
 
 import meshrel_cli
 from meshrel_cli import DataError, UsageError
-from meshrel_cli.analysis.groups import diversity, pivots, portfolio, relatedness
+from meshrel_cli.analysis.groups import pivots, portfolio, relatedness
 from meshrel_cli.terms import matrix
 
 IDS = [str(pmid) for pmid in range(402600, 402900, 5)]
@@ -30,9 +30,8 @@ NAMES = ["007", "7", "1e3", "=1+1", "<b>&amp;</b>", '$^ "x", y', "NA", "Ünal; A
 
 
 @pytest.fixture(autouse=True)
-def small_blocks(monkeypatch):
+def vectors():
     write_vectors("v.tsv", IDS)
-    monkeypatch.setattr(relatedness, "_POOLED_AT_ONCE", 1)
 
 
 def all_scores(measure, ids=IDS):
@@ -78,10 +77,14 @@ def test_pivots(measure, years):
 
 
 @pytest.mark.parametrize("measure", MEASURES)
-def test_relatedness(measure):
+@pytest.mark.parametrize("pooled_at_once", [None, 1, 9])
+def test_relatedness(monkeypatch, measure, pooled_at_once):
+    if pooled_at_once:
+        monkeypatch.setattr(relatedness, "_MOST_IN_A_SMALL_JOB", 0)
+        monkeypatch.setattr(relatedness, "_POOLED_AT_ONCE", pooled_at_once)
     scores, found = all_scores(measure), between(measure=measure)
     expected = [[related(scores, a, b) for b in GROUPS.values()] for a in GROUPS.values()]
-    np.testing.assert_allclose(found.to_matrix().values, expected)
+    np.testing.assert_allclose(found.to_matrix().values, expected, rtol=1e-10)
     assert found.to_frame().columns == ["id_a", "id_b", "score"]
     np.testing.assert_allclose(found.to_frame()["score"], np.array(expected)[np.triu_indices(4, 1)])
 
@@ -92,7 +95,9 @@ def test_with_a_term_matrix_too_large_to_hold_whole(monkeypatch, measure):
     expected = between(measure=measure).to_matrix().values
     monkeypatch.setattr(matrix, "_LARGEST_WHOLE", 0)
     monkeypatch.setattr("meshrel_cli.terms.space._MOST_TERMS_IN_A_SMALL_JOB", 0)
-    np.testing.assert_allclose(between(measure=measure).to_matrix().values, expected)
+    for small in (2_000, 0):
+        monkeypatch.setattr(relatedness, "_MOST_IN_A_SMALL_JOB", small)
+        np.testing.assert_allclose(between(measure=measure).to_matrix().values, expected)
 
 
 def test_top_and_several_measures():
@@ -121,12 +126,14 @@ def test_sampling_is_announced_and_its_errors_are_about_right(monkeypatch, caplo
     for (job, column), truth in zip(jobs, exact, strict=True):
         caplog.clear()
         with monkeypatch.context() as patch:
-            for module in (diversity, pivots) if column != "score" else ():
-                patch.setattr(module, "MOST_COMPARED", 30)
+            if column != "score":
+                patch.setattr(portfolio, "_MOST_PAIRS", 10 * 45**2)
+                patch.setattr(portfolio, "_FEWEST_SAMPLED", 2)
             found = job().to_frame()
         errors = ((found[column] - truth) / found["sampling_error"]).drop_nulls()
         assert 0.4 < np.sqrt((errors**2).mean()) < 1.6
         assert "random sample" in caplog.text
+    monkeypatch.setattr(relatedness, "_MOST_IN_A_SMALL_JOB", 0)
     assert "sampling_error" not in between(sheet, measure="soft_cosine").to_frame().columns
 
 

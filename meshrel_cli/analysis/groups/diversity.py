@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.analysis.groups.portfolio import (
-    MOST_COMPARED,
     Comparer,
     Portfolio,
     sampled,
@@ -32,7 +31,9 @@ class Mean(NamedTuple):
 def diversity_of(portfolio: Portfolio) -> pl.DataFrame:
     """A row for each group, the blank one too."""
     [comparer] = portfolio.comparers()
-    means = portfolio.for_each_group(lambda g: mean_within(comparer, portfolio.rows[g], True))
+    means = portfolio.for_each_group(
+        lambda g: mean_within(comparer, portfolio.rows[g], portfolio.most_compared, True)
+    )
     figures = pl.DataFrame(means, dict.fromkeys(Mean._fields, pl.Float64), orient="row")
     count = pl.col("scored")
 
@@ -70,9 +71,9 @@ def diversity_of(portfolio: Portfolio) -> pl.DataFrame:
     )
 
 
-def mean_within(comparer: Comparer, group: Ints, with_interval: bool = False) -> Mean:
+def mean_within(comparer: Comparer, group: Ints, most: int, with_interval: bool = False) -> Mean:
     """A publication that is drawn twice makes no pair with itself, which would raise the mean."""
-    rows = group[sampled(len(group), MOST_COMPARED)]
+    rows = group[sampled(len(group), most)]
     if (count := len(rows)) < 2:
         return Mean()
     draws = (

@@ -4,7 +4,6 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.analysis.groups.portfolio import (
-    MOST_COMPARED,
     Comparer,
     Portfolio,
     sampled,
@@ -12,7 +11,7 @@ from meshrel_cli.analysis.groups.portfolio import (
 )
 from meshrel_cli.model.arrays import Flags, Floats, Ints
 
-_FEWEST_SAMPLED = 100  # of a year
+_FEWEST_SAMPLED = 30  # of a year
 
 
 def pivots_of(portfolio: Portfolio, window: int) -> pl.DataFrame:
@@ -22,7 +21,9 @@ def pivots_of(portfolio: Portfolio, window: int) -> pl.DataFrame:
     def of_group(group: int) -> pl.DataFrame:
         years = portfolio.groups["year"][group]
         rows = portfolio.rows[group][years.is_not_null().to_numpy()]
-        earlier, pivots, errors = _pivots(comparer, rows, years.drop_nulls().to_numpy(), window)
+        earlier, pivots, errors = _pivots(
+            comparer, rows, years.drop_nulls().to_numpy(), window, portfolio.most_compared
+        )
         columns = {"row": rows, "earlier": earlier, "pivot": pivots, "sampling_error": errors}
         return pl.DataFrame(columns | {"group": portfolio.groups["group"][group]})
 
@@ -39,7 +40,7 @@ def pivots_of(portfolio: Portfolio, window: int) -> pl.DataFrame:
 
 
 def _pivots(
-    comparer: Comparer, rows: Ints, years: Ints, window: int
+    comparer: Comparer, rows: Ints, years: Ints, window: int, most: int
 ) -> tuple[Ints, Floats, Floats]:
     distinct, own_year = np.unique(years.astype(np.int64), return_inverse=True)
     gaps = distinct[:, None] - distinct
@@ -49,7 +50,7 @@ def _pivots(
     if not earlier.any():
         return earlier[own_year], *np.full((2, len(rows)), np.nan)
 
-    totals, variances = _totals_by_year(comparer, rows, own_year, precedes)
+    totals, variances = _totals_by_year(comparer, rows, own_year, precedes, most)
     between_years = in_year.T @ totals
     # The sum of the scores among the earlier publications, each with itself included.
     among_earlier = ((precedes @ between_years) * precedes).sum(axis=1) + earlier
@@ -60,7 +61,7 @@ def _pivots(
 
 
 def _totals_by_year(
-    comparer: Comparer, rows: Ints, own_year: Ints, precedes: Flags
+    comparer: Comparer, rows: Ints, own_year: Ints, precedes: Flags, most: int
 ) -> tuple[Floats, Floats]:
     """Each publication's summed scores with the others of each year, and the variance of that.
 
@@ -68,7 +69,8 @@ def _totals_by_year(
     """
     sizes = np.bincount(own_year)
     is_needed = precedes.any(axis=0)
-    share = min(1, MOST_COMPARED / sizes[is_needed].sum())
+    # Every publication needs a row, so a large group gets fewer columns.
+    share = min(1, most**2 / len(rows) / sizes[is_needed].sum())
     columns = np.concatenate(
         [
             np.flatnonzero(own_year == year)[

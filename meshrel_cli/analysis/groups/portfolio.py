@@ -1,5 +1,6 @@
 """Publications in groups, and the scores within a group."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,8 +20,10 @@ from meshrel_cli.scoring.job import Job
 
 T = TypeVar("T")
 
-MOST_COMPARED = 3_000  # of a larger group, a random sample of so many stands for the rest
-_ROWS_AT_ONCE = 256
+_MOST_PAIRS = 25_000_000  # within all groups together, beyond which the largest are sampled
+_FEWEST_SAMPLED = 400
+_ROWS_AT_ONCE = 512
+_CELLS_AT_ONCE = 4_000_000
 _CHECKED_AT_ONCE = 100
 _ROUNDING = 1e-6
 
@@ -46,6 +49,15 @@ class Portfolio:
     @cached_property
     def rows(self) -> list[Ints]:
         return [rows.to_numpy() for rows in self.groups["row"]]
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.array([len(rows) for rows in self.rows])
+
+    @cached_property
+    def most_compared(self) -> int:
+        """Of a larger group, a random sample of so many stands for the rest."""
+        return largest_cut(self.sizes, lambda cut: (cut**2).sum() <= _MOST_PAIRS, _FEWEST_SAMPLED)
 
     def comparers(self) -> list["Comparer"]:
         """One for each measure."""
@@ -74,12 +86,10 @@ class Comparer:
         rows = np.arange(min(len(self.corpus), _CHECKED_AT_ONCE))
         self._require_ones(rows, score_pairs(self.scorer, self.encoded[rows], rows, rows))
 
-    def blocks(
-        self, a: Ints, b: Ints, at_once: int = _ROWS_AT_ONCE
-    ) -> Iterator[tuple[slice, Floats]]:
+    def blocks(self, a: Ints, b: Ints) -> Iterator[tuple[slice, Floats]]:
         """The scores of `a` with `b`, some rows at a time."""
         columns = self.encoded[b]
-        for span in spans(len(a), at_once):
+        for span in spans(len(a), min(_ROWS_AT_ONCE, _CELLS_AT_ONCE // len(b))):
             scores = self.scorer.block(self.encoded[a[span]], columns)
             own, itself = np.nonzero(a[span, None] == b)
             self._require_ones(b[itself], scores[own, itself])
@@ -95,6 +105,12 @@ class Comparer:
                 f"gives {found} for {self.corpus.ids[int(rows[place])]}. Use another, such as mts, "
                 "soft_cosine or hybrid."
             )
+
+
+def largest_cut(sizes: Ints, fits: Callable[[Ints], bool], least: int) -> int:
+    """The most to keep of each group so that they fit, but no fewer than `least`."""
+    cuts = range(1, sizes.max() + 1)
+    return max(least, bisect_left(cuts, True, key=lambda cut: not fits(np.minimum(sizes, cut))))
 
 
 def sampled(count: int, most: int) -> Ints:

@@ -9,7 +9,13 @@ import polars as pl
 from scipy.sparse import csr_array
 
 from meshrel_cli.analysis.groups.diversity import mean_within
-from meshrel_cli.analysis.groups.portfolio import Comparer, Portfolio, sampled, sampling_variance
+from meshrel_cli.analysis.groups.portfolio import (
+    Comparer,
+    Portfolio,
+    largest_cut,
+    sampled,
+    sampling_variance,
+)
 from meshrel_cli.errors import DataError
 from meshrel_cli.measures.abilities import Pooling, can_pool
 from meshrel_cli.model.arrays import Floats, Ints, Matrix, offsets_of
@@ -22,10 +28,11 @@ from meshrel_cli.scoring.search.by_blocks import best_in_block
 # For some groups (rows) with all: their relatedness, and its standard error from sampling.
 Relatedness = Callable[[slice], tuple[Floats, Floats]]
 
+_MOST_IN_A_SMALL_JOB = 2_000  # publications, for which pooling is not worth preparing
 _MOST_COMPARED_IN_ALL = 20_000  # publications, pair by pair
 _FEWEST_SAMPLED = 10  # of a group
-_POOLED_AT_ONCE = 1_000  # groups, whose centroids then take 200 MB
-_CELLS_AT_ONCE = 2_000_000
+_POOLED_AT_ONCE = 2_000  # groups, whose centroids then take 400 MB
+_CELLS_AT_ONCE, _POOLED_CELLS_AT_ONCE = 2_000_000, 8_000_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,12 +60,10 @@ class GroupPlan(Plan):
     @cached_property
     def sample_size(self) -> int | None:
         """The most publications of a group that are compared, unless all are."""
-        sizes = np.array([len(rows) for rows in self.portfolio.rows])
-        if sizes.sum() <= _MOST_COMPARED_IN_ALL or all(map(can_pool, self.job.scorers())):
+        sizes = self.portfolio.sizes
+        if sizes.sum() <= _MOST_COMPARED_IN_ALL or self._is_pooled:
             return None
-        most = _FEWEST_SAMPLED
-        while np.minimum(sizes, most + 1).sum() <= _MOST_COMPARED_IN_ALL:
-            most += 1
+        most = largest_cut(sizes, lambda cut: cut.sum() <= _MOST_COMPARED_IN_ALL, _FEWEST_SAMPLED)
         return most if most < sizes.max() else None
 
     def square_of(self, groups: Ints) -> "GroupPlan":
@@ -93,14 +98,20 @@ class GroupPlan(Plan):
         return Work(spans(count, self._groups_at_once), prepare)
 
     @cached_property
+    def _is_pooled(self) -> bool:
+        is_large = self.portfolio.sizes.sum() > _MOST_IN_A_SMALL_JOB
+        return bool(is_large) and all(map(can_pool, self.job.scorers()))
+
+    @cached_property
     def _groups_at_once(self) -> int:
         count = len(self.left)
-        if all(map(can_pool, self.job.scorers())):
-            return max(1, min(_POOLED_AT_ONCE, _CELLS_AT_ONCE // count))
-        return max(1, min(count // 16, _CELLS_AT_ONCE // sum(map(len, self.portfolio.rows))))
+        if self._is_pooled:
+            return max(1, min(_POOLED_AT_ONCE, _POOLED_CELLS_AT_ONCE // count))
+        compared = int(np.minimum(self.portfolio.sizes, self.sample_size or np.inf).sum())
+        return max(1, min(count // 16, _CELLS_AT_ONCE // compared))
 
     def _relatedness(self, comparer: Comparer) -> Relatedness:
-        if can_pool(comparer.scorer):
+        if self._is_pooled and can_pool(comparer.scorer):
             means, own = self._from_centroids(comparer.scorer, comparer)
         else:
             means, own = self._from_pairs(comparer)
@@ -138,7 +149,7 @@ class GroupPlan(Plan):
             # The mean of each sampled publication with each group, for both sides.
             of_rows = np.empty((own.stop - own.start, len(groups)))
             of_columns, own_shares = np.zeros((len(taken[span]), len(everyone))), shares[span, own]
-            for part, scores in comparer.blocks(everyone[own], everyone, self.job.rows_at_once(1)):
+            for part, scores in comparer.blocks(everyone[own], everyone):
                 of_rows[part] = (shares @ scores.T).T
                 of_columns += own_shares[:, part] @ scores
             sides = [
@@ -151,7 +162,7 @@ class GroupPlan(Plan):
             return own_shares @ of_rows, np.sqrt(sides[0] + sides[1].T)
 
         within = self.portfolio.for_each_group(
-            lambda g: mean_within(comparer, groups[g]).value or 0
+            lambda g: mean_within(comparer, groups[g], self.portfolio.most_compared).value or 0
         )
         return means, (1 + (sizes - 1) * np.array(within)) / sizes
 

@@ -55,7 +55,7 @@ class _Sum:
         return self._total(lambda i, scorer: score_pairs(scorer, encoded.each[i], a, b))
 
     @property
-    def is_linear(self) -> bool:
+    def pools(self) -> bool:
         return all(map(can_pool, self._scorers))
 
     def pooled(self, encoded: _Encodings, shares: Matrix) -> Pooled:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class _Jaccard(Cosine):
     """Plain cosine counts the shared terms, and its norms are the roots of the sizes."""
 
-    is_linear = False
+    pools = False
 
     def block(self, a: NormedBags, b: NormedBags) -> Floats:
         return _from_cosine(super().block(a, b), a.norms[:, None], b.norms)

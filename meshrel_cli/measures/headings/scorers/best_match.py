@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from meshrel_cli.measures.abilities import Pooled
 from meshrel_cli.measures.headings.scorers.bag_scorer import (
     BagScorer,
     NormedBags,
@@ -17,6 +18,7 @@ from meshrel_cli.measures.headings.scorers.products import Weighted, greatest_pr
 from meshrel_cli.model.arrays import Floats, Matrix, added, interleaved
 from meshrel_cli.model.bags import Bags, code_count, code_of, feature_of
 from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.parallel import LANES, spans
 from meshrel_cli.terms.matrix import TermMatrix
 from meshrel_cli.terms.space import TermSpace
 
@@ -43,6 +45,7 @@ class BestMatch(BagScorer):
         super().__init__(space, w, similarity, graph)
         self._major_only = major_only
         self.lowest = lowest
+        self.pools = not (major_only or lowest)
 
     def features(self, corpus: Corpus) -> Bags:
         headings = self.space.headings(corpus)
@@ -76,6 +79,11 @@ class BestMatch(BagScorer):
         closest, weights = self.similarity.closest(bags.features), self.weighted(bags).weights
         minor, major = (bags.matrix(weights + w, size) @ closest for w in (1, self.w))
         return added(interleaved(minor, 0, 2), interleaved(major, 1, 2))
+
+    def pooled(self, encoded: NormedBags, shares: Matrix) -> Pooled:
+        from meshrel_cli.measures.headings.scorers.pooled_matches import pooled_matches
+
+        return pooled_matches(self.weighted(encoded.bags), encoded.norms, self.similarity, shares)
 
     def feature_name(self, feature: int, corpus: Corpus) -> str:
         return super().feature_name(feature_of(feature), corpus)
@@ -113,7 +121,9 @@ class BestMatch(BagScorer):
             rows = columns = self.similarity.whole
         else:  # b's profiles are needed only at the few terms of a
             a, rows, b = self.similarity.between(a, b)
-            columns = np.ascontiguousarray(rows.T)
+            columns = np.empty(rows.shape[::-1], rows.dtype)
+            for span in spans(len(rows), LANES):  # in strips, which stay in the cache
+                columns[:, span] = rows[span].T
         a_parts, b_parts = (self.weighted(bags.minor_then_major(), 1) for bags in (a, b))
         from_b = greatest_products(a, rows, b_parts, self.lowest, self.space.bulk)
         from_a = greatest_products(b, columns, a_parts, self.lowest, self.space.bulk)

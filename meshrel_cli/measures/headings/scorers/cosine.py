@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 class Cosine(BagScorer):
     """Features are terms, then term–qualifier pairs. Those past `term_weights` weigh 1."""
 
-    is_linear = True
+    pools = True
 
     def __init__(
         self,

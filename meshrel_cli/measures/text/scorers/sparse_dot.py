@@ -72,7 +72,7 @@ def products(left: Matrix, right: Matrix) -> Floats:
 
 
 class SparseDot:
-    is_linear = True
+    pools = True
 
     def block(self, a: SparseRows, b: SparseRows) -> Floats:
         return products(a.left, b.right)
