@@ -46,7 +46,7 @@ def ranked(job: Job, candidates: Ints, seeds: Ints, excluded: Ints) -> pl.DataFr
     columns = {
         "id": ids.gather(candidates),
         "score": scores,
-        "nearest_seed": ids.gather(nearest),
+        "nearest_seed": ids.gather(pl.Series(nearest).replace(-1, None)),
         "reasons": reasons(scorer, encoded, job.corpus, candidates, examples, weights),
     }
     return pl.DataFrame(columns)[_best_first(scores)]
@@ -65,7 +65,7 @@ class _Pool:
     job: Job
 
     def compared_with(self, examples: Ints) -> tuple[Floats, Ints]:
-        """Each candidate's mean score with these, itself apart, and the nearest of them."""
+        """Each candidate's mean score with these, itself apart, and the nearest or -1."""
         parts = [examples[s] for s in spans(len(examples), self.job.rows_at_once(len(self.rows)))]
         totals, highest = np.zeros(len(self.rows)), np.full(len(self.rows), -np.inf)
         nearest = np.full(len(self.rows), examples[0])
@@ -77,6 +77,7 @@ class _Pool:
             nearest[is_nearer] = part[rounded.argmax(axis=0)][is_nearer]
             highest = np.maximum(highest, rounded.max(axis=0))
             totals += _finite(scores).sum(axis=0, where=is_other)
+        nearest[(highest == -np.inf) | ((highest == 0) & (highest > 0).any())] = -1
         return totals / (len(examples) - np.isin(self.rows, examples)), nearest
 
 

@@ -1,5 +1,7 @@
 """What `diversity`, `pivots` and `score` with `by` share: from a table to groups."""
 
+from typing import cast
+
 import numpy as np
 import polars as pl
 
@@ -15,6 +17,7 @@ from meshrel_cli.formats.memberships import (
     why_no_table,
 )
 from meshrel_cli.formats.publications import holds_records
+from meshrel_cli.formats.publications.tables.row_details import YEAR_COLUMNS
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.messages import counted, listed, log
@@ -45,12 +48,11 @@ def portfolio_of(
     known = pl.concat(parts, how="diagonal").cast({"row": pl.Int64})
     rows = rows.with_columns(id=pl.Series(selection.current_ids(rows["id"].to_list())))
     rows = rows.join(known, "id", "left", suffix="_of_record", maintain_order="left")
+    rows = rows.with_columns(any_year=pl.coalesce("year", "year_of_record"))
     if rows["from_record"].any():
-        own = pl.col("journal" if column_key(by) == "journal" else "year_of_record").cast(pl.String)
+        own = pl.col("journal" if column_key(by) == "journal" else "any_year").cast(pl.String)
         rows = rows.with_columns(group=pl.when("from_record").then(own).otherwise("group"))
-    members = _once_each(rows).select(
-        "group", "id", "row", "title", "note", year=pl.coalesce("year", "year_of_record")
-    )
+    members = _once_each(rows).select("group", "id", "row", "title", "note", year="any_year")
 
     if blank := members.filter(pl.col("group").is_null())["id"].to_list():
         problem = f"{counted(len(blank), 'publication')} with a blank {by}: {', '.join(blank)}"
@@ -111,12 +113,16 @@ def _sheet(workspace: Workspace, item: Input, by: str, split: str | None) -> pl.
         item = item.with_columns(pl.when(pl.col(by).list.len() > 0).then(by)).explode(by)
     has_own = column_key(by) in _OF_A_RECORD
     source = workspace.file(item) if not has_own or is_file(item) else item
-    if isinstance(source, InputFile) and (table := table_with(source, by)):
-        conventions = workspace.lookup.conventions
-        if holds_records(source, conventions) and describes_records(table, by, conventions):
-            workspace.lookup.add([source])
-        rows = read_memberships(table, by, split, workspace.lookup.conventions)
-        return rows.with_columns(from_record=False)
+    names = [by, *YEAR_COLUMNS * has_own] if isinstance(source, InputFile) else []
+    for name in names:  # without the groups' column, a table may still have years
+        if table := table_with(cast(InputFile, source), name):
+            conventions = workspace.lookup.conventions
+            if holds_records(table.file, conventions) and describes_records(table, by, conventions):
+                workspace.lookup.add([table.file])
+            rows = read_memberships(
+                table, name, split if name == by else None, workspace.lookup.conventions
+            )
+            return rows.with_columns(from_record=name != by)
     if not has_own:
         assert isinstance(source, InputFile)
         raise source.error(why_no_table(source, by))

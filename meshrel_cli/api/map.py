@@ -55,7 +55,7 @@ def map(
         neighbour_count(count),
         resolution or default_resolution(count),
     )
-    job = Job(in_map_order(selection.corpus), context, [variant])
+    job = in_map_order(Job(selection.corpus, context, [variant]))
     search_seed = int(seed) if approximate else None
     neighbours = Plan(job, "within", rows, rows, top, scheduler=scheduler, seed=search_seed)
     atlas = atlas_of(neighbours, resolution, int(seed))

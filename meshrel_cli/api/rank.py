@@ -10,9 +10,12 @@ from meshrel_cli.errors import DataError
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.messages import counted, listed, log
+from meshrel_cli.model.records import IS_PMID
 from meshrel_cli.report.ranking import Ranking
 from meshrel_cli.scoring.job import Job
 from meshrel_cli.sources.lookup import PubMedAccess
+
+_TELLING_TITLE = 20  # letters. Many papers are called Editorial or Case report.
 
 
 def rank(
@@ -43,6 +46,12 @@ def rank(
     if both := [id_ for id_ in relevant if id_ in irrelevant]:
         raise DataError(f"a seed cannot be excluded too. Choose a side for {listed(both)}.")
     candidates = [id_ for id_ in wanted if id_ not in relevant and id_ not in irrelevant]
+    if twins := _twins(selection.corpus.publications, candidates, [*relevant, *irrelevant]):
+        log.warning(
+            f"Left out of the ranking, with the title of a seed or an excluded paper and no PMID "
+            f"or DOI to tell them apart: {', '.join(twins)}"
+        )
+        candidates = [id_ for id_ in candidates if id_ not in twins]
     if repeats := len(given[0]) - len(wanted):
         log.info(f"{counted(repeats, 'repeated id')} counted once.")
     if known := len(wanted) - len(candidates):
@@ -69,4 +78,18 @@ def rank(
         pl.concat(parts, how="diagonal"),
         lambda: workspace.lookup.ris_entries(selection.new_ids),
         workspace.origin(selection, [variant]),
+    )
+
+
+def _twins(publications: pl.DataFrame, candidates: list[str], known: list[str]) -> list[str]:
+    """Copies are merged by their ids, so those of a record without any are still apart."""
+    letters = pl.col("title").str.to_lowercase().str.replace_all(r"[^\p{L}\p{N}]", "")
+    titled = publications.select("id", letters, is_bare=~IS_PMID & pl.col("doi").is_null())
+    titled = titled.filter(pl.col("title").str.len_chars() >= _TELLING_TITLE)
+    own, other = (titled.filter(pl.col("id").is_in(ids)) for ids in (candidates, known))
+    pairs = own.join(other, "title", maintain_order="left")
+    return (
+        pairs.filter(pl.col("is_bare") | pl.col("is_bare_right"))["id"]
+        .unique(maintain_order=True)
+        .to_list()
     )

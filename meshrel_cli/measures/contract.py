@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats
+from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources.frequencies import Frequencies
@@ -51,6 +51,10 @@ class Context:
         """For scoring any publications at all against this background."""
         texts = frequencies.texts and Texts(frequencies.texts.corpus, frequencies.texts.keys)
         return cls(Background(vocabulary, frequencies.counts), texts, offline)
+
+    def with_text_keys(self, keys: Ints) -> "Context":
+        """With ties among the background's texts broken by these."""
+        return replace(self, texts=self.texts and Texts(self.texts.corpus, keys))
 
     def narrowed(self, corpus: Corpus, bulk: bool = False) -> "Context":
         return replace(self, corpus=corpus, bulk=bulk)

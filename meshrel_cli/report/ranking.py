@@ -61,7 +61,7 @@ class Ranking(TableResult):
             verdict = (
                 f"not scored, {row['note']}"
                 if row["note"]
-                else f"score {row['score']:.6g}, nearest seed {row['nearest_seed']}"
+                else f"score {row['score']:.6g}, nearest seed {row['nearest_seed'] or 'none'}"
             )
             note = ". ".join(filter(None, [f"{_NOTE}{row['rank']}: {verdict}", row["reasons"]]))
             yield [*entry_for(row, copies[row["id"]]), ("N1", printable(note))]

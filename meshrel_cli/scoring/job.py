@@ -49,6 +49,7 @@ class Job:
     corpus: Corpus
     context: Context
     variants: Sequence[Variant]
+    tie_keys: Ints | None = None  # among neighbours, if not the ids
 
     def scorers(self, bulk: bool = False) -> list[Scorer]:
         context = self.context.narrowed(self.corpus, bulk)

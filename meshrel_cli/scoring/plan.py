@@ -62,7 +62,13 @@ class Plan:
 
     @cached_property
     def _checkpoints(self) -> Checkpoints:
-        settings = self.top, self.min_score, self.seed, self._work().blocks[:1]
+        settings = (
+            self.top,
+            self.min_score,
+            self.seed,
+            self.job.tie_keys is None,
+            self._work().blocks[:1],
+        )
         return Checkpoints(self.job, settings, self.left, self.right)
 
     @property

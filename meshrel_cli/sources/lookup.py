@@ -61,7 +61,7 @@ class Lookup:
     def add(self, files: Sequence[InputFile]) -> list[Records]:
         """Read files of records, which complete the earlier ones."""
         parts = [read_copies(file, self.conventions) for file in files]
-        self._files += files
+        self._files[:0] = files  # inputs before the files that only serve look-ups
         if parts:
             merger = merge_copies([self._given.records, *(part.records for part in parts)])
             if merger.merged:

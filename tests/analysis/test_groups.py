@@ -137,6 +137,23 @@ def test_sampling_is_announced_and_its_errors_are_about_right(monkeypatch, caplo
     assert "sampling_error" not in between(sheet, measure="soft_cosine").to_frame().columns
 
 
+def test_overlapping_groups_are_sampled_fairly_or_not_at_all(monkeypatch):
+    twins = pl.DataFrame({"pmid": IDS * 8, "group": np.repeat(list("abcdefgh"), len(IDS))})
+    monkeypatch.setattr(portfolio, "_MOST_PAIRS", 200)
+    monkeypatch.setattr(portfolio, "_FEWEST_SAMPLED", 10)
+    np.testing.assert_allclose(between(twins, measure="jaccard").to_frame()["score"], 1)
+    monkeypatch.setattr(portfolio, "_FEWEST_SAMPLED", 100)
+    monkeypatch.setattr(relatedness, "_MOST_COMPARED_IN_ALL", 160)
+    found = between(twins, measure="jaccard").to_frame()
+    assert abs(found["score"].mean() - 1) < found["sampling_error"].mean()
+
+
+def test_the_year_is_the_sheets_also_where_the_group_is_the_records():
+    sheet = pl.DataFrame({"pmid": [402600, 402601], "year": [2001, None]})
+    found = meshrel_cli.pivots(sheet, by="journal", years=30).to_frame()
+    assert found["group", "year", "earlier"].rows() == [("Mil Med", 2001, 1), ("Mil Med", 1977, 0)]
+
+
 def test_a_sample_has_no_repeats():
     assert len(set(portfolio.sampled(100, 60))) == 60
 

@@ -74,6 +74,15 @@ def test_the_same_map_in_any_order_and_another_with_another_seed():
     assert counts[0] < first["topic"].max() < counts[1]
 
 
+def test_also_for_records_without_ids_and_with_tied_scores():
+    entries = [f"TY  - JOUR\nTI  - a{n % 3} b{n % 4} c{n}\nER  - \n" for n in range(60)]
+    first, second = (
+        meshrel_cli.map(write("in.ris", "".join(order))).to_frame().drop("id")
+        for order in (entries, entries[::-1])
+    )
+    assert first.equals(second.reverse())
+
+
 def test_a_small_cluster_joins_its_nearest_unless_it_has_none():
     weights = np.zeros((25, 25))
     for clique in (slice(0, 9), slice(9, 20), slice(20, 22), slice(22, 24)):

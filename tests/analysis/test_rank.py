@@ -68,7 +68,8 @@ def test_the_score_is_the_documented_mean(measure):
     found = found.sort("id")
     np.testing.assert_allclose(found["score"], expected)
     nearest = np.array(SEEDS)[scores[:100, 100:102].argmax(axis=1)]
-    assert found["nearest_seed"].cast(int).to_list() == nearest.tolist()
+    shares_any = scores[:100, 100:102].max(axis=1) > 0
+    assert found["nearest_seed"].cast(int).to_list() == np.where(shares_any, nearest, None).tolist()
 
 
 def test_every_candidate_appears_once_and_those_without_a_score_come_last():
@@ -132,6 +133,25 @@ def test_ris_keeps_every_field_of_every_copy(run):
 
     run("rank", "out.ris", "--seeds", "seed.nbib", "-o", "again.ris")
     assert Path("again.ris").read_text("utf-8").count("meshrel rank") == 3
+
+
+def test_a_candidates_own_fields_come_before_those_of_other_files(run):
+    entry = "TY  - JOUR\nTI  - Horses\nDO  - 10.5555/b\nID  - {0}\nC1  - {0}\nER  - \n"
+    files = (
+        write("mine.ris", entry.format("mine")),
+        "--records",
+        write("lib.ris", entry.format("lib")),
+    )
+    output = run("rank", *files, "--seeds", SEEDS[0], "--format", "ris").stdout
+    assert "ID  - mine\nC1  - mine\nC1  - lib\n" in output
+
+
+def test_a_seed_without_an_id_is_known_by_its_title(run):
+    entry = "TY  - JOUR\nTI  - {}\nER  - \n".format
+    candidates = write("in.ris", entry("Heart failure in grazing horses.") + entry("Editorial"))
+    seeds = write("seeds.ris", entry("Heart Failure in Grazing Horses") + entry("Editorial"))
+    result = run("rank", candidates, "--seeds", seeds)
+    assert tsv(result.stdout)["id"].to_list() == ["in.ris:4"] and "in.ris:1" in result.stderr
 
 
 def test_ris_from_other_formats_has_the_headings(run):

@@ -113,11 +113,13 @@ def largest_cut(sizes: Ints, fits: Callable[[Ints], bool], least: int) -> int:
     return max(least, bisect_left(cuts, True, key=lambda cut: not fits(np.minimum(sizes, cut))))
 
 
-def sampled(count: int, most: int) -> Ints:
-    """At most so many places, at random, and the same in every run."""
+def sampled(count: int, most: int, name: str = "") -> Ints:
+    """At most so many places, at random, and the same in every run. Each name gets others."""
     if count <= most:
         return np.arange(count)
-    return np.sort(np.random.default_rng(count).choice(count, most, replace=False))
+    return np.sort(
+        np.random.default_rng([count, *name.encode()]).choice(count, most, replace=False)
+    )
 
 
 def sampling_variance(totals: Floats, squares: Floats, taken: Ints, count: Ints) -> Floats:

@@ -138,7 +138,11 @@ class GroupPlan(Plan):
 
     def _from_pairs(self, comparer: Comparer) -> tuple[Relatedness, Floats]:
         groups = self.portfolio.rows
-        samples = [rows[sampled(len(rows), self.sample_size or len(rows))] for rows in groups]
+        # Apart for each group, or a publication in two would meet itself too often.
+        samples = [
+            rows[sampled(len(rows), self.sample_size or len(rows), name)]
+            for rows, name in zip(groups, self.nodes["id"], strict=True)
+        ]
         sizes, taken = (np.array([len(rows) for rows in each]) for each in (groups, samples))
         everyone, starts = np.concatenate(samples), offsets_of(taken)
         shares = _shares(np.split(np.arange(len(everyone)), starts[1:-1]), len(everyone))
@@ -161,8 +165,9 @@ class GroupPlan(Plan):
             ]
             return own_shares @ of_rows, np.sqrt(sides[0] + sides[1].T)
 
+        most = self.portfolio.most_compared if self.sample_size else len(everyone)
         within = self.portfolio.for_each_group(
-            lambda g: mean_within(comparer, groups[g], self.portfolio.most_compared).value or 0
+            lambda g: mean_within(comparer, groups[g], most).value or 0
         )
         return means, (1 + (sizes - 1) * np.array(within)) / sizes
 

@@ -9,9 +9,10 @@ from meshrel_cli.analysis.topics.communities import NO_TOPIC, communities, membe
 from meshrel_cli.analysis.topics.labels import characteristic_terms, labels_of
 from meshrel_cli.analysis.topics.layout import layout
 from meshrel_cli.analysis.topics.network import network_of
-from meshrel_cli.model.arrays import for_comparison
+from meshrel_cli.model.arrays import Ints, for_comparison
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.progress import track
+from meshrel_cli.scoring.job import Job
 from meshrel_cli.scoring.plan import Plan
 
 _TYPICAL = 5
@@ -27,10 +28,17 @@ class Atlas:
     recall: float | None  # of an approximate search
 
 
-def in_map_order(corpus: Corpus) -> Corpus:
-    """By title first, since the id of a publication without one is its line in the input."""
-    keys = corpus.publications.select("title").with_columns(key=corpus.id_ranks())
-    return corpus[keys.select(pl.arg_sort_by("title", "key")).to_series().to_numpy().astype(int)]
+def in_map_order(job: Job) -> Job:
+    """Rows and ties go by the text, as a publication without an id is named after its line."""
+    corpus, context = job.corpus[_by_text(job.corpus)], job.context
+    if context.texts:
+        context = context.with_text_keys(np.argsort(_by_text(context.texts.corpus)))
+    return Job(corpus, context, job.variants, tie_keys=np.arange(len(corpus)))
+
+
+def _by_text(corpus: Corpus) -> Ints:
+    keys = corpus.publications.select("title", "abstract").with_columns(key=corpus.id_ranks())
+    return keys.select(pl.arg_sort_by(keys.columns)).to_series().to_numpy().astype(np.int64)
 
 
 def atlas_of(neighbours: Plan, resolution: float, seed: int) -> Atlas:

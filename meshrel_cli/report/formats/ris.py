@@ -6,7 +6,8 @@ from typing import Any, BinaryIO
 from meshrel_cli.formats.publications.tagged.ris import Entry
 from meshrel_cli.messages import printable
 
-_REPEATABLE = "KW", "N1", "UR", "L1", "L2", "L4"
+_REPEATABLE: tuple[str, ...] = "KW", "N1", "RN", "LB", "DB", "UR", "L1", "L2", "L4"
+_REPEATABLE += tuple(f"{kind}{number}" for kind in "CU" for number in range(1, 9))  # users' own
 _TAGS = {"title": ("TI", "T1"), "abstract": ("AB", "N2"), "year": ("PY", "Y1", "DA")}
 _TAGS |= {"journal": ("JO", "J2", "JA", "T2", "JF"), "doi": ("DO",)}
 

@@ -25,7 +25,8 @@ class ExactSearch:
             self._bounded = scorer.candidates(self.encoded[right])
         else:
             self._candidates = self.encoded[right]
-        self.right, self.keys = right, job.corpus.id_ranks()[right]
+        keys = job.corpus.id_ranks() if job.tie_keys is None else job.tie_keys
+        self.right, self.keys = right, keys[right]
         self.own_column = np.full(len(job.corpus), -1)  # or -1, for one that is no candidate
         self.own_column[right] = np.arange(len(right))
 
