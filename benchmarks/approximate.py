@@ -3,8 +3,8 @@
 Usage: python benchmarks/approximate.py DATA [PART...]
 
 DATA has the folders cohen2006 and trec-genomics. The parts are real, copies, million and peer; the
-default is those. The part medline=N times the start of a run on N million publications, and needs
-24 GB for 40. The peer needs the extra `peers`.
+default is those. The part medline=N times the start of a run on N million publications, and
+medline=N=Cohen does so for one kind only. The peer needs the extra `peers`.
 """
 
 import logging
@@ -193,14 +193,16 @@ def peer(data, scratch):
         compare(f"  recall {batches[0].recall.share:.3f}", ours, "pynndescent", theirs, 2)
 
 
-def medline(data, scratch, millions):
-    os.environ["MESHREL_HOME"], count = str(scratch), int(float(millions) * 1e6)
-    fill_library(cohen_records(data).having(title=None), 0, count)
-    seconds, recall, megabytes = scaled(count, 40, approximate=True)
-    print(
-        f"{count:,} like Cohen's: {seconds / 3600:.1f} hours, scaled; "
-        f"recall {recall:.3f}; {megabytes:.0f} MB"
-    )
+def medline(data, scratch, millions, only=""):
+    count = int(float(millions) * 1e6)
+    for name, records in (kind for kind in kinds(data) if only in kind[0]):
+        os.environ["MESHREL_HOME"] = str(scratch / name)
+        fill_library(records.having(title=None), 0, count)
+        seconds, recall, megabytes = scaled(count, 40, approximate=True)
+        print(
+            f"{count:,} like {name}: {seconds / 3600:.2f} hours, scaled; "
+            f"recall {recall:.3f}; {megabytes:.0f} MB"
+        )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -81,3 +82,33 @@ def run():
         return result
 
     return invoke
+
+
+@pytest.fixture
+def browse():
+    """Opens a file in Chromium. Any message, dialog or request of the page fails the test."""
+    chromium = next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None
+    )
+    if chromium is None:
+        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    problems, requests = [], []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
+        )
+        page = browser.new_page()
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda problem: problems.append(problem))
+        page.on("request", lambda request: requests.append(request.url))
+
+        def open_page(path):
+            page.goto(Path(path).resolve().as_uri())
+            return page
+
+        yield open_page
+        browser.close()
+    assert not problems
+    assert [request for request in requests if not request.startswith("data:")] == [page.url]

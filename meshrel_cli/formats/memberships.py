@@ -68,7 +68,7 @@ def read_memberships(
             f"{file.name}: cells of {by} have semicolons, and each whole cell counts as one group. "
             "If they list several, pass --split ';'."
         )
-    rows = rows.with_columns(group.replace("", None))
+    rows = rows.with_columns(group.replace("", None).str.normalize("NFC"))  # ü is one name
     if (
         odd := rows.filter(group.str.to_lowercase().is_in(MISSING))["group"]
         .unique()

@@ -217,6 +217,11 @@ def test_sheets(sheet):
     ]
 
 
+def test_two_encodings_of_one_letter_are_one_name():
+    sheet = pl.DataFrame({"pmid": IDS[:2], "group": ["M\u00fcller", "Mu\u0308ller"]})
+    assert meshrel_cli.diversity(sheet).to_frame()["publications"].to_list() == [2]
+
+
 def test_groups_from_lists_journals_and_a_column_named_like_headings():
     lists = pl.DataFrame({"id": IDS[:3], "subject": [["x;y", "z"], ["z"], []]})
     found = meshrel_cli.diversity(lists, by="subject").to_frame()

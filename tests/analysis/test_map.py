@@ -1,13 +1,11 @@
 import json
 import random
-import shutil
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import polars as pl
 import pytest
-from playwright.sync_api import sync_playwright
 from scipy.sparse import csr_array
 from support import as_xml, tsv, write
 
@@ -143,50 +141,46 @@ def test_bad_usage(run):
     assert "above 0" in run("map", 401440, 401441, "--resolution", "nan", code=2).stderr
 
 
-def test_the_page_in_a_browser():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("Chromium is not installed")
+def test_the_page_in_a_browser(browse):
     result = mapped(literature(HOSTILE))
     result.save("map")
-    url, problems, requests = Path("map/map.html").resolve().as_uri(), [], []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=chromium, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
-        )
-        page = browser.new_page()
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda problem: problems.append(problem))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(url)
-        page.wait_for_function("() => labelBoxes.length === 3")
+    page = browse("map/map.html")
+    page.wait_for_function("() => labelBoxes.length === 3")
 
-        def place():
-            return page.evaluate("[screenX(papers.x[0]), screenY(papers.y[0])]")
+    def place():
+        return page.evaluate("[screenX(papers.x[0]), screenY(papers.y[0])]")
 
-        before = place()
-        page.mouse.move(*before)
-        assert page.get_by_role("tooltip").inner_text().startswith(HOSTILE)
-        page.mouse.wheel(0, -900)
-        page.wait_for_function("() => view.scale > 2 * view.whole")
-        assert place() == pytest.approx(before, abs=8)
-        page.mouse.down()
-        page.mouse.move(before[0] + 50, before[1])
-        page.mouse.up()
-        assert place()[0] == pytest.approx(before[0] + 50, abs=8)
+    before = place()
+    page.mouse.move(*before)
+    assert page.get_by_role("tooltip").inner_text().startswith(HOSTILE)
+    page.mouse.wheel(0, -900)
+    page.wait_for_function("() => view.scale > 2 * view.whole")
+    assert place() == pytest.approx(before, abs=8)
+    page.mouse.down()
+    page.mouse.move(before[0] + 50, before[1])
+    page.mouse.up()
+    assert place()[0] == pytest.approx(before[0] + 50, abs=8)
 
-        page.mouse.click(*place())
-        assert page.locator("#topic h2").inner_text().startswith("Heart Failure")
-        assert page.locator("#terms li").first.inner_text().split("\n") == ["Heart Failure", "100%"]
-        assert HOSTILE in page.locator("#typical li").first.inner_text()
-        bars = page.locator("#years div").evaluate_all("bars => bars.map(bar => bar.title)")
-        assert bars == ["2000: 8", "2001: 7", "2002: 7", "2003: 8"]
+    page.mouse.click(*place())
+    assert page.locator("#topic h2").inner_text().startswith("Heart Failure")
+    assert page.locator("#terms li").first.inner_text().split("\n") == ["Heart Failure", "100%"]
+    assert HOSTILE in page.locator("#typical li").first.inner_text()
+    bars = page.locator("#years div").evaluate_all("bars => bars.map(bar => bar.title)")
+    assert bars == ["2000: 8", "2001: 7", "2002: 7", "2003: 8"]
 
-        page.get_by_label("Search").fill("MALARIA <img")
-        assert page.locator("output").inner_text() == "Topics: 0. Publications: 30."
-        assert page.locator("img").count() == 0
-        browser.close()
-    assert not problems
-    assert [request for request in requests if not request.startswith("data:")] == [url]
+    page.get_by_label("Search").fill("MALARIA <img")
+    assert page.locator("output").inner_text() == "Topics: 0. Publications: 30."
+    assert page.locator("img").count() == 0
+
+
+def test_a_large_map_is_drawn_anew_once_it_rests(browse):
+    mapped(literature()).save("map")
+    html = Path("map/map.html").read_text("utf-8")
+    page = browse(write("large.html", html.replace("MOST_CIRCLES = 6000", "MOST_CIRCLES = 9")))
+    page.wait_for_function("() => last.view")
+    assert page.evaluate("zoom(1.2), last.view.scale < view.scale")
+    page.wait_for_function("() => last.view.scale === view.scale")
+    assert page.evaluate("new Set(pixels.data).size") > 9
 
 
 def test_the_topics_of_trec_2005(shared):

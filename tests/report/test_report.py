@@ -1,7 +1,6 @@
 import hashlib
 import json
 import os
-import shutil
 import subprocess
 from itertools import combinations
 from pathlib import Path
@@ -10,7 +9,6 @@ import pytest
 from lxml import etree, html
 from markdown_it import MarkdownIt
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from playwright.sync_api import sync_playwright
 from support import COMMAND, PLAIN, small_dataset, tsv, write
 
 import meshrel_cli
@@ -157,37 +155,20 @@ def test_the_heat_map_shows_the_results():
 
 
 @pytest.mark.slow
-def test_the_page_in_a_browser():
-    chromium = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None
-    )
-    if chromium is None:
-        pytest.skip("Chromium is not installed")
+def test_the_page_in_a_browser(browse):
     report = meshrel_cli.benchmark(small_dataset(MEASURES, names=[HOSTILE, "other"])[0])
     report.write("out")
-    url, problems, requests = Path("out/report.html").resolve().as_uri(), [], []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=chromium, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
-        )
-        page = browser.new_page()
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda problem: problems.append(problem))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(url)
-        section = page.locator("#variants")
+    page = browse("out/report.html")
+    section = page.locator("#variants")
 
-        def column(number):
-            return section.locator(f"tbody tr:visible td:nth-child({number})").all_inner_texts()
+    def column(number):
+        return section.locator(f"tbody tr:visible td:nth-child({number})").all_inner_texts()
 
-        deltas = sorted(report.to_frame()["cliffs_delta"])
-        for expected in (deltas[::-1], deltas):
-            section.get_by_role("button", name="δ", exact=True).click()
-            assert column(2) == [f"{delta:.4f}" for delta in expected]
-        section.get_by_label("Filter").fill("SALTON w=1")
-        assert sorted(column(1)) == [PLAIN, "salton(ic=true,qualifiers=false,w=1)"]
-        assert section.locator("output").inner_text() == "2 of 7 rows"
-        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 5
-        browser.close()
-    assert not problems
-    assert [request for request in requests if not request.startswith("data:")] == [url]
+    deltas = sorted(report.to_frame()["cliffs_delta"])
+    for expected in (deltas[::-1], deltas):
+        section.get_by_role("button", name="δ", exact=True).click()
+        assert column(2) == [f"{delta:.4f}" for delta in expected]
+    section.get_by_label("Filter").fill("SALTON w=1")
+    assert sorted(column(1)) == [PLAIN, "salton(ic=true,qualifiers=false,w=1)"]
+    assert section.locator("output").inner_text() == "2 of 7 rows"
+    assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 5

@@ -52,9 +52,11 @@ def pivots(rows: pl.DataFrame, measure: str) -> Figure:
         axes.set_title(shortened(name, _NAME_LENGTH))
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
         axes.ticklabel_format(axis="x", useOffset=False)
+        axes.tick_params(labelbottom=True)
         axes.spines[["top", "right"]].set_visible(False)
     for axes in panels.flat[len(names) :]:
         axes.set_visible(False)
+    figure.supylabel("Pivot", size=9)
     figure.suptitle("Each publication's pivot from its group's earlier work")
     footer = f"The line is each year's mean. {_footer(len(names), sizes.height, measure)}"
     return finished(figure, footer)

@@ -19,6 +19,20 @@ function redraw() {
   isDrawDue = true;
 }
 
+// While a large map moves, its last picture is moved and scaled. It is drawn anew at rest.
+const MILLISECONDS_TO_REST = 120;
+const last = { picture: document.createElement("canvas"), view: null, timer: 0 };
+
+function moved() {
+  if (everyone.length <= MOST_CIRCLES || !last.view) return redraw();
+  const { x, y, scale } = last.view, factor = view.scale / scale;
+  const width = view.width * factor, height = view.height * factor;
+  pen.clearRect(0, 0, view.width, view.height);
+  pen.drawImage(last.picture, screenX(x) - width / 2, screenY(y) - height / 2, width, height);
+  clearTimeout(last.timer);
+  last.timer = setTimeout(redraw, MILLISECONDS_TO_REST);
+}
+
 function draw() {
   isDrawDue = false;
   const isVisible = (paper) => {
@@ -42,6 +56,9 @@ function draw() {
   }
   if (strong.length <= MOST_CIRCLES) drawCircles(strong, lit ? Math.max(radius, 2.5) : radius, 0.72);
   drawLabels();
+  Object.assign(last.picture, { width: canvas.width, height: canvas.height });
+  last.picture.getContext("2d").drawImage(canvas, 0, 0);
+  last.view = { ...view };
 }
 
 function drawCircles(shown, radius, opacity) {
@@ -116,7 +133,7 @@ function zoom(factor, x = view.width / 2, y = view.height / 2) {
   view.x += (x - view.width / 2) * (1 / view.scale - 1 / scale);
   view.y -= (y - view.height / 2) * (1 / view.scale - 1 / scale);
   view.scale = scale;
-  redraw();
+  moved();
 }
 
 function paperAt(x, y) {

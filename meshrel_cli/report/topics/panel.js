@@ -110,7 +110,7 @@ canvas.onpointermove = (event) => {
   dragged = { x: event.clientX, y: event.clientY, distance: dragged.distance + Math.hypot(across, down) };
   view.x -= across / view.scale;
   view.y += down / view.scale;
-  redraw();
+  moved();
 };
 canvas.onpointerup = (event) => {
   if (dragged?.distance < 4) showTopic(topicAt(event.offsetX, event.offsetY));
