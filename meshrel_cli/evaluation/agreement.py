@@ -66,7 +66,7 @@ class Agreement:
             for variant in group:
                 job = Job(corpus, self._context, [variant])
                 batches = Plan(job, "across", rows, np.arange(len(corpus)), top).batches().items
-                a, b, _ = zip(*batches, strict=True)
+                a, b = zip(*((batch.a, batch.b) for batch in batches), strict=True)
                 yield variant, np.concatenate(a), np.concatenate(b)
 
     def _sums(self, a: Ints, b: Ints) -> Floats:
