@@ -131,6 +131,11 @@ plus = _lane_by_lane(lambda builder, a, b: builder.fadd(a, b))
 times = _lane_by_lane(lambda builder, a, b: builder.fmul(a, b))
 greater = _lane_by_lane(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 over = _lane_by_lane(lambda builder, a, b: builder.fdiv(a, b))
+if_below = _lane_by_lane(  # and else −∞
+    lambda builder, a, b: builder.select(
+        builder.fcmp_ordered("<", a, b), a, ir.Constant(a.type, [-np.inf] * LANES)
+    )
+)
 
 
 @_operation

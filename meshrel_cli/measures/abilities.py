@@ -144,7 +144,10 @@ class Probe(Protocol):
         """The highest bound in each small group of candidates (rows), for each lane."""
 
     def cells_between(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
-        """After `bound_groups`: each query and candidate with a bound in the query's range."""
+        """After `bound_groups`: each query and candidate with a bound in the query's range.
+
+        A query's ranges follow each other downwards. The maxima may drop the bounds now given.
+        """
 
     def bound_first(self) -> Callable[[slice], Floats]:
         """A function that gives the first query's bounds with some of the candidates."""

@@ -195,4 +195,4 @@ def _peaks(rows: Floats) -> Peaks | None:
     )
     excess = rows.ravel()[cells].astype(np.float64) - FAINT
     starts = np.searchsorted(cells, width * np.arange(len(rows) + 1))
-    return starts, (cells % width).astype(np.uint32), excess
+    return starts.astype(np.uint64), (cells % width).astype(np.uint32), excess

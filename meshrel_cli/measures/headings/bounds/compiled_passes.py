@@ -10,6 +10,7 @@ from meshrel_cli.simd import (
     any_at_least,
     filled,
     greater,
+    if_below,
     kernel,
     load,
     over,
@@ -63,19 +64,25 @@ def cells_between(
     limits: Floats,
     cells: Ints,
 ) -> int:
-    """Note `candidate * LANES + lane` for each bound from the lane's first limit to its second."""
+    """Note `candidate * LANES + lane` for each bound from the lane's first limit to its second.
+
+    A group that is opened keeps the maximum of its lower bounds, so it is seldom opened again.
+    """
     offsets, codes, norms = candidates
-    bounds = np.empty((1, LANES), np.float32)
+    bounds, low = np.empty((1, LANES), np.float32), load(limits, 0, 0)
     count = 0
     for group in range(len(maxima)):
-        if any_at_least(load(maxima, group, 0), load(limits, 0, 0)):
+        if any_at_least(load(maxima, group, 0), low):
+            rest = filled(table, -np.inf)
             for i in range(group * GROUP, min((group + 1) * GROUP, len(norms))):
                 found = _bounds(offsets, codes, i, norms[i], table, slots, lanes)
-                if any_at_least(found, load(limits, 0, 0)):
+                rest = greater(rest, if_below(found, low))
+                if any_at_least(found, low):
                     store(bounds, 0, 0, found)
                     for lane in range(LANES):
                         cells[count] = i * LANES + lane
                         count += limits[0, lane] <= bounds[0, lane] < limits[1, lane]
+            store(maxima, group, 0, rest)
     return count
 
 

@@ -5,10 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from meshrel_cli.measures.headings.bounds import compiled_tables
+from meshrel_cli.measures.headings.bounds.compiled_tables import SHARED_ROWS
 from meshrel_cli.measures.headings.scorers.compiled_products import flattened
 from meshrel_cli.measures.headings.scorers.products import Weighted
 from meshrel_cli.model.arrays import Floats, Ints
-from meshrel_cli.model.bags import Bags, code_of, feature_of, for_each_code
+from meshrel_cli.model.bags import Bags, code_of, for_each_code
+from meshrel_cli.parallel import LANES
 from meshrel_cli.simd import aligned_rows
 from meshrel_cli.terms.matrix import FAINT, Peaks
 
@@ -17,7 +19,6 @@ Table = tuple[Floats, Ints]
 
 # Codes below this share of the table's highest value hardly loosen a bound when rounded up.
 _NEGLIGIBLE = 0.01
-_SHARED_ROWS = 32  # the steps that they are rounded up to: 4 kB, so always in the cache
 _SMALLEST_STEP = 1e-9  # keeps a table of zeros from dividing by 0
 
 
@@ -26,23 +27,24 @@ def from_profiles(profiles: Floats, extra: Floats | None, weights: Floats, commo
     highest = for_each_code(profiles.max(axis=0)) * weights
     if extra is not None:
         highest += for_each_code(extra.max(axis=0))
-    table, slots, own = _layout(highest, common)
-    compiled_tables.fill_table(profiles, extra, weights, own, table[_SHARED_ROWS:])
-    return table, slots
+
+    def fill(table: Floats, slots: Ints, own: Ints) -> None:
+        compiled_tables.fill_from_profiles(profiles, extra, weights, own, table[SHARED_ROWS:])
+
+    return _laid_out(highest, highest.min(where=np.isfinite(highest), initial=0), common, fill)
 
 
 def from_peaks(queries: Weighted, peaks: Peaks, weights: Floats, common: Ints) -> Table:
     """Like `from_profiles` for summed rows, taking each similarity to be at least `FAINT`."""
-    flat, floors = (
-        flattened(*queries),
-        FAINT * queries.bags.totals(queries.weights),
-    )
-    highest = np.zeros(feature_of(len(weights)))
-    compiled_tables.highest_peaks(flat, peaks, np.zeros(len(highest)), highest)
-    table, slots, own = _layout(for_each_code(highest + floors.max()) * weights, common)
-    table[_SHARED_ROWS:, : len(floors)] = np.outer(weights[own], floors)
-    compiled_tables.add_peaks(flat, peaks, weights, slots, _SHARED_ROWS, table)
-    return table, slots
+    flat, floors = flattened(*queries), np.zeros((1, LANES), np.float32)
+    floors[0, : len(queries.bags)] = FAINT * queries.bags.totals(queries.weights)
+    highest = np.empty(len(weights))
+    compiled_tables.highest_peaks(flat, peaks, float(floors.max()), weights, highest)
+
+    def fill(table: Floats, slots: Ints, own: Ints) -> None:
+        compiled_tables.fill_from_peaks(flat, peaks, floors, weights, slots, own, table)
+
+    return _laid_out(highest, 0, common, fill)
 
 
 def from_features(queries: Weighted, weigh: Weigher, code_count: int) -> Table:
@@ -60,21 +62,20 @@ def from_features(queries: Weighted, weigh: Weigher, code_count: int) -> Table:
     return table, slots
 
 
-def _layout(highest: Floats, common: Ints) -> tuple[Floats, Ints, Ints]:
-    """A table, the row for each code, and the codes whose own rows are still to be filled.
+def _laid_out(
+    highest: Floats, low: float, common: Ints, fill: Callable[[Floats, Ints, Ints], None]
+) -> Table:
+    """Codes that are common, or that matter to some query, get a row of their own from `fill`.
 
-    Codes that are common, or that matter to some query, get a row of their own. Each of the rest
-    shares a constant row that is at least as high as its own would be.
+    Each of the rest shares a constant row that is at least as high as its own would be.
     """
-    low = highest.min(where=np.isfinite(highest), initial=0)
     # Negated distances do not fade to 0, so none of them is negligible.
-    step = max(_NEGLIGIBLE * highest.max() * (low == 0), _SMALLEST_STEP) / (_SHARED_ROWS - 1)
-    slots = np.ceil(np.clip((highest - low) / step, 0, _SHARED_ROWS)).astype(np.uint32)
-    slots[code_of(common)] = _SHARED_ROWS
-    own = np.flatnonzero(slots == _SHARED_ROWS)
-    slots[own] += np.arange(len(own), dtype=np.uint32)
-
-    table = aligned_rows(_SHARED_ROWS + len(own), np.float32)
-    table[:_SHARED_ROWS] = low + step * np.arange(_SHARED_ROWS)[:, None]
-    table[_SHARED_ROWS:] = 0
-    return table, slots, own
+    step = max(_NEGLIGIBLE * highest.max() * (low == 0), _SMALLEST_STEP) / (SHARED_ROWS - 1)
+    highest[code_of(common)] = np.inf
+    slots, own = np.empty((2, len(highest)), np.uint32)
+    count = compiled_tables.assign_rows(highest, float(low), float(step), slots, own)
+    table = aligned_rows(SHARED_ROWS + count, np.float32)
+    table[:SHARED_ROWS] = 0
+    fill(table, slots, own[:count])
+    table[:SHARED_ROWS] = low + step * np.arange(SHARED_ROWS)[:, None]
+    return table, slots
