@@ -30,13 +30,18 @@ register_jitable(code_of)
 register_jitable(feature_of)
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **options: Any) -> F:
     """Compile a function on its first call, to run without the interpreter lock."""
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(F, njit(cache=True, **options)(function))
     except RuntimeError:  # no folder to keep the compiled code in
         return cast(F, njit(**options)(function))
+
+
+def summing_kernel(function: F) -> F:
+    """A kernel that may add in any order, and so many numbers at once."""
+    return kernel(function, fastmath={"reassoc"})
 
 
 def aligned_rows(count: int, precision: type[np.floating]) -> Floats:
@@ -145,6 +150,16 @@ def any_at_least(_: Any, a: Any, b: Any) -> Any:
         return builder.icmp_unsigned("!=", mask, mask.type(0))
 
     return types.boolean(a, b), build
+
+
+@_operation
+def count_below(_: Any, a: Any, number: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        limit = _as_vector(context, builder, arguments[1], number, a)
+        mask = builder.bitcast(builder.fcmp_ordered("<", arguments[0], limit), ir.IntType(LANES))
+        return builder.zext(builder.ctpop(mask), ir.IntType(64))
+
+    return types.uint64(a, number), build
 
 
 @_operation

@@ -10,33 +10,12 @@ import numpy as np
 from meshrel_cli.evaluation.statistics.classification import CELLS, matthews_phi
 from meshrel_cli.evaluation.statistics.cliffs_delta import net_wins
 from meshrel_cli.evaluation.statistics.ratio import Ratio
+from meshrel_cli.evaluation.statistics.shape import Shape
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import Floats, Ints
 
 TESTS = "cliffs_delta", "phi"
 AGREEMENT = "agreement"  # the one figure whose units are publications, and not topics
-
-
-class Shape(NamedTuple):
-    mean: float
-    skewness: float
-
-    @classmethod
-    def of(cls, parts: Sequence[Floats]) -> "Shape":
-        """The mean and the moment skewness g₁ of the finite scores."""
-        parts = [part if np.isfinite(part.sum()) else part[np.isfinite(part)] for part in parts]
-        count = sum(map(len, parts))
-        if not count:
-            return cls(np.nan, np.nan)
-        mean = sum(part.sum() for part in parts) / count
-        second = third = 0.0
-        for part in parts:
-            deviations = part - mean
-            powers = deviations * deviations
-            second += powers.sum() / count
-            powers *= deviations
-            third += powers.sum() / count
-        return cls(float(mean), float(third / second**1.5) if second > 1e-24 else np.nan)
 
 
 class InTopic(NamedTuple):

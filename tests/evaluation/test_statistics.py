@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from scipy import stats
 from sklearn.metrics import matthews_corrcoef
 
-from meshrel_cli.evaluation.outcome import Shape
 from meshrel_cli.evaluation.statistics.classification import Sampling, Trials, matthews_phi
 from meshrel_cli.evaluation.statistics.cliffs_delta import net_wins
 from meshrel_cli.evaluation.statistics.r_random import r_sample
+from meshrel_cli.evaluation.statistics.shape import Shape
 
 
 @pytest.mark.parametrize(
@@ -55,6 +55,15 @@ def test_delta_when_one_outlier_crowds_the_other_scores():
     same, separate = np.append(rng.random(20_000), -1e3).round(5), rng.random(5_000).round(5)
     u = stats.mannwhitneyu(same, separate).statistic
     assert net_wins([same], [separate]).item() == 2 * u - len(same) * len(separate)
+
+
+@pytest.mark.parametrize("outlier", [0, 1e90, -1e90, -np.inf])
+def test_delta_of_scores_that_single_precision_cannot_tell_apart(outlier):
+    rng = np.random.default_rng(0)
+    same, separate = (0.5 + rng.integers(0, 3_000, size) * 1e-12 for size in (2_000, 3_000))
+    same, separate = np.append(same, outlier), np.append(separate, [outlier, -1e80, 1e80])
+    x, y = np.rint(same * 1e12)[:, None], np.rint(separate * 1e12)
+    assert net_wins([same], [separate]).item() == (x > y).sum() - (x < y).sum()
 
 
 def test_equal_scores_too_large_to_tell_from_their_neighbours():

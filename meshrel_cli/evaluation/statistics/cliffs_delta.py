@@ -1,13 +1,29 @@
 """Test 1: how often a same-topic pair outscores a separate-topic pair, counted exactly."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from meshrel_cli.model.arrays import TIE_UNITS, Floats, Ints, offsets_of
-from meshrel_cli.simd import kernel
+from meshrel_cli.parallel import LANES
+from meshrel_cli.simd import aligned_rows, count_below, kernel, load
 
 _SCORES_AT_ONCE = 512
+_LEVELS_IN_A_BUCKET = 6  # on average, so that one vector from its cache line on has them all
+_IN_A_CACHE_LINE = 16
+_LARGEST_ROUGH = 1e38
+
+
+class _Levels(NamedTuple):
+    """The different keys in ascending order, and then infinities."""
+
+    exact: Floats
+    rough: Floats  # their heights above the lowest, in single precision, which fits the cache
+    starts: Ints  # of buckets, which are narrowest at the bottom, where scores crowd
+    low: float
+    highest: np.float32  # of the rough
+    scale: np.float32  # from the root of a rough key to its bucket
 
 
 def net_wins(same: Sequence[Floats], separate: Sequence[Floats]) -> Ints:
@@ -16,125 +32,100 @@ def net_wins(same: Sequence[Floats], separate: Sequence[Floats]) -> Ints:
     Cliff's δ for any choice of topics is the sum of their cells over the number of comparisons.
     Only the same-topic scores are sorted. The others are then counted between those levels.
     """
-    keys = np.rint(np.concatenate(same) * TIE_UNITS)
-    # Buckets of about one level each, narrowest at the bottom, where scores crowd.
-    finite = keys if np.isfinite(keys.sum()) else keys[np.isfinite(keys)]
-    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
-    span = low, high, len(keys) ** 2 / (high - low + 1)
-
-    levels, starts = np.full(len(keys) + 2, np.inf), np.zeros(len(keys) + 3, np.int32)
-    level_of = np.empty(len(keys), np.uint32)
-    count = _rank(keys, span, levels, starts, level_of, np.empty(len(keys), np.uint32))
-
-    offsets = offsets_of(np.array([len(scores) for scores in same]))
+    scores = np.concatenate(same)
+    levels = _levels_of(np.rint(scores * TIE_UNITS))
+    level_of = _places(scores, levels) >> 1
+    offsets = offsets_of(np.array([len(part) for part in same]))
     wins = np.empty((len(separate), len(same)), np.int64)
-    for column, scores in zip(wins, separate, strict=True):
-        counts = np.zeros(2 * count + 2, np.uint32)
-        _count(scores, span, levels, starts, counts)
-        _add_up(counts, level_of, offsets, column)
+    for column, part in zip(wins, separate, strict=True):
+        counts = np.zeros(len(levels.exact), np.uint32)
+        _add_up(_places(part, levels), counts, level_of, offsets, column)
     return wins.T
 
 
-@kernel
-def _bucket(key: float, span: tuple[float, float, float]) -> np.int32:
-    low, high, scale = span
-    key = key if key > low else low
-    return np.int32(np.sqrt(((key if key < high else high) - low) * scale))
+def _levels_of(keys: Floats) -> _Levels:
+    keys.sort()
+    is_new = np.r_[True, keys[1:] != keys[:-1]][: len(keys)]
+    exact = np.r_[keys[is_new], np.full(LANES + 1, np.inf)]
+    finite = exact[np.searchsorted(exact, -np.inf, "right") : -LANES - 1]
+    low, high = (finite[0], finite[-1]) if len(finite) else (0.0, 0.0)
+    highest = np.float32(min(high - low + 1, _LARGEST_ROUGH))
+    scale = len(exact) // _LEVELS_IN_A_BUCKET / np.sqrt(highest)
+    starts = np.zeros(int(np.sqrt(highest) * scale) + 2, np.uint32)
+    rough = aligned_rows(len(exact) // LANES + 1, np.float32).reshape(1, -1)
+    rough[:] = np.inf
+    levels = _Levels(exact, rough, starts, float(low), highest, scale)
+    _fill_buckets(levels)
+    return levels
+
+
+def _places(scores: Floats, levels: _Levels) -> Ints:
+    """2k for a score between levels k − 1 and k, and 2k + 1 for one at level k."""
+    places = np.empty(len(scores), np.uint32)
+    _locate(scores, levels, places)
+    return places
 
 
 @kernel
-def _rank(
-    keys: Floats,
-    span: tuple[float, float, float],
-    levels: Floats,
-    starts: Ints,
-    level_of: Ints,
-    order: Ints,
-) -> int:
-    """Count the distinct keys. Note them in order, where each bucket starts, and each key's level.
-
-    This is a bucket sort, since NumPy's sort is several times slower on some processors.
-    """
-    for i in range(len(keys)):
-        level_of[i] = _bucket(keys[i], span)
-    for bucket in level_of:
-        starts[bucket + 2] += 1
-    for bucket in range(1, len(starts)):
-        starts[bucket] += starts[bucket - 1]
-    for i, bucket in enumerate(level_of):
-        place = starts[bucket + 1]
-        levels[place], order[place], starts[bucket + 1] = keys[i], i, place + 1
-
-    for bucket in range(len(starts) - 1):  # Shell's sort, as one bucket may hold most keys
-        first, end = starts[bucket], starts[bucket + 1]
-        gap = end - first
-        while gap > 1:
-            gap = gap // 3 | 1 if gap > 12 else 1
-            for i in range(first + gap, end):
-                key, origin = levels[i], order[i]
-                while i - gap >= first and levels[i - gap] > key:
-                    levels[i], order[i] = levels[i - gap], order[i - gap]
-                    i -= gap
-                levels[i], order[i] = key, origin
-
-    ranks = np.empty(len(keys) + 1, np.uint32)
-    count, previous = 0, np.nan
-    for i in range(len(keys)):
-        ranks[i] = count
-        count += levels[i] != previous
-        previous = levels[count - 1] = levels[i]
-        level_of[order[i]] = count - 1
-    ranks[-1] = count
-    levels[count] = levels[count + 1] = np.inf
-    for bucket in range(len(starts)):
-        starts[bucket] = ranks[starts[bucket]]
-    return count
+def _roughly(
+    key: float, low: float, highest: np.float32, scale: np.float32
+) -> tuple[np.float32, np.int32]:
+    """A rough key and its bucket. Neither falls as the key rises."""
+    height = np.float32(key - low)
+    height = height if height > 0 else np.float32(0)
+    height = height if height < highest else highest
+    return height, np.int32(np.sqrt(height) * scale)
 
 
 @kernel
-def _count(
-    scores: Floats, span: tuple[float, float, float], levels: Floats, starts: Ints, counts: Ints
-) -> None:
-    """Count at 2k the scores between levels k − 1 and k, and at 2k + 1 those at level k."""
-    keys = np.empty(_SCORES_AT_ONCE)
-    buckets, places = np.empty(_SCORES_AT_ONCE, np.uint32), np.empty(_SCORES_AT_ONCE, np.uint32)
-    unsettled = np.empty(_SCORES_AT_ONCE, np.uint32)
+def _fill_buckets(levels: _Levels) -> None:
+    exact, rough, starts, low, highest, scale = levels
+    for level in range(len(exact) - LANES - 1):
+        rough[0, level], bucket = _roughly(exact[level], low, highest, scale)
+        starts[bucket + 1] = level + 1
+    for later in range(1, len(starts)):
+        starts[later] = max(starts[later], starts[later - 1])
+
+
+@kernel
+def _locate(scores: Floats, levels: _Levels, all_places: Ints) -> None:
+    exact, rough, starts, low, highest, scale = levels
+    heights = np.empty(_SCORES_AT_ONCE, np.float32)
+    buckets, unsettled = np.empty(_SCORES_AT_ONCE, np.uint32), np.empty(_SCORES_AT_ONCE, np.uint32)
     # Short loops without branches, so that the processor overlaps their memory accesses.
     for start in range(0, len(scores), _SCORES_AT_ONCE):
-        chunk = scores[start : start + _SCORES_AT_ONCE]
+        chunk, places = scores[start : start + _SCORES_AT_ONCE], all_places[start:]
         for i in range(len(chunk)):
-            keys[i] = np.rint(chunk[i] * TIE_UNITS)
-            buckets[i] = _bucket(keys[i], span)
+            heights[i], buckets[i] = _roughly(np.rint(chunk[i] * TIE_UNITS), low, highest, scale)
         for i in range(len(chunk)):
-            places[i] = starts[buckets[i]]
+            line = np.uint32(starts[buckets[i]] // _IN_A_CACHE_LINE * _IN_A_CACHE_LINE)
+            places[i] = line + count_below(load(rough, 0, line), heights[i])
         count = 0
         for i in range(len(chunk)):
-            first = np.int64(places[i])
-            places[i] = first + (levels[first] < keys[i]) + (levels[first + 1] < keys[i])
-            unsettled[count] = i
-            count += levels[places[i]] < keys[i]
+            unsettled[np.uint32(count)] = i
+            count += rough[0, places[i]] <= heights[i]
+            places[i] *= 2
         for i in unsettled[:count]:
-            first, end = np.int64(places[i]) + 1, np.int64(starts[np.int64(buckets[i]) + 1])
-            while first < end:
-                middle = (first + end) >> 1
-                first, end = (middle + 1, end) if levels[middle] < keys[i] else (first, middle)
-            places[i] = first
-        for i in range(len(chunk)):
-            places[i] = 2 * np.int64(places[i]) + (levels[places[i]] == keys[i])
-        for i in range(len(chunk)):
-            counts[places[i]] += 1
+            key, first = np.rint(chunk[i] * TIE_UNITS), np.int64(places[i] >> 1)
+            if exact[first] < key:
+                end = np.int64(starts[np.int64(buckets[i]) + 1])
+                while first < end:
+                    middle = (first + end) >> 1
+                    first, end = (middle + 1, end) if exact[middle] < key else (first, middle)
+            places[i] = 2 * first + (exact[first] == key)
 
 
 @kernel
-def _add_up(counts: Ints, level_of: Ints, offsets: Ints, wins: Ints) -> None:
-    """The wins less the losses of each topic's keys against the scores counted."""
+def _add_up(places: Ints, counts: Ints, level_of: Ints, offsets: Ints, wins: Ints) -> None:
+    """The wins less the losses of each topic's levels against the scores at these places."""
+    for place in places:  # a score below a level counts twice there, and one that ties once
+        counts[np.uint32(place >> 1)] += 1
+        counts[np.uint32((place + 1) >> 1)] += 1
     total = 0
-    for k in range(len(counts) // 2):
-        below = total + counts[2 * k]
-        total = below + counts[2 * k + 1]
-        counts[k] = below + total
+    for level in range(len(counts)):
+        counts[level] = total = total + counts[level]
     for topic in range(len(wins)):
         net = 0
         for level in level_of[offsets[topic] : offsets[topic + 1]]:
-            net += counts[level] - total
+            net += counts[level] - len(places)
         wins[topic] = net
