@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints, for_comparison
+from meshrel_cli.model.arrays import Flags, Floats, Ints, for_comparison
 
 
 class Matches(NamedTuple):
@@ -19,10 +19,15 @@ class Matches(NamedTuple):
         return cls(*map(np.concatenate, zip(nothing, *parts, strict=True)))
 
 
+def best_first(groups: Ints | Flags, scores: Floats, keys: Ints) -> Ints:
+    """An order along the last axis, group by group. Ties go to the lower key."""
+    return np.asarray(np.lexsort((keys, -for_comparison(scores), groups)))
+
+
 def best_of_each(matches: Matches, keys: Ints, top: int) -> Matches:
-    """Row by row and best first. Ties go to the column with the lower key."""
+    """Row by row and best first. There is a key for each column."""
     rows, columns, scores = matches
-    order = np.lexsort((keys[columns], -for_comparison(scores), rows))
+    order = best_first(rows, scores, keys[columns])
     kept = order[np.arange(len(order)) - np.searchsorted(rows[order], rows[order]) < top]
     return Matches(rows[kept], columns[kept], scores[kept])
 

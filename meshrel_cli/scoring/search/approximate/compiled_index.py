@@ -25,6 +25,7 @@ _PAIRED_IN_A_CANDIDATE = 6  # its heaviest common features
 _LEVELS_PER_HALVING = 2
 _FINER = 2  # steps of a query's weights in one level
 _STEPS = 2 * _FINER * LEVELS  # of a product
+_BAND = 4  # steps, whose lists are looked up together
 _FIRST_IMPACT, _HIGHEST_SUM = 1024, 2**16 - 1
 _BINS = 1024  # in which values are ranked
 _AHEAD = 8  # items that are already on their way from memory
@@ -132,16 +133,30 @@ def _best_runs(index: Lists, lists: Ints, priorities: Floats, most: int) -> Ints
     starts, _, rarity = index
     highest = np.float32(1e-30)
     for place in range(len(lists)):
-        prefetch(starts, lists[place] * LEVELS)
-        prefetch(starts, lists[place] * LEVELS + LEVELS - 1)
         priorities[place] *= rarity[lists[place]]
         highest = max(highest, priorities[place])
     own_steps, sizes = np.empty(len(lists), np.int64), np.zeros(_STEPS, np.int64)
     for place in range(len(lists)):
-        step = _steps_down(priorities[place] / highest, _FINER * _LEVELS_PER_HALVING, _STEPS // 2)
-        own_steps[place], first = step, lists[place] * LEVELS
-        for level in range(LEVELS):
-            sizes[step + _FINER * level] += starts[first + level + 1] - starts[first + level]
+        share = priorities[place] / highest
+        own_steps[place] = _steps_down(share, _FINER * _LEVELS_PER_HALVING, _STEPS // 2)
+
+    in_band, total = np.empty(len(lists), np.int64), 0
+    for band in range(0, _STEPS // 2, _BAND):  # so that most lists are never looked up
+        count = 0
+        for place in range(len(lists)):
+            in_band[count] = place
+            count += band <= own_steps[place] < band + _BAND
+        for place in in_band[:count]:
+            prefetch(starts, lists[place] * LEVELS)
+            prefetch(starts, lists[place] * LEVELS + LEVELS)
+        for place in in_band[:count]:
+            step, first = own_steps[place], lists[place] * LEVELS
+            for level in range(LEVELS):
+                sizes[step + _FINER * level] += starts[first + level + 1] - starts[first + level]
+        for step in range(band, band + _BAND):
+            total += sizes[step]
+        if total >= most:
+            break
 
     last, spare, impact = 0, most, float(_FIRST_IMPACT)
     impacts = np.empty(_STEPS, np.int64)

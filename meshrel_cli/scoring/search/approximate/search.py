@@ -12,7 +12,7 @@ from meshrel_cli.scoring.search.approximate.index import Effort, SketchIndex
 from meshrel_cli.scoring.search.approximate.sketches import sketcher
 from meshrel_cli.scoring.search.approximate.tuning import least_effort, standard_error
 from meshrel_cli.scoring.search.exact import ExactSearch
-from meshrel_cli.scoring.search.matches import Matches, best_of_each, last_places
+from meshrel_cli.scoring.search.matches import Matches, best_first, last_places
 
 _SAMPLE_SIZES = 384, 1_024
 _QUERIES_PER_SAMPLED = 500
@@ -55,10 +55,12 @@ class ApproximateSearch:
             )
             free = np.flatnonzero(found[row] < 0)[: len(others)]
             found[row, free] = others[: len(free)]
-        rows, places = np.nonzero(found >= 0)
-        columns = found[rows, places]
-        scores = exact.scores(a, rows, columns)
-        return best_of_each(Matches(rows, columns, scores), exact.keys, exact.top)
+        is_found, scores = found >= 0, np.zeros(found.shape)
+        scores[is_found] = exact.scores(a, np.nonzero(is_found)[0], found[is_found])
+        best = best_first(~is_found, scores, exact.keys[found])[:, : exact.top]
+        rows, ranks = np.nonzero(np.take_along_axis(is_found, best, axis=1))
+        cells = rows, best[rows, ranks]
+        return Matches(rows, found[cells], scores[cells])
 
     def _recall_on(self, sample: Ints) -> Callable[[Effort | None], Floats]:
         """Each query's share of true neighbours found. One that ties with the last counts."""

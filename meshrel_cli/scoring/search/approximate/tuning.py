@@ -32,7 +32,7 @@ def least_effort(
 
     costs = [1, _COST_OF_A_CHECK + index.entries / index.size / 3, _COST_OF_A_SCORE, 0]
     effort = Effort(_FIRST_WALKED * top, _FIRST_CHECKED * top, top + top // 10 + 2, _PAIRED)
-    reached = recall(effort)
+    too_little, reached = effort, recall(effort)
     while reached < _WANTED_RECALL:
         is_hopeless = effort.scored > _MOST_SCORED * index.size + _FIRST_CHECKED * top
         if is_hopeless or effort.walked > index.entries:
@@ -41,8 +41,9 @@ def least_effort(
         recalls = np.array([recall(option) for option in options])
         gains = (recalls - reached) / np.maximum((np.array(options) - effort) @ costs, 1)
         best = int(gains.argmax()) if gains.max() > 0 else -1
-        effort, reached = options[best], recalls[best]
-    return effort
+        too_little, effort, reached = effort, options[best], recalls[best]
+    halfway = Effort(*((a + b) // 2 for a, b in zip(too_little, effort, strict=True)))
+    return halfway if recall(halfway) >= _WANTED_RECALL else effort
 
 
 def _steps_up(effort: Effort, top: int) -> list[Effort]:
