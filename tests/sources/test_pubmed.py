@@ -1,11 +1,13 @@
 """Look-ups through E-utilities, and the library that keeps their answers."""
 
+import gc
 import json
 import resource
 import socket
 import subprocess
 import sys
 import time
+import tracemalloc
 from pathlib import Path
 
 import httpx
@@ -56,6 +58,21 @@ def test_only_what_is_lacking_is_fetched_and_only_once(run, pubmed, monkeypatch)
     }
     assert first.stdout == second.stdout and tsv(first.stdout).height == 6
     assert "not found: 99999999" in first.stderr and "not found: 99999999" in second.stderr
+
+
+def test_answers_are_freed_without_a_collection_of_garbage(pubmed):
+    """Commands seldom collect, so answers caught in cycles would pile up over a download."""
+    size, held = 2_000_000, []
+    body = as_xml(SAMPLE).encode().replace(b"</Article>", b" " * size + b"</Article>", 1)
+    pubmed.faults[EFETCH] = [lambda _: Reply(body=body)] * 10
+    gc.disable()
+    tracemalloc.start()
+    try:
+        eutils.fetch_batches([IDS] * 10, lambda *_: held.append(tracemalloc.get_traced_memory()[0]))
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert len(held) == 10 and held[-1] - held[1] < 2 * size
 
 
 def test_offline_makes_no_request(run, pubmed, monkeypatch):

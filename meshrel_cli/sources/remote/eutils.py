@@ -95,8 +95,8 @@ def _post(server: Server, path: str, form: Mapping[str, str]) -> bytes:
     key, email = (os.environ.get(name, "").strip() for name in ("NCBI_API_KEY", "NCBI_EMAIL"))
     caller = {name: value for name, value in (("api_key", key), ("email", email)) if value}
     _wait_for_turn(SECONDS_APART[bool(key)])
-    response = server.post(path, {"db": "pubmed", **form, "tool": "meshrel", **caller})
-    body, status = response.content, response.status_code
+    response, body = server.post(path, {"db": "pubmed", **form, "tool": "meshrel", **caller})
+    status = response.status_code
     if "misuse" in response.headers.get("Location", ""):
         raise DataError(
             f"NCBI has blocked your network's address ({server.base}{path} redirects to its "

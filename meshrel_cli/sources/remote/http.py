@@ -81,11 +81,11 @@ class Server:
                 "Run the command again later; it resumes where it stopped."
             ) from None
 
-    def post(self, path: str, form: Mapping[str, str]) -> httpx.Response:
+    def post(self, path: str, form: Mapping[str, str]) -> tuple[httpx.Response, bytes]:
         """Redirects are not followed, since the form may hold an API key."""
         with self._exchange("POST", path, form) as response:
-            response.read()
-            return response
+            # Not `read`, which keeps the body in a cycle that only a rare collection frees.
+            return response, b"".join(response.iter_bytes())
 
     def save(self, path: str, target: Path) -> None:
         with self._exchange("GET", path) as response:
