@@ -29,7 +29,7 @@ from meshrel_cli.model.corpus import match
 from meshrel_cli.parallel import spans, thread_map
 from meshrel_cli.scoring.job import Job
 from meshrel_cli.scoring.plan import Plan
-from meshrel_cli.scoring.search.similar import IndexedSearch
+from meshrel_cli.scoring.similar import IndexedSearch
 from meshrel_cli.sources.bundled import bundled_records, bundled_vocabulary
 from meshrel_cli.sources.frequencies import outside_frequencies
 from meshrel_cli.sources.search_pool import SearchPool

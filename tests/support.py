@@ -14,7 +14,6 @@ from meshrel_cli.model.corpus import match
 from meshrel_cli.model.hierarchy import from_tree_numbers
 from meshrel_cli.model.records import Heading, Record, Records
 from meshrel_cli.sources.bundled import bundled_records
-from meshrel_cli.sources.frequencies import own_frequencies
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = [sys.executable, "-m", "meshrel_cli"]
@@ -215,7 +214,7 @@ def random_world(seed, terms=30, publications=12):
 def context_of(trees, records, bulk=False):
     vocabulary = vocabulary_of(trees)
     corpus, _ = match(Records.collect(records), vocabulary)
-    return corpus, Context.of(vocabulary, own_frequencies(corpus)).narrowed(corpus, bulk)
+    return corpus, Context.of(vocabulary, corpus.term_counts()).narrowed(corpus, bulk)
 
 
 def assert_reference_grid(output, shared):

@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from meshrel_cli.api.workspace import Inputs, Workspace
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.model.needs import NEEDS_HEADINGS, Needs
+from meshrel_cli.model.needs import NEEDS_HEADINGS, TEXT_FIELDS, Condition, Needs
 from meshrel_cli.sources.lookup import PubMedAccess
+
+_A_RECORD = Condition("record", lambda c: np.ones(len(c), bool), ("headings", *TEXT_FIELDS))
 
 
 def load(
@@ -25,7 +28,7 @@ def load(
     The columns are `id`, `descriptor`, `name`, `major`, `qualifiers`, `title`, `journal`, `year`.
     `text` adds `abstract` and `doi`, and a row for each publication that has no heading.
     """
-    needs = Needs(reads_text=True, wants_headings=True) if text else NEEDS_HEADINGS
+    needs = Needs((_A_RECORD,)) if text else NEEDS_HEADINGS
     workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), needs, strict)
     [ids] = workspace.ids_in(inputs)
     selection = workspace.selection(ids)

@@ -36,7 +36,7 @@ def rank(
     Both kinds are left out of the ranking. Candidates that cannot be scored come last.
     """
     variant = parse_variant(measure)
-    needs = replace(variant.needs, reads_text=True)  # a reviewer wants to read the abstracts
+    needs = replace(variant.needs, shown=("abstract",))  # a reviewer wants to read the abstracts
     workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), needs, strict)
     given = workspace.ids_in(inputs, seeds, exclude)
     selection, context = workspace.select(

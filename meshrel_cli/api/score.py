@@ -127,7 +127,9 @@ def _of_library(
     workspace: Workspace, variants: list[Variant], frequencies: PathLike | None
 ) -> tuple[Plan, Selection]:
     for part in (part for variant in variants for part in variant.parts):
-        if part.needs.listings or (part.needs.reads_text and not part.needs.reads_words):
+        if [c for c in part.needs.conditions if c.listed_ids is not None] or (
+            ("abstract" in part.needs.loaded) and not part.needs.counts_words
+        ):
             raise UsageError(
                 f"the library's index has only headings and words, which are not enough for "
                 f"{part.name}. Name the publications instead."

@@ -1,17 +1,15 @@
 """`similar`: the most related publications in the local library."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from meshrel_cli.api.workspace import Inputs, Workspace
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.measures.abilities import Bounding
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import checksum_of
 from meshrel_cli.report.neighbours import Neighbours
-from meshrel_cli.scoring.search.similar import IndexedSearch, nearest, scan
+from meshrel_cli.scoring.similar import IndexedSearch, can_use_index, nearest, scan
 from meshrel_cli.sources.frequencies import own_frequencies
 from meshrel_cli.sources.lookup import PubMedAccess
 from meshrel_cli.sources.search_pool import SearchPool
@@ -52,12 +50,14 @@ def similar(
         raise DataError(f"none of these publications has {needs}.")
 
     # After the look-up, which may add to the library.
-    pool = SearchPool(workspace.vocabulary, needs.reads_words)
-    counts = outside or (pool.frequencies if needs.reads_headings else own_frequencies)(queries)
-    if needs.reads_words and not counts.texts:
+    pool = SearchPool(workspace.vocabulary, needs.counts_words)
+    counts = outside or (pool.frequencies if ("headings" in needs.fields) else own_frequencies)(
+        queries
+    )
+    if needs.counts_words and not counts.texts:
         counts = counts._replace(texts=pool.texts(queries))
     context = workspace.context(counts, queries)
-    if isinstance(variant.scorer(replace(context, bulk=False)), Bounding):  # loads no compiler
+    if can_use_index(variant, context):
         texts = (
             counts.texts.description + counts.texts.not_indexed.text_checksum()
             if counts.texts
@@ -65,10 +65,12 @@ def similar(
         )
         identity = checksum_of(variant.name + texts, counts.counts)[:24]
         found = IndexedSearch(pool.indexed(needs), variant, context, identity).found(queries, top)
-    elif pool.has_imports or needs.reads_records:
+    elif pool.has_imports or bool(needs.fields):
         found = scan(pool.in_parts(needs), variant.scorer(context), queries, top)
     else:
-        listed = workspace.selection(needs.listings[0].ids.to_list()).corpus
+        listed = workspace.selection(
+            [*needs.conditions[0].listed_ids]  # type: ignore[misc]
+        ).corpus
         log.info(f"Searching the {counted(len(listed), 'publication')} with {needs}.")
         found = scan([listed], variant.scorer(context), queries, top)
     origin = workspace.origin(selection, [variant])

@@ -137,7 +137,7 @@ class Workspace:
     def select(self, ids: Sequence[str], frequencies: PathLike | None) -> tuple[Selection, Context]:
         """The publications that can be scored, and what they are scored against."""
         outside = self.outside_frequencies(frequencies)
-        whole_files = outside is None or (self.needs.reads_words and not outside.texts)
+        whole_files = outside is None or (self.needs.counts_words and not outside.texts)
         pool, selection = self._selected(ids, whole_files)
         background = (outside or own_frequencies(pool)).with_texts(pool, self.needs)
         context = self.context(background, selection.corpus)
@@ -148,7 +148,7 @@ class Workspace:
         from meshrel_cli.sources.search_pool import SearchPool
 
         outside, needs = self.outside_frequencies(frequencies), self.needs
-        pool, selection = SearchPool(self.vocabulary, needs.reads_words).whole(needs, self.strict)
+        pool, selection = SearchPool(self.vocabulary, needs.counts_words).whole(needs, self.strict)
         background = (outside or own_frequencies(pool)).with_texts(pool, needs)
         return selection, self.context(background, selection.corpus)
 
@@ -161,7 +161,7 @@ class Workspace:
         if new_ids:
             log.info(f"{counted(len(new_ids), 'id')} found under another, which the output uses.")
         pool, mismatches = match(records, self.vocabulary)
-        pool = pool.with_words() if self.needs.reads_words else pool
+        pool = pool.with_words() if self.needs.counts_words else pool
         selection = Selection.of([new_ids.get(i, i) for i in ids], pool, mismatches, self.needs)
         return pool, replace(selection, new_ids=new_ids)
 
@@ -169,7 +169,9 @@ class Workspace:
         """None where the records at hand are the background."""
         if which is None:
             which = (
-                "bundled" if self.vocabulary.is_mesh and self.needs.reads_headings else "records"
+                "bundled"
+                if self.vocabulary.is_mesh and ("headings" in self.needs.fields)
+                else "records"
             )
         if not isinstance(which, str | os.PathLike):
             raise UsageError(f"frequencies must be a name or a path, not {type(which).__name__}.")
@@ -180,7 +182,12 @@ class Workspace:
 
     def context(self, frequencies: Frequencies, scored: Corpus) -> Context:
         frequencies.announce(scored, self.needs)
-        return Context.of(self.vocabulary, frequencies, offline=not self._access.allowed)
+        return Context.of(
+            self.vocabulary,
+            frequencies.counts,
+            frequencies.texts and frequencies.texts[:2],
+            offline=not self._access.allowed,
+        )
 
     def _open(self, item: object) -> Sequence[InputFile | Query | str]:
         """Files, a query, or text that can only be an id."""
@@ -207,7 +214,10 @@ class Workspace:
             return text
         if alias := as_doi(text) or as_pmcid(text):
             return alias
-        known = "".join(f" or {listing.what}" for listing in self.needs.listings)
+        known = "".join(
+            f" or {listing.what}"
+            for listing in [c for c in self.needs.conditions if c.listed_ids is not None]
+        )
         raise DataError(f"{text}: no such file, and no record{known} has that id. Check the path.")
 
 

@@ -31,7 +31,7 @@ def run_benchmark(grid: Grid, access: PubMedAccess, strict: bool) -> Results:
     needs = Needs.of_all(variant.needs for variant in grid.all_variants)
     dataset = _dataset(grid, vocabulary, access, needs)
     pool, mismatches = match(dataset.records.existing(), vocabulary)
-    pool = pool.with_words() if needs.reads_words else pool
+    pool = pool.with_words() if needs.counts_words else pool
     if grid.frequencies == "records":
         frequencies = own_frequencies(pool).with_texts(pool, needs)
     else:
@@ -49,11 +49,16 @@ def run_benchmark(grid: Grid, access: PubMedAccess, strict: bool) -> Results:
         selection = replace(selection, mismatches=mismatches)
     corpus = selection.corpus
     frequencies.announce(
-        corpus, replace(needs, reads_headings=needs.reads_headings or has_baseline)
+        corpus, replace(needs, optional=(*needs.optional, "headings")) if has_baseline else needs
     )
     selection.reported(strict)
 
-    context = Context.of(vocabulary, frequencies, offline=not access.allowed)
+    context = Context.of(
+        vocabulary,
+        frequencies.counts,
+        frequencies.texts and frequencies.texts[:2],
+        offline=not access.allowed,
+    )
     runner: Runner | SeedRunner
     if dataset.names_seeds:
         seed_topics, emptied = gather_seeds(judgements, corpus)
@@ -82,4 +87,4 @@ def _dataset(grid: Grid, vocabulary: Vocabulary, access: PubMedAccess, needs: Ne
         return own_dataset(grid.dataset, vocabulary, access, needs)
     if access.refresh and grid.dataset in COLLECTIONS:
         add_text(grid.dataset)
-    return named_dataset(grid.dataset, needs.reads_text)
+    return named_dataset(grid.dataset, ("abstract" in needs.loaded))

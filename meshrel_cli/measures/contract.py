@@ -12,7 +12,6 @@ import numpy as np
 from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.vocabulary import Vocabulary
-from meshrel_cli.sources.frequencies import Frequencies
 from meshrel_cli.terms.space import Background, Memo, TermSpace
 from meshrel_cli.terms.texts import Texts
 
@@ -46,11 +45,18 @@ class Context:
 
     @classmethod
     def of(
-        cls, vocabulary: Vocabulary, frequencies: Frequencies, offline: bool = False
+        cls,
+        vocabulary: Vocabulary,
+        counts: Ints,
+        texts: tuple[Corpus, Ints] | None = None,
+        offline: bool = False,
     ) -> "Context":
-        """For scoring any publications at all against this background."""
-        texts = frequencies.texts and Texts(frequencies.texts.corpus, frequencies.texts.keys)
-        return cls(Background(vocabulary, frequencies.counts), texts, offline)
+        """Return the context for scoring any publications against one background.
+
+        `counts` says how many of its publications have each term. `texts` are those in which words
+        are counted, with keys that put them in id order.
+        """
+        return cls(Background(vocabulary, counts), texts and Texts(*texts), offline)
 
     def with_text_keys(self, keys: Ints) -> "Context":
         """With ties among the background's texts broken by these."""

@@ -1,19 +1,27 @@
-"""What a publication must have for a measure to score it."""
+"""What a measure reads of a publication, and what a publication must have to be scored."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from enum import Enum, auto
 
+import numpy as np
 import polars as pl
 
-from meshrel_cli.model.arrays import Flags
+from meshrel_cli.model.arrays import Flags, Ints
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.model.records import HAS_TEXT, IS_PMID
+from meshrel_cli.model.records import HAS_TEXT
+
+TEXT_FIELDS = "title", "abstract"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Condition:
+    """Something that a publication must have."""
+
     what: str  # as in "2 publications with no ..."
     met_by: Callable[[Corpus], Flags]
+    fields: tuple[str, ...] = ()  # of a record, any of which may meet it
+    listed_ids: pl.Series | None = None  # if it is a place in a user's file of vectors or scores
 
 
 def _has_headings(corpus: Corpus) -> Flags:
@@ -32,56 +40,75 @@ def _has_either(corpus: Corpus) -> Flags:
     return _has_headings(corpus) | _has_words(corpus)
 
 
-HEADINGS = Condition("usable heading", _has_headings)
-TEXT = Condition("title or abstract", _has_text)
-WORDS = Condition("word in a title or abstract", _has_words)
-HEADINGS_OR_WORDS = Condition("usable heading or word", _has_either)
+HEADINGS = Condition("usable heading", _has_headings, ("headings",))
+TEXT = Condition("title or abstract", _has_text, TEXT_FIELDS)
+WORDS = Condition("word in a title or abstract", _has_words, TEXT_FIELDS)
+HEADINGS_OR_WORDS = Condition("usable heading or word", _has_either, ("headings", *TEXT_FIELDS))
 
 
-@dataclass(frozen=True, eq=False)
-class Listing:
-    """The publications that a user's file of vectors or scores is about."""
+class Uses(Enum):
+    """What a score may depend on besides the bare fields."""
 
-    what: str
-    ids: pl.Series
-    met_by: Callable[[Corpus], Flags]
-
-    @property
-    def own_ids(self) -> list[str]:
-        """Those that are not PMIDs, and so are ids only because the file has them."""
-        return self.ids.to_frame("id").filter(~IS_PMID)["id"].to_list()
+    MAJOR_FLAGS = auto()
+    TERM_FREQUENCIES = auto()
+    WORD_FREQUENCIES = auto()
 
 
 @dataclass(frozen=True)
 class Needs:
-    of_records: tuple[Condition, ...] = ()
-    listings: tuple[Listing, ...] = ()
-    reads_records: bool = True  # if not, ids are enough, and PubMed is never asked
-    reads_headings: bool = True
-    reads_text: bool = False  # if not, abstracts are never loaded
-    reads_words: bool = False  # and their frequencies
-    reads_major_flags: bool = False
-    reads_frequencies: bool = False  # of the headings
-    wants_headings: bool = False  # so they are looked up, though it can do without them
+    """A measure reads the fields of its `conditions`, and its `optional` ones where they are known.
+
+    One that reads no field needs only ids, so PubMed is never asked. `shown` are fields that only
+    the output has.
+    """
+
+    conditions: tuple[Condition, ...] = ()
+    uses: tuple[Uses, ...] = ()
+    optional: tuple[str, ...] = ()
+    shown: tuple[str, ...] = ()
 
     @classmethod
     def of_all(cls, measures: Iterable["Needs"]) -> "Needs":
+        """Return the needs of several measures that are to score the same publications."""
         each = list(measures)
-        flags = [field.name for field in fields(cls) if isinstance(field.default, bool)]
+        conditions = {one.what: one for needs in each for one in needs.conditions}.values()
         return cls(
-            tuple(dict.fromkeys(condition for needs in each for condition in needs.of_records)),
-            tuple({one.what: one for needs in each for one in needs.listings}.values()),
-            **{flag: any(getattr(needs, flag) for needs in each) for flag in flags},
+            tuple(sorted(conditions, key=lambda condition: not condition.fields)),
+            tuple(dict.fromkeys(use for needs in each for use in needs.uses)),
+            tuple(dict.fromkeys(field for needs in each for field in needs.optional)),
+            tuple(dict.fromkeys(field for needs in each for field in needs.shown)),
         )
 
     @property
-    def conditions(self) -> list[Condition | Listing]:
-        return [*self.of_records, *self.listings]
+    def wanted(self) -> frozenset[str]:
+        """The fields that are worth a look-up when a record lacks them."""
+        return frozenset(field for condition in self.conditions for field in condition.fields)
+
+    @property
+    def fields(self) -> frozenset[str]:
+        """The fields that a score may depend on."""
+        return self.wanted.union(self.optional)
+
+    @property
+    def loaded(self) -> frozenset[str]:
+        """The fields to read from files and from the store."""
+        return self.fields.union(self.shown)
+
+    @property
+    def counts_words(self) -> bool:
+        return Uses.WORD_FREQUENCIES in self.uses
+
+    def first_unmet(self, corpus: Corpus) -> Ints:
+        """Return, for each publication, the place of the first condition that it fails, or -1."""
+        places = np.full(len(corpus), -1, np.int8)
+        for place, condition in enumerate(self.conditions):
+            places[(places < 0) & ~condition.met_by(corpus)] = place
+        return places
 
     def __str__(self) -> str:
-        names = ("usable headings" if c == HEADINGS else f"a {c.what}" for c in self.conditions)
+        names = ("usable headings" if c is HEADINGS else f"a {c.what}" for c in self.conditions)
         return " and ".join(names) or "an id"
 
 
 NEEDS_HEADINGS = Needs((HEADINGS,))
-NEEDS_WORDS = Needs((WORDS,), reads_headings=False, reads_text=True, reads_words=True)
+NEEDS_WORDS = Needs((WORDS,), (Uses.WORD_FREQUENCIES,))

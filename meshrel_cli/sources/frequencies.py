@@ -17,7 +17,7 @@ from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Ints, checksum_of
 from meshrel_cli.model.copies import merge_copies
 from meshrel_cli.model.corpus import Corpus, match
-from meshrel_cli.model.needs import NEEDS_HEADINGS, TEXT, Needs
+from meshrel_cli.model.needs import NEEDS_HEADINGS, TEXT, Needs, Uses
 from meshrel_cli.model.records import Records
 from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
 from meshrel_cli.sources.bundled import bundled_records
@@ -65,7 +65,7 @@ class Frequencies(NamedTuple):
 
     def with_texts(self, records: Corpus, needs: Needs) -> "Frequencies":
         """If words are needed and this background has none, they are counted in the records."""
-        if self.texts or not needs.reads_words:
+        if self.texts or not needs.counts_words:
             return self
         return self._replace(texts=CountedTexts.of(records, "records"))
 
@@ -77,9 +77,9 @@ class Frequencies(NamedTuple):
         """Name the background of these publications, and warn if it is too old for them."""
         if self.texts:
             self.texts.announce(corpus)
-        if needs.reads_headings:
+        if "headings" in needs.fields:
             log.info(f"Vocabulary: {corpus.vocabulary.name}. Background: {self.description}.")
-        if self.is_bundled and needs.reads_frequencies:
+        if self.is_bundled and Uses.TERM_FREQUENCIES in needs.uses:
             used = corpus.term_counts()
             if (share := used[self.counts == 1].sum() / max(used.sum(), 1)) > _MANY_UNSEEN:
                 log.warning(
@@ -107,14 +107,14 @@ def outside_frequencies(
         require_downloads([name])
         return _of_counts(name, Snapshot(name).frame("counts"), vocabulary)
     if which in DATASET_NAMES:
-        return _of_records(name, named_dataset(name, needs.reads_words).records, vocabulary, needs)
+        return _of_records(name, named_dataset(name, needs.counts_words).records, vocabulary, needs)
     if isinstance(which, str) and name.isalnum() and not Path(name).exists():
         raise UsageError(unknown("background", name, [*FREQUENCY_NAMES, "a file"]))
     files = open_files(which)
     if len(files) == 1 and term_counts.recognises(files[0]):
         return _of_counts(name, term_counts.read_term_counts(files[0]), vocabulary)
     conventions = Conventions(
-        vocabulary.is_mesh, abstracts=needs.reads_words, vocabulary=vocabulary
+        vocabulary.is_mesh, abstracts=needs.counts_words, vocabulary=vocabulary
     )
     records = merge_copies(read_records(file, conventions) for file in files).records
     return _of_records(name, records, vocabulary, needs)
@@ -125,8 +125,8 @@ def _of_records(
 ) -> Frequencies:
     corpus, mismatches = match(records.existing(), vocabulary)
     unknowns = 0 if is_bundled else mismatches.unknown.total()
-    has_text = needs.reads_words and TEXT.met_by(corpus).any()
-    if needs.reads_headings or not has_text:
+    has_text = needs.counts_words and TEXT.met_by(corpus).any()
+    if ("headings" in needs.fields) or not has_text:
         _check(name, corpus.term_counts(), unknowns, "heading", vocabulary)
     texts = CountedTexts.of(corpus, name) if has_text else None
     description = f"{name} ({counted(len(corpus), 'publication')}, each count plus 1)"

@@ -12,7 +12,7 @@ from meshrel_cli.formats.publications import format_of, read_copies
 from meshrel_cli.formats.publications.tagged import ris
 from meshrel_cli.messages import counted, listed, log
 from meshrel_cli.model.copies import ALIASES, aliases_of, has_alias, merge_copies
-from meshrel_cli.model.needs import HEADINGS, Needs
+from meshrel_cli.model.needs import Needs
 from meshrel_cli.model.records import (
     HAS_HEADINGS,
     HAS_TEXT,
@@ -52,9 +52,18 @@ class Lookup:
         self._needs = needs
         self._given = merge_copies([])
         self._files: list[InputFile] = []
-        self._listed = frozenset(id_ for listing in needs.listings for id_ in listing.own_ids)
+        self._listed = frozenset(
+            id_
+            for c in needs.conditions
+            if c.listed_ids is not None
+            for id_ in c.listed_ids.to_frame("id").filter(~IS_PMID)["id"]
+        )
         self.conventions = Conventions(
-            vocabulary.is_mesh, self._listed, bool(self._listed), needs.reads_text, vocabulary
+            vocabulary.is_mesh,
+            self._listed,
+            bool(self._listed),
+            ("abstract" in needs.loaded),
+            vocabulary,
         )
         self.add(files)
 
@@ -88,9 +97,13 @@ class Lookup:
             found = merge_copies([found.records, unresolved]).after(found)
         places: list[Callable[[pl.DataFrame], Records]] = [self._from_library]
         if self.conventions.mesh:
-            further = [self._from_bundle, *[self._from_pubmed] * self._needs.reads_records]
+            further = [self._from_bundle, *[self._from_pubmed] * bool(self._needs.fields)]
             # The bundle has no abstracts.
-            places += further[::-1] if self._access.refresh and self._needs.reads_text else further
+            places += (
+                further[::-1]
+                if self._access.refresh and ("abstract" in self._needs.loaded)
+                else further
+            )
         absent = set(found.records.where(pl.col("deleted")).ids)  # and not to be asked for
         for place in places:
             is_pubmed = place == self._from_pubmed
@@ -103,7 +116,7 @@ class Lookup:
         records = found.records.existing()
         _warn_of_shared_aliases(records, unresolved)
         records = records if whole_files else records.among(found.ids_for(ids))
-        if self._needs.reads_text and not self._access.refresh:
+        if ("abstract" in self._needs.loaded) and not self._access.refresh:
             _warn_of_unstored_text(records.where(pl.col("abstract").is_null()))
         new_ids = {id_: found.new_ids[id_] for id_ in ids if id_ in found.new_ids}
         return records.where(_IS_KNOWN), new_ids
@@ -115,7 +128,7 @@ class Lookup:
             ~IS_PMID, ~pl.col("id").is_in(self._given.records.frame["id"].implode())
         )
         # A file of vectors or scores that has the id itself needs no other.
-        skipped = () if self._needs.reads_records else self._listed
+        skipped = () if bool(self._needs.fields) else self._listed
         bare = (Record(id_, None) for id_ in others["id"] if id_ not in skipped)
         records = Records(with_ids_as_aliases(entries_of(bare)))
         return records.where(pl.any_horizontal(pl.col(ALIASES).is_not_null()))
@@ -125,9 +138,9 @@ class Lookup:
     ) -> pl.DataFrame:
         """The `id`, `doi` and `pmcid` of those for which too little is known."""
         has_list = pl.col("headings").is_not_null()
-        wants_headings = self._needs.wants_headings or HEADINGS in self._needs.of_records
+        wants_headings = "headings" in self._needs.wanted
         has_all_text = pl.all_horizontal(pl.col("title", "abstract").is_not_null())
-        enough = has_list | (has_all_text if self._needs.reads_text else HAS_TEXT)
+        enough = has_list | (has_all_text if ("abstract" in self._needs.loaded) else HAS_TEXT)
         enough = has_list if wants_headings else enough
         if self._access.refresh:
             in_files = pl.col("id").is_in(self._given.records.where(has_list).frame["id"].implode())
@@ -144,12 +157,12 @@ class Lookup:
         return wanted.join(aliases, on="id", how="left", maintain_order="left")
 
     def _from_library(self, wanted: pl.DataFrame) -> Records:
-        return Library().look_up(wanted, self._needs.reads_text)
+        return Library().look_up(wanted, ("abstract" in self._needs.loaded))
 
     def _from_bundle(self, wanted: pl.DataFrame) -> Records:
         by_id = pl.col("id").is_in(wanted["id"].implode())
         records = bundled_records().where(by_id | has_alias(aliases_of(wanted.filter(~IS_PMID))))
-        if len(records) and self._needs.reads_text and not self._access.refresh:
+        if len(records) and ("abstract" in self._needs.loaded) and not self._access.refresh:
             log.warning(
                 f"No abstracts come with {counted(len(records), 'bundled record')}. "
                 "--refresh asks PubMed for them."

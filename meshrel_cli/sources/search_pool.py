@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -24,16 +24,13 @@ from meshrel_cli.sources.frequencies import CountedTexts, Frequencies
 from meshrel_cli.sources.selection import Selection, unknown_headings
 from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
 from meshrel_cli.sources.store.home import read_stored_records
-from meshrel_cli.sources.store.index import Index, current_records, remove_indexes_except
+from meshrel_cli.sources.store.index import (
+    Index,
+    Searchable,
+    current_records,
+    remove_indexes_except,
+)
 from meshrel_cli.sources.store.library import Library
-
-
-class Searchable(NamedTuple):
-    corpus: Corpus
-    keys: Ints  # in id order
-    excluded: Ints  # rows that are not to be found
-    derived: Callable[[str, Callable[[ArrayWriter], dict[str, Any]]], ArrayFolder]
-    publications: Callable[[Ints], pl.DataFrame]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +91,7 @@ class SearchPool:
 
     def indexed(self, needs: Needs) -> list[Searchable]:
         """Those that have what is needed, as arrays on disk."""
-        [condition] = needs.of_records
+        [condition] = [c for c in needs.conditions if c.fields]
         if self._words:  # a word's weight depends on every segment, so they are searched as one
             parts = [
                 self._as_one._replace(
@@ -108,7 +105,7 @@ class SearchPool:
             usable = sum(map(len, self.segments))
         needed = str(needs) if self._words else f"a heading in {self._vocabulary.name}"
         self._report(usable, {condition.what: lacking}, needed)
-        if needs.reads_headings:
+        if "headings" in needs.fields:
             self._report_headings([segment.index.mismatches for segment in self.segments])
         return parts
 
@@ -148,12 +145,12 @@ class SearchPool:
         pool = replace(index.corpus, publications=index.ids().to_frame().with_columns(**blanks))
         is_kept = np.ones(len(pool), bool)
         lacking = Counter({HEADINGS.what: index.without_headings})
-        for condition in needs.of_records:
+        for condition in [c for c in needs.conditions if c.fields]:
             is_met = condition.met_by(pool)
             lacking[condition.what] += int((is_kept & ~is_met).sum())
             is_kept &= is_met
         self._report(int(is_kept.sum()), lacking, str(needs))
-        fit = index.mismatches if needs.reads_headings else Mismatches(0, Counter(), 0, 0)
+        fit = index.mismatches if ("headings" in needs.fields) else Mismatches(0, Counter(), 0, 0)
         self._report_headings([fit])
         if strict and (lacking.total() or fit.unknown):
             raise DataError("strict mode allows no missing publication and no unknown heading.")
@@ -164,7 +161,9 @@ class SearchPool:
         """Those that have what is needed, read from the library a shard at a time."""
         usable, lacking, fits = 0, Counter[str](), []
         for records in track(
-            current_records(self._paths, needs.reads_text), "Searching", len(self._paths)
+            current_records(self._paths, ("abstract" in needs.loaded)),
+            "Searching",
+            len(self._paths),
         ):
             corpus, fit = match(records, self._vocabulary)
             selection = Selection.of(

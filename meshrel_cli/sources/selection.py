@@ -12,7 +12,7 @@ from meshrel_cli.errors import DataError
 from meshrel_cli.messages import counted, listed, log
 from meshrel_cli.model.arrays import Ints
 from meshrel_cli.model.corpus import Corpus, Mismatches
-from meshrel_cli.model.needs import HEADINGS, Needs
+from meshrel_cli.model.needs import HEADINGS, Needs, Uses
 from meshrel_cli.model.records import OPENALEX
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources.bundled import BUNDLED_EDITION
@@ -43,8 +43,10 @@ class Selection:
         rows[no_record] = len(pool) + np.arange(no_record.sum())
         pool = pool.with_blanks(wanted.filter(no_record))
 
-        not_found = no_record & bool(needs.of_records)
-        if HEADINGS in needs.of_records:  # a list of titles is still a list of ids to look up
+        not_found = no_record & bool([c for c in needs.conditions if c.fields])
+        if HEADINGS in [
+            c for c in needs.conditions if c.fields
+        ]:  # a list of titles is still a list of ids to look up
             not_found |= pool.publications["to_look_up"].fill_null(True).to_numpy()[rows]
         kept, lacking = ~not_found, {}
         for condition in needs.conditions:
@@ -55,8 +57,10 @@ class Selection:
             corpus=pool[rows[kept]],
             not_found=wanted.filter(not_found).to_list(),
             lacking=lacking,
-            without_record=wanted.filter(kept & no_record & needs.reads_records).to_list(),
-            mismatches=mismatches if needs.reads_headings else Mismatches(0, Counter(), 0, 0),
+            without_record=wanted.filter(kept & no_record & bool(needs.fields)).to_list(),
+            mismatches=mismatches
+            if ("headings" in needs.fields)
+            else Mismatches(0, Counter(), 0, 0),
             needs=needs,
             unscored=pool.publications[rows[~kept]],
         )
@@ -104,7 +108,7 @@ class Selection:
         if renamed := self.mismatches.matched_by_name:
             log.info(f"{counted(renamed, 'heading')} had an unknown id and matched by name.")
         from_openalex = self.corpus.publications.filter(stand_in=OPENALEX).height
-        if from_openalex and self.needs.reads_major_flags:
+        if from_openalex and Uses.MAJOR_FLAGS in self.needs.uses:
             log.warning(
                 f"The headings of {counted(from_openalex, 'publication')} are OpenAlex's, which "
                 "lacks about two thirds of the major flags that this measure uses. Pass --refresh "

@@ -95,7 +95,7 @@ def test_similar_is_exact_for_every_measure(files, monkeypatch, measure):
     monkeypatch.setattr(by_bounds, "_CANDIDATES_AT_ONCE", 50)
     meshrel_cli.import_records(files)
     for small in (100_000, 0):
-        monkeypatch.setattr("meshrel_cli.scoring.search.similar._MOST_IN_A_SMALL_SEARCH", small)
+        monkeypatch.setattr("meshrel_cli.scoring.similar._MOST_IN_A_SMALL_SEARCH", small)
         assert_like_score([IDS[30], "401440", IDS[9]], files, measure=measure)
 
 

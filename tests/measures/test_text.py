@@ -129,7 +129,7 @@ def test_similar_is_score_against_the_library(services, monkeypatch, measure):
     ids = [GAPPY[2].id, GAPPY[4].id, "90000001"]
     for options in ({}, {"records": outside}, {"frequencies": background}, {"refresh": False}):
         if "refresh" in options:  # the first again, through the compiled search
-            monkeypatch.setattr("meshrel_cli.scoring.search.similar._MOST_IN_A_SMALL_SEARCH", 0)
+            monkeypatch.setattr("meshrel_cli.scoring.similar._MOST_IN_A_SMALL_SEARCH", 0)
         queries = ids + [WHOLE[116].id] * ("records" in options)
         found = meshrel_cli.similar(queries, top=8, measure=measure, **options).to_frame()
         expected = meshrel_cli.score(queries, against=files, top=8, measure=measure, **options)

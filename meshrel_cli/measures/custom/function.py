@@ -14,7 +14,7 @@ from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.model.arrays import Floats, is_score
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.model.needs import HEADINGS, TEXT, Needs
+from meshrel_cli.model.needs import HEADINGS, TEXT, TEXT_FIELDS, Needs
 
 ScoreFunction: TypeAlias = Callable[[pl.DataFrame, pl.DataFrame], Any]
 
@@ -88,6 +88,6 @@ def function_measure(
         summary=(summary or f"A function from {package or 'this program'}.").partition("\n")[0],
         parameters=(),
         scorer=lambda context, settings: _Caller(name, function),
-        needs=Needs((_CONDITIONS[needs],) if needs else (), reads_text=True),
+        needs=Needs((_CONDITIONS[needs],) if needs else (), optional=("headings", *TEXT_FIELDS)),
         package=package,
     )

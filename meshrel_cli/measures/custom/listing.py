@@ -7,7 +7,7 @@ from meshrel_cli.formats.ids import standard_id
 from meshrel_cli.model.arrays import Ints, places_in
 from meshrel_cli.model.copies import ALIASES
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.model.needs import Listing, Needs
+from meshrel_cli.model.needs import Condition, Needs
 from meshrel_cli.model.records import IS_PMID
 
 
@@ -25,5 +25,4 @@ def rows_in(ids: pl.Series, corpus: Corpus) -> Ints:
 
 def listed_in(what: str, ids: pl.Series, usable: pl.Series) -> Needs:
     """Needs no record, only an id among the `usable` ones of a file."""
-    listing = Listing(what, ids, lambda corpus: rows_in(usable, corpus) >= 0)
-    return Needs(listings=(listing,), reads_records=False, reads_headings=False)
+    return Needs((Condition(what, lambda corpus: rows_in(usable, corpus) >= 0, listed_ids=ids),))

@@ -10,8 +10,6 @@ Two publications thus share the gains of all their common ancestors. Counting an
 keeps a cluster of siblings from swamping the rest.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from meshrel_cli.measures.contract import Context
@@ -64,6 +62,6 @@ LINEAGE_COSINE = Measure(
         Parameter("ancestors", 0.5, "the weight of lineage against exact matches", numeric=True),
     ),
     scorer=LineageCosine,
-    needs=lambda settings: replace(needs_of(settings), reads_frequencies=True),
+    needs=lambda settings: needs_of(settings, by_ic=True),
     swept="w",
 )

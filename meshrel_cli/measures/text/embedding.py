@@ -27,7 +27,7 @@ class _Embedding(DenseCosine):
 
 def _needs(settings: Settings) -> Needs:
     require_extra()  # before any record is read or fetched
-    return Needs((TEXT,), reads_headings=False, reads_text=True)
+    return Needs((TEXT,))
 
 
 EMBEDDING = Measure(

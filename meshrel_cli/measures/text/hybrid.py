@@ -28,7 +28,7 @@ from meshrel_cli.measures.text.scorers.sparse_dot import (
 from meshrel_cli.measures.text.tfidf import smooth_idf
 from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix, added, interleaved
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.model.needs import HEADINGS_OR_WORDS, Needs
+from meshrel_cli.model.needs import HEADINGS_OR_WORDS, Needs, Uses
 from meshrel_cli.model.words import WordCounts
 
 _TITLE_WORTH = 0.1  # against an abstract, which has about ten times the words
@@ -195,12 +195,5 @@ HYBRID = Measure(
     summary="Headings and words together. It scores any publication that has either.",
     parameters=(),
     scorer=lambda context, settings: hybrid_scorer(context, Recipe()),
-    needs=Needs(
-        (HEADINGS_OR_WORDS,),
-        reads_text=True,
-        reads_words=True,
-        reads_major_flags=True,
-        reads_frequencies=True,
-        wants_headings=True,
-    ),
+    needs=Needs((HEADINGS_OR_WORDS,), tuple(Uses)),
 )

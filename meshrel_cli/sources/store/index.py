@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -26,6 +26,17 @@ from meshrel_cli.sources.store.home import FORMAT_VERSION, home, read_stored_rec
 
 _FIRST_TEXT_KEY = 1 << 40
 _DERIVED_KEPT = 8
+
+
+class Searchable(NamedTuple):
+    """Indexed publications, as a search sees them."""
+
+    corpus: Corpus
+    keys: Ints  # that put the rows in id order
+    excluded: Ints  # rows that must not be found
+    # Opens the arrays that are cached under a name, which a function builds if there are none.
+    derived: Callable[[str, Callable[[ArrayWriter], dict[str, Any]]], ArrayFolder]
+    publications: Callable[[Ints], pl.DataFrame]  # reads the details of some rows
 
 
 class Index:

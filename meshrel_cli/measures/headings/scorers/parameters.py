@@ -1,7 +1,7 @@
 """The parameters that several measures share."""
 
 from meshrel_cli.measures.parameter import Parameter, Settings
-from meshrel_cli.model.needs import HEADINGS, Needs
+from meshrel_cli.model.needs import HEADINGS, Needs, Uses
 from meshrel_cli.terms import ancestry
 from meshrel_cli.terms.matrix import TermMatrix
 from meshrel_cli.terms.space import GRAPHS, TermSpace
@@ -35,13 +35,12 @@ def decay(default: float, *words: str) -> Parameter:
     return Parameter("lambda", default, meaning, words, numeric=True, only_with=_BY_PATH)
 
 
-def needs_of(settings: Settings) -> Needs:
-    by_ic = settings.get("graph") == "delta_ic" or settings.get("similarity") in ("lin", "resnik")
-    return Needs(
-        (HEADINGS,),
-        reads_major_flags=settings["w"] != 1,
-        reads_frequencies=by_ic or settings.get("ic", False),
-    )
+def needs_of(settings: Settings, by_ic: bool = False) -> Needs:
+    """Return a heading measure's needs. Pass `by_ic` if it uses IC whatever its settings."""
+    by_ic |= settings.get("ic", False) or settings.get("graph") == "delta_ic"
+    by_ic |= settings.get("similarity") in ("lin", "resnik")
+    uses = {Uses.MAJOR_FLAGS: settings["w"] != 1, Uses.TERM_FREQUENCIES: by_ic}
+    return Needs((HEADINGS,), tuple(use for use, applies in uses.items() if applies))
 
 
 def term_similarity(space: TermSpace, settings: Settings) -> TermMatrix:

@@ -19,13 +19,18 @@ from meshrel_cli.progress import track
 from meshrel_cli.scoring.search.by_blocks import best_by_blocks
 from meshrel_cli.scoring.search.by_bounds import best_for_one
 from meshrel_cli.scoring.search.matches import Matches
-from meshrel_cli.sources.search_pool import Searchable
 from meshrel_cli.sources.store.arrays import ArrayWriter
+from meshrel_cli.sources.store.index import Searchable
 
 # Up to here, scoring everything takes less time than loading the compiled search.
 _MOST_IN_A_SMALL_SEARCH, _MOST_QUERIES_IN_A_SMALL_SEARCH = 100_000, 10
 
 Found = tuple[Matches, pl.DataFrame]  # and the publication that each of them matches
+
+
+def can_use_index(variant: Variant, context: Context) -> bool:
+    """Return whether the measure can search the library's index, and need not read every record."""
+    return isinstance(variant.scorer(replace(context, bulk=False)), Bounding)  # loads no compiler
 
 
 class IndexedSearch:
