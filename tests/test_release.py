@@ -1,4 +1,4 @@
-"""What release c95049c promised. This file only ever grows, and uses nothing private.
+"""What releases c95049c and 7e340c8 promised. This file only grows, and uses nothing private.
 
 Later releases may add arguments, options, measures, files and trailing columns.
 """
@@ -10,6 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import meshrel_cli as meshrel
@@ -174,7 +175,7 @@ def test_measure_names_and_scores(typed):
 
 def test_score_on_the_command_line():
     header, *rows = rows_of(command("score", *IDS))
-    assert header == ["id_a", "id_b", "score"]
+    assert_starts_with(header, "id_a id_b score")
     assert [row[:2] for row in rows] == [
         ["401440", "401441"],
         ["401440", "401690"],
@@ -187,7 +188,7 @@ def test_score_on_the_command_line():
 
 def test_scores_in_python():
     scores = meshrel.score([*IDS, 99999999], measure=["jaccard", "mts"], top=1)
-    assert scores.to_frame().columns == ["id_a", "id_b", "jaccard", MEASURES["mts"][0]]
+    assert_starts_with(scores.to_frame().columns, f"id_a id_b jaccard {MEASURES['mts'][0]}")
     assert scores.to_frame()["id_b"].to_list() == ["401690", "401690", "401441"]
     assert (scores.not_found, scores.without_headings) == (["99999999"], [])
     assert scores.unknown_headings == {}
@@ -257,7 +258,7 @@ def test_load_import_and_the_list_of_measures():
 def test_a_grid_and_its_report():
     Path("grid.yaml").write_text(GRID)
     header, *rows = rows_of(command("benchmark", "--config", "grid.yaml", "--out", "out"))
-    assert header == REPORT_COLUMNS["results"].split()
+    assert_starts_with(header, REPORT_COLUMNS["results"])
     assert [row[0] for row in rows] == [
         *(f"salton(ic={ic},qualifiers=false,w={w})" for ic in ("false", "true") for w in (1, 2)),
         "soft_cosine(ic=true,graph=delta_ic,w=3,lambda=1)",
@@ -273,12 +274,12 @@ def test_a_grid_and_its_report():
             3.14861025953,
         ]
     )
-    assert rows[4][7:] == ["84660", "301000", "4898", "4873", "7127", "622"]
+    assert rows[4][7:13] == ["84660", "301000", "4898", "4873", "7127", "622"]
     assert [float(row[1]) for row in (rows[0], rows[5])] == close_to([0.345284329, 0.635733551])
 
     tables = {name: rows_of(Path("out", f"{name}.tsv").read_text()) for name in REPORT_COLUMNS}
     for name, columns in REPORT_COLUMNS.items():
-        assert tables[name][0] == columns.split()
+        assert_starts_with(tables[name][0], columns)
     assert [float(cell) for cell in tables["intervals"][2][7:10]] == close_to(
         [0.022013191, 0.003158960, 0.040867422]
     )
@@ -287,3 +288,372 @@ def test_a_grid_and_its_report():
     assert set(RUN_KEYS.split()) <= run.keys()
     assert set(DROPPED_KEYS.split()) <= run["dropped"].keys()
     assert run["corpus_content_sha256"].startswith("15a7ccac2eeea59874661d542b67bfd5")
+
+
+# Release 7e340c8 added all that follows.
+
+PAPERS = """\
+id|group|year|title|abstract|mesh
+a1|Ash|2001|Cardiac arrest in hospital|Survival after arrest of the heart.|*Heart Arrest;Humans
+a2|Ash|2002|Drugs for heart failure|Digoxin and survival in hospital.|*Heart Failure;Digoxin;Humans
+a3|Ash+Birch|2003|Heart failure after infarction|The heart fails.|\
+*Myocardial Infarction;Heart Failure
+a4|Ash|2005|Resuscitation after cardiac arrest||*Resuscitation;Heart Arrest/therapy;Humans
+b1|Birch|2001|Colic in horses|Surgery for colic, and survival of horses.|*Colic/surgery;Horses
+b2|Birch|2002|Lameness in horses|Drugs for lame horses.|*Horse Diseases/drug therapy;Horses
+b3|Birch|2004|Mastitis in cattle|Drugs for cattle and horses.|*Mastitis;Cattle;Horses
+b4|Birch|2005|Surgery for lame cattle|Lameness of cattle after surgery.|
+"""
+FILES = {
+    "papers.tsv": PAPERS.replace("|", "\t"),
+    "three.txt": "a1\na2\nb1\n",
+    "vectors.csv": "id,x,y\na1,3,4\na2,4,3\nb1,-5,12\n",
+    "own.csv": "id_a,id_b,score\na1,a2,0.5\nb1,a1,0.25\na2,b1,-2\n",
+}
+OWN_BACKGROUND = {**SCORING, "frequencies": "records"}
+GROUPED = {"by": "group", "split": None, **OWN_BACKGROUND, "measure": "mts"}
+MORE_FUNCTIONS = {
+    "define": ({"name": REQUIRED, "function": REQUIRED}, {"needs": None}),
+    "diversity": ({"table": REQUIRED}, GROUPED),
+    "download": ({"names": REQUIRED}, {"refresh": False}),
+    "import_records": ({"files": REQUIRED}, {"abstracts": True}),
+    "load": ({"inputs": REQUIRED}, {"text": False}),
+    "map": (
+        {"inputs": REQUIRED},
+        {"resolution": None, "seed": 0, "approximate": False, "scheduler": None}
+        | {**OWN_BACKGROUND, "measure": "hybrid"},
+    ),
+    "pivots": ({"table": REQUIRED}, {"years": 3, **GROUPED}),
+    "rank": ({"inputs": REQUIRED}, {"exclude": None, **OWN_BACKGROUND, "measure": "hybrid"}),
+    "score": (
+        {"inputs": None},
+        {"library": False, "approximate": False, "by": None, "split": None},
+    ),
+}
+TABLE = "to_frame to_tsv to_text write"
+MORE_METHODS = {
+    "Diversity": f"{TABLE} save",
+    "Explanation": f"{TABLE} notes",
+    "GroupScores": f"{METHODS['Scores']} save",
+    "Neighbours": TABLE,
+    "Pivots": f"{TABLE} save",
+    "Ranking": TABLE,
+    "Report": "conclusion",
+    "TopicMap": f"{TABLE} topics links save",
+}
+WRITING = f"-o --output {SHARED}"
+MORE_OPTIONS = {
+    "diversity": f"--by --split --out {WRITING}",
+    "download": "--refresh",
+    "explain": WRITING,
+    "import": "--no-abstracts",
+    "map": f"--out --resolution --seed --approximate --scheduler {WRITING}",
+    "pivots": f"--by --split --years --out {WRITING}",
+    "rank": f"--seeds --exclude {WRITING}",
+    "score": "--library --approximate --by --split --out",
+    "similar": WRITING,
+}
+COLUMNS = {
+    "diversity": "group publications mean_relatedness rao_stirling true_diversity scored coverage "
+    "mean_relatedness_low mean_relatedness_high rao_stirling_low rao_stirling_high "
+    "true_diversity_low true_diversity_high sampling_error",
+    "explain": "term_a name_a major_a term_b name_b major_b similarity contribution path",
+    "map": "id topic label x y title note year journal pmid doi",
+    "pivots": "group id year earlier pivot sampling_error note title",
+    "rank": "rank id score nearest_seed title reasons note year journal pmid doi abstract",
+    "score": "id_a id_b score",
+    "similar": "id_a id_b score title journal year",
+}
+SAVED = {
+    "diversity": "diversity.tsv diversity.png diversity.svg",
+    "map": "publications.tsv topics.tsv vosviewer.json network.graphml map.png map.html",
+    "pivots": "pivots.tsv pivots.png pivots.svg",
+    "score --by group": "relatedness.tsv relatedness.png relatedness.svg",
+}
+FURTHER_GRID = """
+dataset: demo
+ranking: {seeds: [1, 5], iterations: 3}
+reference: {measure: salton, top: 5, sample: 50}
+classification: {iterations: 1}
+measures: [jaccard, tfidf]
+"""
+MORE_MEASURES = {
+    "tfidf": ("tfidf", [0.3600334166, 0.1994611408, 0.2745826212]),
+    "bm25": ("bm25(k1=1.2,b=0.75)", [1.5469762215, 0.982020496, 1.2139304265]),
+    "bm25(k1=2,b=0.5)": ("bm25(k1=2,b=0.5)", [1.1494092982, 0.7327383701, 0.9019549882]),
+    "pmra": ("pmra(lambda=0.022,mu=0.013)", [0.7450043202, 0.1875264462, 0.1875264462]),
+    "hybrid": ("hybrid", [0.396270608, 0.1628390587, 0.2318038255]),
+    "vectors(file=vectors.csv)": ("vectors(file=vectors.csv)", [0.96, 0.5076923077, 0.2461538462]),
+    "pairs(file=own.csv)": ("pairs(file=own.csv)", [0.5, 0.25, -2.0]),
+    "0.3*lineage_cosine + 0.7*tfidf": (
+        "0.3*lineage_cosine(w=1.5,ancestors=0.5)+0.7*tfidf",
+        [0.3808430864, 0.1396227985, 0.1922078348],
+    ),
+}
+# Some columns of each command's output. A map's x and y depend on the versions of libraries.
+RESULTS = {
+    "rank papers.tsv --seeds a1": {
+        "id": ["a4", "a2", "a3", "b1", "b4", "b2", "b3"],
+        "score": [
+            0.4558834446,
+            0.396270608,
+            0.2905969131,
+            0.1628390587,
+            0.1556560065,
+            0.0579622256,
+            0.0529888115,
+        ],
+    },
+    "rank papers.tsv --seeds a1 --seeds b1 --exclude b2 --measure mts": {
+        "id": ["a4", "a2", "a3", "b3", "b4"],
+        "score": [0.3024886277, 0.2626916786, 0.205807727, 0.1323097996, None],
+        "nearest_seed": ["a1", "a1", "a1", "a1", None],
+    },
+    "rank 401441 401690 416794 --seeds 401440": {
+        "pmid": ["416794", "401690", "401441"],
+        "score": [0.5788805529, 0.1441660131, 0.1009274594],
+    },
+    "map papers.tsv": {
+        "id": ["a1", "a2", "a3", "a4", "b1", "b2", "b3", "b4"],
+        "topic": [1, 1, 1, 1, 2, 2, 2, 2],
+        "label": ["Humans; Heart Arrest; Heart Failure"] * 4 + ["Horses; Cattle; Colic"] * 4,
+    },
+    "map papers.tsv --measure soft_cosine --resolution 2 --seed 1 --approximate": {
+        "topic": [1, 1, 1, 1, 2, 2, 2, None]
+    },
+    "diversity papers.tsv --split +": {
+        "group": ["Ash", "Birch"],
+        "publications": [4, 5],
+        "scored": [4, 4],
+        "mean_relatedness": [0.3850719438, 0.135694481],
+        "rao_stirling": [0.4611960421, 0.6482291393],
+        "true_diversity": [1.8559626101, 2.8427596245],
+    },
+    "diversity papers.tsv --by year --measure tfidf": {
+        "group": ["2001", "2002", "2003", "2005", "2004"],
+        "rao_stirling": [0.4002694296, 0.3735885219, None, 0.4535455159, None],
+    },
+    "pivots papers.tsv --split + --years 2": {
+        "id": ["a1", "a2", "a3", "a3", "a4", "b1", "b2", "b3", "b4"],
+        "earlier": [0, 1, 2, 2, 1, 0, 1, 2, None],
+        "pivot": [
+            None,
+            0.5771428571,
+            0.4379616506,
+            0.8448884063,
+            0.8478433314,
+            None,
+            0.8470588235,
+            0.8193882035,
+            None,
+        ],
+    },
+    "score papers.tsv --by group --split +": {
+        "id_a": ["Ash"],
+        "id_b": ["Birch"],
+        "score": [0.2716163676],
+    },
+    "score papers.tsv --top 1 --approximate --measure hybrid": {
+        "id_b": ["a4", "a1", "a2", "a1", "b2", "b3", "b2", "b3"],
+        "score": [
+            0.5664901785,
+            0.3860031037,
+            0.3426261097,
+            0.5664901785,
+            0.3974037495,
+            0.4217517086,
+            0.4217517086,
+            0.35449947,
+        ],
+    },
+    "score 401440 401441 401690 --measure tfidf": {"score": [0.0, 0.060717623, 0.0]},
+    "score 401440 401441 401690 --measure hybrid": {
+        "score": [0.1118685865, 0.1603625114, 0.278249392]
+    },
+    "similar 401440 --top 2 --measure tfidf": {
+        "id_b": ["413353", "421536"],
+        "score": [0.4142328864, 0.3808480233],
+    },
+    "explain a1 a2 --records papers.tsv --frequencies records --measure tfidf": {
+        "name_a": ["hospital", "heart", "survival", "in"],
+        "contribution": [0.1225533662, 0.0912565933, 0.0912565933, 0.0549668638],
+    },
+}
+
+
+@pytest.fixture
+def papers():
+    for name, text in FILES.items():
+        Path(name).write_text(text)
+    return "papers.tsv"
+
+
+@pytest.mark.parametrize("name", MORE_FUNCTIONS)
+def test_more_functions(name):
+    positional, keywords = MORE_FUNCTIONS[name]
+    defaults = {
+        p.name: p.default for p in inspect.signature(getattr(meshrel, name)).parameters.values()
+    }
+    assert name in dir(meshrel) and (name in meshrel.__all__) == (name != "map")
+    assert list(defaults)[: len(positional)] == list(positional)
+    assert (positional | keywords).items() <= defaults.items()
+    required = {key for key, default in defaults.items() if default is REQUIRED}
+    assert required <= {*positional, "seeds"}
+
+
+def test_more_classes():
+    for name, methods in MORE_METHODS.items():
+        assert name in meshrel.__all__
+        assert set(methods.split()) <= set(dir(getattr(meshrel, name)))
+    assert issubclass(meshrel.GroupScores, meshrel.Scores)
+
+
+@pytest.mark.parametrize("name", MORE_OPTIONS)
+def test_more_options(run, name):
+    offered = run(name, "--help").stdout.replace(",", " ").split()
+    assert set(MORE_OPTIONS[name].split()) <= set(offered)
+
+
+@pytest.mark.parametrize("typed", MORE_MEASURES)
+def test_more_measure_names_and_scores(papers, typed):
+    name, values = MORE_MEASURES[typed]
+    for spelling in (typed, name):
+        scores = meshrel.score("three.txt", records=papers, frequencies="records", measure=spelling)
+        assert scores.measures == [name]
+    assert scores.to_frame()["score"].to_list() == close_to(values)
+
+
+def test_more_measures_are_listed():
+    assert {
+        *(MORE_MEASURES[name][0] for name in ("tfidf", "bm25", "pmra", "hybrid")),
+        *("vectors(file=PATH)", "pairs(file=PATH)"),
+        "embedding(model=sentence-transformers/all-MiniLM-L6-v2)",
+    } <= set(meshrel.list_measures()["default_name"])
+
+
+@pytest.mark.parametrize("line", RESULTS)
+def test_results_on_the_command_line(run, papers, line):
+    output = run(*line.split(), "--format", "jsonl").stdout
+    rows = [json.loads(row) for row in output.splitlines()]
+    assert_starts_with(list(rows[0]), COLUMNS[line.split()[0]])
+    for column, values in RESULTS[line].items():
+        assert [row[column] for row in rows] == close_to(values), column
+
+
+@pytest.mark.parametrize(
+    ("kind", "function", "settings"),
+    [
+        ("Diversity", "diversity", {}),
+        ("GroupScores", "score", {"by": "group"}),
+        ("Pivots", "pivots", {}),
+        ("Ranking", "rank", {"seeds": "a1"}),
+        ("Scores", "score", {}),
+        ("TopicMap", "map", {}),
+    ],
+)
+def test_results_in_python(papers, kind, function, settings):
+    result = getattr(meshrel, function)(papers, measure="jaccard", **settings)
+    assert isinstance(result, getattr(meshrel, kind))
+    assert_starts_with(result.to_frame().columns, COLUMNS[function])
+    assert (result.measures if function == "score" else [result.measure]) == ["jaccard"]
+    assert (result.not_found, result.without_headings) == ([], ["b4"])
+    assert result.left_out == {"with no usable heading": ["b4"]}
+    assert result.resolved == result.unknown_headings == {}
+
+
+def test_a_map_in_python(papers):
+    found = meshrel.map(papers)
+    assert (found.measure, found.resolution, found.recall) == ("hybrid", 0.8, None)
+    assert_starts_with(found.topics().columns, "topic label publications x y terms typical")
+    assert found.topics()["publications"].to_list() == [4, 4]
+    assert_starts_with(found.links().columns, "id_a id_b score")
+    assert found.links().height == 25
+
+
+def test_the_recall_of_an_approximate_search(papers):
+    scores = meshrel.score(papers, top=1, approximate=True, measure="tfidf")
+    assert scores.recall is None
+    assert scores.to_frame()["id_b"].to_list()[:2] == ["a4", "a1"]
+    assert scores.recall == 1
+
+
+@pytest.mark.parametrize("line", SAVED)
+def test_saved_files(run, papers, line):
+    run(*line.split(), papers, "--out", "out")
+    assert all(Path("out", name).stat().st_size for name in SAVED[line].split())
+
+
+def test_excel_and_ris(run, papers):
+    for name in ("out.xlsx", "out.ris"):
+        run("rank", papers, "--seeds", "a1", "-o", name)
+    header, first, *_ = openpyxl.load_workbook("out.xlsx").active.values
+    assert_starts_with(list(header), COLUMNS["rank"])
+    assert first[:4] == (1, "a4", close_to(0.4558834446), "a1")
+    assert Path("out.ris").read_text().splitlines()[:9] == [
+        "TY  - JOUR",
+        "TI  - Resuscitation after cardiac arrest",
+        "PY  - 2005",
+        "ID  - a4",
+        "KW  - Heart Arrest/therapy",
+        "KW  - Humans",
+        "KW  - *Resuscitation",
+        "N1  - meshrel rank 1: score 0.455883, nearest seed a1. "
+        "Heart Arrest; Humans; arrest; cardiac",
+        "ER  - ",
+    ]
+
+
+def test_define(papers):
+    def shared(a, b):
+        assert_starts_with(a.columns, "id title abstract headings")
+        return [[len({*x} & {*y}) for y in b["headings"]] for x in a["headings"]]
+
+    meshrel.define("shared", shared, needs="headings")
+    scores = meshrel.score(["a1", "a4", "b1", "b4"], records=papers, measure="shared")
+    assert scores.to_frame()["score"].to_list() == [2, 0, 0]
+    assert scores.without_headings == ["b4"]
+
+
+def test_load_with_text(papers):
+    loaded = meshrel.load(papers, text=True)
+    assert_starts_with(
+        loaded.columns, "id descriptor name major qualifiers title journal year abstract doi"
+    )
+    assert loaded.row(0)[:10] == (
+        *("a1", "D006323", "Heart Arrest", True, "", "Cardiac arrest in hospital", None, 2001),
+        *("Survival after arrest of the heart.", None),
+    )
+    assert loaded.row(-1)[:2] == ("b4", None)
+
+
+def test_scoring_a_library_without_abstracts(run, papers):
+    run("import", papers, "--no-abstracts")
+    _, *rows = rows_of(run("score", "--library", "--top", 1, "--measure", "tfidf").stdout)
+    assert [row[1] for row in rows] == ["a4", "a3", "a2", "a1", "b2", "b1", "b4", "b3"]
+    assert [float(row[2]) for row in rows[::3]] == close_to(
+        [0.475678223477, 0.475678223477, 0.262396958022]
+    )
+
+
+def test_a_grid_with_ranking_and_reference():
+    Path("grid.yaml").write_text(FURTHER_GRID)
+    report = meshrel.benchmark("grid.yaml")
+    ranking = "map_1 wss95_1 map_5 wss95_5"
+    further = f"{ranking} agreement".split()
+    assert_starts_with(report.to_frame().columns, " ".join([REPORT_COLUMNS["results"], *further]))
+    assert_starts_with(report.per_topic().columns, f"{REPORT_COLUMNS['per_topic']} {ranking}")
+    estimates = [
+        name + kind + end
+        for kind in ("", "_difference")
+        for name in further
+        for end in ("", "_low", "_high")
+    ]
+    assert_starts_with(
+        report.intervals().columns, " ".join([REPORT_COLUMNS["intervals"], *estimates])
+    )
+    jaccard, tfidf = report.to_frame().select(further).rows()
+    assert jaccard == close_to(
+        (0.497382577, 0.0350659676, 0.6137782497, 0.1769307639, 0.6910444408)
+    )
+    assert tfidf == close_to((0.4320975826, -0.0265517839, 0.5449052304, 0.037555602, 0.3871043011))
+    assert report.conclusion[0].startswith("By δ, jaccard leads with 0.351")

@@ -1,0 +1,4 @@
+<?xml version="1.0" ?>
+<PubmedArticleSet>
+<PubmedArticle><MedlineCitation><PMID Version="1">90000005</PMID><Article><Journal><JournalIssue><PubDate><Year>2001</Year></PubDate></JournalIssue></Journal><ArticleTitle>Cardiac arrest and drugs</ArticleTitle><Abstract><AbstractText>A study of cardiac arrest and drugs.</AbstractText></Abstract></Article><MedlineJournalInfo><MedlineTA>J Test</MedlineTA></MedlineJournalInfo><MeshHeadingList><MeshHeading><DescriptorName UI="D006323" MajorTopicYN="N">Heart Arrest</DescriptorName><QualifierName MajorTopicYN="N">diagnosis</QualifierName><QualifierName MajorTopicYN="Y">drug therapy</QualifierName></MeshHeading><MeshHeading><DescriptorName UI="D005260" MajorTopicYN="N">Female</DescriptorName></MeshHeading></MeshHeadingList></MedlineCitation><PubmedData><ArticleIdList><ArticleId IdType="doi">10.5555/5</ArticleId><ArticleId IdType="pmc">PMC90000005</ArticleId></ArticleIdList></PubmedData></PubmedArticle>
+</PubmedArticleSet>
