@@ -18,10 +18,10 @@ import polars as pl
 from meshrel_cli.evaluation.benchmark import run_benchmark
 from meshrel_cli.evaluation.grid import read_grid
 from meshrel_cli.evaluation.intervals import estimates
+from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.model.records import HAS_HEADINGS
 from meshrel_cli.sources.bundled import bundled_records
-from meshrel_cli.sources.lookup import PubMedAccess
 
 TRIALS = 1_000
 
@@ -62,7 +62,7 @@ def intervals(outcome, baseline):
 
 def simulate(config):
     grid = replace(read_grid(config), variants=(parse_variant("soft_cosine"),))
-    results = run_benchmark(grid, PubMedAccess(offline=True), strict=False)
+    results = run_benchmark(grid, Sources(offline=True))
     plain, soft = results.headline
     truth = [interval.estimate for interval in intervals(soft, plain)]
     rng = np.random.RandomState(0)

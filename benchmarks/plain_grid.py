@@ -10,13 +10,11 @@ import igraph
 import numpy as np
 from scipy import sparse, stats
 
+from meshrel_cli.evaluation.benchmark import load_dataset
 from meshrel_cli.evaluation.grid import read_grid
 from meshrel_cli.evaluation.topics import gather_topics, screen
-from meshrel_cli.model.corpus import match
+from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.model.needs import NEEDS_HEADINGS
-from meshrel_cli.sources.datasets import own_dataset
-from meshrel_cli.sources.lookup import PubMedAccess
-from meshrel_cli.sources.vocabularies import open_vocabulary
 from meshrel_cli.terms.space import Background
 
 
@@ -65,10 +63,9 @@ def confusion(scores, relevant, samples):
 
 def main(config):
     grid = read_grid(config)
-    vocabulary = open_vocabulary(grid.vocabulary)
-    dataset = own_dataset(grid.dataset, vocabulary, PubMedAccess(offline=True), NEEDS_HEADINGS)
-    corpus, _ = match(dataset.records, vocabulary)
-    background = Background(vocabulary, corpus.term_counts())
+    dataset, collection = load_dataset(grid, Sources(offline=True))
+    corpus, vocabulary = collection.corpus, collection.corpus.vocabulary
+    background = Background(vocabulary, collection.frequencies.counts)
     judgements, _ = screen(dataset.judgements, grid.min_relevant_share)
     topics, _ = gather_topics(judgements, corpus, grid.sampling, NEEDS_HEADINGS)
     draw = grid.sampling.draw

@@ -18,11 +18,12 @@ from asreview.models.models import get_ai_config
 from sklearn.metrics import average_precision_score
 
 from meshrel_cli.analysis.seeds import ranked
-from meshrel_cli.api.workspace import Workspace
 from meshrel_cli.evaluation.statistics.r_random import r_sample
+from meshrel_cli.inputs.arguments import Sources
+from meshrel_cli.inputs.loader import load
+from meshrel_cli.inputs.requests import Publications
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.scoring.job import Job
-from meshrel_cli.sources.lookup import PubMedAccess
 
 ITERATIONS = 30
 LEAD = 0.02
@@ -36,9 +37,9 @@ def job_of(ids, tables):
     """As `rank` makes it by default."""
     hybrid = parse_variant("hybrid")
     own = [table.filter(pl.col("pmid").is_in(ids.implode())) for table in tables]
-    workspace = Workspace(own, "bundled", PubMedAccess(offline=True), hybrid.needs, False)
-    selection, context = workspace.select(ids.cast(pl.String).to_list(), "records")
-    return EncodedOnce(selection.corpus, context, [hybrid])
+    sources = Sources(own, frequencies="records", offline=True)
+    collection = load([Publications(ids)], hybrid.needs, sources)
+    return EncodedOnce(collection.corpus, collection.context, [hybrid])
 
 
 def precisions(judged, tables):

@@ -23,6 +23,9 @@ from timing import MESHREL, compare, describe_machine, run
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import read_records
+from meshrel_cli.inputs.account import Account
+from meshrel_cli.inputs.frequencies import outside_frequencies
+from meshrel_cli.inputs.library import LibraryPool
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.model.corpus import match
@@ -31,8 +34,6 @@ from meshrel_cli.scoring.job import Job
 from meshrel_cli.scoring.plan import Plan
 from meshrel_cli.scoring.similar import IndexedSearch
 from meshrel_cli.sources.bundled import bundled_records, bundled_vocabulary
-from meshrel_cli.sources.frequencies import outside_frequencies
-from meshrel_cli.sources.search_pool import SearchPool
 from meshrel_cli.terms.space import Background, TermSpace
 
 SOFT_COSINE = parse_variant("soft_cosine")
@@ -192,7 +193,7 @@ def library(scratch, **_):
         print(f"  {part} on disk: {sum(path.stat().st_size for path in files) / 1e6:.0f} MB")
 
     vocabulary = bundled_vocabulary()
-    [part] = SearchPool(vocabulary).indexed(SOFT_COSINE.needs)
+    [part] = LibraryPool(Account(vocabulary, SOFT_COSINE.needs, False, ())).indexed()
     corpus = part.corpus
     background = Background(vocabulary, outside_frequencies("bundled", vocabulary).counts)
     queries, _ = corpus_of(resampled(bundled_records(), 20))

@@ -1,6 +1,7 @@
 """The examples and links in the documentation."""
 
 import doctest
+import inspect
 import math
 import re
 import shlex
@@ -12,6 +13,7 @@ import pytest
 from support import FAILURE, ROOT, tsv, write
 
 import meshrel_cli
+from meshrel_cli.sources.remote.heading_counts import PATH
 
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -81,8 +83,23 @@ def test_the_pages_on_jobs(run, page, written):
     assert Path(written).stat().st_size
 
 
-def test_the_example_in_the_docstring_of_define():
-    assert doctest.testmod(sys.modules[meshrel_cli.define.__module__]) == (0, 4)
+FUNCTIONS = [name for name in dir(meshrel_cli) if inspect.isfunction(getattr(meshrel_cli, name))]
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_public_function_documents_each_argument(name):
+    function = getattr(meshrel_cli, name)
+    documented = re.findall(r"(?m)^    (\w+): ", inspect.getdoc(function))
+    assert sorted(documented) == sorted(inspect.signature(function).parameters)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_the_example_of_a_public_function(name, request):
+    if name == "download":
+        request.getfixturevalue("services").files[PATH] = b"DUI|Total\nD006333|7\n"
+    failed, attempted = doctest.testmod(sys.modules[getattr(meshrel_cli, name).__module__])
+    assert attempted and not failed
 
 
 def test_the_list_of_pmids():

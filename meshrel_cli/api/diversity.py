@@ -1,12 +1,13 @@
 """`diversity`: how unlike each other the publications of each group are."""
 
 from meshrel_cli.analysis.groups.diversity import diversity_of
-from meshrel_cli.api.groups import portfolio_of, report_sampling
-from meshrel_cli.api.workspace import Inputs, Workspace
+from meshrel_cli.analysis.groups.portfolio import Portfolio
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.inputs.arguments import Inputs, Sources
+from meshrel_cli.inputs.groups import Groups
+from meshrel_cli.inputs.loader import load, needs_of
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.report.groups.results import Diversity
-from meshrel_cli.sources.lookup import PubMedAccess
 
 
 def diversity(
@@ -22,16 +23,34 @@ def diversity(
     refresh: bool = False,
     strict: bool = False,
 ) -> Diversity:
-    """The diversity of each group in the column `by`, whose cells `split` may divide.
+    """Measure how unlike each other the publications of each group are.
 
     With R for the mean score within a group, each publication with itself included, Rao-Stirling
     diversity is 1 − R (Stirling 2007), and true diversity is 1 / R (Leinster and Cobbold 2012).
+
+    Args:
+        table: A table with a column of ids and the column `by`.
+        by: The column of groups. "journal" and "year" need none, and then any input will do.
+        split: The text that divides several groups in one cell.
+        measure: The name of a measure that gives 1 for a publication with itself.
+        records: Files of records in which ids are looked up first.
+        vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
+        frequencies: The background: "records", "bundled", a download's name or a file.
+        offline: Never ask PubMed.
+        refresh: Ask PubMed again for records that were missing or incomplete.
+        strict: Raise `DataError` if a publication or a heading is left out.
+
+    Example:
+        >>> import meshrel_cli as meshrel
+        >>> found = meshrel.diversity([401440, 401441, 401690], by="year").to_frame()
+        >>> found.item(0, "group"), round(found.item(0, "true_diversity"), 1)
+        ('1977', 1.6)
     """
-    variant = parse_variant(measure)
-    access = PubMedAccess(offline, refresh)
-    workspace = Workspace(records, vocabulary, access, variant.needs, strict)
-    background = frequencies or "records"
-    portfolio, origin = portfolio_of(workspace, table, by, split, background, [variant])
-    rows = diversity_of(portfolio)
-    report_sampling(rows)
-    return Diversity(variant.name, rows, origin)
+    variant, groups = parse_variant(measure), Groups(table, by, split)
+    collection = load(
+        [groups],
+        needs_of(variant),
+        Sources(records, vocabulary, frequencies or "records", offline, refresh, strict),
+    )
+    rows = diversity_of(Portfolio(collection.job([variant]), groups.members(collection)))
+    return Diversity(variant.name, rows, collection.account)

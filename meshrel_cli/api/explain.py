@@ -1,17 +1,20 @@
 """`explain`: which parts make up a score."""
 
-from meshrel_cli.api.workspace import Inputs, Workspace
-from meshrel_cli.errors import DataError
+import numpy as np
+
+from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.inputs.arguments import Input, Inputs, Sources
+from meshrel_cli.inputs.loader import load, needs_of
+from meshrel_cli.inputs.requests import Queries
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.report.explanation import Explanation
 from meshrel_cli.scoring.explain import explain_pair
-from meshrel_cli.sources.lookup import PubMedAccess
 
 
 def explain(
-    a: str | int,
-    b: str | int,
+    a: Input,
+    b: Input,
     *,
     measure: str = "soft_cosine",
     records: Inputs | None = None,
@@ -21,20 +24,39 @@ def explain(
     refresh: bool = False,
     strict: bool = False,
 ) -> Explanation:
-    """Take apart the score that `score` gives these two publications with the same options."""
+    """Take apart the score that `score` gives two publications with the same options.
+
+    Args:
+        a: An id, or any other input that names exactly one publication.
+        b: The other publication, given in the same way.
+        measure: The name of a measure.
+        records: Files of records in which ids are looked up first.
+        vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
+        frequencies: The background: "records", "bundled", a download's name or a file.
+        offline: Never ask PubMed.
+        refresh: Ask PubMed again for records that were missing or incomplete.
+        strict: Raise `DataError` if a publication or a heading is left out.
+
+    Example:
+        >>> import meshrel_cli as meshrel
+        >>> explanation = meshrel.explain(401441, 401690)
+        >>> round(explanation.score, 3), explanation.to_frame().item(0, "name_a")
+        (0.346, 'Coronary Disease')
+    """
     variant = parse_variant(measure)
-    workspace = Workspace(
-        records, vocabulary, PubMedAccess(offline, refresh), variant.needs, strict
+    collection = load(
+        [Queries([a]), Queries([b])],
+        needs_of(variant),
+        Sources(records, vocabulary, frequencies, offline, refresh, strict),
     )
-    ids = workspace.named_ids([a, b])
-    selection, context = workspace.select(ids, frequencies)
-    if lacking := [id_ for left_out in selection.left_out.values() for id_ in left_out]:
+    account = collection.account
+    if any(rows["id"].n_unique() != 1 for rows in collection.requested):
+        raise UsageError("explain takes two publications, so each input must name exactly one.")
+    if lacking := account.unscored["id"].to_list():
         needed = str(variant.needs).replace("usable ", "")
         raise DataError(
             f"there is no score to explain without {needed} for {' and '.join(lacking)}."
         )
-    pair = selection.corpus[selection.rows_of(ids)]
-    score, parts = explain_pair(pair, context, variant)
-    return Explanation(
-        variant.name, score, pair.publications, parts, workspace.origin(selection, [variant])
-    )
+    pair = collection.corpus[np.array([rows["row"][0] for rows in collection.requested])]
+    score, parts = explain_pair(pair, collection.context, variant)
+    return Explanation(variant.name, score, pair.publications, parts, account)

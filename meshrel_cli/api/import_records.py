@@ -2,9 +2,10 @@
 
 import polars as pl
 
-from meshrel_cli.api.workspace import Inputs, as_files
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.inputs.arguments import Inputs, Opener
+from meshrel_cli.model.records import ALL_FIELDS
 from meshrel_cli.sources.importing import import_files
 from meshrel_cli.sources.vocabularies import open_vocabulary
 
@@ -12,16 +13,26 @@ from meshrel_cli.sources.vocabularies import open_vocabulary
 def import_records(
     files: Inputs, *, vocabulary: PathLike = "bundled", abstracts: bool = True
 ) -> pl.DataFrame:
-    """Later copies complete earlier ones, and PubMed's updates replace or delete them.
+    """Add files of records to the library, and return a row for each file.
 
-    A file is imported only once, unless that would now add its text. The library keeps headings
-    as they are written; `vocabulary` only tells how to read them.
-    Gives a row for each file: `file`, `records`, `deletions`, `skipped`.
+    Later copies complete earlier ones, and PubMed's updates replace or delete them. A file that is
+    already in the library is skipped, unless it has fields that were left out then. The columns
+    are `file`, `records`, `deletions` and `skipped`.
+
+    Args:
+        files: Paths or frames of records, oldest first.
+        vocabulary: Tells how to read the headings. The library keeps them as they are written.
+        abstracts: Keep the abstracts. The library is much smaller without them.
+
+    Example:
+        >>> import meshrel_cli as meshrel
+        >>> import polars as pl
+        >>> mine = pl.DataFrame({"id": ["a", "b"], "headings": ["Asthma; Child", "Asthma"]})
+        >>> meshrel.import_records(mine)["records"].to_list()
+        [2]
     """
-    opened = as_files(files)
-    terms = open_vocabulary(vocabulary)
-    imported = import_files(
-        opened, Conventions(terms.is_mesh, abstracts=abstracts, vocabulary=terms)
-    )
+    opened, terms = Opener().files(files), open_vocabulary(vocabulary)
+    fields = ALL_FIELDS if abstracts else ALL_FIELDS - {"abstract"}
+    imported = import_files(opened, Conventions(terms.is_mesh, fields=fields, vocabulary=terms))
     schema = pl.Schema({"file": str, "records": int, "deletions": int, "skipped": bool})
     return pl.DataFrame(list(imported), schema, orient="row")

@@ -7,7 +7,13 @@ from meshrel_cli.measures.registry import all_measures
 
 
 def list_measures() -> pl.DataFrame:
-    """A row for each parameter of each measure."""
+    """Return a row for each parameter of each measure, with its default and its meaning.
+
+    Example:
+        >>> import meshrel_cli as meshrel
+        >>> meshrel.list_measures().filter(measure="salton")["parameter"].to_list()
+        ['ic', 'qualifiers', 'w']
+    """
     columns = "measure", "default_name", "summary", "parameter", "default", "values", "meaning"
     rows: list[tuple[str | None, ...]] = []
     for measure in all_measures():

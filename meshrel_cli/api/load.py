@@ -1,16 +1,16 @@
 """`load`: the headings of publications, as the measures see them."""
 
-from dataclasses import replace
-
 import numpy as np
 import polars as pl
 
-from meshrel_cli.api.workspace import Inputs, Workspace
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.inputs import loader
+from meshrel_cli.inputs.arguments import Inputs, Sources
+from meshrel_cli.inputs.requests import Publications
 from meshrel_cli.model.needs import NEEDS_HEADINGS, TEXT_FIELDS, Condition, Needs
-from meshrel_cli.sources.lookup import PubMedAccess
 
-_A_RECORD = Condition("record", lambda c: np.ones(len(c), bool), ("headings", *TEXT_FIELDS))
+# With `text`, whatever has a record is shown.
+_ANY_RECORD = Condition("record", lambda c: np.ones(len(c), bool), ("headings", *TEXT_FIELDS))
 
 
 def load(
@@ -23,22 +23,31 @@ def load(
     strict: bool = False,
     text: bool = False,
 ) -> pl.DataFrame:
-    """A row for each publication and scored heading. `score` takes the frame as an input.
+    """Return a row for each publication and scored heading. Any function takes it as an input.
 
     The columns are `id`, `descriptor`, `name`, `major`, `qualifiers`, `title`, `journal`, `year`.
-    `text` adds `abstract` and `doi`, and a row for each publication that has no heading.
+
+    Args:
+        inputs: Paths, ids, "pubmed:QUERY" or Polars frames.
+        records: Files of records in which ids are looked up first.
+        vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
+        offline: Never ask PubMed.
+        refresh: Ask PubMed again for records that were missing or incomplete.
+        strict: Raise `DataError` if a publication or a heading is left out.
+        text: Add `abstract` and `doi`, and a row for each publication that has no heading.
+
+    Example:
+        >>> import meshrel_cli as meshrel
+        >>> meshrel.load(401440).row(0)[:4]
+        ('401440', 'D002648', 'Child', False)
     """
-    needs = Needs((_A_RECORD,)) if text else NEEDS_HEADINGS
-    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), needs, strict)
-    [ids] = workspace.ids_in(inputs)
-    selection = workspace.selection(ids)
-    bare = selection.without_record
-    selection = replace(selection, not_found=selection.not_found + bare, without_record=[])
-    corpus = selection.reported(strict).corpus
-    headings, details = corpus.heading_rows(), ["title", "journal", "year"]
+    needs = Needs((_ANY_RECORD,)) if text else NEEDS_HEADINGS
+    sources = Sources(records, vocabulary, None, offline, refresh, strict)
+    corpus = loader.load([Publications(inputs)], needs, sources, among="nothing").corpus
+    headings = corpus.heading_rows()
+    details = ["title", "journal", "year", *(["abstract", "doi"] if text else [])]
     return (
         corpus.publications.with_row_index("row")
-        .filter(~pl.col("id").is_in(bare))
         .join(headings, on="row", how="left", maintain_order="left_right")
-        .select("id", *headings.columns[1:], *details, *["abstract", "doi"] * text)
+        .select("id", *headings.columns[1:], *details)
     )

@@ -8,15 +8,15 @@ import polars as pl
 from meshrel_cli.analysis.topics.atlas import atlas_of, in_map_order
 from meshrel_cli.analysis.topics.communities import default_resolution
 from meshrel_cli.analysis.topics.network import neighbour_count
-from meshrel_cli.api.workspace import Inputs, Workspace, once_each
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.inputs.arguments import Inputs, Sources
+from meshrel_cli.inputs.loader import load, needs_of
+from meshrel_cli.inputs.requests import Publications
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.messages import counted, listed, log
 from meshrel_cli.report.topics.topic_map import TopicMap
-from meshrel_cli.scoring.job import Job
 from meshrel_cli.scoring.plan import Plan
-from meshrel_cli.sources.lookup import PubMedAccess
 
 
 def map(
@@ -34,28 +34,45 @@ def map(
     strict: bool = False,
     scheduler: str | None = None,
 ) -> TopicMap:
-    """Cluster the network of nearest neighbours into labelled topics, and lay it out.
+    """Cluster the network of nearest neighbours into labelled topics, and lay it out in a plane.
 
-    A higher `resolution` gives finer topics. The default is from 0.8 to 3, by the size of the map.
+    Args:
+        inputs: Paths, ids, "pubmed:QUERY" or Polars frames.
+        resolution: Higher gives finer topics. The default is 0.8 to 3, by the size of the map.
+        seed: For all that is random. The same seed gives the same map.
+        approximate: Find about 95% of the neighbours, much sooner.
+        measure: The name of a measure.
+        records: Files of records in which ids are looked up first.
+        vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
+        frequencies: The background: "records", "bundled", a download's name or a file.
+        offline: Never ask PubMed.
+        refresh: Ask PubMed again for records that were missing or incomplete.
+        strict: Raise `DataError` if a publication or a heading is left out.
+        scheduler: The address of a Dask cluster to find the neighbours on.
+
+    Example:
+        >>> import meshrel_cli as meshrel
+        >>> topics = meshrel.map(range(401330, 401390)).topics()
+        >>> topics.columns[:3], topics["publications"].sum()
+        (['topic', 'label', 'publications'], 60)
     """
     variant = parse_variant(measure)
     if resolution is not None and not 0 < resolution < math.inf:
         raise UsageError("resolution must be a number above 0.")
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise UsageError("seed must be a whole number, 0 or more.")
-    needs = variant.needs
-    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), needs, strict)
-    [ids] = workspace.ids_in(inputs)
-    selection, context = workspace.select(ids, frequencies or "records")
-    if (count := len(once_each(selection.rows_of(ids)))) < 2:
+    needs = needs_of(variant)
+    collection = load(
+        [Publications(inputs)],
+        needs,
+        Sources(records, vocabulary, frequencies or "records", offline, refresh, strict),
+    )
+    if (count := len(collection.distinct_rows())) < 2:
         raise DataError(f"a map takes two publications with {needs}, and {count} had any.")
 
-    rows, top, resolution = (
-        np.arange(count),
-        neighbour_count(count),
-        resolution or default_resolution(count),
-    )
-    job = in_map_order(Job(selection.corpus, context, [variant]))
+    rows, top = np.arange(count), neighbour_count(count)
+    resolution = resolution or default_resolution(count)
+    job = in_map_order(collection.job([variant]))
     search_seed = int(seed) if approximate else None
     neighbours = Plan(job, "within", rows, rows, top, scheduler=scheduler, seed=search_seed)
     atlas = atlas_of(neighbours, resolution, int(seed))
@@ -65,5 +82,5 @@ def map(
     )
     if alone := atlas.publications.filter(pl.col("topic").is_null())["id"].to_list():
         log.warning(f"{counted(len(alone), 'publication')} with no neighbour: {listed(alone)}")
-    order = pl.Series(selection.current_ids(ids)).unique(maintain_order=True)
-    return TopicMap(atlas, variant.name, resolution, order, workspace.origin(selection, [variant]))
+    order = collection.requested[0]["id"].unique(maintain_order=True)
+    return TopicMap(atlas, variant.name, resolution, order, collection.account)

@@ -4,14 +4,14 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.analysis.groups.pivots import pivots_of
-from meshrel_cli.api.groups import portfolio_of, report_sampling
-from meshrel_cli.api.workspace import Inputs, Workspace
-from meshrel_cli.errors import DataError, UsageError
+from meshrel_cli.analysis.groups.portfolio import Portfolio
+from meshrel_cli.errors import UsageError
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.inputs.arguments import Inputs, Sources
+from meshrel_cli.inputs.groups import Groups
+from meshrel_cli.inputs.loader import load, needs_of
 from meshrel_cli.measures.names import parse_variant
-from meshrel_cli.messages import counted, log
 from meshrel_cli.report.groups.results import Pivots
-from meshrel_cli.sources.lookup import PubMedAccess
 
 
 def pivots(
@@ -28,23 +28,43 @@ def pivots(
     refresh: bool = False,
     strict: bool = False,
 ) -> Pivots:
-    """1 less the relatedness of each publication to its group's of the `years` before its own.
+    """Measure how far each publication departs from its group's earlier work.
 
-    This follows Hill et al. (2025). The year is the table's, or else the record's.
+    A pivot is 1 less the relatedness of a publication to its group's publications of the years
+    before its own, after Hill et al. (2025). The year is the table's, or else the record's.
+
+    Args:
+        table: A table with a column of ids and the column `by`.
+        by: The column of groups. "journal" and "year" need none, and then any input will do.
+        split: The text that divides several groups in one cell.
+        measure: The name of a measure that gives 1 for a publication with itself.
+        years: How many years before a publication count as its earlier work.
+        records: Files of records in which ids are looked up first.
+        vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
+        frequencies: The background: "records", "bundled", a download's name or a file.
+        offline: Never ask PubMed.
+        refresh: Ask PubMed again for records that were missing or incomplete.
+        strict: Raise `DataError` if a publication or a heading is left out.
+
+    Example:
+        >>> import meshrel_cli as meshrel
+        >>> import polars as pl
+        >>> table = pl.DataFrame({"pmid": [401441, 401690], "group": "Ada", "year": [1977, 1978]})
+        >>> meshrel.pivots(table).to_frame()["pivot"].round(1).to_list()
+        [None, 0.2]
     """
     if not isinstance(years, int | np.integer) or years < 1:
         raise UsageError("years must be a whole number, at least 1.")
-    variant = parse_variant(measure)
-    access = PubMedAccess(offline, refresh)
-    workspace = Workspace(records, vocabulary, access, variant.needs, strict)
-    background = frequencies or "records"
-    portfolio, origin = portfolio_of(workspace, table, by, split, background, [variant])
-    undated = portfolio.members.filter(pl.col("year").is_null(), pl.col("row").is_not_null())
-    if ids := undated["id"].unique(maintain_order=True).to_list():
-        problem = f"{counted(len(ids), 'publication')} with no year: {', '.join(ids)}"
-        log.warning(problem)
-        if strict:
-            raise DataError(f"strict mode allows no missing year. {problem[:200]}")
-    rows = pivots_of(portfolio, years)
-    report_sampling(rows)
-    return Pivots(variant.name, rows, origin)
+    variant, groups = parse_variant(measure), Groups(table, by, split)
+    collection = load(
+        [groups],
+        needs_of(variant),
+        Sources(records, vocabulary, frequencies or "records", offline, refresh, strict),
+    )
+    members = groups.members(collection)
+    undated = members.filter(pl.col("year").is_null(), pl.col("row").is_not_null())["id"]
+    collection.account.object_to(
+        undated.unique(maintain_order=True).to_list(), "with no year", "missing year"
+    )
+    rows = pivots_of(Portfolio(collection.job([variant]), members), years)
+    return Pivots(variant.name, rows, collection.account)

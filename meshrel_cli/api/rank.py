@@ -5,15 +5,15 @@ from dataclasses import replace
 import polars as pl
 
 from meshrel_cli.analysis.seeds import ranked
-from meshrel_cli.api.workspace import Inputs, Workspace, once_each
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.inputs.arguments import Inputs, Sources
+from meshrel_cli.inputs.loader import load, needs_of
+from meshrel_cli.inputs.requests import Publications
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.messages import counted, listed, log
 from meshrel_cli.model.records import IS_PMID
 from meshrel_cli.report.ranking import Ranking
-from meshrel_cli.scoring.job import Job
-from meshrel_cli.sources.lookup import PubMedAccess
 
 _TELLING_TITLE = 20  # letters. Many papers are called Editorial or Case report.
 
@@ -31,22 +31,42 @@ def rank(
     refresh: bool = False,
     strict: bool = False,
 ) -> Ranking:
-    """Rank `inputs` from `seeds`, which are known to be relevant, and any known not to be.
+    """Put candidates in the order of their relatedness to publications known to be relevant.
 
-    Both kinds are left out of the ranking. Candidates that cannot be scored come last.
+    Seeds and excluded publications are left out of the ranking. Candidates that cannot be scored
+    come last.
+
+    Args:
+        inputs: The candidates, as paths, ids, "pubmed:QUERY" or Polars frames.
+        seeds: The publications that are known to be relevant, given in the same way.
+        exclude: The publications that are known not to be relevant.
+        measure: The name of a measure.
+        records: Files of records in which ids are looked up first.
+        vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
+        frequencies: The background: "records", "bundled", a download's name or a file.
+        offline: Never ask PubMed.
+        refresh: Ask PubMed again for records that were missing or incomplete.
+        strict: Raise `DataError` if a publication or a heading is left out.
+
+    Example:
+        >>> import meshrel_cli as meshrel
+        >>> meshrel.rank([401440, 401441], seeds=401690).to_frame()["id"].to_list()
+        ['401441', '401440']
     """
     variant = parse_variant(measure)
-    needs = replace(variant.needs, shown=("abstract",))  # a reviewer wants to read the abstracts
-    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), needs, strict)
-    given = workspace.ids_in(inputs, seeds, exclude)
-    selection, context = workspace.select(
-        [i for ids in given for i in ids], frequencies or "records"
+    needs = replace(needs_of(variant), shown=("abstract",))  # a reviewer wants to read them
+    requests = [Publications(each) for each in (inputs, seeds, exclude)]
+    collection = load(
+        requests,
+        needs,
+        Sources(records, vocabulary, frequencies or "records", offline, refresh, strict),
     )
-    wanted, relevant, irrelevant = (dict.fromkeys(selection.current_ids(ids)) for ids in given)
+    corpus, given = collection.corpus, [rows["id"] for rows in collection.requested]
+    wanted, relevant, irrelevant = (dict.fromkeys(ids) for ids in given)
     if both := [id_ for id_ in relevant if id_ in irrelevant]:
         raise DataError(f"a seed cannot be excluded too. Choose a side for {listed(both)}.")
     candidates = [id_ for id_ in wanted if id_ not in relevant and id_ not in irrelevant]
-    if twins := _twins(selection.corpus.publications, candidates, [*relevant, *irrelevant]):
+    if twins := _twins(corpus.publications, candidates, [*relevant, *irrelevant]):
         log.warning(
             f"Left out of the ranking, with the title of a seed or an excluded paper and no PMID "
             f"or DOI to tell them apart: {', '.join(twins)}"
@@ -57,7 +77,8 @@ def rank(
     if known := len(wanted) - len(candidates):
         log.info(f"Left out of the ranking, as seeds or excluded: {counted(known, 'input')}.")
 
-    rows = [once_each(selection.rows_of(list(ids))) for ids in (candidates, relevant, irrelevant)]
+    rows = [corpus.rows_of(list(ids)) for ids in (candidates, relevant, irrelevant)]
+    rows = [each[each >= 0] for each in rows]
     if not len(rows[1]):
         raise DataError(f"no seed has {needs}.")
     if not candidates:
@@ -68,21 +89,16 @@ def rank(
         f"Ranking {counted(len(candidates), 'candidate')} from {counted(len(rows[1]), 'seed')}"
         + (f" and {len(rows[2]):,} excluded." if len(rows[2]) else ".")
     )
-    scored = ranked(Job(selection.corpus, context, [variant]), *rows)
+    scored = ranked(collection.job([variant]), *rows)
     parts = (
-        scored.join(selection.corpus.publications, "id", maintain_order="left"),
-        selection.unscored_with_notes().filter(pl.col("id").is_in(candidates)),
+        scored.join(corpus.publications, "id", maintain_order="left"),
+        collection.account.unscored.filter(pl.col("id").is_in(candidates)),
     )
-    return Ranking(
-        variant.name,
-        pl.concat(parts, how="diagonal"),
-        lambda: workspace.lookup.ris_entries(selection.new_ids),
-        workspace.origin(selection, [variant]),
-    )
+    return Ranking(variant.name, pl.concat(parts, how="diagonal"), collection)
 
 
 def _twins(publications: pl.DataFrame, candidates: list[str], known: list[str]) -> list[str]:
-    """Copies are merged by their ids, so those of a record without any are still apart."""
+    """Return the candidates that have the title of a known paper, and no id to tell them apart."""
     letters = pl.col("title").str.to_lowercase().str.replace_all(r"[^\p{L}\p{N}]", "")
     titled = publications.select("id", letters, is_bare=~IS_PMID & pl.col("doi").is_null())
     titled = titled.filter(pl.col("title").str.len_chars() >= _TELLING_TITLE)

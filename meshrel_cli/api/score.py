@@ -6,20 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from meshrel_cli.api.workspace import Input, Inputs, Workspace, each, once_each
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.formats.pairs import read_pairs
+from meshrel_cli.inputs.arguments import Input, Inputs, Sources, each
+from meshrel_cli.inputs.groups import Groups
+from meshrel_cli.inputs.loader import Collection, load, needs_of
+from meshrel_cli.inputs.requests import BesidePairs, Pairs, Publications
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.measures.user_file import UserFiles
 from meshrel_cli.messages import counted, log
+from meshrel_cli.model.arrays import Ints
 from meshrel_cli.model.needs import Needs
 from meshrel_cli.report.scores import Scores
-from meshrel_cli.scoring.job import Job
 from meshrel_cli.scoring.plan import Plan
-from meshrel_cli.sources.lookup import PubMedAccess
-from meshrel_cli.sources.selection import Selection
 
 _SEED = 0  # of the approximate search
 
@@ -46,9 +46,32 @@ def score(
 ) -> Scores:
     """Score every pair of `inputs`, each input `against` others, or the listed `pairs`.
 
-    An input is a path, an id, `pubmed:QUERY` or a Polars frame. `top` and `min_score` go by the
-    first measure. With `by`, the input is a table, and the groups in that column are scored.
-    The inputs are read now; the scores are computed when they are asked for.
+    The inputs are read now, and the scores are computed when they are asked for.
+
+    Args:
+        inputs: Paths, ids, "pubmed:QUERY" or Polars frames.
+        against: Score each input with each of these publications.
+        pairs: A table of the pairs to score. Files of records among `inputs` serve for look-ups.
+        library: Score the publications of the library, in place of `inputs`.
+        measure: The name of a measure, or several. `top` and `min_score` go by the first.
+        top: Keep only so many of the best pairs of each publication.
+        approximate: Find about 95% of the `top`, much sooner.
+        min_score: Keep only the pairs that score this or more.
+        by: Score the groups in this column of a table, and return `GroupScores`.
+        split: The text that divides several groups in one cell.
+        records: Files of records in which ids are looked up first.
+        vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
+        frequencies: The background: "records", "bundled", a download's name or a file.
+        offline: Never ask PubMed.
+        refresh: Ask PubMed again for records that were missing or incomplete.
+        strict: Raise `DataError` if a publication or a heading is left out.
+        scheduler: The address of a Dask cluster to compute the scores on.
+
+    Example:
+        >>> import meshrel_cli as meshrel
+        >>> scores = meshrel.score([401440, 401441, 401690]).to_frame()
+        >>> scores["score"].round(3).to_list()
+        [0.011, 0.061, 0.346]
     """
     names = [measure] if isinstance(measure, str) or not isinstance(measure, Iterable) else measure
     files = UserFiles()
@@ -78,65 +101,83 @@ def score(
         if is_wrong:
             raise UsageError(problem)
 
-    needs = Needs.of_all(variant.needs for variant in variants)
-    workspace = Workspace(records, vocabulary, PubMedAccess(offline, refresh), needs, strict)
+    needs, sources = (
+        needs_of(*variants),
+        Sources(records, vocabulary, frequencies, offline, refresh, strict),
+    )
     if by is not None:
-        from meshrel_cli.api.groups import score_groups
-
-        return score_groups(
-            workspace, inputs, by, split, frequencies, variants, top, min_score, scheduler
+        groups = Groups(inputs, by, split)
+        return _of_groups(
+            load([groups], needs, sources), groups, variants, top, min_score, scheduler
         )
     if library:
-        plan, selection = _of_library(workspace, variants, frequencies)
+        _require_indexed(variants)
+        collection = load([], needs, sources, among="library")
+        rows = np.arange(len(collection.corpus))
+        plan = Plan(collection.job(variants), "within", rows, rows)
+    elif pairs is not None:
+        collection = load([Pairs([pairs]), BesidePairs(inputs)], needs, sources)
+        plan = Plan(collection.job(variants), "listed", *_usable_pairs(collection))
     else:
-        plan, selection = _of_inputs(workspace, variants, frequencies, inputs, against, pairs)
+        collection = load([Publications(inputs), Publications(against)], needs, sources)
+        left, right = collection.distinct_rows(0), collection.distinct_rows(1)
+        plan = Plan(collection.job(variants), "within", left, left)
+        plan = plan if against is None else replace(plan, pairing="across", right=right)
     _require_a_pair(plan, needs)
     if plan.pairing == "across":
         log.info(f"Scoring {counted(len(plan.left), 'publication')} against {len(plan.right):,}.")
     seed = _SEED if approximate else None
     plan = replace(plan, top=top, min_score=min_score, scheduler=scheduler, seed=seed)
-    return Scores(plan, workspace.origin(selection, variants))
+    return Scores(plan, collection.account)
 
 
-def _of_inputs(
-    workspace: Workspace,
+def _usable_pairs(collection: Collection) -> tuple[Ints, Ints]:
+    pairs = collection.requested[0]["row"].to_numpy().reshape(-1, 2)
+    usable = (pairs >= 0).all(axis=1)
+    if lost := int((~usable).sum()):
+        log.warning(f"{counted(lost, 'pair')} left out with those publications.")
+    return pairs[usable, 0], pairs[usable, 1]
+
+
+def _of_groups(
+    collection: Collection,
+    groups: Groups,
     variants: list[Variant],
-    frequencies: PathLike | None,
-    inputs: Inputs | None,
-    against: Inputs | None,
-    pairs: Input | None,
-) -> tuple[Plan, Selection]:
-    left_ids, right_ids = workspace.ids_in(inputs, against)
-    if pairs is not None:
-        listed = read_pairs(workspace.file(pairs), workspace.lookup.conventions)
-        left_ids, right_ids = [a for a, _ in listed], [b for _, b in listed]
-    selection, context = workspace.select(left_ids + right_ids, frequencies)
-    job = Job(selection.corpus, context, variants)
-    left, right = selection.rows_of(left_ids), selection.rows_of(right_ids)
-    if pairs is not None:
-        usable = (left >= 0) & (right >= 0)
-        if lost := int((~usable).sum()):
-            log.warning(f"{counted(lost, 'pair')} left out with those publications.")
-        return Plan(job, "listed", left[usable], right[usable]), selection
-    if against is not None:
-        return Plan(job, "across", once_each(left), once_each(right)), selection
-    return Plan(job, "within", left := once_each(left), left), selection
+    top: int | None,
+    min_score: float | None,
+    scheduler: str | None,
+) -> Scores:
+    # Late, so that a small job of pairs does not wait for them.
+    from meshrel_cli.analysis.groups.portfolio import Portfolio
+    from meshrel_cli.analysis.groups.relatedness import GroupPlan
+    from meshrel_cli.report.groups.results import GroupScores
+
+    portfolio = Portfolio(collection.job(variants), groups.members(collection))
+    named = portfolio.members["group"].drop_nulls().unique(maintain_order=True)
+    if lost := named.filter(~named.is_in(portfolio.groups["group"].implode())).to_list():
+        log.warning(f"{counted(len(lost), 'group')} with nothing to score: {', '.join(lost)}")
+    if len(rows := np.arange(len(portfolio.rows))) < 2:
+        needs = collection.account.needs
+        raise DataError(f"there is no pair to score: that takes two groups with {needs}.")
+    plan = GroupPlan(
+        portfolio.job, "within", rows, rows, top, min_score, scheduler, portfolio=portfolio
+    )
+    if plan.sample_size:
+        log.warning(
+            f"Groups are compared through a random sample of up to {plan.sample_size:,} of their "
+            "publications. The column sampling_error has the standard error. The cosines and "
+            "mts need no sampling."
+        )
+    return GroupScores(plan, collection.account)
 
 
-def _of_library(
-    workspace: Workspace, variants: list[Variant], frequencies: PathLike | None
-) -> tuple[Plan, Selection]:
+def _require_indexed(variants: list[Variant]) -> None:
     for part in (part for variant in variants for part in variant.parts):
-        if [c for c in part.needs.conditions if c.listed_ids is not None] or (
-            ("abstract" in part.needs.loaded) and not part.needs.counts_words
-        ):
+        if part.needs.fields != {"headings"} and not part.needs.counts_words:
             raise UsageError(
                 f"the library's index has only headings and words, which are not enough for "
                 f"{part.name}. Name the publications instead."
             )
-    selection, context = workspace.select_library(frequencies)
-    rows = np.arange(len(selection.corpus))
-    return Plan(Job(selection.corpus, context, variants), "within", rows, rows), selection
 
 
 def _require_a_pair(plan: Plan, needs: Needs) -> None:

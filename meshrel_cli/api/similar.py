@@ -1,22 +1,18 @@
 """`similar`: the most related publications in the local library."""
 
-from collections.abc import Iterable
-
-from meshrel_cli.api.workspace import Inputs, Workspace
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.inputs.arguments import Inputs, Sources
+from meshrel_cli.inputs.loader import load, needs_of
+from meshrel_cli.inputs.requests import Queries
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.messages import counted, log
-from meshrel_cli.model.arrays import checksum_of
 from meshrel_cli.report.neighbours import Neighbours
 from meshrel_cli.scoring.similar import IndexedSearch, can_use_index, nearest, scan
-from meshrel_cli.sources.frequencies import own_frequencies
-from meshrel_cli.sources.lookup import PubMedAccess
-from meshrel_cli.sources.search_pool import SearchPool
 
 
 def similar(
-    ids: str | int | Iterable[str | int],
+    ids: Inputs,
     *,
     top: int = 10,
     measure: str = "soft_cosine",
@@ -27,51 +23,50 @@ def similar(
     refresh: bool = False,
     strict: bool = False,
 ) -> Neighbours:
-    """The exact `top` nearest publications in the library.
+    """Find the exact nearest publications in the library.
 
     Until something is imported, the bundled records are searched too, or else all that a file of
-    vectors or scores is about. The `records` background is the publications searched, and any
+    vectors or scores is about. The background "records" is the publications searched, and any
     query that is not among them.
+
+    Args:
+        ids: The publications to find others for, as ids, paths, "pubmed:QUERY" or Polars frames.
+        top: How many to find for each.
+        measure: The name of a measure.
+        records: Files of records in which ids are looked up first.
+        vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
+        frequencies: The background: "records", "bundled", a download's name or a file.
+        offline: Never ask PubMed.
+        refresh: Ask PubMed again for records that were missing or incomplete.
+        strict: Raise `DataError` if a publication or a heading is left out.
+
+    Example:
+        >>> import meshrel_cli as meshrel
+        >>> meshrel.similar(401440, top=2).to_frame()["id_b"].to_list()
+        ['416794', '403887']
     """
     variant = parse_variant(measure)
     if top < 1:
         raise UsageError("top must be at least 1.")
-    workspace = Workspace(
-        records, vocabulary, PubMedAccess(offline, refresh), variant.needs, strict
+    needs = needs_of(variant)
+    collection = load(
+        [Queries(ids)],
+        needs,
+        Sources(records, vocabulary, frequencies, offline, refresh, strict),
+        among="library",
     )
-    wanted = workspace.named_ids(
-        [ids] if isinstance(ids, str) or not isinstance(ids, Iterable) else ids
-    )
-    outside = workspace.outside_frequencies(frequencies)
-
-    selection = workspace.selection(wanted).reported(strict)
-    queries, needs = selection.corpus, variant.needs
+    queries, context, library = collection.corpus, collection.context, collection.library
+    assert library is not None
     if not len(queries):
         raise DataError(f"none of these publications has {needs}.")
 
-    # After the look-up, which may add to the library.
-    pool = SearchPool(workspace.vocabulary, needs.counts_words)
-    counts = outside or (pool.frequencies if ("headings" in needs.fields) else own_frequencies)(
-        queries
-    )
-    if needs.counts_words and not counts.texts:
-        counts = counts._replace(texts=pool.texts(queries))
-    context = workspace.context(counts, queries)
     if can_use_index(variant, context):
-        texts = (
-            counts.texts.description + counts.texts.not_indexed.text_checksum()
-            if counts.texts
-            else ""
-        )
-        identity = checksum_of(variant.name + texts, counts.counts)[:24]
-        found = IndexedSearch(pool.indexed(needs), variant, context, identity).found(queries, top)
-    elif pool.has_imports or bool(needs.fields):
-        found = scan(pool.in_parts(needs), variant.scorer(context), queries, top)
+        identity = collection.frequencies.identity(variant.name)
+        found = IndexedSearch(library.indexed(), variant, context, identity).found(queries, top)
+    elif library.has_imports or needs.fields:
+        found = scan(library.in_parts(), variant.scorer(context), queries, top)
     else:
-        listed = workspace.selection(
-            [*needs.conditions[0].listed_ids]  # type: ignore[misc]
-        ).corpus
+        listed = collection.listed_publications()
         log.info(f"Searching the {counted(len(listed), 'publication')} with {needs}.")
         found = scan([listed], variant.scorer(context), queries, top)
-    origin = workspace.origin(selection, [variant])
-    return Neighbours(queries.publications, nearest(found, queries, top), origin)
+    return Neighbours(queries.publications, nearest(found, queries, top), collection.account)

@@ -7,7 +7,7 @@ from meshrel_cli.commands import options
 
 
 @click.command(short_help="Measure how diverse each group of publications is.")
-@click.argument("table", type=options.FILE)
+@click.argument("table", nargs=-1, required=True, type=options.FILE, metavar="TABLE...")
 @options.groups(
     "group", "The column of groups, or journal or year for the record's. Default: group."
 )
@@ -16,7 +16,7 @@ from meshrel_cli.commands import options
 @options.output()
 @options.sources("records")
 def diversity(
-    table: str, format: str | None, output: str | None, out: str | None, **settings: Any
+    table: tuple[str, ...], format: str | None, output: str | None, out: str | None, **settings: Any
 ) -> None:
     """Give each group's diversity, with a bootstrap interval and its coverage.
 

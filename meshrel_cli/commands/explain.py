@@ -8,7 +8,7 @@ from meshrel_cli.messages import log
 
 
 @click.command(short_help="Show the parts that make up a score.")
-@click.argument("ids", nargs=2, metavar="ID ID")
+@click.argument("ids", nargs=2, type=options.FILE, metavar="ID ID")
 @options.measure("soft_cosine")
 @options.output()
 @options.sources()

@@ -7,7 +7,7 @@ from meshrel_cli.commands import options
 
 
 @click.command(short_help="Measure each paper's departure from its group's earlier work.")
-@click.argument("table", type=options.FILE)
+@click.argument("table", nargs=-1, required=True, type=options.FILE, metavar="TABLE...")
 @options.groups(
     "group", "The column of groups, or journal or year for the record's. Default: group."
 )
@@ -23,7 +23,7 @@ from meshrel_cli.commands import options
 @options.output()
 @options.sources("records")
 def pivots(
-    table: str, format: str | None, output: str | None, out: str | None, **settings: Any
+    table: tuple[str, ...], format: str | None, output: str | None, out: str | None, **settings: Any
 ) -> None:
     """Give each paper's pivot: 0 if it is just like its group's earlier work, 1 if unrelated.
 

@@ -9,56 +9,52 @@ from meshrel_cli.evaluation.results import Results
 from meshrel_cli.evaluation.runner import Runner
 from meshrel_cli.evaluation.seeded import SeedRunner, gather_seeds
 from meshrel_cli.evaluation.topics import gather_topics, require_pairs, screen
-from meshrel_cli.measures.contract import Context
+from meshrel_cli.inputs.arguments import Sources
+from meshrel_cli.inputs.judged import Judged, OwnDataset
+from meshrel_cli.inputs.loader import Collection, load, needs_of
 from meshrel_cli.measures.registry import PLAIN_COSINE
 from meshrel_cli.messages import log
-from meshrel_cli.model.corpus import match
-from meshrel_cli.model.needs import HEADINGS, Needs
-from meshrel_cli.model.vocabulary import Vocabulary
-from meshrel_cli.sources.datasets import Dataset, named_dataset, own_dataset
+from meshrel_cli.model.judgements import Judgements
+from meshrel_cli.model.needs import HEADINGS
+from meshrel_cli.sources.datasets import Dataset, named_dataset
 from meshrel_cli.sources.downloads import COLLECTIONS, add_text, is_download
-from meshrel_cli.sources.frequencies import outside_frequencies, own_frequencies
-from meshrel_cli.sources.lookup import PubMedAccess
-from meshrel_cli.sources.selection import Selection
 from meshrel_cli.sources.store.snapshots import require_downloads
-from meshrel_cli.sources.vocabularies import open_vocabulary
 
 
-def run_benchmark(grid: Grid, access: PubMedAccess, strict: bool) -> Results:
+def load_dataset(grid: Grid, sources: Sources) -> tuple[Dataset, Collection]:
+    """Return a grid's dataset, and the publications of the topics that have enough relevant."""
     named = grid.dataset, grid.vocabulary, grid.frequencies
     require_downloads(str(name) for name in named if is_download(name))
-    vocabulary = open_vocabulary(grid.vocabulary)
-    needs = Needs.of_all(variant.needs for variant in grid.all_variants)
-    dataset = _dataset(grid, vocabulary, access, needs)
-    pool, mismatches = match(dataset.records.existing(), vocabulary)
-    pool = pool.with_words() if needs.counts_words else pool
-    if grid.frequencies == "records":
-        frequencies = own_frequencies(pool).with_texts(pool, needs)
+    needs = needs_of(*grid.all_variants)
+    sources = replace(sources, vocabulary=grid.vocabulary, frequencies=grid.frequencies)
+    if sources.refresh and grid.dataset in COLLECTIONS:
+        add_text(str(grid.dataset))
+    which = grid.dataset
+    dataset = named_dataset(which, needs.loaded) if isinstance(which, str) else which
+    names_seeds = isinstance(dataset, Dataset) and dataset.names_seeds
+
+    def in_kept_topics(judgements: Judgements) -> list[str]:
+        kept, _ = screen(judgements, grid.min_relevant_share, names_seeds)
+        return kept.ids + (kept.frame["topic"].to_list() if names_seeds else [])
+
+    judged = Judged(dataset, in_kept_topics)
+    if isinstance(dataset, OwnDataset):
+        collection = load([judged], needs, replace(sources, records=dataset.records))
     else:
-        frequencies = outside_frequencies(grid.frequencies, vocabulary, needs).with_texts(
-            pool, needs
-        )
+        collection = load([judged], needs, sources, among=dataset.records)
+    return judged.dataset(collection), collection
 
+
+def run_benchmark(grid: Grid, sources: Sources) -> Results:
+    dataset, collection = load_dataset(grid, sources)
+    corpus, context, account = collection.corpus, collection.context, collection.account
+    needs, frequencies = account.needs, collection.frequencies
     judgements, dropped = screen(dataset.judgements, grid.min_relevant_share, dataset.names_seeds)
-    seeds = judgements.frame["topic"].to_list() * dataset.names_seeds
-    ids = judgements.ids + seeds if dataset.judgements.frame.height else pool.ids.to_list()
-    selection = Selection.of(ids, pool, mismatches, needs)
     # Plain cosine is the baseline wherever that costs the grid's own measures no publication.
-    has_baseline = bool(HEADINGS.met_by(selection.corpus).all())
+    has_baseline = bool(HEADINGS.met_by(corpus).all())
     if has_baseline:
-        selection = replace(selection, mismatches=mismatches)
-    corpus = selection.corpus
-    frequencies.announce(
-        corpus, replace(needs, optional=(*needs.optional, "headings")) if has_baseline else needs
-    )
-    selection.reported(strict)
+        account.count_headings_after_all()
 
-    context = Context.of(
-        vocabulary,
-        frequencies.counts,
-        frequencies.texts and frequencies.texts[:2],
-        offline=not access.allowed,
-    )
     runner: Runner | SeedRunner
     if dataset.names_seeds:
         seed_topics, emptied = gather_seeds(judgements, corpus)
@@ -69,7 +65,7 @@ def run_benchmark(grid: Grid, access: PubMedAccess, strict: bool) -> Results:
         if dataset.judgements.frame.height:
             require_pairs(topics, dropped | emptied, dataset.name, needs)
         runner = Runner(topics, context, grid.ranking)
-    results = Results(grid, dataset, frequencies, selection, dropped | emptied, runner, {})
+    results = Results(grid, dataset, frequencies, corpus, account, dropped | emptied, runner, {})
     for note in results.notes:
         log.info(note)
 
@@ -80,11 +76,3 @@ def run_benchmark(grid: Grid, access: PubMedAccess, strict: bool) -> Results:
             further = {**outcomes[variant].further, AGREEMENT: ratio}
             outcomes[variant] = replace(outcomes[variant], further=further)
     return replace(results, outcomes=outcomes)
-
-
-def _dataset(grid: Grid, vocabulary: Vocabulary, access: PubMedAccess, needs: Needs) -> Dataset:
-    if not isinstance(grid.dataset, str):
-        return own_dataset(grid.dataset, vocabulary, access, needs)
-    if access.refresh and grid.dataset in COLLECTIONS:
-        add_text(grid.dataset)
-    return named_dataset(grid.dataset, ("abstract" in needs.loaded))

@@ -13,12 +13,13 @@ from meshrel_cli.evaluation.statistics.classification import Sampling
 from meshrel_cli.evaluation.statistics.ranking import Ranking
 from meshrel_cli.formats.input_file import InputFile, PathLike
 from meshrel_cli.formats.yaml_tree import Node, read_yaml
+from meshrel_cli.inputs.frequencies import FREQUENCY_NAMES
+from meshrel_cli.inputs.judged import OwnDataset
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.measures.user_file import UserFiles
-from meshrel_cli.sources.datasets import DATASET_NAMES, OwnDataset
+from meshrel_cli.sources.datasets import DATASET_NAMES
 from meshrel_cli.sources.downloads import RELISH
-from meshrel_cli.sources.frequencies import FREQUENCY_NAMES
 from meshrel_cli.sources.vocabularies import is_vocabulary_name
 
 _KEYS = (

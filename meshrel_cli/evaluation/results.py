@@ -16,14 +16,15 @@ from meshrel_cli.evaluation.outcome import TESTS, Outcome, best
 from meshrel_cli.evaluation.runner import Runner
 from meshrel_cli.evaluation.seeded import SeedRunner, SeedTopic
 from meshrel_cli.evaluation.topics import Topic
+from meshrel_cli.inputs.account import Account
+from meshrel_cli.inputs.frequencies import Frequencies
 from meshrel_cli.measures.measure import Measure, Variant
 from meshrel_cli.measures.registry import PLAIN_COSINE
 from meshrel_cli.messages import listed
+from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.judgements import Grade
 from meshrel_cli.model.needs import HEADINGS
 from meshrel_cli.sources.datasets import Dataset
-from meshrel_cli.sources.frequencies import Frequencies
-from meshrel_cli.sources.selection import Selection
 
 K = TypeVar("K")
 
@@ -35,7 +36,8 @@ class Results:
     grid: Grid
     dataset: Dataset
     frequencies: Frequencies
-    selection: Selection
+    corpus: Corpus
+    account: Account
     dropped_topics: Mapping[str, str]
     runner: Runner | SeedRunner
     outcomes: Mapping[Variant, Outcome]  # of the grid's variants, and of any baseline
@@ -50,7 +52,7 @@ class Results:
         return self.outcomes.get(PLAIN_COSINE)
 
     def best_of(self, groups: Mapping[Any, list[Outcome]]) -> list[Outcome]:
-        """The baseline, then the best of each group."""
+        """Return the baseline, then the best outcome of each group."""
         return list(dict.fromkeys(filter(None, [self.baseline, *map(best, groups.values())])))
 
     @property
@@ -100,13 +102,13 @@ class Results:
 
     @property
     def publications(self) -> set[str]:
-        seeds = [topic.name for topic in self.topics] * self.dataset.names_seeds
+        seeds = [topic.name for topic in self.topics] if self.dataset.names_seeds else []
         return {*seeds, *pl.concat(topic.ids for topic in self.topics)}
 
     @property
     def counts(self) -> dict[str, int]:
         if not self.topics:
-            return {"publications": len(self.selection.corpus)}
+            return {"publications": len(self.corpus)}
         return {
             "topics": len(self.topics),
             "publications": len(self.publications),
@@ -118,8 +120,8 @@ class Results:
 
     @property
     def heading_fit(self) -> str:
-        fit, vocabulary = self.selection.mismatches, self.selection.corpus.vocabulary
-        text = f"{vocabulary.name} lacks {fit.unknown.total():,} of the {fit.total:,} headings"
+        fit, vocabulary = self.account.mismatches, self.corpus.vocabulary
+        text = f"{vocabulary.name} lacks {fit.unknown_count:,} of the {fit.total:,} headings"
         by_name = (
             f", and knows {fit.matched_by_name:,} more only by name" if fit.matched_by_name else ""
         )
@@ -133,7 +135,7 @@ class Results:
         notes += dropped[:_MOST_TOPICS_NAMED]
         if more := len(dropped[_MOST_TOPICS_NAMED:]):
             notes.append(f"So are {more:,} more topics, which run.json lists.")
-        if bare := int((~HEADINGS.met_by(self.selection.corpus)).sum()):
+        if bare := int((~HEADINGS.met_by(self.corpus)).sum()):
             notes.append(
                 f"Plain cosine is not shown, as {bare:,} of the publications have no headings. "
                 "To compare with it on the others, give their records and list it in the grid: "

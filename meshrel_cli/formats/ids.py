@@ -1,13 +1,14 @@
 """Publication ids: PMIDs, DOIs and PMC ids. What is not certainly a PMID never becomes one."""
 
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from urllib.parse import unquote
 
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.messages import quoted
+from meshrel_cli.model.records import ALL_FIELDS, DOI_PREFIX, DOI_START
 from meshrel_cli.model.vocabulary import Vocabulary
 
 PMID_COLUMNS: tuple[str, ...] = (
@@ -39,8 +40,6 @@ _DECORATED = re.compile(
 )
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?e\+?\d{1,2}", re.I | re.A)
 _NUMBER_LIKE = re.compile(r"[-+]?[\d.,'\s]+(e[-+]?\d+)?", re.I)
-DOI_PREFIX = r"(?:(?:https?://)?(?:dx\.|www\.)?doi\.org/|(?:info:)?doi\s*[:/]?\s*)"
-DOI_START = r"10\.\d{4,9}(?:\.\d+)*(?:/|%2f)"
 _DOI = re.compile(rf"(?<![\d.])({DOI_START}\S+)", re.I)
 _ONLY_A_DOI = re.compile(rf"{DOI_PREFIX}*{DOI_START}\S+(\s*\[doi\])?", re.I)
 _PMCID = re.compile(
@@ -95,7 +94,7 @@ def standard_id(text: str) -> str | None:
 
 
 def why_not_a_pmid(text: str) -> str:
-    if re.search(r"\b10\.\d{4,9}/|^doi\b", text, re.I):
+    if re.search(rf"\b{DOI_START}|^doi\b", text, re.I):
         reason = "is not a PMID, and not a whole DOI either. Correct it or remove it"
     elif re.search(r"\bpmc(id)?\W*\d*$|/pmc\d+", text, re.I):
         reason = "is not a PMID. Write a PMC id like PMC1234567"
@@ -111,9 +110,9 @@ class Conventions:
     """How ids and headings are written (as in PubMed and MeSH, or in any way at all)."""
 
     mesh: bool = True
-    known_ids: Container[str] = frozenset()  # of the records at hand, which may be any text
+    known_ids: Collection[str] = frozenset()  # of the records at hand, which may be any text
     any_id: bool = False  # a measure's file has ids of the user's own, so it may lack one too
-    abstracts: bool = True  # if not, a reader may skip them
+    fields: Collection[str] = ALL_FIELDS  # a reader may skip the others
     vocabulary: Vocabulary | None = None  # tells where commas divide headings
 
     def own_id(self, text: str, file: InputFile, line: int | None) -> str:

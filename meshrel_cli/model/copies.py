@@ -10,10 +10,9 @@ from typing import NamedTuple
 import polars as pl
 
 from meshrel_cli.messages import counted, listed, log
-from meshrel_cli.model.records import HAS_HEADINGS, IS_PMID, SCHEMA, Records
+from meshrel_cli.model.records import FIELDS, HAS_HEADINGS, IS_PMID, SCHEMA, Records
 
 ALIASES = "doi", "pmcid"
-_PARTS = "title", "journal", "year", "version", "abstract", *ALIASES
 
 
 class Merger(NamedTuple):
@@ -32,7 +31,7 @@ class Merger(NamedTuple):
 
 
 def merge_copies(parts: Iterable[Records]) -> Merger:
-    """A part may itself hold several copies of a record."""
+    """Merge the copies within and between these sets of records, of which the later prevail."""
     entries = pl.concat(
         part.frame.with_columns(whole=part.are_updates, part=number)
         for number, part in enumerate([Records(SCHEMA.to_frame()), *parts])
@@ -52,9 +51,9 @@ def merge_copies(parts: Iterable[Records]) -> Merger:
     return Merger(Records(frame), entries.height - frame.height, new_ids)
 
 
-def with_text_from(records: Records, donors: Records) -> Records:
-    """Only blanks are filled, so that no score from headings changes."""
-    parts = "abstract", *ALIASES
+def with_new_fields_from(records: Records, donors: Records) -> Records:
+    """Fill the blanks in the fields that older stores lack. No score from headings changes."""
+    parts = [name for name, field in FIELDS.items() if field.since > 1 and field.merge]
     offered = donors.frame.select("id", *parts)
     frame = records.frame.join(offered, on="id", how="left", maintain_order="left")
     filled = {part: pl.coalesce(part, f"{part}_right") for part in parts}
@@ -128,5 +127,6 @@ def _completed(copies: pl.DataFrame) -> pl.DataFrame:
         + (HAS_HEADINGS & pl.col("stand_in").is_null()).cast(pl.Int8)
     )
     best = copies.filter(worth == worth.max().over("id")).unique("id", keep="last")
-    details = copies.group_by("id").agg(pl.col(_PARTS).drop_nulls().last())
-    return best.drop(_PARTS).join(details, on="id").select("place", *SCHEMA.names())
+    rules = {name: field.merge(pl.col(name)) for name, field in FIELDS.items() if field.merge}
+    details = copies.group_by("id").agg(**rules)
+    return best.drop(rules).join(details, on="id").select("place", *SCHEMA.names())

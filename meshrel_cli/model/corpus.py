@@ -1,8 +1,8 @@
 """Publications whose headings have been matched to the terms of a vocabulary."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
@@ -66,14 +66,14 @@ class Corpus:
         return replace(self, words=self.word_counts)
 
     def rows_of(self, ids: Sequence[str] | pl.Series) -> Ints:
-        """The row of each id, or -1."""
+        """Return the row of each id, or -1 for one that is not here."""
         return places_in(self.ids, pl.Series(ids, dtype=pl.String))
 
     def id_ranks(self) -> Ints:
         return id_ranks(self.ids)
 
     def with_qualifiers(self, first: Sequence[str]) -> "Corpus":
-        """The same corpus, with qualifiers numbered as in another that has the list `first`."""
+        """Return the corpus with its qualifiers numbered as in one that has the list `first`."""
         if tuple(first[: len(self.qualifiers)]) == self.qualifiers:
             return replace(self, qualifiers=tuple(first))
         names = (*first, *(name for name in self.qualifiers if name not in first))
@@ -84,7 +84,7 @@ class Corpus:
         return replace(self, qualified=qualified, qualifiers=names)
 
     def with_blanks(self, ids: pl.Series) -> "Corpus":
-        """The same corpus, then a row for each of these ids, of which nothing else is known."""
+        """Return the corpus with an empty publication added for each of these ids."""
         blanks = ids.to_frame("id")
         return replace(
             self,
@@ -95,7 +95,7 @@ class Corpus:
         )
 
     def heading_rows(self) -> pl.DataFrame:
-        """A row for each heading: `row`, `descriptor`, `name`, `major` and `qualifiers`."""
+        """Return a row for each heading: `row`, `descriptor`, `name`, `major` and `qualifiers`."""
         qualifier, term = np.divmod(self.qualified.features, self.vocabulary.size)
         names = pl.Series(self.qualifiers, dtype=pl.String).gather(qualifier)
         qualifiers = (
@@ -114,12 +114,12 @@ class Corpus:
         )
 
     def heading_incidence(self) -> tuple[Matrix, pl.Series]:
-        """A 1 for each publication (row) and heading that it has, and the name of each column."""
+        """Return a 0/1 matrix of publications by headings, and the name of each heading."""
         size, ones = self.vocabulary.size, np.ones(len(self.headings.codes))
         return self.headings.matrix(ones, size), self.vocabulary.terms["name"][:size]
 
     def word_incidence(self) -> tuple[Matrix, pl.Series]:
-        """Likewise, for the words of the title and the abstract."""
+        """Return a 0/1 matrix of publications by the words of their text, and those words."""
         from scipy.sparse import csr_array
 
         words = self.word_counts
@@ -133,7 +133,7 @@ class Corpus:
         return checksum_of("\n".join([*self.ids, *self.qualifiers]), *arrays)
 
     def content(self) -> Iterator[Ints]:
-        """Arrays that differ wherever two corpora do. Unlike `checksum`, they suit any size."""
+        """Yield arrays that differ wherever two corpora do. Unlike `checksum`, this is quick."""
         yield pl.Series(self.qualifiers, dtype=pl.String).hash().to_numpy()
         yield self.ids.hash().to_numpy()
         for bags in (self.headings, self.qualified):
@@ -148,7 +148,7 @@ class Corpus:
         return checksum_of("\n".join(words.lexicon.to_list()), *arrays, self.headings.codes)
 
     def term_counts(self) -> Ints:
-        """How many publications have each term."""
+        """Return how many publications have each term."""
         return self.headings.feature_counts(self.vocabulary.size)
 
 
@@ -156,17 +156,33 @@ class Corpus:
 class Mismatches:
     """How the headings of some records fitted a vocabulary."""
 
-    total: int
-    unknown: Counter[str]
-    outside_hierarchy: int
-    matched_by_name: int  # their id is from another edition, but this one knows their name
+    total: int = 0
+    unknown: Mapping[str, int] = field(default_factory=dict)  # how often each name occurred
+    outside_hierarchy: int = 0
+    matched_by_name: int = 0  # their id is from another edition, but this one knows their name
     unknown_ids: int = 0  # those of the unknown that came with an id of MeSH's kind
+
+    @property
+    def unknown_count(self) -> int:
+        return sum(self.unknown.values())
+
+    def __add__(self, other: "Mismatches") -> "Mismatches":
+        return Mismatches(
+            self.total + other.total,
+            Counter(self.unknown) + Counter(other.unknown),
+            self.outside_hierarchy + other.outside_hierarchy,
+            self.matched_by_name + other.matched_by_name,
+            self.unknown_ids + other.unknown_ids,
+        )
 
 
 def match(
     records: Records, vocabulary: Vocabulary, qualifiers: Sequence[str] = ()
 ) -> tuple[Corpus, Mismatches]:
-    """A row for every record. Pass another corpus's `qualifiers` to keep their numbering."""
+    """Match the records' headings to the vocabulary, with a publication for every record.
+
+    Pass another corpus's `qualifiers` to keep their numbering.
+    """
     rows = (
         records.frame.select("headings")
         .with_row_index("row")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -66,6 +67,7 @@ class Needs:
     uses: tuple[Uses, ...] = ()
     optional: tuple[str, ...] = ()
     shown: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()  # of the user's, which the measure reads
 
     @classmethod
     def of_all(cls, measures: Iterable["Needs"]) -> "Needs":

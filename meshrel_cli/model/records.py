@@ -1,10 +1,14 @@
-"""Publications as a file or a server gives them, before any vocabulary is applied."""
+"""Publications as a file or a server gives them, before any vocabulary is applied.
+
+`Record` is the one list of fields. The schema, the merging of copies, the store and the bundled
+data all follow from it, so a new field needs a line there and the readers that can fill it.
+"""
 
 import gc
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any, NamedTuple, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar, get_type_hints
 
 import numpy as np
 import polars as pl
@@ -21,31 +25,53 @@ class Heading(NamedTuple):
     qualifiers: str = ""  # joined by "|"
 
 
+_HEADING = pl.Schema({"descriptor": str, "name": str, "major": bool, "qualifiers": str})
+
 # Headings that stand in for NLM's own, and give way to those of any other copy.
 OPENALEX = "openalex"  # MeSH, less the stars on qualifiers
 EMTREE = "emtree"  # Embase's terms, of which some are MeSH terms too
 
 
+def latest(values: pl.Expr) -> pl.Expr:
+    """Merge a field by taking the value of the last copy that has one."""
+    return values.drop_nulls().last()
+
+
+@dataclass(frozen=True)
+class Field:
+    """How one field of a record is typed, merged and stored."""
+
+    dtype: Any
+    # Makes one value of those of all copies. Without it, the copy with the best headings gives it.
+    merge: Callable[[pl.Expr], pl.Expr] | None = latest
+    since: int = 1  # the version of the store's format that brought it
+    on_demand: bool = False  # read only for a job that needs it, and otherwise blank
+
+
 class Record(NamedTuple):
-    id: str
-    headings: Sequence[Heading] | None = ()  # None where they are still to be looked up
-    title: str | None = None
-    journal: str | None = None
-    year: int | None = None
-    version: int | None = None  # only PubMed's XML has one
-    deleted: bool = False  # PubMed has withdrawn this id, or never had it
-    abstract: str | None = None
-    doi: str | None = None  # bare, and in lower case
-    pmcid: str | None = None
-    stand_in: str | None = None  # OPENALEX or EMTREE
+    id: Annotated[str, Field(pl.String, merge=None)]
+    # None where they are still to be looked up.
+    headings: Annotated[Sequence[Heading] | None, Field(pl.List(pl.Struct(_HEADING)), None)] = ()
+    title: Annotated[str | None, Field(pl.String)] = None
+    journal: Annotated[str | None, Field(pl.String)] = None
+    year: Annotated[int | None, Field(pl.Int16)] = None
+    # Only PubMed's XML numbers the versions of a record.
+    version: Annotated[int | None, Field(pl.Int16)] = None
+    # PubMed has withdrawn this id, or never had it.
+    deleted: Annotated[bool, Field(pl.Boolean, merge=None)] = False
+    abstract: Annotated[str | None, Field(pl.String, since=2, on_demand=True)] = None
+    # Bare, and in lower case.
+    doi: Annotated[str | None, Field(pl.String, since=2)] = None
+    pmcid: Annotated[str | None, Field(pl.String, since=2)] = None
+    # OPENALEX or EMTREE, if the headings are theirs.
+    stand_in: Annotated[str | None, Field(pl.String, merge=None, since=2)] = None
 
 
-_HEADING = pl.Schema({"descriptor": str, "name": str, "major": bool, "qualifiers": str})
-_DETAILS = pl.Schema(
-    {"title": str, "journal": str, "year": pl.Int16, "version": pl.Int16, "deleted": bool}
-    | dict.fromkeys(["abstract", "doi", "pmcid", "stand_in"], str)
-)
-SCHEMA = pl.Schema({"id": pl.String(), "headings": pl.List(pl.Struct(_HEADING)), **_DETAILS})
+FIELDS: dict[str, Field] = {
+    name: hint.__metadata__[0] for name, hint in get_type_hints(Record, include_extras=True).items()
+}
+ALL_FIELDS = frozenset(FIELDS)
+SCHEMA = pl.Schema({name: field.dtype for name, field in FIELDS.items()})
 _TYPES: Any = dict(SCHEMA)
 
 IS_PMID = pl.col("id").str.contains(r"^[1-9][0-9]{0,8}$")
@@ -53,8 +79,25 @@ PMID = pl.when(IS_PMID).then(pl.col("id").cast(pl.Int64, strict=False))
 HAS_HEADINGS = pl.col("headings").list.len().fill_null(0) > 0
 HAS_TEXT = pl.col("title").is_not_null() | pl.col("abstract").is_not_null()
 
-_DOI_AS_ID = r"^(?:doi:\s*|https?://(?:dx\.)?doi\.org/)?(10\.[0-9.]{4,}/\S+)"
+# These suit both Python's and Polars' regular expressions. In a link, the slash may be escaped.
+DOI_PREFIX = r"(?:(?:https?://)?(?:dx\.|www\.)?doi\.org/|(?:info:)?doi\s*[:/]?\s*)"
+DOI_START = r"10\.\d{4,9}(?:\.\d+)*(?:/|%2f)"
+
 _RECORDS_AT_ONCE = 5_000
+
+
+def in_schema(frame: Frame, fields: Collection[str] = ALL_FIELDS) -> Frame:
+    """Return the frame with the columns of `SCHEMA`.
+
+    Those that it lacks are blank, and so are the fields on demand that are not among `fields`.
+    """
+    present = frame.collect_schema()
+    return frame.select(
+        pl.col(name).cast(field.dtype)
+        if name in present and (name in fields or not field.on_demand)
+        else pl.lit(None, field.dtype).alias(name)
+        for name, field in FIELDS.items()
+    )
 
 
 def in_id_order(frame: pl.DataFrame) -> pl.DataFrame:
@@ -63,12 +106,12 @@ def in_id_order(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def id_ranks(ids: pl.Series) -> Ints:
-    """The place of each in id order."""
+    """Return the place that each id has in id order."""
     return in_id_order(ids.to_frame("id").with_row_index("row"))["row"].arg_sort().to_numpy()
 
 
 def current(entries: pl.DataFrame) -> pl.DataFrame:
-    """The entry that holds for each id, where that id first appeared.
+    """Keep one entry for each id, at the place where that id first appeared.
 
     The later entry holds, but among PubMed's numbered versions of a record the highest does.
     """
@@ -127,16 +170,18 @@ class Records:
 
 
 def with_ids_as_aliases(frame: Frame) -> Frame:
-    """An id that is a DOI or a PMC id is the record's DOI or PMC id too."""
+    """Fill in `doi` and `pmcid` for the records whose id is one of those."""
     id_ = pl.col("id")
     return frame.with_columns(
-        doi=pl.coalesce("doi", id_.str.to_lowercase().str.extract(_DOI_AS_ID)),
+        doi=pl.coalesce(
+            "doi", id_.str.to_lowercase().str.extract(rf"^{DOI_PREFIX}?({DOI_START}\S+)")
+        ),
         pmcid=pl.coalesce("pmcid", id_.str.extract(r"^(PMC[0-9]+)$")),
     )
 
 
 def entries_of(records: Iterable[Record]) -> pl.DataFrame:
-    """A row for each record, repeated ids included."""
+    """Return a frame with a row for each record. Repeated ids are all kept."""
     stream = iter(records)
     chunks = iter(lambda: list(islice(stream, _RECORDS_AT_ONCE)), [])
     was_collecting = gc.isenabled()
@@ -161,7 +206,7 @@ def _frame(records: Sequence[Record]) -> pl.DataFrame:
         .agg("headings")
     )
     return (
-        pl.DataFrame(details, schema=_DETAILS, orient="col")
+        pl.DataFrame(details, schema=list(SCHEMA.items())[2:], orient="col")
         .with_columns(id=pl.Series(ids, dtype=pl.String))
         .with_row_index("row")
         .join(nested, on="row", how="left", maintain_order="left")

@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from meshrel_cli.inputs.account import Account
 from meshrel_cli.messages import counted
-from meshrel_cli.report.result import Origin, TableResult
+from meshrel_cli.report.result import TableResult
 from meshrel_cli.report.text_table import TextTable, decimal
 
 _ROWS_SHOWN = 12
@@ -19,9 +20,9 @@ class Explanation(TableResult):
         score: float,
         publications: pl.DataFrame,
         pairs: pl.DataFrame,
-        origin: Origin,
+        account: Account,
     ) -> None:
-        super().__init__(origin)
+        super().__init__(account)
         self.measure = measure
         self.score = score
         self._publications = publications

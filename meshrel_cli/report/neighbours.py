@@ -2,15 +2,16 @@
 
 import polars as pl
 
-from meshrel_cli.report.result import Origin, TableResult
+from meshrel_cli.inputs.account import Account
+from meshrel_cli.report.result import TableResult
 from meshrel_cli.report.text_table import TextTable, decimal
 
 
 class Neighbours(TableResult):
     """What `similar` returns."""
 
-    def __init__(self, queries: pl.DataFrame, found: pl.DataFrame, origin: Origin) -> None:
-        super().__init__(origin)
+    def __init__(self, queries: pl.DataFrame, found: pl.DataFrame, account: Account) -> None:
+        super().__init__(account)
         self._queries = queries
         self._found = found
 

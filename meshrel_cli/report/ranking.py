@@ -1,15 +1,16 @@
 """Candidates in the order in which to read them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 import polars as pl
 
 from meshrel_cli.formats.publications.tagged.ris import Entry
+from meshrel_cli.inputs.loader import Collection
 from meshrel_cli.messages import counted, printable
 from meshrel_cli.report.formats import Format
 from meshrel_cli.report.formats.ris import entry_for, write_entries
-from meshrel_cli.report.result import Origin, TableResult, with_pmids
+from meshrel_cli.report.result import TableResult, with_pmids
 from meshrel_cli.report.text_table import TextTable, decimal
 
 _COLUMNS = "rank id score nearest_seed title reasons note year journal pmid doi abstract".split()  # noqa: SIM905
@@ -19,19 +20,13 @@ _NOTE = "meshrel rank "
 class Ranking(TableResult):
     """What `rank` returns."""
 
-    def __init__(
-        self,
-        measure: str,
-        rows: pl.DataFrame,
-        ris_entries: Callable[[], Iterable[tuple[str, Entry]]],
-        origin: Origin,
-    ) -> None:
-        super().__init__(origin)
+    def __init__(self, measure: str, rows: pl.DataFrame, collection: Collection) -> None:
+        super().__init__(collection.account)
         self.measure = measure
         numbered = with_pmids(rows).with_columns(rank=pl.int_range(1, pl.len() + 1))
         self._rows = numbered.select(_COLUMNS)
-        self._ris_entries = ris_entries
-        self._corpus = origin.selection.corpus
+        self._ris_entries = collection.ris_entries
+        self._corpus = collection.corpus
 
     def to_frame(self) -> pl.DataFrame:
         """Every candidate, best first. One without a `score` comes last, with a `note`."""

@@ -2,37 +2,32 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 import polars as pl
 
 from meshrel_cli.errors import UsageError
 from meshrel_cli.files import replacing_files_in
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.inputs.account import Account
 from meshrel_cli.model.records import IS_PMID
 from meshrel_cli.report.formats import ROW_FORMATS, Format, choose_format
 from meshrel_cli.report.formats.content import Rows
 from meshrel_cli.report.output import as_tsv, destination
-from meshrel_cli.sources.selection import Selection
 
 Writer = Callable[[BinaryIO], object]
 
 
-class Origin(NamedTuple):
-    selection: Selection
-    paths: Collection[Path]  # of the files that were read
-
-
 class Result(ABC):
-    def __init__(self, origin: Origin) -> None:
-        selection, self._inputs = origin
-        self.not_found = selection.not_found
-        self.without_headings = selection.without_headings
-        self.left_out = selection.left_out
-        self.resolved = dict(selection.new_ids)
-        self.unknown_headings = dict(selection.mismatches.unknown)
+    def __init__(self, account: Account) -> None:
+        self._inputs = account.paths
+        self.not_found = account.not_found
+        self.without_headings = account.without_headings
+        self.left_out = account.left_out
+        self.resolved = account.resolved
+        self.unknown_headings = dict(account.mismatches.unknown)
 
     def write(self, path: PathLike | None = None, format: str | None = None) -> None:
         """Write to a file, whose suffix implies the format, or to standard output."""

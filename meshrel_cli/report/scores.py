@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from meshrel_cli.errors import UsageError
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.inputs.account import Account
 from meshrel_cli.progress import track
 from meshrel_cli.report.formats import SCORE_FORMATS, Format
 from meshrel_cli.report.formats.content import ScoredPairs
-from meshrel_cli.report.result import Origin, Result
+from meshrel_cli.report.result import Result
 from meshrel_cli.scoring.job import Batch
 from meshrel_cli.scoring.plan import Plan
 
@@ -29,8 +30,8 @@ class ScoreMatrix(NamedTuple):
 class Scores(Result):
     """What `score` returns. Each method computes the scores anew, a block at a time."""
 
-    def __init__(self, plan: Plan, origin: Origin) -> None:
-        super().__init__(origin)
+    def __init__(self, plan: Plan, account: Account) -> None:
+        super().__init__(account)
         self._plan = plan
         self.measures = [variant.name for variant in plan.job.variants]
         self.recall: float | None = None  # of an approximate search, once it has run

@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from meshrel_cli.model.hierarchy import from_tree_numbers
-from meshrel_cli.model.records import Records
+from meshrel_cli.model.records import Records, in_schema
 from meshrel_cli.model.vocabulary import Vocabulary
 
 FOLDER = Path(__file__).with_name("data")
@@ -22,4 +22,4 @@ def bundled_vocabulary() -> Vocabulary:
 
 @cache
 def bundled_records() -> Records:
-    return Records(pl.read_parquet(RECORDS_FILE, glob=False))
+    return Records(in_schema(pl.read_parquet(RECORDS_FILE, glob=False)))

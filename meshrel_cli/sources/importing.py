@@ -23,8 +23,8 @@ class Imported(NamedTuple):
 
 
 def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterator[Imported]:
-    library, abstracts = Library(), conventions.abstracts
-    seen = {shard.source for shard in library.shards() if shard.has_all(abstracts)}
+    library, fields = Library(), frozenset(conventions.fields)
+    seen = {shard.source for shard in library.shards() if shard.fields >= fields}
     is_new = []
 
     def key_of(file: InputFile) -> str:
@@ -42,7 +42,7 @@ def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterat
             yield Imported(file.name, 0, 0, skipped=True)
             continue
         records = _with_lasting_ids(next(parsed), file)
-        if merged := library.add_file(records, key_of(file), abstracts):
+        if merged := library.add_file(records, key_of(file), fields):
             log.info(f"{file.name}: merged {counted(merged, 'record')} with the library's copies.")
         deletions = len(records) - len(records.existing())
         yield Imported(file.name, len(records) - deletions, deletions, skipped=False)
@@ -50,7 +50,7 @@ def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterat
 
 
 def _with_lasting_ids(records: Records, file: InputFile) -> Records:
-    """An id made of a file's name and a line would collide with a later file of that name."""
+    """Add the checksum to ids made of the file's name, which a later file may have too."""
     prefix, id_ = file.id_prefix, pl.col("id")
     lasting = f"{file.name}@{file.checksum[:8]}:" + id_.str.strip_prefix(prefix)
     renamed = pl.when(id_.str.starts_with(prefix)).then(lasting).otherwise(id_)

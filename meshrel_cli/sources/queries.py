@@ -4,7 +4,7 @@ import re
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from meshrel_cli.errors import DataError, UsageError
+from meshrel_cli.errors import UsageError
 from meshrel_cli.files import writing_to
 from meshrel_cli.formats.ids import as_pmid
 from meshrel_cli.messages import counted, log
@@ -17,13 +17,14 @@ class Query(NamedTuple):
 
     @classmethod
     def of(cls, text: str) -> "Query | None":
-        """`pubmed:123` is no query, but one way to write a PMID."""
+        """Return the query in an argument, if it is one. `pubmed:123` is a PMID."""
         found = re.match(r"(?is)pubmed:(.*)", text)
         if found and not found[1].strip():
             raise UsageError("the query after pubmed: is empty.")
         return cls(found[1].strip()) if found and not as_pmid(text) else None
 
-    def pmids(self, strict: bool) -> list[str]:
+    def run(self) -> tuple[list[str], str | None]:
+        """Return the PMIDs found and, if PubMed could not list all, a sentence that says so."""
         from meshrel_cli.sources.remote.esearch import MOST_IN_A_REPLY, search
 
         hits, today = search(self.text), datetime.now(UTC).date().isoformat()
@@ -41,11 +42,8 @@ class Query(NamedTuple):
         for warning in hits.warnings:
             log.warning(f"PubMed reports {warning}")
         if (missing := hits.total - len(hits.pmids)) > 0:
-            problem = (
+            return hits.pmids, (
                 f"{counted(missing, 'hit')} of '{self.text}' could not be listed, as PubMed gives "
                 f"at most {MOST_IN_A_REPLY:,} for one day. Split the query."
             )
-            if strict:
-                raise DataError(problem)
-            log.warning(problem)
-        return hits.pmids
+        return hits.pmids, None

@@ -88,18 +88,17 @@ def test_a_query_shows_its_count_and_is_put_on_record(run, services):
 def test_more_hits_than_one_reply_holds(services):
     days = [f"{date(1946, 1, 1) + timedelta(days=n):%Y/%m/%d}" for n in range(0, 29_000, 7)]
     services.hits["a OR b"] = {str(n): days[n % len(days)] for n in range(1, 25_001)}
-    assert Query("a OR b").pmids(strict=True) == list(services.hits["a OR b"])
+    assert Query("a OR b").run() == (list(services.hits["a OR b"]), None)
     assert len(services.requests) < 20
 
 
 @pytest.mark.slow
-def test_a_day_with_too_many_hits_is_reported(services, caplog):
+def test_a_day_with_too_many_hits_is_reported(services):
     services.hits["q"] = {str(n): "2019/05/06" for n in range(1, 10_010)} | {"77777": "1999/01/01"}
-    assert (
-        len(Query("q").pmids(strict=False)) == 10_000 and "10 hits of 'q' could not" in caplog.text
-    )
+    pmids, problem = Query("q").run()
+    assert len(pmids) == 10_000 and "10 hits of 'q' could not" in problem
     with pytest.raises(meshrel_cli.DataError, match="could not be listed"):
-        Query("q").pmids(strict=True)
+        meshrel_cli.load("pubmed:q", strict=True)
 
 
 def test_refused_queries(run, services):

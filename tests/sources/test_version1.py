@@ -72,12 +72,12 @@ def test_refresh_adds_the_text_once_and_keeps_the_headings(services):
 
 
 def test_a_download_gains_its_text(run, services):
-    before = named_dataset("cohen2006", abstracts=True)
+    before = named_dataset("cohen2006", ["abstract"])
     assert "download --refresh cohen2006" in before.caveat
     services.add(SAMPLE[0]._replace(id=record.id, abstract="New") for record in SAMPLE[:2])
     for _ in range(2):
         run("download", "--refresh", "cohen2006")
-    after = named_dataset("cohen2006", abstracts=True)
+    after = named_dataset("cohen2006", ["abstract"])
     assert after.records.frame.sort("id")["abstract"].to_list() == ["New", "New", None]
     assert after.records.frame.drop("abstract").equals(before.records.frame.drop("abstract"))
     assert len(services.fetched) == 1 and "--refresh" not in after.caveat

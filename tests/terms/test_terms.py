@@ -8,8 +8,8 @@ import pytest
 from naive import Naive
 from support import ARREST, FAILURE, HORSES, context_of, random_world, vocabulary_of
 
+from meshrel_cli.inputs.frequencies import outside_frequencies
 from meshrel_cli.sources.bundled import bundled_vocabulary
-from meshrel_cli.sources.frequencies import outside_frequencies
 from meshrel_cli.terms import elimination
 from meshrel_cli.terms.information_content import information_content
 from meshrel_cli.terms.space import GRAPHS, Background

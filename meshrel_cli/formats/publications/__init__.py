@@ -28,6 +28,7 @@ from meshrel_cli.model.records import (
     Record,
     Records,
     entries_of,
+    in_schema,
     with_ids_as_aliases,
 )
 
@@ -76,9 +77,10 @@ def read_copies(file: InputFile, conventions: Conventions) -> Merger:
             "with the columns pmid and descriptor."
         )
     is_large = kind is pubmed and file.size > _LARGE_FILE
-    entries = nlm_layout.read_entries(file, conventions.abstracts) if is_large else None
+    entries = nlm_layout.read_entries(file, conventions.fields) if is_large else None
     if entries is None:
         entries = entries_of(kind.read(file, conventions))
+    entries = in_schema(entries, conventions.fields)
     if entries.is_empty():
         raise file.error("there are no records in the file.")
 
@@ -119,4 +121,4 @@ def _settled(records: Records, file: InputFile, conventions: Conventions) -> Rec
             f"{file.name} has {counted(lower, 'keyword')} in lower case, probably Embase's or the "
             "authors' own. Any that is a MeSH term counts as a heading."
         )
-    return records if conventions.abstracts else records.having(abstract=None)
+    return records

@@ -7,14 +7,14 @@ from importlib.metadata import version
 
 from meshrel_cli.evaluation.intervals import RESAMPLES
 from meshrel_cli.evaluation.results import Results
-from meshrel_cli.sources.datasets import OwnDataset
+from meshrel_cli.inputs.judged import OwnDataset
 
 _PACKAGES = "meshrel", "numpy", "scipy", "polars", "numba", "igraph", "lxml", "matplotlib"
 
 
 def run_json(results: Results) -> str:
-    grid, selection = results.grid, results.selection
-    vocabulary, fit = selection.corpus.vocabulary, selection.mismatches
+    grid, account = results.grid, results.account
+    vocabulary, fit = account.vocabulary, account.mismatches
     measures = [part.measure for variant in grid.all_variants for part in variant.parts]
     texts = results.frequencies.texts
     content = {
@@ -43,16 +43,16 @@ def run_json(results: Results) -> str:
             "words_counted_in": texts and texts.description,
             "words_sha256": texts and texts.corpus.text_checksum(),
         },
-        "corpus_content_sha256": selection.corpus.checksum(),
+        "corpus_content_sha256": results.corpus.checksum(),
         "counts": results.counts,
         "topics": [topic.name for topic in results.topics],
         "dropped": {
             "topics": results.dropped_topics,
             "topics_too_small_for_phi": [t.name for t in results.topics if not t.has_phi],
             "possibly_relevant_judgements": results.possibly_relevant,
-            "publications_not_found": selection.not_found,
-            "publications_without_usable_headings": selection.without_headings,
-            "publications_by_reason": selection.left_out,
+            "publications_not_found": account.not_found,
+            "publications_without_usable_headings": account.without_headings,
+            "publications_by_reason": account.left_out,
             "headings_not_in_vocabulary": dict(sorted(fit.unknown.items())),
             "headings_without_tree_number": fit.outside_hierarchy,
         },

@@ -7,7 +7,9 @@ import polars as pl
 
 from meshrel_cli.analysis.groups.relatedness import GroupPlan
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.report.result import Origin, TableResult, Writer, tsv_writer
+from meshrel_cli.inputs.account import Account
+from meshrel_cli.messages import counted, listed, log
+from meshrel_cli.report.result import TableResult, Writer, tsv_writer
 from meshrel_cli.report.scores import Scores
 from meshrel_cli.report.text_table import TextTable, decimal
 
@@ -16,10 +18,17 @@ _GROUPS_PLOTTED = 40
 
 
 class _OfGroups(TableResult):
-    def __init__(self, measure: str, rows: pl.DataFrame, origin: Origin) -> None:
-        super().__init__(origin)
+    def __init__(self, measure: str, rows: pl.DataFrame, account: Account) -> None:
+        super().__init__(account)
         self.measure = measure
         self._rows = rows
+        sampled = rows.filter(pl.col("sampling_error") > 0)["group"].unique(maintain_order=True)
+        if groups := sampled.to_list():
+            log.warning(
+                f"In {counted(len(groups), 'large group')}, a random sample of the publications "
+                f"stands for the rest: {listed(groups, 5)}. The column sampling_error has the "
+                "standard error."
+            )
 
     def to_frame(self) -> pl.DataFrame:
         return self._rows

@@ -9,11 +9,12 @@ import polars as pl
 
 from meshrel_cli.analysis.topics.atlas import Atlas
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.inputs.account import Account
 from meshrel_cli.messages import counted
 from meshrel_cli.report.formats import NETWORK_FORMATS, Format
 from meshrel_cli.report.formats.content import Rows, ScoredPairs
 from meshrel_cli.report.formats.networks import write_graphml, write_vosviewer
-from meshrel_cli.report.result import Origin, TableResult, tsv_writer, with_pmids
+from meshrel_cli.report.result import TableResult, tsv_writer, with_pmids
 from meshrel_cli.report.text_table import TextTable
 
 NO_NEIGHBOUR = "no neighbour"
@@ -26,15 +27,15 @@ class TopicMap(TableResult):
     """What `map` returns."""
 
     def __init__(
-        self, atlas: Atlas, measure: str, resolution: float, order: pl.Series, origin: Origin
+        self, atlas: Atlas, measure: str, resolution: float, order: pl.Series, account: Account
     ) -> None:
-        super().__init__(origin)
+        super().__init__(account)
         self.measure = measure
         self.resolution = resolution
         self.recall = atlas.recall
         self._atlas = atlas
         note = pl.when(pl.col("topic").is_null()).then(pl.lit(NO_NEIGHBOUR))
-        parts = atlas.publications.with_columns(note=note), origin.selection.unscored_with_notes()
+        parts = atlas.publications.with_columns(note=note), account.unscored
         everyone = with_pmids(pl.concat(parts, how="diagonal")).select(_COLUMNS)
         self._publications = order.to_frame("id").join(everyone, "id", maintain_order="left")
 

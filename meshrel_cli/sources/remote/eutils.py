@@ -14,11 +14,17 @@ from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications.xml import pubmed
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import checksum_of
-from meshrel_cli.model.records import Record, Records
+from meshrel_cli.model.records import ALL_FIELDS, Record, Records
 from meshrel_cli.parallel import spans
 from meshrel_cli.progress import progress
 from meshrel_cli.sources.remote.http import PassingFailure, Server
-from meshrel_cli.sources.store.home import FORMAT_VERSION, home, locked, read_frame, write_frame
+from meshrel_cli.sources.store.home import (
+    FORMAT_VERSION,
+    home,
+    locked,
+    read_stored_records,
+    write_frame,
+)
 
 T = TypeVar("T")
 
@@ -49,7 +55,7 @@ def fetch_batches(
 
 
 def fetch_resumably(pmids: Sequence[str], work: Path) -> Records:
-    """The records that PubMed has. Finished batches are kept in `work`, and not asked for again."""
+    """Fetch these records. Finished batches are kept in `work`, and not asked for again."""
 
     def file_of(batch: Sequence[str]) -> Path:
         return work / f"{checksum_of(f'{FORMAT_VERSION}:' + ','.join(batch))}.parquet"
@@ -58,7 +64,9 @@ def fetch_resumably(pmids: Sequence[str], work: Path) -> Records:
     missing = [batch for batch in batches if not file_of(batch).exists()]
     log.info(f"Asking PubMed for {sum(map(len, missing)):,} of {counted(len(pmids), 'record')}.")
     fetch_batches(missing, lambda batch, found: write_frame(file_of(batch), found.frame))
-    records = Records.merge(Records(read_frame(file_of(batch))) for batch in batches).existing()
+    records = Records.merge(
+        read_stored_records(file_of(batch), ALL_FIELDS) for batch in batches
+    ).existing()
     if not len(records):
         for batch in batches:
             file_of(batch).unlink()
@@ -119,7 +127,7 @@ def _post(server: Server, path: str, form: Mapping[str, str]) -> bytes:
 
 
 def _wait_for_turn(seconds_apart: float) -> None:
-    """The limit is for the user, so all of their processes share one clock."""
+    """Wait until the next request is allowed. All of a user's processes share one clock."""
     clock = home() / "locks" / "last-request"
     with locked("pubmed"), writing_to(clock):
         if clock.exists():

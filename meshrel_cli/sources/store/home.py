@@ -3,7 +3,7 @@
 import io
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,9 @@ from platformdirs import user_data_path
 from meshrel_cli.errors import DataError
 from meshrel_cli.files import replacing, writing_to
 from meshrel_cli.messages import log
-from meshrel_cli.model.records import SCHEMA, Records, with_ids_as_aliases
+from meshrel_cli.model.records import FIELDS, SCHEMA, Records, in_schema, with_ids_as_aliases
 
-FORMAT_VERSION = 2  # records gained abstracts, DOIs and PMC ids
+FORMAT_VERSION = max(field.since for field in FIELDS.values())
 
 
 def home() -> Path:
@@ -69,15 +69,15 @@ def read_frame(path: Path) -> pl.DataFrame:
         return pl.read_parquet(path, glob=False)
 
 
-def scan_records(paths: Sequence[Path], abstracts: bool) -> pl.LazyFrame:
-    """The columns that format version 1 lacks are blank, and so are abstracts unless asked for."""
+def scan_records(paths: Sequence[Path], fields: Collection[str]) -> pl.LazyFrame:
+    """Scan files of records in any format version. Fields on demand are blank unless named."""
     records = pl.scan_parquet(list(paths), glob=False, schema=SCHEMA, missing_columns="insert")
-    return records if abstracts else records.with_columns(abstract=pl.lit(None, pl.String))
+    return in_schema(records, fields)
 
 
-def read_stored_records(path: Path, abstracts: bool) -> Records:
+def read_stored_records(path: Path, fields: Collection[str]) -> Records:
     with reading_stored(path):
-        return Records(with_ids_as_aliases(scan_records([path], abstracts)).collect())
+        return Records(with_ids_as_aliases(scan_records([path], fields)).collect())
 
 
 @contextmanager

@@ -5,8 +5,7 @@ everything that it depends on. What is stale is therefore never found.
 """
 
 import shutil
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +17,7 @@ from meshrel_cli.files import UNFINISHED, writing_to
 from meshrel_cli.model.arrays import Ints, checksum_of, offsets_of
 from meshrel_cli.model.bags import code_count
 from meshrel_cli.model.corpus import Corpus, Mismatches, match
+from meshrel_cli.model.needs import TEXT_FIELDS
 from meshrel_cli.model.records import IS_PMID, PMID, Records, current
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.progress import track
@@ -40,7 +40,7 @@ class Searchable(NamedTuple):
 
 
 class Index:
-    """The current records of some shards: those with a usable heading, or with `words` all."""
+    """The current records of some shards that have a usable heading, or all with `words`."""
 
     def __init__(
         self, shards: Sequence[Path], identity: str, vocabulary: Vocabulary, words: bool = False
@@ -50,7 +50,10 @@ class Index:
         self._vocabulary = vocabulary
         self.identity = checksum_of(f"{identity} {version('meshrel')} {FORMAT_VERSION}")[:24]
         self._folder = (
-            home() / "index" / self.identity / (vocabulary.checksum[:24] + " words" * words)
+            home()
+            / "index"
+            / self.identity
+            / (vocabulary.checksum[:24] + (" words" if words else ""))
         )
         stored = ArrayFolder.open_or_create(self._folder, self._build)
         self._facts = stored.facts
@@ -66,13 +69,7 @@ class Index:
             stored.word_counts() if words else None,
         )
         self.without_headings: int = self._facts["without_headings"]
-        self.mismatches = Mismatches(
-            self._facts["headings"],
-            Counter(self._facts["unknown"]),
-            0,
-            0,
-            self._facts["unknown_ids"],
-        )
+        self.mismatches = Mismatches(**self._facts["mismatches"])
 
     def derived(self, name: str, build: Callable[[ArrayWriter], dict[str, Any]]) -> ArrayFolder:
         folder = self._folder / "derived" / name
@@ -105,10 +102,10 @@ class Index:
         starts, entries, keys = _current_entries(self._shards)
         counts = np.zeros(self._vocabulary.size, np.int64)
         qualifiers: Sequence[str] = ()
-        unknown: Counter[str] = Counter()
-        headings = usable = unknown_ids = 0
+        misfits, usable = Mismatches(), 0
         narrow = np.min_scalar_type(code_count(self._vocabulary.size))
-        parts = _shard_by_shard(self._shards, starts, entries, self._has_words)
+        fields = TEXT_FIELDS if self._has_words else ()
+        parts = _shard_by_shard(self._shards, starts, entries, fields)
         for own, records in track(parts, "Indexing", len(self._shards)):
             corpus, mismatches = match(records, self._vocabulary, qualifiers)
             rows = np.flatnonzero(corpus.headings.sizes + self._has_words)
@@ -120,16 +117,12 @@ class Index:
             writer.append_bags("qualified", corpus.qualified[rows], np.dtype(np.uint32))
             qualifiers = corpus.qualifiers
             counts += corpus.term_counts()
-            unknown += mismatches.unknown
-            unknown_ids += mismatches.unknown_ids
-            headings, usable = headings + mismatches.total, usable + len(rows)
+            misfits, usable = misfits + mismatches, usable + len(rows)
         writer.append("counts", counts)
         return {
             "starts": starts.tolist(),
             "qualifiers": qualifiers,
-            "unknown": unknown,
-            "unknown_ids": unknown_ids,
-            "headings": headings,
+            "mismatches": vars(misfits),
             "without_headings": len(entries) - usable,
         }
 
@@ -141,25 +134,25 @@ def remove_indexes_except(kept: Iterable[Index]) -> None:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def current_records(shards: Sequence[Path], abstracts: bool) -> Iterator[Records]:
-    """Of each shard, the records that no later one replaces or deletes."""
+def current_records(shards: Sequence[Path], fields: Collection[str]) -> Iterator[Records]:
+    """Yield, shard by shard, the records that no later shard replaces or deletes."""
     starts, entries, _ = _current_entries(shards)
-    return (records for _, records in _shard_by_shard(shards, starts, entries, abstracts))
+    return (records for _, records in _shard_by_shard(shards, starts, entries, fields))
 
 
 def _shard_by_shard(
-    shards: Sequence[Path], starts: Ints, entries: Ints, abstracts: bool
+    shards: Sequence[Path], starts: Ints, entries: Ints, fields: Collection[str]
 ) -> Iterator[tuple[slice, Records]]:
     for number, path in enumerate(shards):
         own = slice(*np.searchsorted(entries, starts[number : number + 2]))
         yield (
             own,
-            Records(read_stored_records(path, abstracts).frame[entries[own] - starts[number]]),
+            Records(read_stored_records(path, fields).frame[entries[own] - starts[number]]),
         )
 
 
 def _current_entries(shards: Sequence[Path]) -> tuple[Ints, Ints, Ints]:
-    """Where each shard starts among all rows, the rows that hold, and the key of each."""
+    """Return where each shard starts among all rows, the rows that are current, and their keys."""
     parts, texts = [], []
     for path in shards:
         with reading_stored(path):

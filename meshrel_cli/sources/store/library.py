@@ -5,7 +5,7 @@ a killed process or a full disk leaves the library as it was. Shards of format v
 read as they are. A copy is completed from the earlier ones when it is added, not when it is read.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from uuid import uuid4
 
@@ -13,8 +13,8 @@ import polars as pl
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.files import UNFINISHED, writing_to
-from meshrel_cli.model.copies import ALIASES, Merger, aliases_of, merge_copies, with_text_from
-from meshrel_cli.model.records import HAS_HEADINGS, IS_PMID, Record, Records
+from meshrel_cli.model.copies import ALIASES, Merger, aliases_of, merge_copies, with_new_fields_from
+from meshrel_cli.model.records import ALL_FIELDS, HAS_HEADINGS, IS_PMID, Record, Records
 from meshrel_cli.sources.store.home import (
     FORMAT_VERSION,
     home,
@@ -39,63 +39,65 @@ class Library:
         if not self._manifest.exists():
             return []
         with reading_stored(self._manifest):
-            return [Shard(**entry) for entry in read_manifest(self._manifest)["shards"]]
+            return [Shard.described_by(entry) for entry in read_manifest(self._manifest)["shards"]]
 
     def path(self, shard: Shard) -> Path:
         return self.folder / shard.file
 
-    def find(self, ids: Sequence[str], abstracts: bool = False) -> Records:
-        """The entry for each id that has one. It may say that PubMed has no such record."""
-        return self._reading(lambda shards: shards.find(ids, abstracts))
+    def find(self, ids: Sequence[str], fields: Collection[str] = ()) -> Records:
+        """Return the entry of each id that has one. It may say that PubMed has no such record."""
+        return self._reading(lambda shards: shards.find(ids, fields))
 
-    def look_up(self, wanted: pl.DataFrame, abstracts: bool) -> Records:
-        """By the column `id`, and where that is no PMID, also by `doi` and `pmcid`."""
+    def look_up(self, wanted: pl.DataFrame, fields: Collection[str]) -> Records:
+        """Find records by the column `id` and, where that is no PMID, by `doi` and `pmcid`."""
 
         def read(shards: Shards) -> Records:
-            by_id = shards.find(wanted["id"], abstracts)
+            by_id = shards.find(wanted["id"], fields)
             # An id that was merged into another has left its DOI behind, to be followed.
             has_moved = pl.col("deleted") & pl.col("headings").is_null()
             by_id = by_id.having(deleted=pl.col("deleted") & ~has_moved)
             aliases = (aliases_of(frame.filter(~IS_PMID)) for frame in (wanted, by_id.frame))
-            return Records.merge([shards.with_aliases(pl.concat(aliases), abstracts), by_id])
+            return Records.merge([shards.with_aliases(pl.concat(aliases), fields), by_id])
 
         return self._reading(read)
 
     def awaiting_text(self, ids: Sequence[str]) -> list[str]:
-        """Those stored in format version 1, and not asked of PubMed since."""
+        """Return the ids that were stored before abstracts were, and not asked of PubMed since."""
 
         def read(shards: Shards) -> Records:
             old = shards._replace(each=[s for s in shards.each if s.format == 1])
             asked = shards._replace(each=[s for s in shards.each if s.format > 1 and not s.source])
-            rest = set(ids) - set(asked.find(ids, abstracts=False).ids)
-            return old.find(sorted(rest), abstracts=False).existing()
+            rest = set(ids) - set(asked.find(ids, fields=()).ids)
+            return old.find(sorted(rest), fields=()).existing()
 
         return self._reading(read).ids
 
-    def add_file(self, records: Records, source: str, abstracts: bool = True) -> int:
-        """Gives how many were copies of earlier records.
+    def add_file(self, records: Records, source: str, fields: Collection[str] = ALL_FIELDS) -> int:
+        """Add the records of a file, and return how many were copies of earlier records.
 
         A file that was imported without its text keeps its place, so later updates still hold.
         """
         with locked("library"), writing_to(self.folder):
             shards = self.shards()
-            if any(shard.source == source and shard.has_all(abstracts) for shard in shards):
+            if any(shard.source == source and shard.fields >= {*fields} for shard in shards):
                 return 0
             place = next((i for i, s in enumerate(shards) if s.source == source), len(shards))
             kept = shards[:place]
             merger = merge_copies([Shards(self.folder, kept).copies_of(records), records])
-            kept.append(self._write(_entries(merger, records), source, abstracts, merger.merged))
+            kept.append(self._write(_entries(merger, records), source, fields, merger.merged))
             for later in shards[place + 1 :]:
                 if later.completed:  # from records that have only now got their text
-                    stored = read_stored_records(self.path(later), abstracts=True)
-                    stored = with_text_from(stored, Shards(self.folder, kept).copies_of(stored))
-                    later = self._write(stored, later.source, later.abstracts, later.completed)
+                    stored = read_stored_records(self.path(later), ALL_FIELDS)
+                    stored = with_new_fields_from(
+                        stored, Shards(self.folder, kept).copies_of(stored)
+                    )
+                    later = self._write(stored, later.source, later.fields, later.completed)
                 kept.append(later)
             self._commit(kept)
             return merger.merged
 
     def add_answers(self, answers: Records) -> None:
-        """PubMed's are current whatever their version, but change no record that has headings."""
+        """Add PubMed's answers. They complete a record that has headings, and replace others."""
         with locked("library"), writing_to(self.folder):
             shards = self.shards()
             old = Shards(self.folder, shards).copies_of(answers).having(version=None)
@@ -107,9 +109,9 @@ class Library:
             records, completed = _entries(merger, answers), merger.merged
             last = shards[-1] if shards else None
             if last and not last.source and last.format > 1 and last.rows < _FULL_SHARD:
-                earlier = read_stored_records(self.path(shards.pop()), abstracts=True)
+                earlier = read_stored_records(self.path(shards.pop()), ALL_FIELDS)
                 records, completed = Records.merge([earlier, records]), completed + last.completed
-            self._commit([*shards, self._write(records, None, True, completed)])
+            self._commit([*shards, self._write(records, None, ALL_FIELDS, completed)])
 
     def _reading(self, read: Callable[[Shards], Records]) -> Records:
         while True:
@@ -121,7 +123,7 @@ class Library:
                     raise
 
     def _write(
-        self, records: Records, source: str | None, abstracts: bool, completed: int
+        self, records: Records, source: str | None, fields: Collection[str], completed: int
     ) -> Shard:
         if not self._manifest.exists():
             if any(self.folder.glob("*.parquet")):
@@ -131,7 +133,8 @@ class Library:
             self.folder.mkdir(parents=True, exist_ok=True)
             write_manifest(self._manifest, {"shards": []})
         lowest, highest = keys_of(records.frame["id"])[[0, -1]].tolist()
-        facts = len(records), lowest, highest, source, FORMAT_VERSION, abstracts, completed
+        omitted = sorted(ALL_FIELDS.difference(fields))
+        facts = len(records), lowest, highest, source, FORMAT_VERSION, omitted, completed
         shard = Shard(f"{uuid4().hex}.parquet", *facts)
         write_frame(self.path(shard), records.frame)
         return shard
@@ -145,7 +148,7 @@ class Library:
 
 
 def _entries(merger: Merger, new: Records) -> Records:
-    """The new records as completed, and for each id that has gone, a deletion that says where."""
+    """Return the completed records, and for each id merged away a deletion that says where to."""
     moves = merger.new_ids
     records = merger.records.among([*new.ids, *moves.values()])
     targets = {

@@ -1,20 +1,29 @@
 """The Parquet files of the library, and finding records in them. The last entry of an id holds."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from meshrel_cli.model.arrays import Ints
 from meshrel_cli.model.copies import aliases_of, has_alias
-from meshrel_cli.model.records import IS_PMID, PMID, SCHEMA, Records, current, with_ids_as_aliases
+from meshrel_cli.model.records import (
+    ALL_FIELDS,
+    FIELDS,
+    IS_PMID,
+    PMID,
+    SCHEMA,
+    Records,
+    current,
+    with_ids_as_aliases,
+)
 from meshrel_cli.sources.store.home import reading_stored, scan_records
 
 
 class Shard(NamedTuple):
-    """The defaults are what holds for format version 1."""
+    """One file of the library, as the manifest describes it."""
 
     file: str
     rows: int
@@ -22,12 +31,21 @@ class Shard(NamedTuple):
     highest: int
     source: str | None  # what identifies an imported file, or None for PubMed's answers
     format: int = 1
-    abstracts: bool = False  # whether those of its file were kept
+    omitted: Sequence[str] = ()  # the fields that were left out on import
     completed: int = 0  # its records that took parts from earlier shards
 
-    def has_all(self, abstracts: bool) -> bool:
-        """Whether importing its file again would add nothing."""
-        return self.format > 1 and self.abstracts >= abstracts
+    @classmethod
+    def described_by(cls, entry: dict[str, Any]) -> "Shard":
+        """Read an entry of the manifest. Format version 2 could leave out only the abstracts."""
+        if not entry.pop("abstracts", True):
+            entry["omitted"] = ["abstract"]
+        return cls(**entry)
+
+    @property
+    def fields(self) -> frozenset[str]:
+        """The fields that were kept of its source."""
+        known = (name for name, field in FIELDS.items() if field.since <= self.format)
+        return frozenset(known).difference(self.omitted)
 
 
 def keys_of(ids: pl.Series) -> Ints:
@@ -38,8 +56,8 @@ class Shards(NamedTuple):
     folder: Path
     each: Sequence[Shard]
 
-    def find(self, ids: Sequence[str] | pl.Series, abstracts: bool) -> Records:
-        """The entry for each id that has one, which may be a deletion."""
+    def find(self, ids: Sequence[str] | pl.Series, fields: Collection[str]) -> Records:
+        """Return the entry of each id that has one. An entry may be a deletion."""
         wanted = pl.Series("id", ids, pl.String)
         keys = keys_of(wanted)
         shards = [
@@ -48,29 +66,34 @@ class Shards(NamedTuple):
             if np.searchsorted(keys, shard.lowest) < np.searchsorted(keys, shard.highest, "right")
         ]
         with reading_stored(self.folder):
-            entries = self._scan(shards, abstracts).filter(pl.col("id").is_in(wanted.implode()))
+            entries = self._scan(shards, fields).filter(pl.col("id").is_in(wanted.implode()))
             return Records(current(with_ids_as_aliases(entries.collect())))
 
-    def with_aliases(self, aliases: pl.Series, abstracts: bool, pmids: bool = True) -> Records:
-        """The records with these DOIs or PMC ids. Finding those with `pmids` reads every shard."""
+    def with_aliases(
+        self, aliases: pl.Series, fields: Collection[str], pmids: bool = True
+    ) -> Records:
+        """Return the records with these DOIs or PMC ids.
+
+        Without `pmids`, only shards that have other ids than PMIDs are read, which is quicker.
+        """
         shards = [
             s for s in self.each if len(aliases) and (s.lowest == 0 or (pmids and s.format > 1))
         ]
-        entries = with_ids_as_aliases(self._scan(shards, abstracts=False))
+        entries = with_ids_as_aliases(self._scan(shards, fields=()))
         with reading_stored(self.folder):
             ids = entries.filter(has_alias(aliases)).select("id").collect().to_series()
-        return self.find(ids, abstracts).existing().where(has_alias(aliases))
+        return self.find(ids, fields).existing().where(has_alias(aliases))
 
     def copies_of(self, records: Records) -> Records:
-        """The records that these are copies of. Updates replace those with their ids anyway."""
+        """Return the stored copies of these records, but not those that an update replaces."""
         others = records.where(~IS_PMID).frame
         found = (
-            self.find([] if records.are_updates else records.frame["id"], abstracts=True),
-            self.with_aliases(aliases_of(records.frame), abstracts=True, pmids=False),
-            self.with_aliases(aliases_of(others), abstracts=True),
+            self.find([] if records.are_updates else records.frame["id"], ALL_FIELDS),
+            self.with_aliases(aliases_of(records.frame), ALL_FIELDS, pmids=False),
+            self.with_aliases(aliases_of(others), ALL_FIELDS),
         )
         return Records.merge(found).existing()
 
-    def _scan(self, shards: Sequence[Shard], abstracts: bool) -> pl.LazyFrame:
+    def _scan(self, shards: Sequence[Shard], fields: Collection[str]) -> pl.LazyFrame:
         paths = [self.folder / shard.file for shard in shards]
-        return scan_records(paths, abstracts) if paths else SCHEMA.to_frame().lazy()
+        return scan_records(paths, fields) if paths else SCHEMA.to_frame().lazy()

@@ -1,7 +1,7 @@
 """Downloads, each a dated folder that appears whole or not at all. Its headings never change."""
 
 import shutil
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,8 +12,8 @@ import polars as pl
 from meshrel_cli.errors import DataError
 from meshrel_cli.files import writing_to
 from meshrel_cli.messages import log
-from meshrel_cli.model.copies import with_text_from
-from meshrel_cli.model.records import Records
+from meshrel_cli.model.copies import with_new_fields_from
+from meshrel_cli.model.records import ALL_FIELDS, Records
 from meshrel_cli.sources.store.home import (
     home,
     locked,
@@ -46,24 +46,24 @@ class Snapshot:
     def frame(self, name: str) -> pl.DataFrame:
         return read_frame(self.folder / f"{name}.parquet")
 
-    def records(self, abstracts: bool) -> Records:
-        return read_stored_records(self.folder / "records.parquet", abstracts)
+    def records(self, fields: Collection[str]) -> Records:
+        return read_stored_records(self.folder / "records.parquet", fields)
 
     def add_text(self, fetch: Callable[[list[str], Path], Records]) -> None:
-        """Bring one of format version 1 up to date. Its headings stay as they are."""
+        """Add the abstracts to a download of format version 1. Its headings stay as they are."""
         work = self.folder.with_name(f"{self.name}.partial")
         with locked(self.name), writing_to(self.folder):
             facts = self.facts()
             if facts["format"] == 1:
                 work.mkdir(exist_ok=True)
-                records = self.records(abstracts=True)
-                records = with_text_from(records, fetch(records.ids, work))
+                records = self.records(ALL_FIELDS)
+                records = with_new_fields_from(records, fetch(records.ids, work))
                 write_frame(self.folder / "records.parquet", records.frame)
                 write_manifest(self.folder / "manifest.json", {**facts, "text_added": _today()})
             shutil.rmtree(work, ignore_errors=True)
 
     def create(self, fetch: Callable[[Path], Content]) -> None:
-        """`fetch` gets a work folder that outlives a failed run, so that it can resume."""
+        """Download, unless done before. `fetch` gets a work folder that outlives a failed run."""
         work = self.folder.with_name(f"{self.name}.partial")
         with locked(self.name), writing_to(self.folder):
             if self.exists:

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 
 from meshrel_cli.formats.ids import (
     DOI_COLUMNS,
-    DOI_PREFIX,
-    DOI_START,
     MISSING,
     PMCID_COLUMNS,
     PMID_COLUMNS,
@@ -18,6 +16,7 @@ from meshrel_cli.formats.ids import (
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.messages import log, quoted
+from meshrel_cli.model.records import DOI_PREFIX, DOI_START
 
 _HEADERS = *PMID_COLUMNS, *DOI_COLUMNS, *PMCID_COLUMNS, "id", "ids", "uid", "x"
 _PANDAS_FOOTER = re.compile(r"^\s*(Name: .*)?dtype: \w+\s*$")

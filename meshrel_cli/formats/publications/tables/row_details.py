@@ -75,7 +75,9 @@ class RowDetails:
         id_ = id_ or doi or pmcid or (own if re.search("[A-Za-z]", own) else None)
         if not id_ and not may_lack_id:
             raise self._file.error("the publication id is missing. Fill it in on every row.", line)
-        has_abstract = self._conventions.abstracts and cell("abstract").lower() != _NO_ABSTRACT
+        has_abstract = (
+            "abstract" in self._conventions.fields and cell("abstract").lower() != _NO_ABSTRACT
+        )
         return Record(
             id=id_ or self._file.id_at(line),
             title=plain_text(cell("title")),

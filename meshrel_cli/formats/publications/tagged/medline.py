@@ -65,7 +65,9 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             title=_first(fields, "TI", "BTI"),
             journal=_first(fields, "TA"),
             year=year_in(" ".join(fields.of("DP"))),
-            abstract=plain_text(" ".join(fields.of("AB"))) if conventions.abstracts else None,
+            abstract=plain_text(" ".join(fields.of("AB")))
+            if "abstract" in conventions.fields
+            else None,
             # A long DOI is wrapped without a space.
             doi=doi_in(dois[0].replace("\n", "")[: -len("[doi]")]) if dois else None,
             pmcid=as_pmcid(_first(fields, "PMC")),

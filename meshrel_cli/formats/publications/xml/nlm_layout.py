@@ -5,7 +5,7 @@ At anything unexpected it gives up, and `pubmed` reads the file instead.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import lru_cache
 
 import polars as pl
@@ -16,7 +16,7 @@ from meshrel_cli.formats.ids import Conventions, as_pmcid, doi_in
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications.xml import pubmed
 from meshrel_cli.formats.qualifiers import qualifier_name
-from meshrel_cli.model.records import SCHEMA, entries_of
+from meshrel_cli.model.records import ALL_FIELDS, entries_of, in_schema
 
 _CHUNK = 1 << 23
 _END = b"</PubmedArticle>"
@@ -42,14 +42,14 @@ class _Unexpected(Exception):
     pass
 
 
-def read_entries(file: InputFile, abstracts: bool = True) -> pl.DataFrame | None:
+def read_entries(file: InputFile, wanted: Collection[str] = ALL_FIELDS) -> pl.DataFrame | None:
     try:
-        return pl.concat(_parts(file, abstracts))
+        return pl.concat(_parts(file, wanted))
     except (_Unexpected, DataError, KeyError, ValueError, pl.exceptions.ComputeError):
         return None
 
 
-def _parts(file: InputFile, abstracts: bool) -> Iterator[pl.DataFrame]:
+def _parts(file: InputFile, wanted: Collection[str]) -> Iterator[pl.DataFrame]:
     prologue = _PROLOGUE.match(file.first_bytes)
     _expect(prologue is not None)
     assert prologue is not None
@@ -60,13 +60,13 @@ def _parts(file: InputFile, abstracts: bool) -> Iterator[pl.DataFrame]:
             *articles, rest = (rest + chunk).split(_END)
             _expect(len(rest) < 4 * _CHUNK)
             if articles:
-                yield _articles(_trimmed(articles), abstracts)
+                yield _articles(_trimmed(articles), wanted)
     # What follows the last article: the deletions, and the end that shows the file to be whole.
     yield entries_of(pubmed.read(InputFile(file.name, prologue[0] + rest), Conventions()))
 
 
 def _trimmed(articles: list[bytes]) -> pl.Series:
-    """Without authors and references, which are most of a recent record and have ids too."""
+    """Cut out authors and references, which are most of a recent record and have ids too."""
     texts = pl.Series("xml", articles, pl.Binary).cast(pl.String)
     for place in texts.str.contains(r"<[!?]").arg_true():
         articles[place] = re.sub(rb"(?s)<\?.*?\?>", b"", articles[place])  # instructions
@@ -82,7 +82,7 @@ def _trimmed(articles: list[bytes]) -> pl.Series:
     return pl.Series("xml", articles, pl.Binary).cast(pl.String)
 
 
-def _articles(texts: pl.Series, abstracts: bool) -> pl.DataFrame:
+def _articles(texts: pl.Series, wanted: Collection[str]) -> pl.DataFrame:
     xml = pl.col("xml")
     fields = texts.to_frame().select(
         start=xml.str.extract_groups(_START),
@@ -91,7 +91,7 @@ def _articles(texts: pl.Series, abstracts: bool) -> pl.DataFrame:
         date=_content("PubDate"),
         headings=_content("MeshHeadingList"),
         abstract=_between(xml, "<Abstract>", "</Abstract>")
-        if abstracts
+        if "abstract" in wanted
         else pl.lit(None, pl.String),
         ids=_between(
             xml.str.splitn("<PubmedData>", 2).struct[1], "<ArticleIdList>", "</ArticleIdList>"
@@ -105,7 +105,7 @@ def _articles(texts: pl.Series, abstracts: bool) -> pl.DataFrame:
     lacking = doi.is_null().arg_true()
     doi.scatter(lacking, _unescaped(texts[lacking].str.extract(_LOCATED_DOI)))
     pmcid = fields["ids"].str.extract('<ArticleId IdType="pmc">([^<]+)<')
-    return pl.DataFrame(
+    frame = pl.DataFrame(
         {
             "id": id_,
             "headings": _headings(fields["headings"]),
@@ -117,13 +117,13 @@ def _articles(texts: pl.Series, abstracts: bool) -> pl.DataFrame:
             "abstract": _plain(_labelled(fields["abstract"])),
             "doi": _standard(doi, _PLAIN_DOI, doi_in).str.to_lowercase(),
             "pmcid": _standard(pmcid, r"^PMC[1-9][0-9]{0,8}$", as_pmcid),
-            "stand_in": None,
         }
-    ).cast(dict(SCHEMA))  # type: ignore[arg-type]
+    )
+    return in_schema(frame)
 
 
 def _between(text: pl.Expr, start: str, end: str) -> pl.Expr:
-    """To the end of the text, if `end` does not come."""
+    """Return the text after `start`, up to `end` or else to the end of the text."""
     return text.str.splitn(start, 2).struct[1].str.splitn(end, 2).struct[0]
 
 
@@ -138,7 +138,7 @@ def _labelled(abstracts: pl.Series) -> pl.Series:
 
 
 def _standard(ids: pl.Series, plain: str, standardise: Callable[[str], str | None]) -> pl.Series:
-    """Only the few that are not plain go through Python."""
+    """Standardise the ids. Only the few that do not match `plain` go through Python."""
     places = (~ids.str.contains(plain)).arg_true()
     return ids.scatter(places, pl.Series(map(standardise, ids[places]), dtype=pl.String))
 

@@ -39,7 +39,9 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
                 [*data.get("ArticleIdList", ()), *citation.get("ArticleIdList", ())]
             )
         }
-        abstract = (article | citation).get("Abstract") if conventions.abstracts else None
+        abstract = (
+            (article | citation).get("Abstract") if "abstract" in conventions.fields else None
+        )
         yield Record(
             id=pmid,
             headings=[_heading(h, file) for h in citation.get("MeshHeadingList", ())],

@@ -1,15 +1,11 @@
 """Finding the record of each id: in the files given, the library, the bundle, then PubMed."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
 
 import polars as pl
 
-from meshrel_cli.errors import UsageError
-from meshrel_cli.formats.ids import Conventions
-from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.publications import format_of, read_copies
-from meshrel_cli.formats.publications.tagged import ris
+from meshrel_cli.inputs.arguments import Sources
+from meshrel_cli.inputs.given import Given
 from meshrel_cli.messages import counted, listed, log
 from meshrel_cli.model.copies import ALIASES, aliases_of, has_alias, merge_copies
 from meshrel_cli.model.needs import Needs
@@ -22,128 +18,76 @@ from meshrel_cli.model.records import (
     entries_of,
     with_ids_as_aliases,
 )
-from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources.bundled import bundled_records
-from meshrel_cli.sources.downloads import offline_by_environment
 from meshrel_cli.sources.store.library import Library
 
 _IS_KNOWN = pl.col("headings").is_not_null() | HAS_TEXT
 
-
-@dataclass(frozen=True)
-class PubMedAccess:
-    offline: bool = False
-    refresh: bool = False  # ask again for what had no record, or not all of its parts
-
-    def __post_init__(self) -> None:
-        if self.refresh and not self.allowed:
-            raise UsageError("refresh asks PubMed again, which cannot be done offline.")
-
-    @property
-    def allowed(self) -> bool:
-        return not (self.offline or offline_by_environment())
+Place = Callable[[pl.DataFrame], Records]  # finds records by `id`, `doi` and `pmcid`
 
 
 class Lookup:
-    def __init__(
-        self, vocabulary: Vocabulary, files: Sequence[InputFile], access: PubMedAccess, needs: Needs
-    ) -> None:
-        self._access = access
-        self._needs = needs
-        self._given = merge_copies([])
-        self._files: list[InputFile] = []
-        self._listed = frozenset(
-            id_
-            for c in needs.conditions
-            if c.listed_ids is not None
-            for id_ in c.listed_ids.to_frame("id").filter(~IS_PMID)["id"]
-        )
-        self.conventions = Conventions(
-            vocabulary.is_mesh,
-            self._listed,
-            bool(self._listed),
-            ("abstract" in needs.loaded),
-            vocabulary,
-        )
-        self.add(files)
+    def __init__(self, given: Given, needs: Needs, sources: Sources) -> None:
+        self.given, self._needs, self._sources = given, needs, sources
+        self._reads_text = "abstract" in needs.loaded
 
-    def add(self, files: Sequence[InputFile]) -> list[Records]:
-        """Read files of records, which complete the earlier ones."""
-        parts = [read_copies(file, self.conventions) for file in files]
-        self._files[:0] = files  # inputs before the files that only serve look-ups
-        if parts:
-            merger = merge_copies([self._given.records, *(part.records for part in parts)])
-            if merger.merged:
-                log.info(f"Merged {counted(merger.merged, 'record')} with copies in other files.")
-            self._given = merger.after(self._given, *parts)
-            known = self._listed.union(merger.records.ids, self._given.new_ids)
-            self.conventions = replace(self.conventions, known_ids=known)
-        return [part.records for part in parts]
+    def records_of(self, ids: Sequence[str], keep_all: bool) -> tuple[Records, dict[str, str]]:
+        """Return the records of these ids, and the final id of each id that has changed.
 
-    def ris_entries(self, new_ids: Mapping[str, str]) -> Iterator[tuple[str, ris.Entry]]:
-        """Each copy in the RIS files that were given, with the id that it turned out to have."""
-        for file in self._files:
-            if format_of(file, self.conventions) is ris:
-                for id_, entry in ris.verbatim(file, self.conventions):
-                    [merged] = self._given.ids_for([id_])
-                    yield new_ids.get(merged, merged), entry
-
-    def gather(
-        self, ids: Sequence[str], whole_files: bool = False
-    ) -> tuple[Records, dict[str, str]]:
-        """The records of these ids, and the id that any of them turned out to have."""
-        found = self._given
+        With `keep_all`, the other records of the files given are returned too.
+        """
+        found, refresh = self.given.merger, self._sources.refresh
         if unresolved := self._unresolved(ids):
             found = merge_copies([found.records, unresolved]).after(found)
-        places: list[Callable[[pl.DataFrame], Records]] = [self._from_library]
-        if self.conventions.mesh:
-            further = [self._from_bundle, *[self._from_pubmed] * bool(self._needs.fields)]
-            # The bundle has no abstracts.
-            places += (
-                further[::-1]
-                if self._access.refresh and ("abstract" in self._needs.loaded)
-                else further
-            )
         absent = set(found.records.where(pl.col("deleted")).ids)  # and not to be asked for
-        for place in places:
+        for place in self._places() if ids else ():
             is_pubmed = place == self._from_pubmed
             wanted = self._wanted(found.ids_for(ids), found.records, absent, is_pubmed)
             if wanted.height:
                 records = place(wanted)
-                absent.update([] if self._access.refresh else records.where(pl.col("deleted")).ids)
+                absent.update([] if refresh else records.where(pl.col("deleted")).ids)
                 copies = records.existing().having(version=None)
                 found = merge_copies([copies, found.records.existing()]).after(found)
         records = found.records.existing()
         _warn_of_shared_aliases(records, unresolved)
-        records = records if whole_files else records.among(found.ids_for(ids))
-        if ("abstract" in self._needs.loaded) and not self._access.refresh:
+        records = records if keep_all else records.among(found.ids_for(ids))
+        if self._reads_text and not refresh:
             _warn_of_unstored_text(records.where(pl.col("abstract").is_null()))
-        new_ids = {id_: found.new_ids[id_] for id_ in ids if id_ in found.new_ids}
-        return records.where(_IS_KNOWN), new_ids
+        return records.where(_IS_KNOWN), found.new_ids
+
+    def _places(self) -> list[Place]:
+        if not self.given.conventions.mesh:
+            return [self._from_library]
+        if not self._needs.fields:
+            return [self._from_library, self._from_bundle]
+        if self._sources.refresh and self._reads_text:  # the bundle has no abstracts
+            return [self._from_library, self._from_pubmed, self._from_bundle]
+        return [self._from_library, self._from_bundle, self._from_pubmed]
 
     def _unresolved(self, ids: Sequence[str]) -> Records:
-        """A bare record for each DOI or PMC id, which merges with any record that has it."""
+        """Return a bare record for each DOI or PMC id, to be merged with any record that has it."""
         others = pl.Series("id", ids, pl.String).unique(maintain_order=True).to_frame()
-        others = others.filter(
-            ~IS_PMID, ~pl.col("id").is_in(self._given.records.frame["id"].implode())
-        )
+        is_given = pl.col("id").is_in(self.given.merger.records.frame["id"].implode())
         # A file of vectors or scores that has the id itself needs no other.
-        skipped = () if bool(self._needs.fields) else self._listed
-        bare = (Record(id_, None) for id_ in others["id"] if id_ not in skipped)
-        records = Records(with_ids_as_aliases(entries_of(bare)))
+        skipped = () if self._needs.fields else self.given.listed_ids
+        names = others.filter(~IS_PMID, ~is_given)["id"]
+        bare = entries_of(Record(id_, None) for id_ in names if id_ not in skipped)
+        records = Records(with_ids_as_aliases(bare))
         return records.where(pl.any_horizontal(pl.col(ALIASES).is_not_null()))
 
     def _wanted(
         self, ids: list[str], known: Records, absent: set[str], is_pubmed: bool
     ) -> pl.DataFrame:
-        """The `id`, `doi` and `pmcid` of those for which too little is known."""
+        """Return the `id`, `doi` and `pmcid` of the publications of which too little is known."""
         has_list = pl.col("headings").is_not_null()
         wants_headings = "headings" in self._needs.wanted
         has_all_text = pl.all_horizontal(pl.col("title", "abstract").is_not_null())
-        enough = has_list | (has_all_text if ("abstract" in self._needs.loaded) else HAS_TEXT)
+        enough = has_list | (has_all_text if self._reads_text else HAS_TEXT)
         enough = has_list if wants_headings else enough
-        if self._access.refresh:
-            in_files = pl.col("id").is_in(self._given.records.where(has_list).frame["id"].implode())
+        if self._sources.refresh:
+            in_files = pl.col("id").is_in(
+                self.given.merger.records.where(has_list).frame["id"].implode()
+            )
             is_whole = HAS_HEADINGS
             if is_pubmed:
                 is_whole &= ~pl.col("id").is_in(Library().awaiting_text(ids))
@@ -157,12 +101,12 @@ class Lookup:
         return wanted.join(aliases, on="id", how="left", maintain_order="left")
 
     def _from_library(self, wanted: pl.DataFrame) -> Records:
-        return Library().look_up(wanted, ("abstract" in self._needs.loaded))
+        return Library().look_up(wanted, self._needs.loaded)
 
     def _from_bundle(self, wanted: pl.DataFrame) -> Records:
         by_id = pl.col("id").is_in(wanted["id"].implode())
         records = bundled_records().where(by_id | has_alias(aliases_of(wanted.filter(~IS_PMID))))
-        if len(records) and ("abstract" in self._needs.loaded) and not self._access.refresh:
+        if len(records) and self._reads_text and not self._sources.refresh:
             log.warning(
                 f"No abstracts come with {counted(len(records), 'bundled record')}. "
                 "--refresh asks PubMed for them."
@@ -175,7 +119,7 @@ class Lookup:
         aliases = aliases.unique(maintain_order=True)
         kinds = (len(pmids), "PMID"), (len(aliases), "DOI or PMC id")
         what = " and ".join(counted(count, kind) for count, kind in kinds if count)
-        if not (what and self._access.allowed):
+        if not (what and self._sources.is_online):
             if what:
                 log.info(f"Offline, so PubMed is not asked for {what}.")
             return Records.merge([])

@@ -153,7 +153,7 @@ def test_heading_measures_never_load_abstracts(monkeypatch):
     meshrel_cli.score([PMID, 90000001], measure="jaccard").to_frame()
     meshrel_cli.similar(PMID, measure="jaccard")
     assert not seen
-    assert Library().find([PMID], abstracts=True).frame["abstract"].item() == "Old text" and seen
+    assert Library().find([PMID], ["abstract"]).frame["abstract"].item() == "Old text" and seen
 
 
 def test_a_function_gets_the_abstract():

@@ -9,9 +9,9 @@ from support import ARREST, FAILURE, HUMANS, ROOT, SAMPLE, as_table, as_xml, wri
 
 import meshrel_cli
 from meshrel_cli import DataError
+from meshrel_cli.inputs.frequencies import outside_frequencies
 from meshrel_cli.model.records import Heading, Record
 from meshrel_cli.sources.bundled import bundled_vocabulary
-from meshrel_cli.sources.frequencies import outside_frequencies
 from meshrel_cli.sources.remote.heading_counts import PATH
 from meshrel_cli.terms.information_content import information_content
 

@@ -13,11 +13,13 @@ from meshrel_cli.formats.archives import open_files
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.formats.publications import read_records
+from meshrel_cli.inputs.arguments import Sources
+from meshrel_cli.measures.contract import Context
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Ints, checksum_of
 from meshrel_cli.model.copies import merge_copies
 from meshrel_cli.model.corpus import Corpus, match
-from meshrel_cli.model.needs import NEEDS_HEADINGS, TEXT, Needs, Uses
+from meshrel_cli.model.needs import NEEDS_HEADINGS, TEXT, TEXT_FIELDS, Needs, Uses
 from meshrel_cli.model.records import Records
 from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
 from meshrel_cli.sources.bundled import bundled_records
@@ -36,7 +38,7 @@ class CountedTexts(NamedTuple):
     corpus: Corpus
     keys: Ints  # in id order
     description: str
-    not_indexed: Corpus  # those of them that the name of the library's index does not stand for
+    not_indexed: Corpus  # those of them that are not in the library's index
 
     @classmethod
     def of(cls, corpus: Corpus, description: str) -> "CountedTexts":
@@ -63,15 +65,27 @@ class Frequencies(NamedTuple):
     is_bundled: bool = False
     texts: CountedTexts | None = None
 
+    def suffice_for(self, needs: Needs) -> bool:
+        return bool(self.texts) or not needs.counts_words
+
     def with_texts(self, records: Corpus, needs: Needs) -> "Frequencies":
-        """If words are needed and this background has none, they are counted in the records."""
-        if self.texts or not needs.counts_words:
+        """Count the words in the records, if words are needed and this background has none."""
+        if self.suffice_for(needs):
             return self
         return self._replace(texts=CountedTexts.of(records, "records"))
+
+    def context(self, vocabulary: Vocabulary, offline: bool) -> Context:
+        texts = self.texts and (self.texts.corpus, self.texts.keys)
+        return Context.of(vocabulary, self.counts, texts, offline)
 
     @property
     def checksum(self) -> str:
         return checksum_of("", self.counts)
+
+    def identity(self, measure: str) -> str:
+        """Return a name for what this measure derives from an index against this background."""
+        texts = self.texts and self.texts.description + self.texts.not_indexed.text_checksum()
+        return checksum_of(measure + (texts or ""), self.counts)[:24]
 
     def announce(self, corpus: Corpus, needs: Needs) -> None:
         """Name the background of these publications, and warn if it is too old for them."""
@@ -89,16 +103,25 @@ class Frequencies(NamedTuple):
                 )
 
 
+def chosen_frequencies(
+    sources: Sources, vocabulary: Vocabulary, needs: Needs
+) -> Frequencies | None:
+    """Return the background that was asked for, or None if that is the records at hand."""
+    default = "bundled" if vocabulary.is_mesh and "headings" in needs.fields else "records"
+    which = default if sources.frequencies is None else sources.frequencies
+    return None if which == "records" else outside_frequencies(which, vocabulary, needs)
+
+
 def own_frequencies(corpus: Corpus) -> Frequencies:
-    """These include every scored publication, so each of their terms has an IC."""
+    """Count the terms of a corpus that includes every publication to be scored."""
     return Frequencies(corpus.term_counts(), f"records ({counted(len(corpus), 'publication')})")
 
 
 def outside_frequencies(
     which: PathLike, vocabulary: Vocabulary, needs: Needs = NEEDS_HEADINGS
 ) -> Frequencies:
-    """Each count is raised by 1, so that every term has an IC."""
-    name = os.fspath(which)
+    """Read a named background or a file. Each count is raised by 1, so every term has an IC."""
+    name, fields = os.fspath(which), TEXT_FIELDS if needs.counts_words else ()
     if which in ("bundled", HEADING_COUNTS) and not vocabulary.is_mesh:
         raise UsageError(f"the {name} frequencies are for MeSH. Use 'records' or a file.")
     if which == "bundled":
@@ -107,15 +130,13 @@ def outside_frequencies(
         require_downloads([name])
         return _of_counts(name, Snapshot(name).frame("counts"), vocabulary)
     if which in DATASET_NAMES:
-        return _of_records(name, named_dataset(name, needs.counts_words).records, vocabulary, needs)
+        return _of_records(name, named_dataset(name, fields).records, vocabulary, needs)
     if isinstance(which, str) and name.isalnum() and not Path(name).exists():
         raise UsageError(unknown("background", name, [*FREQUENCY_NAMES, "a file"]))
     files = open_files(which)
     if len(files) == 1 and term_counts.recognises(files[0]):
         return _of_counts(name, term_counts.read_term_counts(files[0]), vocabulary)
-    conventions = Conventions(
-        vocabulary.is_mesh, abstracts=needs.counts_words, vocabulary=vocabulary
-    )
+    conventions = Conventions(vocabulary.is_mesh, fields=fields, vocabulary=vocabulary)
     records = merge_copies(read_records(file, conventions) for file in files).records
     return _of_records(name, records, vocabulary, needs)
 
@@ -124,9 +145,9 @@ def _of_records(
     name: str, records: Records, vocabulary: Vocabulary, needs: Needs, is_bundled: bool = False
 ) -> Frequencies:
     corpus, mismatches = match(records.existing(), vocabulary)
-    unknowns = 0 if is_bundled else mismatches.unknown.total()
+    unknowns = 0 if is_bundled else mismatches.unknown_count
     has_text = needs.counts_words and TEXT.met_by(corpus).any()
-    if ("headings" in needs.fields) or not has_text:
+    if "headings" in needs.fields or not has_text:
         _check(name, corpus.term_counts(), unknowns, "heading", vocabulary)
     texts = CountedTexts.of(corpus, name) if has_text else None
     description = f"{name} ({counted(len(corpus), 'publication')}, each count plus 1)"

@@ -1,0 +1,165 @@
+"""What became of every publication that a job was given. Only this module enforces `--strict`."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from meshrel_cli.errors import DataError
+from meshrel_cli.messages import counted, listed, log
+from meshrel_cli.model.corpus import Corpus, Mismatches
+from meshrel_cli.model.needs import HEADINGS, Needs, Uses
+from meshrel_cli.model.records import OPENALEX
+from meshrel_cli.model.vocabulary import Vocabulary
+from meshrel_cli.sources.bundled import BUNDLED_EDITION
+
+NOT_FOUND = "not found"
+NOTHING_MISSING = "missing publication and no unknown heading"
+
+_COMMONEST_NAMED = 5
+_MANY_UNKNOWN = 0.005
+
+
+class Account:
+    """The loader fills this in. Each id ends up in the corpus, or in `left_out` with a reason."""
+
+    def __init__(
+        self, vocabulary: Vocabulary, needs: Needs, strict: bool, paths: Collection[Path]
+    ) -> None:
+        self.vocabulary = vocabulary
+        self.needs = needs
+        self.paths = paths  # of the files that were read
+        self.resolved: dict[str, str] = {}  # the final id of each DOI or merged copy
+        self.left_out: dict[str, list[str]] = {}
+        self.unscored = pl.DataFrame()  # the details of those left out, with the reason as `note`
+        self.mismatches = Mismatches()  # empty unless the headings count
+        self._all_mismatches = Mismatches()
+        self._without_record: list[str] = []  # scored all the same, as a function may need none
+        self._strict = strict
+
+    @property
+    def not_found(self) -> list[str]:
+        return self.left_out.get(NOT_FOUND, [])
+
+    @property
+    def without_headings(self) -> list[str]:
+        return self.left_out.get(f"with no {HEADINGS.what}", [])
+
+    def with_final_ids(self, rows: pl.DataFrame, new_ids: Mapping[str, str]) -> pl.DataFrame:
+        """Return the rows with the ids that the output uses, and note those that changed."""
+        if not new_ids:
+            return rows
+        final = rows.with_columns(pl.col("id").replace(new_ids))
+        self.resolved |= {id_: new_ids[id_] for id_ in rows["id"].filter(rows["id"] != final["id"])}
+        return final
+
+    def select(self, ids: pl.Series, pool: Corpus, mismatches: Mismatches) -> Corpus:
+        """Return the publications with these ids that meet the needs, each once and in order."""
+        needs, wanted = self.needs, ids.unique(maintain_order=True)
+        rows = pool.rows_of(wanted)
+        no_record = rows < 0
+        rows[no_record] = len(pool) + np.arange(no_record.sum())
+        pool = pool.with_blanks(wanted.filter(no_record))
+
+        not_found = no_record & bool(needs.wanted)
+        if HEADINGS in needs.conditions:  # a list of titles is still a list of ids to look up
+            not_found |= pool.publications["to_look_up"].fill_null(True).to_numpy()[rows]
+        reasons = [NOT_FOUND, *(f"with no {condition.what}" for condition in needs.conditions)]
+        unmet = needs.first_unmet(pool)[rows]
+        kept, why = (unmet < 0) & ~not_found, np.where(not_found, 0, unmet + 1)
+        for place, reason in enumerate(reasons):
+            if lost := wanted.filter(~kept & (why == place)).to_list():
+                self.left_out[reason] = lost
+        notes = pl.Series([reason.removeprefix("with ") for reason in reasons]).gather(why[~kept])
+        self.unscored = pool.publications[rows[~kept]].with_columns(note=notes)
+        self._without_record = wanted.filter(kept & no_record & bool(needs.fields)).to_list()
+        self._all_mismatches = mismatches
+        self.mismatches = mismatches if "headings" in needs.fields else Mismatches()
+        return pool[rows[kept]]
+
+    def leave_out(self, ids: pl.Series, reason: str, corpus: Corpus) -> None:
+        """Give a reason for those of the ids that are neither in the corpus nor explained yet."""
+        is_new = (corpus.rows_of(ids) < 0) & ~ids.is_in(self.unscored["id"].implode()).to_numpy()
+        if lost := ids.filter(is_new).unique(maintain_order=True).to_list():
+            self.left_out[reason] = lost
+
+    def report(self, corpus: Corpus) -> None:
+        """Tell the user of everything that was renamed or left out."""
+        if self.resolved:
+            count = counted(len(self.resolved), "id")
+            log.info(f"{count} found under another, which the output uses.")
+        if renamed := self.mismatches.matched_by_name:
+            log.info(f"{counted(renamed, 'heading')} had an unknown id and matched by name.")
+        from_openalex = corpus.publications.filter(stand_in=OPENALEX).height
+        if from_openalex and Uses.MAJOR_FLAGS in self.needs.uses:
+            log.warning(
+                f"The headings of {counted(from_openalex, 'publication')} are OpenAlex's, which "
+                "lacks about two thirds of the major flags that this measure uses. Pass --refresh "
+                "to get PubMed's, or give PubMed's own export of them too."
+            )
+        bare = {"with no record, so scored from the id alone": self._without_record}
+        lists = [_named(ids, why) for why, ids in (bare | self.left_out).items() if ids]
+        self.complain([*self._unknown_headings(self.mismatches), *lists], NOTHING_MISSING)
+
+    def count_headings_after_all(self) -> None:
+        """Report unknown headings although the measures read none, as a baseline will."""
+        if self.mismatches is not self._all_mismatches:
+            self.mismatches = self._all_mismatches
+            self.complain(self._unknown_headings(self.mismatches), NOTHING_MISSING)
+
+    def report_library(self, lacking: int, mismatches: Mismatches, is_input: bool) -> None:
+        """Tell of the library's unknown headings. Its gaps are faults only if it `is_input`."""
+        for problem in self._unknown_headings(mismatches):
+            log.warning(f"In the library, {problem}")
+        if is_input and self._strict and (lacking or mismatches.unknown):
+            raise DataError(f"strict mode allows no {NOTHING_MISSING}.")
+
+    def object_to(self, ids: Sequence[str], reason: str, forbidden: str) -> None:
+        """Name these publications in a warning, if there are any, and stop in strict mode."""
+        self.complain([_named(ids, reason)] if ids else [], forbidden)
+
+    def complain(self, problems: Sequence[str], forbidden: str) -> None:
+        """Warn of each problem. Strict mode then stops, and names what is `forbidden`."""
+        for problem in problems:
+            log.warning(problem)
+        if problems and self._strict:
+            raise DataError(f"strict mode allows no {forbidden}. {problems[-1][:200]}")
+
+    def _unknown_headings(self, mismatches: Mismatches) -> list[str]:
+        return [_describe_unknown(mismatches, self.vocabulary)] if mismatches.unknown else []
+
+
+def _named(ids: Sequence[str], reason: str) -> str:
+    return f"{counted(len(ids), 'publication')} {reason}: {', '.join(ids)}"
+
+
+def _describe_unknown(mismatches: Mismatches, vocabulary: Vocabulary) -> str:
+    """Name the commonest of the headings that the vocabulary lacks, with the likely remedy."""
+    unknown, count = mismatches.unknown, mismatches.unknown_count
+    ranked = sorted(unknown, key=lambda name: (-unknown[name], name))
+    commonest = listed([f"'{name}' ({unknown[name]:,})" for name in ranked], _COMMONEST_NAMED)
+    text = (
+        f"{vocabulary.name} lacks {count:,} of {counted(mismatches.total, 'heading')}, "
+        f"which are not scored: {commonest}."
+    )
+    last_parts = [
+        name.rpartition(",")[2].strip() for name in ranked[:_COMMONEST_NAMED] if "," in name
+    ]
+    if (vocabulary.find(pl.Series(last_parts, dtype=pl.String)) >= 0).any():
+        text += " If a cell lists several headings, divide them with semicolons, not commas."
+    if not vocabulary.is_mesh:
+        return f"{text} A name that several terms share counts as lacking; use the id."
+    if mismatches.unknown_ids < count and vocabulary.name == BUNDLED_EDITION:
+        text += (
+            " The bundled edition lacks some entry terms and former names. For all of them, run "
+            "'meshrel download mesh2024' and pass '--vocabulary mesh2024'."
+        )
+    if mismatches.unknown_ids > _MANY_UNKNOWN * mismatches.total:
+        edition = f"mesh{date.today().year}"
+        text += (
+            " If they are newer than this edition, run 'meshrel download "
+            f"{edition}' and pass '--vocabulary {edition}'."
+        )
+    return text

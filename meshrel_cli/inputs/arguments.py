@@ -1,0 +1,111 @@
+"""What a caller passes: paths, ids, queries and data frames, and the options that all jobs have."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from pathlib import Path
+from typing import TypeAlias, cast
+
+import polars as pl
+
+from meshrel_cli.errors import UsageError
+from meshrel_cli.formats.archives import open_files
+from meshrel_cli.formats.ids import as_pmid
+from meshrel_cli.formats.input_file import InputFile, PathLike
+from meshrel_cli.formats.spreadsheets import frame_text
+from meshrel_cli.sources.downloads import offline_by_environment
+from meshrel_cli.sources.queries import Query
+
+Input: TypeAlias = PathLike | int | pl.DataFrame | InputFile
+Inputs: TypeAlias = Input | Iterable[Input]
+Argument: TypeAlias = InputFile | Query | str  # an opened input. Text can only be an id.
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Where records, the vocabulary and the background come from."""
+
+    records: Inputs | None = None
+    vocabulary: PathLike = "bundled"
+    frequencies: PathLike | None = None  # None for the default that suits the measure
+    offline: bool = False
+    refresh: bool = False  # ask PubMed again for what had no record, or not all of its parts
+    strict: bool = False
+
+    def __post_init__(self) -> None:
+        if self.refresh and not self.is_online:
+            raise UsageError("refresh asks PubMed again, which cannot be done offline.")
+        if not isinstance(self.frequencies, str | os.PathLike | None):
+            kind = type(self.frequencies).__name__
+            raise UsageError(f"frequencies must be a name or a path, not {kind}.")
+
+    @property
+    def is_online(self) -> bool:
+        return not (self.offline or offline_by_environment())
+
+
+def each(inputs: Inputs | None) -> list[Input]:
+    """Return a list of inputs, whether one was given, several or none."""
+    if inputs is None:
+        return []
+    is_one = isinstance(inputs, str) or hasattr(inputs, "columns")  # any kind of data frame
+    many = isinstance(inputs, Iterable) and not is_one
+    return list(cast(Iterable[Input], inputs if many else [inputs]))
+
+
+class Opener:
+    """Opens each file once, however often it is named, and notes the paths."""
+
+    def __init__(self) -> None:
+        self.paths: set[Path] = set()
+        self._files: dict[str, list[InputFile]] = {}
+
+    def arguments(self, inputs: Inputs | None) -> list[Argument]:
+        """Open the inputs that are files, and tell queries from ids among the others."""
+        return [argument for item in each(inputs) for argument in self._arguments(item)]
+
+    def files(self, inputs: Inputs | None) -> list[InputFile]:
+        """Open inputs that must be files. An archive stands for the files in it."""
+        return [file for item in each(inputs) for file in self._opened(item)]
+
+    def note(self, *names: object) -> None:
+        """Remember these as files that were read, so that no output replaces them."""
+        paths = (name for name in names if isinstance(name, str | os.PathLike))
+        self.paths.update(Path(os.path.expanduser(path)) for path in paths)  # noqa: PTH111
+
+    def _arguments(self, item: object) -> Sequence[Argument]:
+        if isinstance(item, Real) and item % 1 == 0:
+            return [f"{item:.0f}"]
+        if isinstance(item, str) and not _names_a_file(item):
+            return [Query.of(item) or item]
+        return self._opened(item)
+
+    def _opened(self, item: object) -> list[InputFile]:
+        if isinstance(item, InputFile):
+            return [item]
+        if isinstance(item, pl.DataFrame):
+            return [_frame_as_file(item)]
+        if not isinstance(item, str | os.PathLike):
+            kind = type(item).__name__
+            raise UsageError(f"expected a path, an id or a Polars frame, not {kind}.")
+        name = os.fspath(item)
+        if name not in self._files:
+            self.note(name)
+            self._files[name] = open_files(name)
+        elif name == "-":
+            raise UsageError("standard input can be read only once.")
+        return self._files[name]
+
+
+def _names_a_file(text: str) -> bool:
+    # A folder may be named like a PMID. Any other name may be that of a pipe.
+    is_there = os.path.isfile if as_pmid(text) else os.path.exists
+    return text == "-" or is_there(os.path.expanduser(text))  # noqa: PTH111 - never raises
+
+
+def _frame_as_file(frame: pl.DataFrame) -> InputFile:
+    name = "the data frame"
+    text = frame_text(frame, InputFile(name, b"")).encode()
+    # Rows without an id are named after their source, so two frames need two names.
+    return InputFile(f"{name} {InputFile(name, text).checksum[:8]}", text)

@@ -1,0 +1,99 @@
+"""Publications in groups: from a table's column, or from a field of their records."""
+
+import polars as pl
+
+from meshrel_cli.errors import DataError, UsageError
+from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.memberships import (
+    describes_records,
+    read_memberships,
+    table_with,
+    why_no_table,
+)
+from meshrel_cli.formats.publications.tables.row_details import YEAR_COLUMNS
+from meshrel_cli.formats.table import Table, column_key
+from meshrel_cli.inputs.arguments import Argument, Input, Inputs, Opener, each
+from meshrel_cli.inputs.given import Given
+from meshrel_cli.inputs.loader import Collection
+from meshrel_cli.inputs.requests import Publications
+from meshrel_cli.messages import counted, log
+
+_FIELDS = {"journal": "journal", "year": "year"}  # the values of `by` that need no column
+_COLUMNS = pl.Schema({"group": pl.String, "year": pl.Int16, "in_table": pl.Boolean})
+
+
+class Groups(Publications):
+    """The rows of tables with the column `by`, whose cells `split` may divide."""
+
+    def __init__(self, inputs: Inputs | None, by: str, split: str | None) -> None:
+        if not isinstance(by, str) or not column_key(by) or split == "":
+            raise UsageError("by must name a column, and split cannot be empty.")
+        self.by, self._split, self._field = by, split, _FIELDS.get(column_key(by))
+        super().__init__([self._one_group_a_row(item) for item in each(inputs)])
+        if not self.inputs:
+            raise UsageError("name a table of publications and their groups.")
+
+    def arguments(self, opener: Opener) -> list[Argument]:
+        return super().arguments(opener) if self._field else [*opener.files(self.inputs)]
+
+    def brings_records(self, file: InputFile, conventions: Conventions) -> bool:
+        table, _ = self._table(file)
+        is_only_a_list = table and not describes_records(table, self.by, conventions)
+        return not is_only_a_list and super().brings_records(file, conventions)
+
+    def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
+        table, column = self._table(file)
+        if table is None:
+            return super().rows_in(file, given)
+        split = self._split if column == self.by else None
+        rows = read_memberships(table, column, split, given.conventions)
+        return rows.with_columns(in_table=column == self.by)
+
+    def members(self, collection: Collection) -> pl.DataFrame:
+        """Return each `group` and `id` once, with its `row`, `title`, `note` and `year`.
+
+        A publication that cannot be scored has no `row`, and the reason as its `note`.
+        """
+        [rows], account = collection.requested, collection.account
+        rows = pl.concat([rows.drop("row"), _COLUMNS.to_frame()], how="diagonal")
+        rows = rows.join(collection.everyone, "id", "left", suffix="_own", maintain_order="left")
+        rows = rows.rename({"year": "written_year"}).with_columns(
+            year=pl.coalesce("written_year", "year_own")
+        )
+        if self._field:
+            own = pl.col(self._field).cast(pl.String)
+            rows = rows.with_columns(group=pl.when("in_table").then("group").otherwise(own))
+        members = _without_repeats(rows).select("group", "id", "row", "title", "note", "year")
+        blank = members.filter(pl.col("group").is_null())["id"]
+        account.object_to(blank.to_list(), f"with a blank {self.by}", "blank group")
+        if members.drop_nulls(["group", "row"]).is_empty():
+            raise DataError(f"no publication has both a {self.by} and {account.needs}.")
+        return members
+
+    def _table(self, file: InputFile) -> tuple[Table | None, str]:
+        """Find the table with the groups' column. Failing that, one with years will do."""
+        for column in (self.by, *(YEAR_COLUMNS if self._field else ())):
+            if table := table_with(file, column):
+                return table, column
+        if not self._field:
+            raise file.error(why_no_table(file, self.by))
+        return None, self.by
+
+    def _one_group_a_row(self, item: Input) -> Input:
+        if isinstance(item, pl.DataFrame) and isinstance(item.schema.get(self.by), pl.List):
+            groups = pl.when(pl.col(self.by).list.len() > 0).then(self.by)
+            return item.with_columns(groups).explode(self.by)
+        return item
+
+
+def _without_repeats(rows: pl.DataFrame) -> pl.DataFrame:
+    written, keys = pl.col("written_year"), ["group", "id"]
+    if not rows.select(pl.struct(keys).is_duplicated().any()).item():
+        return rows
+    in_doubt = rows.drop_nulls(["group", "written_year"]).filter(written.n_unique().over(keys) > 1)
+    for group, id_ in in_doubt.select(keys).head(1).rows():
+        raise DataError(f"{id_} is in the group {group} with two different years. Keep one.")
+    distinct = rows.unique(keys, keep="first", maintain_order=True)
+    log.info(f"{counted(rows.height - distinct.height, 'repeated row')} counted once.")
+    return distinct

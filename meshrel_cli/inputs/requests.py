@@ -1,0 +1,95 @@
+"""The ways in which a job names publications. `groups` and `judged` have two more."""
+
+import re
+
+import polars as pl
+
+from meshrel_cli.errors import DataError, UsageError
+from meshrel_cli.formats.ids import Conventions, as_doi, as_pmcid, as_pmid
+from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.pairs import read_pairs
+from meshrel_cli.formats.publications import holds_records, read_ids
+from meshrel_cli.inputs.arguments import Argument, Inputs, Opener
+from meshrel_cli.inputs.given import Given
+from meshrel_cli.sources.store.library import Library
+
+
+def id_rows(ids: list[str] | pl.Series) -> pl.DataFrame:
+    return pl.Series("id", ids, pl.String).to_frame()
+
+
+class Publications:
+    """Those that some inputs name: files of records, lists of ids, single ids and queries.
+
+    The other requests derive from this one, and replace the steps that differ.
+    """
+
+    left_out_as: str | None = None  # why its publications are left out, unless others name them
+    keeps_all_records = False  # whether the records given that it does not name count too
+
+    def __init__(self, inputs: Inputs | None) -> None:
+        self.inputs = inputs
+
+    def arguments(self, opener: Opener) -> list[Argument]:
+        return opener.arguments(self.inputs)
+
+    def brings_records(self, file: InputFile, conventions: Conventions) -> bool:
+        return holds_records(file, conventions)
+
+    def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
+        """Return an `id` for each mention of a publication in a file, with any other columns."""
+        if file in given.files:
+            return given.files[file].records.frame.select("id")
+        return id_rows(read_ids(file, given.conventions))
+
+    def id_of(self, text: str, given: Given) -> str:
+        """Return the standard spelling of an argument that is no file."""
+        if text in given.conventions.known_ids:
+            return text
+        if given.conventions.mesh and (pmid := as_pmid(text)):
+            return pmid
+        if Library().find([text]).ids:
+            return text
+        return as_doi(text) or as_pmcid(text) or self.unknown_id(text, given.conventions)
+
+    def unknown_id(self, text: str, conventions: Conventions) -> str:
+        kind = "record, vector or score" if conventions.any_id else "record"
+        raise DataError(f"{text}: no such file, and no {kind} has that id. Check the path.")
+
+    def to_score(self, rows: pl.DataFrame) -> pl.Series:
+        """Return the ids to score, from the request's rows once their ids are final."""
+        return rows["id"].clear() if self.left_out_as else rows["id"]
+
+
+class Queries(Publications):
+    """Publications that are mostly named one by one, so an unknown word is an id and no path."""
+
+    def unknown_id(self, text: str, conventions: Conventions) -> str:
+        try:
+            return conventions.reference(text, InputFile("id", b""), None)
+        except DataError as error:
+            if re.search(r"[/\\]|\.[A-Za-z]\w*$", text):
+                return super().unknown_id(text, conventions)
+            raise UsageError(str(error).removeprefix("id: ")) from None
+
+
+class Pairs(Publications):
+    """The pairs in a file, as two rows for each."""
+
+    def arguments(self, opener: Opener) -> list[Argument]:
+        return [*opener.files(self.inputs)]
+
+    def brings_records(self, file: InputFile, conventions: Conventions) -> bool:
+        return False
+
+    def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
+        return id_rows([id_ for pair in read_pairs(file, given.conventions) for id_ in pair])
+
+
+class BesidePairs(Publications):
+    """Inputs beside a list of pairs. A file of records serves for look-ups, and names nothing."""
+
+    left_out_as = "in none of the listed pairs"
+
+    def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
+        return id_rows([]) if file in given.files else super().rows_in(file, given)
