@@ -2,8 +2,10 @@
 
 import re
 import zipfile
+from collections.abc import Sequence
 from typing import IO
 
+from meshrel_cli.errors import DataError
 from meshrel_cli.formats.input_file import InputFile, PathLike
 from meshrel_cli.formats.spreadsheets import as_text, is_zip, opened_zip
 from meshrel_cli.messages import listed
@@ -43,11 +45,17 @@ def open_file(location: PathLike) -> InputFile:
 
 
 def only_file(file: InputFile) -> InputFile:
-    first, *others = unpacked(file)
-    if others:
-        names = listed([each.name.removeprefix(f"{file.name}/") for each in (first, *others)], 5)
-        raise file.error(f"the archive has several files ({names}). Unpack the one that is meant.")
-    return first
+    return the_one_of(unpacked(file), file.name)
+
+
+def the_one_of(files: Sequence[InputFile], archive: str) -> InputFile:
+    """Return the file in an archive, where it must have only one."""
+    if len(files) > 1:
+        names = listed([file.name.removeprefix(f"{archive}/") for file in files], 5)
+        raise DataError(
+            f"{archive}: the archive has several files ({names}). Unpack the one that is meant."
+        )
+    return files[0]
 
 
 def unpacked(file: InputFile) -> list[InputFile]:

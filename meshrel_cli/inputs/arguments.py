@@ -10,7 +10,7 @@ from typing import TypeAlias, cast
 import polars as pl
 
 from meshrel_cli.errors import UsageError
-from meshrel_cli.formats.archives import open_files
+from meshrel_cli.formats.archives import open_files, the_one_of
 from meshrel_cli.formats.ids import as_pmid
 from meshrel_cli.formats.input_file import InputFile, PathLike
 from meshrel_cli.formats.spreadsheets import frame_text
@@ -68,6 +68,10 @@ class Opener:
     def files(self, inputs: Inputs | None) -> list[InputFile]:
         """Open inputs that must be files. An archive stands for the files in it."""
         return [file for item in each(inputs) for file in self._opened(item)]
+
+    def file(self, item: Input) -> InputFile:
+        """Open an input that must be a single file."""
+        return the_one_of(self._opened(item), str(item))
 
     def note(self, *names: object) -> None:
         """Remember these as files that were read, so that no output replaces them."""

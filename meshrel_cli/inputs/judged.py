@@ -37,7 +37,8 @@ class Judged(Publications):
 
     def arguments(self, opener: Opener) -> list[Argument]:
         if isinstance(self._dataset, OwnDataset):
-            self._files = opener.files(self._dataset.judgements or self._dataset.records)
+            path = self._dataset.judgements
+            self._files = [opener.file(path)] if path else opener.files(self._dataset.records)
         return [*self._files]
 
     def brings_records(self, file: InputFile, conventions: Conventions) -> bool:

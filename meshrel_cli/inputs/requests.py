@@ -9,7 +9,7 @@ from meshrel_cli.formats.ids import Conventions, as_doi, as_pmcid, as_pmid
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.pairs import read_pairs
 from meshrel_cli.formats.publications import holds_records, read_ids
-from meshrel_cli.inputs.arguments import Argument, Inputs, Opener
+from meshrel_cli.inputs.arguments import Argument, Inputs, Opener, each
 from meshrel_cli.inputs.given import Given
 from meshrel_cli.sources.store.library import Library
 
@@ -77,7 +77,7 @@ class Pairs(Publications):
     """The pairs in a file, as two rows for each."""
 
     def arguments(self, opener: Opener) -> list[Argument]:
-        return [*opener.files(self.inputs)]
+        return [opener.file(item) for item in each(self.inputs)]
 
     def brings_records(self, file: InputFile, conventions: Conventions) -> bool:
         return False

@@ -22,10 +22,11 @@ from meshrel_cli.model.records import IS_PMID, PMID, Records, current
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.progress import track
 from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
-from meshrel_cli.sources.store.home import FORMAT_VERSION, home, read_stored_records, reading_stored
+from meshrel_cli.sources.store.home import home, read_stored_records, reading_stored
 
 _FIRST_TEXT_KEY = 1 << 40
 _DERIVED_KEPT = 8
+_LAYOUT = 3  # of the arrays and their facts. Raising it has every index rebuilt.
 
 
 class Searchable(NamedTuple):
@@ -48,7 +49,7 @@ class Index:
         self._has_words = words
         self._shards = shards
         self._vocabulary = vocabulary
-        self.identity = checksum_of(f"{identity} {version('meshrel')} {FORMAT_VERSION}")[:24]
+        self.identity = checksum_of(f"{identity} {version('meshrel')} {_LAYOUT}")[:24]
         self._folder = (
             home()
             / "index"
