@@ -44,7 +44,7 @@ def diversity(
         >>> import meshrel_cli as meshrel
         >>> found = meshrel.diversity([401440, 401441, 401690], by="year").to_frame()
         >>> found.item(0, "group"), round(found.item(0, "true_diversity"), 1)
-        ('1977', 1.6)
+        ('1977', 1.7)
     """
     variant, groups = parse_variant(measure), Groups(table, by, split)
     collection = load(

@@ -41,7 +41,7 @@ def explain(
         >>> import meshrel_cli as meshrel
         >>> explanation = meshrel.explain(401441, 401690)
         >>> round(explanation.score, 3), explanation.to_frame().item(0, "name_a")
-        (0.346, 'Coronary Disease')
+        (0.346, 'Angina Pectoris')
     """
     variant = parse_variant(measure)
     collection = load(

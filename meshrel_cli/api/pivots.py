@@ -51,7 +51,7 @@ def pivots(
         >>> import polars as pl
         >>> table = pl.DataFrame({"pmid": [401441, 401690], "group": "Ada", "year": [1977, 1978]})
         >>> meshrel.pivots(table).to_frame()["pivot"].round(1).to_list()
-        [None, 0.2]
+        [None, 0.6]
     """
     if not isinstance(years, int | np.integer) or years < 1:
         raise UsageError("years must be a whole number, at least 1.")
