@@ -2,7 +2,6 @@
 
 import re
 import threading
-import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 from urllib.parse import parse_qsl
@@ -24,7 +23,6 @@ class Reply(NamedTuple):
 
 
 class Request(NamedTuple):
-    time: float
     method: str
     path: str
     form: dict
@@ -115,9 +113,8 @@ class FakeServices(ThreadingHTTPServer):
 
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        arrived = time.monotonic()
         form = dict(parse_qsl(self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()))
-        reply = self.server.answer(Request(arrived, self.command, self.path, form))
+        reply = self.server.answer(Request(self.command, self.path, form))
         if reply is not None:  # else the connection just closes
             self.send_response(reply.status)
             for header in (("Content-Length", len(reply.body) + reply.withheld), *reply.headers):

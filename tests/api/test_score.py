@@ -3,8 +3,7 @@ import itertools
 import os
 import signal
 import subprocess
-import time
-from pathlib import Path
+import sys
 
 import numpy as np
 import polars as pl
@@ -199,19 +198,29 @@ def test_head_ends_quietly(many):
     assert process.returncode == 0
 
 
+# The command, with a measure that raises a signal when the scoring reaches one publication.
+SIGNALLED_MIDWAY = """
+import glob, runpy, signal, sys, numpy, meshrel_cli
+number, fatal_id = int(sys.argv.pop(1)), sys.argv.pop(1)
+def fatal(a, b):
+    if fatal_id in a["id"]:
+        print(*glob.glob(".out*"), flush=True)
+        signal.raise_signal(number)
+    return numpy.ones((len(a), len(b)))
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job may ignore it
+meshrel_cli.define("fatal", fatal)
+runpy.run_module("meshrel_cli", run_name="__main__")
+"""
+
+
 @pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
 @pytest.mark.slow
 def test_an_interrupted_run_leaves_the_earlier_output(many, number, code):
-    earlier = write("out.tsv", "earlier")
-    with subprocess.Popen(
-        [*COMMAND, "score", many, "--measure", "salton", "-o", earlier],
-        stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        while process.poll() is None and not any(p.stat().st_size for p in Path().glob(".out*")):
-            time.sleep(0.01)
-        process.send_signal(number)
-        assert b"Traceback" not in process.stderr.read()
-    assert process.returncode == code
+    earlier, fatal_id = write("out.tsv", "earlier"), many.read_text().split()[1_000]
+    script = sys.executable, "-c", SIGNALLED_MIDWAY, str(int(number)), fatal_id
+    arguments = "score", many, "--measure", "fatal", "-o", earlier
+    result = subprocess.run([*script, *arguments], capture_output=True, text=True)
+    assert result.stdout.startswith(".out.tsv")  # the unfinished file, when the signal came
+    assert result.returncode == code and "Traceback" not in result.stderr
     assert earlier.read_text() == "earlier"
     assert sorted(os.listdir()) == ["many.txt", "out.tsv"]  # noqa: PTH208

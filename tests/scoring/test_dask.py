@@ -1,6 +1,9 @@
 """`--scheduler`, on a real Dask scheduler and two workers on loopback."""
 
 import json
+import os
+import re
+import signal
 import socket
 import subprocess
 import sys
@@ -8,14 +11,27 @@ import threading
 import time
 from pathlib import Path
 
-import polars as pl
+import numpy as np
 import pytest
 from distributed import Client
-from support import COMMAND, EXAMPLE, write, write_vectors
+from support import EXAMPLE, write, write_vectors
 
 import meshrel_cli
 from meshrel_cli.scoring import on_dask
 from meshrel_cli.sources.bundled import bundled_records
+
+# The command, with a measure that kills a process when the scoring reaches one publication.
+KILLING_MIDWAY = """
+import os, runpy, signal, sys, numpy, meshrel_cli
+victim, fatal_id = int(sys.argv.pop(1)), sys.argv.pop(1)
+def fatal(a, b):
+    if fatal_id in a["id"]:
+        os.kill(victim, signal.SIGKILL)
+    return numpy.zeros((len(a), len(b)))
+meshrel_cli.define("fatal", fatal)
+runpy.run_module("meshrel_cli", run_name="__main__")
+"""
+PATIENCE = 600  # seconds. It only keeps a broken test from hanging.
 
 
 @pytest.fixture
@@ -30,7 +46,7 @@ def dask(tmp_path):
 
     try:
         start("scheduler", "--port", "0")
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + PATIENCE
         while not (file.exists() and file.read_text().endswith("}")):
             assert time.monotonic() < deadline and processes[0].poll() is None
             time.sleep(0.1)
@@ -38,7 +54,7 @@ def dask(tmp_path):
             start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path)
         address = json.loads(file.read_text())["address"]
         with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
+            client.wait_for_workers(2, timeout=PATIENCE)
         yield address, processes
     finally:
         for process in processes:
@@ -46,9 +62,14 @@ def dask(tmp_path):
             process.wait()
 
 
+def without_progress(messages):
+    """Drop the lines of progress, which appear only if a run happens to be slow."""
+    return [line for line in messages.splitlines() if not re.match(r"[\w ]+: \d+%", line)]
+
+
 @pytest.mark.slow
 def test_the_same_output_as_a_local_run_and_what_a_killed_process_does(run, dask):
-    address, (scheduler, worker, _) = dask
+    address, (scheduler, *workers) = dask
     for options in (
         [],
         ["--top", 2, "--measure", "mts"],
@@ -64,23 +85,34 @@ def test_the_same_output_as_a_local_run_and_what_a_killed_process_does(run, dask
     for options in (["--approximate", "--measure", "salton"], ["--by", "journal"]):
         remote = run("score", few, "--top", 3, *options, "--scheduler", address)
         local = run("score", few, "--top", 3, *options)
-        assert (remote.stdout, remote.stderr) == (local.stdout, local.stderr)
+        assert remote.stdout == local.stdout
+        assert without_progress(remote.stderr) == without_progress(local.stderr)
 
-    ids = write("ids.txt", "\n".join(bundled_records().ids[:14_000]))
-    options = {"top": 5, "measure": "salton"}
-    batches = meshrel_cli.score(ids, **options, scheduler=address).batches()
-    first = next(batches)
-    worker.kill()
-    rest = list(batches)
-    assert len(rest) > 20  # more than were under way at the time
-    assert pl.concat([first, *rest]).equals(meshrel_cli.score(ids, **options).to_frame())
+    ids = bundled_records().ids[:4_000]
+    fatal_id, test_process, has_killed = ids[2_000], os.getpid(), Path("has-killed").resolve()
 
-    command = [*COMMAND, "score", ids, "--top", "5", "--measure", "mts", "--scheduler", address]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        process.stdout.read(1_000)
-        scheduler.kill()
-        _, errors = process.communicate(timeout=60)
-    assert process.returncode == 1 and b"was lost" in errors and b"Traceback" not in errors
+    def kills_one_worker(a, b):
+        if fatal_id in a["id"] and os.getpid() != test_process and not has_killed.exists():
+            has_killed.write_text(str(os.getpid()))
+            os.kill(os.getpid(), signal.SIGKILL)
+        return np.subtract.outer(*(side["id"].cast(int).to_numpy() for side in (a, b))) % 1_000
+
+    meshrel_cli.define("fatal", kills_one_worker)
+    remote, local = (
+        meshrel_cli.score(ids, measure="fatal", min_score=999, scheduler=where).to_frame()
+        for where in (address, None)
+    )
+    [killed] = [worker for worker in workers if worker.pid == int(has_killed.read_text())]
+    assert killed.wait() == -signal.SIGKILL
+    assert remote.equals(local) and fatal_id in remote["id_a"]
+
+    script = sys.executable, "-c", KILLING_MIDWAY, str(scheduler.pid), fatal_id
+    arguments = "score", write("ids.txt", "\n".join(ids)), "--measure", "fatal", "--min-score", "1"
+    result = subprocess.run(
+        [*script, *arguments, "--scheduler", address], capture_output=True, timeout=PATIENCE
+    )
+    assert result.returncode == 1 and scheduler.wait() == -signal.SIGKILL
+    assert b"was lost" in result.stderr and b"Traceback" not in result.stderr
 
 
 @pytest.mark.slow

@@ -6,6 +6,7 @@ import resource
 import socket
 import subprocess
 import sys
+import threading
 import time
 import tracemalloc
 from pathlib import Path
@@ -179,17 +180,27 @@ def test_a_refusal_is_not_retried(run, pubmed, monkeypatch, reply, message):
     assert ("NCBI_API_KEY" in stderr) == ("NCBI_API_KEY" in message)
 
 
-@pytest.mark.slow
-def test_retry_after_is_obeyed(run, pubmed):
-    pubmed.faults[EFETCH] = [lambda _: Reply(429, headers=(("Retry-After", "1"),))]
+def test_retry_after_is_obeyed(run, pubmed, monkeypatch):
+    waits = []
+    monkeypatch.setattr(time, "sleep", lambda s: waits.append((len(pubmed.requests), s)))
+    pubmed.faults[EFETCH] = [lambda _: Reply(429, headers=(("Retry-After", "7"),))]
     run("score", *IDS)
-    assert pubmed.requests[1].time - pubmed.requests[0].time >= 1
+    assert (1, 7) in waits and len(pubmed.requests) == 2
 
 
 def test_a_silent_server_times_out(run, pubmed, monkeypatch):
-    monkeypatch.setattr(http, "TIMEOUT", httpx.Timeout(0.3))
-    pubmed.faults[EFETCH] = [lambda reply: time.sleep(2) or reply]
-    assert "ReadTimeout" in run("score", *IDS).stderr
+    """It answers only once the command has given up, or if the command never does."""
+    has_given_up = threading.Event()
+
+    def withheld(reply):
+        has_given_up.wait(60)
+        return reply
+
+    monkeypatch.setattr(http, "TIMEOUT", httpx.Timeout(None, read=0.05))
+    pubmed.faults[EFETCH] = [withheld] * http.ATTEMPTS
+    stderr = run("score", *IDS, code=1).stderr
+    has_given_up.set()
+    assert f"failed {http.ATTEMPTS} times: the transfer broke off (ReadTimeout)" in stderr
 
 
 def test_no_network_names_the_address_without_retrying(run, pubmed, monkeypatch):
@@ -203,22 +214,40 @@ def test_no_network_names_the_address_without_retrying(run, pubmed, monkeypatch)
             assert f"Cannot reach {address}" in stderr and "Trying again" not in stderr
 
 
+# Looks up PMIDs one at a time, by a clock that all processes share and that only sleeping moves:
+# the size of a file, in milliseconds. Each request carries the time that its process last read.
+ON_A_SHARED_CLOCK = """
+import math, os, sys, types, meshrel_cli
+from meshrel_cli.sources.remote import eutils, http
+last_read = 0
+def now():
+    global last_read
+    last_read = os.path.getsize("clock") / 1000
+    return last_read
+def sleep(seconds):
+    with open("clock", "ab") as clock:
+        clock.write(bytes(math.ceil(seconds * 1000)))
+post = http.Server.post
+http.Server.post = lambda server, path, form: post(server, path, {**form, "sent": last_read})
+eutils.time = types.SimpleNamespace(time=now, sleep=sleep)
+eutils.BATCH_SIZE = 1
+meshrel_cli.load(sys.argv[1:])
+"""
+
+
 @pytest.mark.parametrize(("key", "limit"), [("", 3), (KEY, 10)])
 @pytest.mark.slow
 def test_two_processes_keep_the_rate_limit_and_one_library(services, monkeypatch, key, limit):
     monkeypatch.setenv("NCBI_API_KEY", key)
     groups = [many_records(2 * limit, first) for first in (70_000_000, 80_000_000)]
     services.add(groups[0] + groups[1])
-    script = (
-        "import sys, meshrel_cli; from meshrel_cli.sources.remote import eutils;"
-        "eutils.BATCH_SIZE = 1; meshrel_cli.load(sys.argv[1:])"
-    )
-    processes = [
-        subprocess.Popen([sys.executable, "-c", script, *(r.id for r in g)]) for g in groups
-    ]
+    write("clock", "")
+    command = sys.executable, "-c", ON_A_SHARED_CLOCK
+    processes = [subprocess.Popen([*command, *(r.id for r in group)]) for group in groups]
     assert [process.wait() for process in processes] == [0, 0]
-    times = sorted(request.time for request in services.requests)
-    assert min(b - a for a, b in zip(times, times[limit:], strict=False)) >= 1
+    times = sorted(float(request.form["sent"]) for request in services.requests)
+    spans = [b - a for a, b in zip(times, times[limit:], strict=False)]
+    assert len(times) == 4 * limit and 1 <= min(spans) <= max(spans) < 1.5
     assert set(Library().find(list(services.records)).existing().ids) == set(services.records)
 
 
