@@ -15,7 +15,7 @@ _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.|Thumbs\.db$|desktop\.ini$)|/$")
 
 
 class _Member(InputFile):
-    """Unpacked as it is read, so the limits on lines and documents hold for it too."""
+    """A file in a zip archive. It is unpacked as it is read, so the limits on input hold."""
 
     def __init__(self, name: str, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> None:
         super().__init__(f"{name}/{entry.filename}", b"")
@@ -36,15 +36,17 @@ class _Member(InputFile):
 
 
 def open_files(location: PathLike) -> list[InputFile]:
-    """As text, and those of an archive in the order of their names."""
+    """Open a file, or each file of an archive by order of name, with tables turned to text."""
     return [as_text(file) for file in unpacked(InputFile.at(location))]
 
 
 def open_file(location: PathLike) -> InputFile:
+    """Open one file, which may be alone in an archive, with a table turned to text."""
     return as_text(only_file(InputFile.at(location)))
 
 
 def only_file(file: InputFile) -> InputFile:
+    """Return the file itself, or the one file that it holds if it is an archive."""
     return the_one_of(unpacked(file), file.name)
 
 
@@ -59,6 +61,7 @@ def the_one_of(files: Sequence[InputFile], archive: str) -> InputFile:
 
 
 def unpacked(file: InputFile) -> list[InputFile]:
+    """Return the files in a zip archive. Any other file, a workbook too, comes back alone."""
     if not is_zip(file):
         return [file]
     archive = opened_zip(file)
@@ -71,5 +74,5 @@ def unpacked(file: InputFile) -> list[InputFile]:
 
 
 def _natural_order(entry: zipfile.ZipInfo) -> str:
-    """Export 2 comes before export 10."""
+    """Return a sort key by which `export 2` comes before `export 10`."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), entry.filename)

@@ -10,7 +10,7 @@ from meshrel_cli.model.judgements import Grade, Judgements
 
 
 def read_topics(file: InputFile) -> dict[str, str]:
-    """Lines of `<160>text`."""
+    """Read the text of each TREC topic, by its number, from lines such as `<160>text`."""
     matches = (re.match(r"\s*<(\d+)>(.*)", line) for _, line in file.lines())
     topics = {match[1]: match[2].strip() for match in matches if match}
     if not topics:
@@ -19,7 +19,7 @@ def read_topics(file: InputFile) -> dict[str, str]:
 
 
 def read_pmid_column(file: InputFile) -> set[str]:
-    """One PMID on a line, perhaps under a header."""
+    """Read a file with one PMID on each line, perhaps under a header."""
     lines = [(number, line.strip()) for number, line in file.lines() if line.strip()]
     if lines and not lines[0][1].isdigit():
         del lines[0]
@@ -29,7 +29,10 @@ def read_pmid_column(file: InputFile) -> set[str]:
 
 
 def read_triage(file: InputFile) -> Judgements:
-    """Topic, EndNote id, PMID, abstract triage, article triage. Relevant is `I` at the abstract."""
+    """Read Cohen's lines of topic, EndNote id, PMID, abstract triage and article triage.
+
+    A publication is relevant if its abstract triage is `I`, for included.
+    """
     rows = []
     for number, line in file.lines():
         match line.split():
@@ -44,7 +47,10 @@ def read_triage(file: InputFile) -> Judgements:
 
 
 def read_relish(file: InputFile) -> Judgements:
-    """Each seed is a topic. One that was judged twice keeps each candidate's highest grade."""
+    """Read RELISH's judgements, with each seed as a topic.
+
+    A seed that was judged twice keeps each candidate's highest grade.
+    """
     grades = {
         "relevant": Grade.RELEVANT,
         "partial": Grade.POSSIBLY_RELEVANT,

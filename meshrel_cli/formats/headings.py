@@ -17,14 +17,15 @@ _BRACKETED = re.compile(
 
 @lru_cache(maxsize=1 << 16)
 def parse_heading(text: str, slashes_divide: bool = False) -> Heading:
-    """A star anywhere makes the heading major.
+    """Split a MeSH heading into its descriptor and qualifiers. A star anywhere makes it major.
 
-    Entry terms and keywords may contain a slash, so only known qualifiers are split off,
-    unless the format promises that its `slashes_divide`.
+    Entry terms and keywords may contain a slash, so only known qualifiers are split off. With
+    `slashes_divide`, the format promises that every slash starts a qualifier.
     """
     text = re.sub(r"/\*$", "*", text.strip().replace("&amp;", "&"))
     if bracketed := _BRACKETED.fullmatch(text):
-        # By the words, since Emtree uses MeSH's codes for other things. Its own are dropped.
+        # Qualifiers are read from the words, since Emtree uses MeSH's codes for other things.
+        # Those that only Emtree has are dropped.
         words = ",".join(re.findall(r"\[(.*?)\]", bracketed["rest"])).split(",")
         known = [name for name in map(known_qualifier, words) if name]
         if known or bracketed["coded"]:
@@ -49,21 +50,22 @@ def parse_heading(text: str, slashes_divide: bool = False) -> Heading:
 
 
 def parse_qualifiers(text: str) -> list[str]:
-    """The qualifiers in `*drug therapy` or `di, th`, if that is all."""
+    """Return the qualifiers in a text such as `di, th`, or none if any part is no qualifier."""
     names = [known_qualifier(part) for part in text.split(",")]
     return [name for name in names if name] if all(names) else []
 
 
 def parse_plain_heading(text: str) -> Heading:
-    """Outside MeSH there are no qualifiers, and only a star in front means major."""
+    """Read a heading outside MeSH, which has no qualifiers and is major if a star leads it."""
     return Heading(text.strip().removeprefix("*").strip(), major=text.lstrip().startswith("*"))
 
 
 def plain_text(text: str | None) -> str | None:
-    """On one line, or None if it is blank."""
+    """Return the text on one line with single spaces, or None if it is blank."""
     return " ".join(text.split()) or None if text else None
 
 
 def year_in(date: str | None) -> int | None:
+    """Return the first year from 1500 to 2099 in a date of any format."""
     year = YEAR.search(date or "")
     return int(year[0]) if year else None

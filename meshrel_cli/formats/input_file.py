@@ -70,7 +70,7 @@ class InputFile:
 
     @classmethod
     def at(cls, location: PathLike) -> "InputFile":
-        """A path, or `-` for standard input."""
+        """Open the file at a path, or standard input for `-`."""
         name = os.fspath(location)
         if name == "-":
             return cls._from_pipe("standard input", sys.stdin.buffer)
@@ -99,6 +99,7 @@ class InputFile:
         return cls(name, content.getvalue())
 
     def error(self, problem: str, line: int | None = None) -> DataError:
+        """Return an error whose message starts with the file's name and the line."""
         return DataError(f"{self.name}{f', line {line}' if line else ''}: {problem}")
 
     @property
@@ -106,7 +107,7 @@ class InputFile:
         return f"{self.name}:"
 
     def id_at(self, place: int) -> str:
-        """For a publication without an id, from its line or its number in the file."""
+        """Make up an id for a publication without one, from its line or number in the file."""
         return f"{self.id_prefix}{place}"
 
     @property
@@ -120,7 +121,7 @@ class InputFile:
 
     @contextmanager
     def binary(self) -> Iterator[IO[bytes]]:
-        """The content, decompressed."""
+        """Open the content as a stream of bytes, decompressing it if need be."""
         with self._raw() as raw:
             kind = None
             try:
@@ -137,7 +138,7 @@ class InputFile:
                 raise self.error(problem) from error
 
     def whole(self) -> io.BytesIO:
-        """The content in memory. It may unpack to its own size or to the limit, but no more."""
+        """Read the content into memory, unless it unpacks past both its size and the limit."""
         content, limit = io.BytesIO(), max(self.size, BYTES_IN_MEMORY)
         with self.binary() as stream:
             while chunk := stream.read(1 << 20):
@@ -165,7 +166,7 @@ class InputFile:
 
     @cached_property
     def opening(self) -> str:
-        """The start of the text. What is empty, or no text data at all, is refused here."""
+        """The start of the text. Reading it refuses a file that is empty or is not text."""
         for magic, kind in _OTHER_KINDS.items():
             if self.first_bytes.startswith(magic):
                 raise self.error(f"this is {kind}, which meshrel does not read. Save it as text.")
@@ -188,7 +189,7 @@ class InputFile:
 
     @contextmanager
     def text(self) -> Iterator[IO[str]]:
-        """The decoded text. Bytes that are not UTF-8 are read as Windows-1252."""
+        """Open the content as a stream of text. What is not UTF-8 is read as Windows-1252."""
         _ = self.opening
         with self.binary() as stream:
             try:
@@ -197,6 +198,7 @@ class InputFile:
                 raise self.error(f"the {self.encoding} text is cut off or damaged.") from error
 
     def read(self, limit: int, remedy: str) -> str:
+        """Return the whole text. Past `limit` characters, raise an error that gives `remedy`."""
         parts, length = [], 0
         with self.text() as stream:
             while part := stream.read(_OPENING_BYTES):
@@ -207,7 +209,7 @@ class InputFile:
         return "".join(parts).removeprefix("\ufeff")
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        """Each line with its number, and without its ending."""
+        """Yield the number and the text of each line, without its line ending."""
         with self.text() as stream:
             for number, line in enumerate(iter(lambda: stream.readline(LINE_LENGTH + 1), ""), 1):
                 line = line.rstrip("\n\x1a")

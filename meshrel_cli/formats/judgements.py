@@ -26,7 +26,10 @@ Row = tuple[int, str, str, str]  # line, topic, id, grade
 
 
 def read_judgements(file: InputFile, conventions: Conventions) -> Judgements:
-    """Numeric grades are 0, 1 and 2. In a file that has no 2, 1 means relevant."""
+    """Read each topic's grades, which are words or 0, 1 and 2.
+
+    1 means possibly relevant, but relevant in a file that has no 2.
+    """
     spellings: dict[str, str] = {}
     rows = [
         (
@@ -57,7 +60,8 @@ def _grade(text: str, file: InputFile, line: int) -> str:
 
 def _topic_key(topic: str, file: InputFile, line: int) -> str:
     if topic.lower() in MISSING:
-        raise file.error(f"the topic is missing{f' ({quoted(topic)})' * bool(topic)}.", line)
+        placeholder = f" ({quoted(topic)})" if topic else ""
+        raise file.error(f"the topic is missing{placeholder}.", line)
     return value_key(topic)
 
 

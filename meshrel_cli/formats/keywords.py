@@ -20,7 +20,10 @@ def split_keywords(texts: Iterable[str]) -> list[str]:
 
 
 def look_like_emtree(keywords: list[str]) -> bool:
-    """Emtree is in lower case, and has check tags that MeSH spells otherwise or lacks."""
+    """Return whether the keywords are from Emtree, Embase's vocabulary, and not from MeSH.
+
+    Emtree is in lower case, and has check tags that MeSH spells otherwise or lacks.
+    """
     names = [keyword.strip("*/") for keyword in keywords]
     mostly_lower = 2 * sum(name[:1].islower() for name in names) > len(names)
     is_coded = any(name[:1].islower() and re.search(f"/{OVID_CODES}", name) for name in names)
@@ -32,18 +35,27 @@ def look_like_emtree(keywords: list[str]) -> bool:
 
 
 def emtree_headings(keywords: list[str]) -> list[Heading]:
-    """Each is a term of its own. A subheading's bare code cannot be trusted, so it is dropped."""
+    """Return a heading for each Emtree keyword.
+
+    A subheading that is only a code is dropped, since MeSH uses the same codes for other things.
+    """
     bare = (re.sub(r"(?<=\w{3})/\s*[a-z]{2}(, ?[a-z]{2})*$", "", keyword) for keyword in keywords)
     return list(map(parse_heading, _joined(list(bare), bare_qualifiers=False)))
 
 
 def mesh_headings(keywords: list[str], bare_qualifiers: bool = True) -> list[Heading]:
-    """With `bare_qualifiers`, as EndNote saves PubMed's records, one may have a line to itself."""
-    bare_qualifiers &= not any(map(_BRACKETS.search, keywords))  # those styles never do that
+    """Return the MeSH headings that the keywords spell.
+
+    With `bare_qualifiers`, a keyword may be a qualifier of the one before it, which is how EndNote
+    saves PubMed's records.
+    """
+    # An export that puts qualifiers in brackets never gives one a keyword of its own.
+    bare_qualifiers &= not any(map(_BRACKETS.search, keywords))
     return list(map(parse_heading, _joined(keywords, bare_qualifiers)))
 
 
 def _joined(keywords: list[str], bare_qualifiers: bool) -> list[str]:
+    """Rejoin the keywords that are pieces of one heading: wrapped lines and lone qualifiers."""
     texts: list[str] = []
     for keyword in keywords:
         previous = texts[-1] if texts else ""
@@ -68,7 +80,7 @@ def _takes_qualifiers(keyword: str) -> bool:
 
 
 def _only_qualifiers(keyword: str, bare_qualifiers: bool) -> bool:
-    """`mortality` is a qualifier and `Mortality` a descriptor."""
+    """Return whether the keyword is only qualifiers: `mortality` is, and `Mortality` is not."""
     is_bare = bare_qualifiers and keyword.islower() and len(keyword.strip("*")) > 2
     return (keyword.startswith("/") or is_bare) and all(
         map(parse_qualifiers, keyword.strip("/").split("/"))

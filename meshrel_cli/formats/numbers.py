@@ -11,7 +11,10 @@ _COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 def numbers_in(cells: Sequence[str], delimiter: str, file: InputFile, line: int) -> list[float]:
-    """A decimal comma and a typographic minus are read too. Infinity is left to the caller."""
+    """Read each cell as a number, which may have a decimal comma or a typographic minus.
+
+    NaN is refused. Infinity is returned, for the caller to judge.
+    """
     try:
         values = list(map(float, cells))
         if not any(map(math.isnan, values)):

@@ -23,11 +23,11 @@ _FEW_STEPS = 1_000  # scores that span fewer units of comparison than this mostl
 @dataclass(frozen=True, eq=False)
 class PairScores:
     ids: pl.Series
-    keys: Ints  # ascending
+    keys: Ints  # a number for each pair that has a score, ascending
     scores: Floats
 
     def find(self, a: Ints, b: Ints) -> Floats:
-        """For places in `ids`. It is NaN where the pair has no score."""
+        """Return the score of each pair of positions in `ids`, or NaN where the file has none."""
         keys = _keys(a, b, len(self.ids))
         places = np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
         return np.where(self.keys[places] == keys, self.scores[places], np.nan)
@@ -71,4 +71,5 @@ def read_pair_scores(file: InputFile) -> PairScores:
 
 
 def _keys(a: Ints, b: Ints, count: int) -> Ints:
+    """Number each pair of positions below `count`, alike in either order."""
     return np.asarray(np.minimum(a, b) * count + np.maximum(a, b))

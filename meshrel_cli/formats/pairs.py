@@ -31,7 +31,10 @@ def read_pairs(file: InputFile, conventions: Conventions) -> list[tuple[str, str
 def pair_rows(
     file: InputFile, conventions: Conventions, third: Sequence[str] = ()
 ) -> tuple[str, Rows]:
-    """The delimiter, and each row's two ids. With names for a `third` column, its cell too."""
+    """Return the file's delimiter, and the line number and two ids of each row.
+
+    `third` lists the possible names of one more column, whose cell then follows the ids.
+    """
 
     def fits(columns: list[str]) -> bool:
         has_score = bool(third) and columns[-1].isdigit()

@@ -97,11 +97,12 @@ _NAMES = {
 
 
 def known_qualifier(text: str) -> str | None:
+    """Return the standard name of a qualifier, or None if MeSH has no such qualifier."""
     return _NAMES.get(text) or _NAMES.get(_folded(text))
 
 
 def qualifier_name(text: str) -> str:
-    """The standard spelling, or the text in lower case if MeSH has no such qualifier."""
+    """Return the standard name of a qualifier, or the text in lower case if MeSH lacks it."""
     return known_qualifier(text) or _folded(text)
 
 

@@ -20,6 +20,8 @@ _UNCALCULATED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f>[^<]*</f>(<v ?/>|<v>
 
 
 class _Converted(InputFile):
+    """A table turned into text, which keeps the name and checksum of the original file."""
+
     def __init__(self, original: InputFile, text: str) -> None:
         super().__init__(original.name, text.encode())
         self._original = original
@@ -30,6 +32,7 @@ class _Converted(InputFile):
 
 
 def as_text(file: InputFile) -> InputFile:
+    """Turn a workbook or a Parquet file into TSV. Any other file is returned as it is."""
     if is_parquet(file):
         return _Converted(file, frame_text(parquet_frame(file), file))
     if is_zip(file):
@@ -38,6 +41,8 @@ def as_text(file: InputFile) -> InputFile:
 
 
 def frame_text(frame: pl.DataFrame, file: InputFile) -> str:
+    """Write a frame as TSV, with semicolons between the items of a list."""
+
     def as_cells(name: str, kind: pl.DataType) -> pl.Expr:
         column = pl.nth(frame.columns.index(name))
         if re.sub("[ab12]$", "", column_key(name)) in ID_COLUMNS:
@@ -66,7 +71,10 @@ def is_zip(file: InputFile) -> bool:
 
 
 def opened_zip(file: InputFile) -> zipfile.ZipFile:
-    """No member can be read past its stated size, so those sizes bound the whole."""
+    """Open a zip archive, unless it would unpack to more than the limits allow.
+
+    No member can be read past its stated size, so checking those sizes is enough.
+    """
     try:
         archive = zipfile.ZipFile(file.whole())
     except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:

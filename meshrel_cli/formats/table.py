@@ -18,12 +18,12 @@ csv.field_size_limit(max(csv.field_size_limit(), LINE_LENGTH))
 
 
 def column_key(title: str) -> str:
-    """`PubMed ID`, `pubmed_id` and `PubMedID` are one column name."""
+    """Normalise a column's title, so that `PubMed ID`, `pubmed_id` and `PubMedID` are equal."""
     return re.sub(r"[\W_]+", "", title).lower()
 
 
 def value_key(name: str) -> str:
-    """One name in any letter case or Unicode form. So are 2 and the 2.0 that pandas makes of it."""
+    """Normalise a name's letter case and Unicode form, and turn pandas' `2.0` back into `2`."""
     return re.sub(r"^(\d+)\.0$", r"\1", unicodedata.normalize("NFKC", name).casefold())
 
 
@@ -35,7 +35,7 @@ class Table:
     header_line: int
 
     def column(self, names: Sequence[str]) -> int | None:
-        """The position of the first of these names that the table has."""
+        """Return the position of the first of these names that is a column of the table."""
         for name in names:
             if self.columns.count(name) > 1:
                 raise self.file.error(f"two columns are named '{name}'.", self.header_line)
@@ -44,14 +44,20 @@ class Table:
         return None
 
     def choose(self, names: Sequence[str], alike: Container[str] = ()) -> int:
-        """Like `column`, but it says so if there were rivals other than those that are `alike`."""
+        """Return the position of the first of these columns, one of which must exist.
+
+        Warn if the table has others of them too, except those named in `alike`.
+        """
         chosen, *others = (name for name in names if name in self.columns)
         if rivals := [name for name in others if name not in alike]:
             log.warning(f"{self.file.name}: reading the column {chosen}, not {listed(rivals)}.")
         return self.column([chosen]) or 0
 
     def rows(self, needed: Sequence[int | None] = ()) -> Iterator[tuple[int, list[str]]]:
-        """Trimmed cells with their line number. A row may stop early, but not before `needed`."""
+        """Yield the line number and the trimmed cells of each row, skipping repeated headers.
+
+        A short row is padded with blanks, unless it lacks one of the `needed` columns.
+        """
         width = len(self.columns)
         shortest = max((column + 1 for column in needed if column is not None), default=0)
         first_title = self.columns[0]
@@ -68,7 +74,7 @@ class Table:
 
 
 def find_table(file: InputFile, fits: Callable[[list[str]], bool]) -> Table | None:
-    """The table under the first header that `fits`. A title may stand above the header."""
+    """Return the table under the first header that `fits`. A title may stand above it."""
     above: list[tuple[int, str]] = []
     for number, line in islice(enumerate(file.opening.split("\n"), 1), _LINES_ABOVE_HEADER):
         for delimiter in _DELIMITERS:
@@ -82,13 +88,13 @@ def find_table(file: InputFile, fits: Callable[[list[str]], bool]) -> Table | No
 
 
 def guess_delimiter(file: InputFile) -> str:
-    """For a file that has no header."""
+    """Guess the delimiter of a file that has no header."""
     text = re.sub(r"(?m)^#.*", "", file.opening)
     return next((delimiter for delimiter in "\t;," if delimiter in text), " ")
 
 
 def split_rows(file: InputFile, delimiter: str, after: int = 0) -> Iterator[tuple[int, list[str]]]:
-    """The trimmed cells of each row that is neither blank nor a comment."""
+    """Yield the line number and trimmed cells of each row that is not blank or a comment."""
     start = 0
     commented_out: list[str] = []
 
@@ -120,6 +126,7 @@ def split_rows(file: InputFile, delimiter: str, after: int = 0) -> Iterator[tupl
 
 
 def _has_swallowed_a_row(row: list[str]) -> bool:
+    """Return whether a stray quotation mark has pulled later rows into one of the cells."""
     return "\n" in "".join(row) and any(
         re.search(r"\n.*\b\d{5,}(\t|$)", cell) and "\t" in cell for cell in row
     )

@@ -25,7 +25,7 @@ def recognises(file: InputFile) -> bool:
 
 
 def read_term_counts(file: InputFile) -> pl.DataFrame:
-    """The columns `descriptor` and `count`."""
+    """Read the file into a frame with the columns `descriptor` and `count`."""
     table = _table(file)
     if table is None:
         raise file.error("expected a table with the columns descriptor and count.")
@@ -47,7 +47,7 @@ def read_term_counts(file: InputFile) -> pl.DataFrame:
 
 def _table(file: InputFile) -> Table | None:
     def fits(columns: list[str]) -> bool:
-        """With a column of publications beside that of terms, it is a file of records."""
+        """Accept a header of terms and counts. A column of publications marks records instead."""
         has = {*columns}.intersection
         of_publications = has({*PMID_COLUMNS, "doi"}) or (has({"id"}) and has({"major", "title"}))
         return (

@@ -18,7 +18,7 @@ _PROLOGUE = re.compile(r"(\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(\[.*?\]\s*)?
 
 
 def root_tag(file: InputFile) -> str | None:
-    """The name of the outermost element, or None if the text is not XML."""
+    """Return the name of the outermost element, or None if the text is not XML."""
     prologue = _PROLOGUE.match(file.opening)
     start = prologue.end() if prologue else 0
     tag = re.match(r"<([A-Za-z_][\w.-]*(:[\w.-]+)?)[\s/>]", file.opening[start:])
@@ -26,7 +26,7 @@ def root_tag(file: InputFile) -> str | None:
 
 
 def text_of(element: Element | None) -> str | None:
-    """All the text in an element, including that inside markup such as <i>."""
+    """Return all the text in an element, including that inside markup such as <i>."""
     if element is None:
         return None
     text = element.text or ""
@@ -36,7 +36,7 @@ def text_of(element: Element | None) -> str | None:
 
 
 def elements(file: InputFile, *tags: str) -> Iterator[Element]:
-    """Each element with one of these tags. It is emptied once the next one is asked for.
+    """Yield each element with one of these tags. It is emptied once the next is asked for.
 
     Several documents joined in one file are read one after another.
     """
@@ -69,7 +69,7 @@ def elements(file: InputFile, *tags: str) -> Iterator[Element]:
 
 
 def whole_document(file: InputFile) -> str:
-    """The document again, checked and with its own entities expanded, for another parser."""
+    """Return the XML, checked and with its own entities expanded, for another parser to read."""
     parser = _parser(file, None)
     try:
         for number, chunk in enumerate(_chunks(file)):
@@ -116,7 +116,7 @@ def _chunks(file: InputFile) -> Iterator[bytes]:
 
 
 def _cut_after(marker: bytes, chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """The same bytes, in pieces such that each `marker` is whole and ends a piece."""
+    """Cut a stream of bytes anew, so that each `marker` is whole and ends a piece."""
     held = b""
     for chunk in chunks:
         *documents, rest = (held + chunk).split(marker)

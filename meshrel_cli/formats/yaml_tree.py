@@ -36,18 +36,19 @@ class Node:
         return bool(self.raw.tag.endswith(":null"))
 
     def text(self, what: str) -> str:
+        """Return the text of a single value. `what` names the value in an error."""
         if not self.is_scalar or self.is_null or not self.raw.value.strip():
             raise self.error(f"{what} needs a single value.")
         return str(self.raw.value.strip())
 
     def items(self) -> list["Node"]:
-        """The items of a list. Anything else is a list of one."""
+        """Return the items of a list. Any other node counts as a list of one."""
         if isinstance(self.raw, yaml.SequenceNode):
             return [Node(self.file, item) for item in self.raw.value]
         return [self]
 
     def entries(self, what: str) -> list[tuple["Node", "Node"]]:
-        """The keys and values of a mapping, those of `<<` merges included."""
+        """Return the keys and values of a mapping, those of `<<` merges included."""
         if not isinstance(self.raw, yaml.MappingNode):
             raise self.error(f"{what} must be written as 'key: value' entries.")
         merged: dict[str, tuple[Node, Node]] = {}
@@ -64,6 +65,7 @@ class Node:
         return list((merged | own).values())
 
     def fields(self, what: str, known: Iterable[str]) -> dict[str, "Node"]:
+        """Return the values of a mapping by their keys, and refuse a key that is not `known`."""
         found = {}
         for key, value in self.entries(what):
             name = key.text("a key")

@@ -11,7 +11,7 @@ from meshrel_cli.formats.limits import DOCUMENT_LENGTH
 from meshrel_cli.formats.publications.citation import Citation
 from meshrel_cli.model.records import Record
 
-# What they would log is raised as an error here.
+# These libraries log the damage that `read` raises as an error, so they are silenced.
 logging.getLogger("bibtexparser").addHandler(logging.NullHandler())
 logging.getLogger("pylatexenc").addHandler(logging.NullHandler())
 
@@ -47,7 +47,7 @@ def _citation(entry: Any) -> Citation:
 
     is_pubmed = "pubmed" in map(str.lower, raw("eprinttype", "archiveprefix"))
     return Citation(
-        pmid=raw("pmid", "pubmed_id", "pubmed-id", "pubmed") + raw("eprint") * is_pubmed,
+        pmid=raw("pmid", "pubmed_id", "pubmed-id", "pubmed") + (raw("eprint") if is_pubmed else []),
         notes=raw("pmcid", "pmc", "note"),
         links=raw("url"),
         doi=raw("doi"),

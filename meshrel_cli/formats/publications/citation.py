@@ -25,7 +25,7 @@ _LONGEST_ACCESSION = 8  # digits. Embase's numbers, which are no PMIDs, often ha
 
 @dataclass(frozen=True)
 class Citation:
-    """Each field has the candidates for it, best first."""
+    """The fields of one exported reference. Each lists its candidate values, best first."""
 
     pmid: Texts = ()  # certainly PMIDs
     accession: Texts = ()  # the number in some database
@@ -40,7 +40,7 @@ class Citation:
     keywords: Texts = ()
 
     def record(self, otherwise: str, conventions: Conventions) -> Record:
-        """Its id is its PMID, or else its DOI, or else the one given."""
+        """Make the record. Its id is its PMID, or else its DOI, or else `otherwise`."""
         doi_links = [link for link in self._links if re.search(r"\bdoi\.org/", link)]
         pmid, doi = self._pmid(), next(filter(None, map(doi_in, [*self.doi, *doi_links])), None)
         notes = (part for note in self.notes for part in re.split(r"\n|(?=PMCID)", note))
@@ -59,7 +59,7 @@ class Citation:
         if self._is_embase or (
             not self._is_medline and not is_scopus and look_like_emtree(keywords)
         ):
-            # Beside a PMID they are of no use, as PubMed has the real headings.
+            # Emtree's terms are of no use beside a PMID, as PubMed has the real headings.
             headings = None if pmid else emtree_headings(keywords)
             return record._replace(headings=headings, stand_in=EMTREE)
         return record._replace(headings=mesh_headings(keywords, not is_scopus) or None)
@@ -84,7 +84,10 @@ class Citation:
         return bool(is_named or any(map(_MEDLINE_LINK.search, self._links))) and not self._is_embase
 
     def _pmid(self) -> str | None:
-        """A bare number counts only where it cannot be a record number or another database's id."""
+        """Return the PMID, if a field holds one.
+
+        A bare number counts only where it cannot be a record number or another database's id.
+        """
         accessions = [text for text in self.accession if len(text) <= _LONGEST_ACCESSION]
         is_elsewhere = (
             self._origin or self._is_embase or re.search(r"[?&](D|db)=", " ".join(self._links))
@@ -96,13 +99,13 @@ class Citation:
                 for link in filter(_MEDLINE_LINK.search, self._links)
                 for number in re.findall(r"[?&]AN=(\d+)(?:&|$)", link)
             ),
-            *accessions * self._is_medline,
+            *(accessions if self._is_medline else []),
             *(
                 number
                 for note in (*self.accession, *self.notes)
                 for number in _LABELLED.findall(note)
             ),
-            *accessions * (not is_elsewhere),
+            *([] if is_elsewhere else accessions),
             *self._links,
         ]
         return next(filter(None, map(as_pmid, candidates)), None)

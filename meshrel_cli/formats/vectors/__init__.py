@@ -15,7 +15,7 @@ from meshrel_cli.model.arrays import Floats, places_in
 
 class Vectors(NamedTuple):
     ids: pl.Series
-    values: Floats  # a row for each
+    values: Floats  # a row for each id
 
 
 def read_vectors(file: InputFile, id_file: InputFile | None = None) -> Vectors:

@@ -52,7 +52,7 @@ def read(file: InputFile, id_file: InputFile | None) -> tuple[list[str], Floats]
 
 
 def _arrays(file: InputFile) -> Arrays:
-    """By name. The fields of a structured array count as arrays."""
+    """Load the file's arrays by name. Each field of a structured array counts as an array."""
     content = file.whole()
     try:
         loaded = np.load(content, allow_pickle=False)
@@ -99,7 +99,7 @@ def _as_text(ids: NDArray[Any], file: InputFile) -> list[str]:
 
 
 def _ids_in(file: InputFile) -> list[str]:
-    """Every entry counts, a repeated one too, as the rows go by position."""
+    """Read the id of each row of a matrix. Repeats are kept, since rows go by position."""
     if file.first_bytes.startswith(_NPY):
         return _as_text(next(iter(_arrays(file).values())), file)
     file = as_text(file)

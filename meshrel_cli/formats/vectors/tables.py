@@ -25,7 +25,10 @@ def read(file: InputFile) -> tuple[list[str], Floats]:
 
 
 def _columns(header: Sequence[str], file: InputFile) -> tuple[int, list[int]]:
-    """The column of ids, and those of the numbers. A year or a row number is no coordinate."""
+    """Return the position of the column of ids, and the positions of the coordinates.
+
+    A column of years, titles or row numbers is no coordinate.
+    """
     keys = [column_key(name) for name in header]
     row_names = [place for place, key in enumerate(keys) if _ROW_NAMES.fullmatch(key)]
     id_column = next(chain((keys.index(n) for n in ID_COLUMNS if n in keys), row_names), 0)

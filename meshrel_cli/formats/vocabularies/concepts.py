@@ -9,7 +9,7 @@ from meshrel_cli.model.vocabulary import Vocabulary
 
 
 def new_concepts() -> dict[str, Concept]:
-    """Concepts by id. Mentioning an id adds it."""
+    """Return an empty mapping from id to concept, in which looking up a new id adds it."""
     return defaultdict(Concept)
 
 

@@ -21,7 +21,10 @@ def recognises(file: InputFile) -> bool:
 
 
 def read(file: InputFile) -> Vocabulary:
-    """A concept's id is its URI. The end of the URI, and every label, also find it."""
+    """Read a vocabulary whose ids are the concepts' URIs.
+
+    The last part of a URI, and every label, are synonyms of the concept.
+    """
     from rdflib import RDF, SKOS, Namespace
 
     graph, concepts = _graph(file), new_concepts()
@@ -32,7 +35,7 @@ def read(file: InputFile) -> Vocabulary:
         return {*graph.subject_objects(upwards), *reverse}
 
     def labels(node: Any, kind: str) -> list[Any]:
-        """In SKOS-XL a label is a resource, which has the text."""
+        """Return a concept's labels of one kind, also where SKOS-XL makes them resources."""
         return list(graph.objects(node, SKOS[kind] | (xl[kind] / xl.literalForm)))
 
     direct = links(SKOS.broader, SKOS.narrower)
@@ -55,7 +58,7 @@ def read(file: InputFile) -> Vocabulary:
 def _drop_implied(
     transitive: set[tuple[str, str]], concepts: dict[str, Concept], file: InputFile
 ) -> None:
-    """A transitive link makes no parent if another parent leads to the same term."""
+    """Remove each parent from a transitive link that is an ancestor of another parent."""
     closure = vocabulary_of(concepts, file)
     above: dict[str, set[str]] = defaultdict(set)
     ids = closure.terms["id"].to_list()

@@ -29,6 +29,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
 
 
 def _items(document: Any) -> list[Any]:
+    """Return the records in a JSON document, unwrapping a page of results."""
     for key in _LISTS:
         if isinstance(document, dict) and key in document:
             document = document[key]

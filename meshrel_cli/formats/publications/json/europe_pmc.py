@@ -39,7 +39,7 @@ def _heading(row: dict[str, Any]) -> Heading:
 
 
 def _without_markup(value: object) -> str | None:
-    """Only the tags that Europe PMC uses, since the text also has bare signs such as p<0.05."""
+    """Remove the tags that Europe PMC uses, and no others, so that p<0.05 stays as it is."""
     text = re.sub(r"</(h4|title)>", ": ", html.unescape(str(value or "")))
     text = re.sub(r"</?(h4|title|p|br|sec)/?>", " ", text)
     return as_text(re.sub(r"</?(i|b|u|em|strong|sub|sup|italic|bold)>", "", text))

@@ -35,5 +35,6 @@ def record(work: dict[str, Any]) -> Record:
 
 
 def _words(inverted: dict[str, list[int]] | None) -> str:
+    """Rebuild an abstract from OpenAlex's index of the positions of each word."""
     placed = sorted((place, word) for word, places in (inverted or {}).items() for place in places)
     return " ".join(word for _, word in placed)

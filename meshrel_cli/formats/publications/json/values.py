@@ -1,4 +1,4 @@
-"""Values in JSON, which may be of any type."""
+"""Reading text and truth values from JSON, where a field may hold any type."""
 
 from meshrel_cli.formats.headings import plain_text
 

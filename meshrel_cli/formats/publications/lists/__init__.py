@@ -1,1 +1,1 @@
-"""Ids without records."""
+"""Files that name publications by their ids, and hold no records."""

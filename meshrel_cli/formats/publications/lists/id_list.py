@@ -22,7 +22,10 @@ _STANDARD_COLUMNS = *PMID_COLUMNS, *_OTHER_IDS
 
 
 def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
-    """A row with no PMID, DOI or PMC id gets the id `file:line`, to be reported as not found."""
+    """Yield the ids in a list or in a table's column of ids.
+
+    A row with no PMID, DOI or PMC id gets the id `file:line`, to be reported as not found.
+    """
     if tag := root_tag(file):
         raise file.error(f"this XML (<{tag}>) does not hold PubMed records.")
     if conventions.mesh and pubmed_summary.recognises(file):
@@ -49,7 +52,7 @@ def _is_header(header: list[str], id_columns: tuple[str, ...]) -> bool:
 
 
 def _rows_fit(table: Table) -> bool:
-    """Tell a header divided by spaces from a title such as "My PMIDs"."""
+    """Return whether the first row fits a header split at spaces, unlike under "My PMIDs"."""
     rows = table.file.opening.split("\n")[table.header_line :]
     first = next((row.split() for row in rows if row.strip()), [])
     return len(first) == len(table.columns) and not all(

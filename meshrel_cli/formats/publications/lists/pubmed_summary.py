@@ -15,14 +15,18 @@ def recognises(file: InputFile) -> bool:
 
 def read(file: InputFile) -> Iterator[str]:
     for line, text in _citations(file):
-        # The last, as a comment or an erratum is cited with its own PMID before that.
+        # The citation's own PMID is the last. Any before it are of comments or errata.
         if not (pmids := _PMID.findall(text)):
             raise file.error("this citation has no PMID. The file may be cut off.", line)
         yield pmids[-1]
 
 
 def _citations(file: InputFile) -> Iterator[tuple[int, str]]:
-    """An abstract may have a numbered list, but only a citation follows a PMID or a blank line."""
+    """Yield the first line's number and the text of each citation.
+
+    An abstract may have a numbered list too, so a number starts a citation only after a PMID or a
+    blank line.
+    """
     start, place, text, after_blank = 0, 0, "", False
     for number, line in file.lines():
         if numbered := re.match(r"\s*(\d{1,5})([:.])\s+\S", line):

@@ -130,7 +130,7 @@ def _refuse_unclosed_list(file: InputFile) -> None:
 
 
 def _has_row_names(file: InputFile) -> bool:
-    """Whether this is one column of a data frame, with each row's name in front of its PMID."""
+    """Return whether the file is a data frame's column, with a row name before each PMID."""
     lines = [line for line in file.opening.split("\n")[:100] if line.strip()]
     if not lines:
         return False

@@ -57,13 +57,14 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             raise file.error("this record has no id and no title. The file may be cut off.", line)
         links = re.findall(r"https?://\S+", " ".join(fields.of(*fields.keys() - {"CM", "AB"})))
         is_embase = "elsevier" in " ".join(fields.of("CR", "RO")).lower()
+        owner = ["Embase"] if is_embase else fields.of("RO")
         citation = Citation(
             pmid=fields.of("PM"),
             accession=fields.of("UI"),
             notes=fields.of("PM"),
             links=sorted(links),
-            # Without a database, its number must not pass for a PMID.
-            origin=fields.of("DB") or ["Embase"] * is_embase or fields.of("RO") or ["Ovid"],
+            # Some origin is always named, or else the record's number would pass for a PMID.
+            origin=fields.of("DB") or owner or ["Ovid"],
             doi=fields.of("DO"),
             title=fields.of("TI"),
             abstract=[" ".join(fields.of("AB"))],

@@ -19,7 +19,10 @@ _SHORTEST_OVID_PMID = 6  # digits. A shorter ID is the reference manager's own n
 
 
 def _lines(file: InputFile) -> Iterator[tuple[int, str]]:
-    """A keyword such as "IL - 6" is told from a tag by its single space, and made no tag."""
+    """Yield the numbered lines, with a semicolon before a keyword that looks like a field.
+
+    Such a keyword, as in "IL - 6", has one space before its hyphen where a tag has two.
+    """
     tag, is_tight = "", False
     for number, line in plain_lines(file):
         if field := _FIELD.match(line):
@@ -32,6 +35,7 @@ def _lines(file: InputFile) -> Iterator[tuple[int, str]]:
 
 
 def _problem(line: str, tag: str | None, last: str, fields: Fields) -> str | None:
+    """Return what is wrong with a line of RIS, or None if nothing is."""
     if tag is None and re.match(r"\s*KW\s[\s-]", line):
         return f"{quoted(line.strip())} should start with 'KW  - '."
     # Ovid puts its search history between the records, as a note.
@@ -55,7 +59,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
 
 
 def verbatim(file: InputFile, conventions: Conventions) -> Iterator[tuple[str, Entry]]:
-    """The id of each record, and all its fields in order."""
+    """Yield the id of each record with all its fields, as written and in their order."""
     starts = (line for line, _ in _SYNTAX.records(file))
     ids = dict(zip(starts, (record.id for record in read(file, conventions)), strict=True))
     id_, entry = None, Entry()

@@ -8,9 +8,10 @@ from meshrel_cli.formats.input_file import InputFile
 
 
 class Fields(dict[str, list[str]]):
-    """Each tag's values. The lines of a value are joined by line breaks."""
+    """The values of each tag in one record. The lines of a value are joined by line breaks."""
 
     def of(self, *tags: str) -> list[str]:
+        """Return the values of these tags that are not blank, in the order of the tags."""
         return [value for tag in tags for value in self.get(tag, ()) if value]
 
 
@@ -19,7 +20,10 @@ def _no_problem(line: str, tag: str | None, last: str, fields: Fields) -> str | 
 
 
 def plain_lines(file: InputFile) -> Iterator[tuple[int, str]]:
-    """Word processors turn the hyphen after a tag into a dash."""
+    """Yield the numbered lines that are not blank, with a dash after a tag made a hyphen.
+
+    Word processors turn that hyphen into a dash.
+    """
     for number, line in file.lines():
         if line.strip():
             yield number, line if line.isascii() else re.sub(r"^(\s*\w{2,4}\s*)[–—]", r"\1-", line)
@@ -27,17 +31,19 @@ def plain_lines(file: InputFile) -> Iterator[tuple[int, str]]:
 
 @dataclass(frozen=True)
 class Syntax:
+    """How one tagged format marks its fields and records."""
+
     field: re.Pattern[str]  # gives the tag and the value
     opening: re.Pattern[str]  # a record's first line, which may be a field too
     # Tags that no record has twice, so that a lost first line cannot glue two records together.
     single: tuple[str, ...] = ()
     closing: str | None = None  # the tag that ends each record
-    # From a line, its tag if it has one, the last tag, and the record so far.
+    # Says what is wrong with a line, given its tag if any, the last tag, and the record so far.
     problem: Callable[[str, str | None, str, Fields], str | None] = _no_problem
     lines: Callable[[InputFile], Iterator[tuple[int, str]]] = plain_lines
 
     def records(self, file: InputFile) -> Iterator[tuple[int, Fields]]:
-        """Each with the number of its first line."""
+        """Yield the number of each record's first line, and its fields."""
         start, last, fields = 0, "", Fields()
         for number, line in self.lines(file):
             if self.opening.match(line):
