@@ -9,8 +9,6 @@ from typing import TypeVar
 T = TypeVar("T")
 R = TypeVar("R")
 
-LANES = 32  # rows that the compiled kernels do at once: two or more vector registers
-
 
 def core_count() -> int:
     """The cores that this process may use, which a batch system may have restricted."""

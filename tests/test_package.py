@@ -3,41 +3,109 @@ import re
 import subprocess
 import sys
 import zipfile
+from collections import defaultdict
+from functools import cache
+from graphlib import TopologicalSorter
 
 import pytest
 from support import EXAMPLE, ROOT
 
 import meshrel_cli
 
+PACKAGE = ROOT / "meshrel_cli"
 LAYERS = """
-    commands api report evaluation analysis scoring measures terms sources formats model
+    commands api report evaluation analysis inputs scoring measures search terms kernels sources
+    formats model
 """.split()  # noqa: SIM905
+# The rest of `measures` is the contract, which lies below these.
+LAYERS_OF_MEASURES = [("names", "registry"), ("headings", "text", "custom"), ("scorers",)]
 
 
-def imports_of(folder):
-    return (module.split(".")[1] for module in modules_imported_in(folder))
+@cache
+def imports():
+    """Return every (importer, imported) pair of modules, late and type-only imports included."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    del paths["meshrel_cli.__init__"]  # it only loads the public names, lazily
 
+    def module_of(name):
+        known = (module for module in (name, f"{name}.__init__") if module in paths)
+        return next(known, None)
 
-def modules_imported_in(folder):
-    for path in (ROOT / "meshrel_cli" / folder).rglob("*.py"):
+    found = set()
+    for module, path in paths.items():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("meshrel_cli."):
-                yield node.module
+            if isinstance(node, ast.Import):
+                found |= {(module, module_of(each.name) or each.name) for each in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{module} has a relative import"
+                source = module_of(node.module) or node.module
+                names = (f"{node.module}.{each.name}" for each in node.names)
+                found |= {(module, module_of(name) or source) for name in names}
+    return sorted(found)
 
 
-@pytest.mark.parametrize("layer", LAYERS[1:])
-def test_imports_point_one_way(layer):
-    assert not set(imports_of(layer)) & set(LAYERS[: LAYERS.index(layer)])
+def imports_between_parts_of(folder):
+    """Return the imports that lead from one file or folder in this folder to another."""
+    depth = folder.count(".") + 1
+    inside = (pair for pair in imports() if all(name.startswith(f"{folder}.") for name in pair))
+    parts = {(a.split(".")[depth], b.split(".")[depth]) for a, b in inside}
+    return sorted((a, b) for a, b in parts if a != b)
+
+
+def test_every_folder_is_a_layer():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} <= set(LAYERS)
+
+
+@pytest.mark.parametrize(
+    ("folder", "layers"),
+    [
+        ("meshrel_cli", [(layer,) for layer in LAYERS]),
+        ("meshrel_cli.measures", LAYERS_OF_MEASURES),
+    ],
+)
+def test_imports_point_down(folder, layers):
+    depths = defaultdict(lambda: len(layers), __main__=-1)
+    depths |= {part: depth for depth, parts in enumerate(layers) for part in parts}
+    found = imports_between_parts_of(folder)
+    assert found and not [(a, b) for a, b in found if depths[a] > depths[b]]
+
+
+def test_only_the_kernels_import_the_compiler():
+    users = {a for a, b in imports() if b.partition(".")[0] in ("numba", "llvmlite")}
+    assert {user.split(".")[1] for user in users} == {"kernels"}
 
 
 @pytest.mark.parametrize("layer", LAYERS[: LAYERS.index("measures")])
 def test_nothing_above_the_measures_knows_their_insides(layer):
-    insides = r"meshrel_cli\.(terms|model\.bags|measures\.headings\.(scorers|bounds))"
-    assert not [module for module in modules_imported_in(layer) if re.match(insides, module)]
+    insides = r"meshrel_cli\.(terms|model\.bags|measures\.scorers)"
+    imported = [b for a, b in imports() if a.startswith(f"meshrel_cli.{layer}.")]
+    assert not [module for module in imported if re.match(insides, module)]
+
+
+def test_measures_know_nothing_of_the_store():
+    imported = [b for a, b in imports() if a.startswith("meshrel_cli.measures.")]
+    assert not [module for module in imported if module.startswith("meshrel_cli.sources.store")]
 
 
 def test_commands_use_only_the_public_api():
-    assert set(imports_of("commands")) == {"commands", "messages"}
+    assert {b for a, b in imports_between_parts_of("meshrel_cli") if a == "commands"} == {
+        "messages"
+    }
+
+
+@pytest.mark.parametrize(
+    "folder",
+    sorted(".".join(path.parent.relative_to(ROOT).parts) for path in PACKAGE.rglob("__init__.py")),
+)
+def test_imports_form_no_circle(folder):
+    """A circle of modules is also one among the parts of the smallest folder that holds it."""
+    order = TopologicalSorter()
+    for importer, imported in imports_between_parts_of(folder):
+        order.add(importer, imported)
+    order.prepare()  # raises a CycleError that names the circle
 
 
 def test_every_public_name_resolves():

@@ -6,11 +6,11 @@ import numpy as np
 import polars as pl
 from scipy.sparse import csr_array
 
-from meshrel_cli.measures.abilities import Sketching, sketch_of
-from meshrel_cli.measures.contract import Encoded, Scorer
+from meshrel_cli.measures.contract import Scorer
 from meshrel_cli.model.arrays import Floats, Ints, for_comparison, widened
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.words import FUNCTION_WORDS
+from meshrel_cli.search.protocols import Encoded, Sketching, sketch_of
 
 _SHOWN = 5
 

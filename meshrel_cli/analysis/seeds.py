@@ -10,10 +10,11 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.analysis.reasons import reasons
-from meshrel_cli.measures.contract import Encoded, Scorer
+from meshrel_cli.measures.contract import Scorer
 from meshrel_cli.model.arrays import Floats, Ints, for_comparison
 from meshrel_cli.parallel import spans, thread_map
 from meshrel_cli.scoring.job import Job
+from meshrel_cli.search.protocols import Encoded
 
 _MOST_FURTHER_SEEDS = 30
 _CANDIDATES_PER_FURTHER_SEED = 10  # as about one in ten is relevant in a review's search

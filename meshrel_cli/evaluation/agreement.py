@@ -7,7 +7,7 @@ import numpy as np
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.evaluation.statistics.ratio import Ratio
-from meshrel_cli.measures.abilities import score_pairs, sweep
+from meshrel_cli.measures.abilities import sweep
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.measure import Variant, by_sweep_base
 from meshrel_cli.model.arrays import Floats, Ints
@@ -15,7 +15,8 @@ from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.progress import track
 from meshrel_cli.scoring.job import Job
 from meshrel_cli.scoring.plan import Plan
-from meshrel_cli.scoring.search.by_blocks import best_in_block
+from meshrel_cli.search.by_blocks import best_in_block
+from meshrel_cli.search.protocols import score_pairs
 
 _MOST_CELLS_IN_A_SWEEP = 20_000_000  # about 1 GB while it is made
 
@@ -65,9 +66,8 @@ class Agreement:
                 continue
             for variant in group:
                 job = Job(corpus, self._context, [variant])
-                batches = Plan(job, "across", rows, np.arange(len(corpus)), top).batches().items
-                a, b = zip(*((batch.a, batch.b) for batch in batches), strict=True)
-                yield variant, np.concatenate(a), np.concatenate(b)
+                found = Plan(job, "across", rows, np.arange(len(corpus)), top).collect()
+                yield variant, found.a, found.b
 
     def _sums(self, a: Ints, b: Ints) -> Floats:
         scores = score_pairs(self._scorer, self._encoded, a, b)

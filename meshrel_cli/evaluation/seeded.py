@@ -82,7 +82,8 @@ class SeedRunner:
     def _tested(self, variant: Variant) -> list[InTopic]:
         if variant not in self._scores:
             job = Job(self._corpus, self._context, [variant])
-            batches = Plan(job, "listed", self._seeds, self._candidates).batches().items
-            self._scores[variant] = np.concatenate([batch.scores[0] for batch in batches])
+            self._scores[variant] = Plan(
+                job, "listed", self._seeds, self._candidates
+            ).first_scores()
         parts = np.split(self._scores[variant], self._cuts)
         return [topic.tested(scores) for topic, scores in zip(self.topics, parts, strict=True)]

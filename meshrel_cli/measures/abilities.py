@@ -1,35 +1,20 @@
-"""What a scorer may do beyond the contract. Whoever wants an ability has a plain fallback."""
+"""What a scorer may do beyond the contract. Whoever wants an ability has a plain fallback.
+
+The abilities that serve a search for neighbours are in `search.protocols`.
+"""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeGuard, runtime_checkable
+from typing import Any, NamedTuple, Protocol, TypeGuard, runtime_checkable
 
 import numpy as np
+from numpy.typing import NDArray
 
-from meshrel_cli.measures.contract import Context, Encoded, Scorer
+from meshrel_cli.measures.contract import Context, Scorer
 from meshrel_cli.measures.measure import Variant
-from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix
+from meshrel_cli.model.arrays import Floats, Ints, Matrix
+from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.parallel import LANES, spans
-
-if TYPE_CHECKING:
-    from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
-
-
-@runtime_checkable
-class Pairing(Protocol):
-    def pairs(self, encoded: Encoded, a: Ints, b: Ints) -> Floats:
-        """The score of row `a[0]` with row `b[0]`, and so on."""
-
-
-def score_pairs(scorer: Scorer, encoded: Encoded, a: Ints, b: Ints) -> Floats:
-    if isinstance(scorer, Pairing):
-        return scorer.pairs(encoded, a, b)
-    scores, order = np.empty(len(a)), np.argsort(a, kind="stable")
-    for same_a in np.split(order, np.flatnonzero(np.diff(a[order], prepend=-1)))[1:]:
-        partners, places = np.unique(b[same_a], return_inverse=True)
-        scores[same_a] = scorer.block(encoded[a[same_a[:1]]], encoded[partners])[0, places]
-    return scores
-
+from meshrel_cli.search.protocols import Encoded, score_pairs
 
 Sweep = Callable[[Variant], Floats]
 
@@ -85,22 +70,6 @@ def score_of(scorer: Scorer, pair: Corpus) -> float:
     return float(score_pairs(scorer, scorer.encode(pair), np.array([0]), np.array([1]))[0])
 
 
-@runtime_checkable
-class Sketching(Protocol):
-    def sketch(self, encoded: Encoded, as_queries: bool) -> Matrix | None:
-        """Sparse rows, such that a query's times a candidate's rises and falls with their score.
-
-        No number in them is negative. None if this measure has no such features after all.
-        """
-
-    def feature_name(self, feature: int, corpus: Corpus) -> str:
-        """The heading or word behind a column of the sketch."""
-
-
-def sketch_of(scorer: Scorer, encoded: Encoded, as_queries: bool) -> Matrix | None:
-    return scorer.sketch(encoded, as_queries) if isinstance(scorer, Sketching) else None
-
-
 Pooled = Callable[[slice], Floats]  # the mean scores of some groups (rows) with all
 
 
@@ -120,61 +89,32 @@ def can_pool(scorer: Scorer) -> TypeGuard[Pooling]:
     return isinstance(scorer, Pooling) and scorer.pools
 
 
-def in_tiles(
-    scores: Callable[[Encoded, Ints, Ints], Floats], queries: Encoded, rows: Ints, columns: Ints
-) -> Floats:
-    """`Candidates.scores` from a function that takes only `LANES` queries."""
-    parts: list[Floats] = [np.zeros(0)]
-    for span in spans(len(queries), LANES):
-        own = slice(*np.searchsorted(rows, [span.start, span.stop]))
-        parts.append(scores(queries[span], rows[own] - span.start, columns[own]))
-    return np.concatenate(parts)
+class ArraySink(Protocol):
+    """Named arrays on disk, each of which is written piece by piece."""
+
+    def append(self, name: str, values: NDArray[Any]) -> None: ...
+
+    def append_bags(self, name: str, bags: Bags, code_type: np.dtype[Any]) -> None: ...
 
 
-class Probe(Protocol):
-    """Up to `LANES` queries, with an upper bound of their score with every candidate."""
+class StoredArrays(Protocol):
+    """What was written to an `ArraySink`, and the facts that were kept with it."""
 
-    def scores(self, rows: Ints, columns: Ints) -> Floats:
-        """Exactly, for each of these queries with one candidate."""
+    facts: dict[str, Any]
 
-    def bounds_needed(self, scores: Floats) -> Floats:
-        """For each query, the lowest bound of a candidate that may reach this score."""
+    def __contains__(self, name: str) -> bool: ...
 
-    def bound_groups(self) -> Floats:
-        """The highest bound in each small group of candidates (rows), for each lane."""
+    def __getitem__(self, name: str) -> NDArray[Any]: ...
 
-    def cells_between(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
-        """After `bound_groups`: each query and candidate with a bound in the query's range.
-
-        A query's ranges follow each other downwards. The maxima may drop the bounds now given.
-        """
-
-    def bound_first(self) -> Callable[[slice], Floats]:
-        """A function that gives the first query's bounds with some of the candidates."""
-
-
-class Candidates(Protocol):
-    def __len__(self) -> int: ...
-
-    def probe(self, queries: Encoded) -> Probe: ...
-
-    def scores(self, queries: Encoded, rows: Ints, columns: Ints) -> Floats:
-        """As a probe's, without the work for bounds. For any number of queries, in order."""
+    def bags(self, name: str) -> Bags: ...
 
 
 @runtime_checkable
-class Bounding(Scorer, Protocol):
-    """Lets a search skip the candidates that cannot matter. Without it, all are scored."""
+class Storing(Scorer, Protocol):
+    """Lets `similar` encode the library once and keep it. Otherwise each run reads every record."""
 
-    def prepare_search(self, corpus: Corpus, queries: Ints) -> Flags:
-        """Before anything is encoded. Flags the queries that are best probed together."""
+    def store(self, corpus: Corpus, writer: ArraySink) -> dict[str, Any]:
+        """Write the encoded corpus as arrays, and return facts to keep with them."""
 
-    def best_order(self, encoded: Encoded, candidates: Ints) -> Ints:
-        """The order in which these are passed over fastest."""
-
-    def candidates(self, encoded: Encoded) -> Candidates: ...
-
-    def store(self, corpus: Corpus, writer: "ArrayWriter") -> dict[str, Any]:
-        """Encode a whole library into arrays, and give facts to keep with them."""
-
-    def stored(self, corpus: Corpus, arrays: "ArrayFolder") -> Encoded: ...
+    def stored(self, corpus: Corpus, arrays: StoredArrays) -> Encoded:
+        """Return the encoded corpus from the arrays that `store` wrote."""

@@ -5,31 +5,25 @@ It also says what it needs of a publication, in its `Measure`. All else is in `a
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Protocol, TypeAlias
+from typing import Protocol
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.model.arrays import Ints
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.vocabulary import Vocabulary
+from meshrel_cli.search.protocols import Comparing, Encoded
 from meshrel_cli.terms.space import Background, Memo, TermSpace
 from meshrel_cli.terms.texts import Texts
-
-# Whatever suits the scorer, if it has a length and takes a slice or an array of rows as an index.
-Encoded: TypeAlias = Any
 
 _TERM_CELLS_IN_A_BLOCK = 2_000_000  # 16 MB for the profiles of a block's rows over all terms
 
 
-class Scorer(Protocol):
+class Scorer(Comparing, Protocol):
+    """A scorer encodes publications, and has the `block` method that compares them."""
+
     def encode(self, corpus: Corpus) -> Encoded:
         """Every publication of the corpus has what the measure needs."""
-
-    def block(self, a: Encoded, b: Encoded) -> Floats:
-        """The score of each of `a` (rows) with each of `b` (columns). Higher is more related.
-
-        A score may be −∞. Only that of a publication with itself may be NaN, for none.
-        """
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,7 +47,8 @@ class Checkpoints:
             if pending and time.monotonic() - last_time >= _SECONDS_APART:
                 self._write(pending, first)
                 pending, first, last_time = [], first + len(pending), time.monotonic()
-            pending += [batch] * self._is_on
+            if self._is_on:
+                pending.append(batch)
             yield batch
 
     def forget(self) -> None:
@@ -61,9 +62,9 @@ class Checkpoints:
         return [(int(p.stem.partition("-")[0]), int(p.stem.partition("-")[2]), p) for p in paths]
 
     def _write(self, batches: list[Batch], first: int) -> None:
-        columns = zip(*((batch.a, batch.b, *batch.scores) for batch in batches), strict=True)
+        a, b, scores, _ = Batch.concat(batches)
         blocks = np.repeat(np.arange(len(batches)), [len(batch.a) for batch in batches])
-        frame = pl.DataFrame([blocks, *map(np.concatenate, columns)], orient="col")
+        frame = pl.DataFrame([blocks, a, b, *scores], orient="col")
         try:
             with writing_to(self._folder):
                 if not self._folder.exists():

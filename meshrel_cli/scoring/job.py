@@ -4,22 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from meshrel_cli.measures.contract import Context, Encoded, Scorer
+import numpy as np
+
+from meshrel_cli.kernels import LANES
+from meshrel_cli.measures.contract import Context, Scorer
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import Flags, Floats, Ints
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.parallel import LANES
+from meshrel_cli.search.matches import Recall
+from meshrel_cli.search.protocols import Encoded
 
 PAIRS_AT_ONCE = 500_000  # a block of scores, and its text when written, take a few dozen MB
-
-
-class Recall(NamedTuple):
-    """The share of the true neighbours that an approximate search found for a sample."""
-
-    share: float
-    standard_error: float
-    sample_size: int
-    is_exact: bool  # the exact search was quicker, and so was used
 
 
 class Batch(NamedTuple):
@@ -27,6 +22,12 @@ class Batch(NamedTuple):
     b: Ints
     scores: list[Floats]  # an array for each measure
     recall: Recall | None = None
+
+    @classmethod
+    def concat(cls, batches: Sequence["Batch"]) -> "Batch":
+        a, b, scores, recalls = zip(*batches, strict=True)
+        columns = [np.concatenate(parts) for parts in zip(*scores, strict=True)]
+        return cls(np.concatenate(a), np.concatenate(b), columns, recalls[-1])
 
     def only(self, wanted: Flags | Ints) -> "Batch":
         return self._replace(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from meshrel_cli.measures.abilities import score_pairs
 from meshrel_cli.model.arrays import Ints
 from meshrel_cli.parallel import spans
 from meshrel_cli.scoring.job import PAIRS_AT_ONCE, Batch, BlockScorer, Job, Work
+from meshrel_cli.search.protocols import score_pairs
 
 _COST_OF_A_LISTED_PAIR = 5  # in memory, against a cell of a block: both its sides are copied
 

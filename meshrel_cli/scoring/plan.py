@@ -9,14 +9,15 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.messages import log
-from meshrel_cli.model.arrays import Ints, for_comparison
+from meshrel_cli.model.arrays import Floats, Ints, for_comparison
 from meshrel_cli.parallel import thread_map
+from meshrel_cli.progress import track
 from meshrel_cli.scoring.checkpoints import Checkpoints
 from meshrel_cli.scoring.job import Batch, BlockScorer, Job, Work
+from meshrel_cli.scoring.neighbours import best_of_listed, nearest_neighbours
+from meshrel_cli.scoring.notices import with_forecast, with_recall
 from meshrel_cli.scoring.on_dask import dask_map
 from meshrel_cli.scoring.pairs import all_pairs, cross_pairs, listed_pairs
-from meshrel_cli.scoring.search.neighbours import best_of_listed, nearest_neighbours
-from meshrel_cli.scoring.search.notices import with_forecast, with_recall
 
 
 class Batches(NamedTuple):
@@ -55,6 +56,15 @@ class Plan:
         work = self._work()
         batches = self._resumable(work, keep) if self._is_search else self._run(work)
         return Batches(len(work.blocks), self._each_link_once(batches) if as_network else batches)
+
+    def collect(self, description: str | None = None) -> Batch:
+        """Return all the pairs in one batch. With a description, progress is shown under it."""
+        length, batches = self.batches()
+        return Batch.concat(list(track(batches, description, length) if description else batches))
+
+    def first_scores(self) -> Floats:
+        """Return only the first measure's scores, in far less memory than `collect` takes."""
+        return np.concatenate([batch.scores[0] for batch in self.batches().items], dtype=np.float64)
 
     def forget(self) -> None:
         if self._is_search:

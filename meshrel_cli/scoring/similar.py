@@ -8,21 +8,24 @@ from typing import Any, cast
 import numpy as np
 import polars as pl
 
-from meshrel_cli.measures.abilities import Bounding
-from meshrel_cli.measures.contract import Context, Encoded, Scorer
+from meshrel_cli.kernels import LANES
+from meshrel_cli.measures.abilities import Storing
+from meshrel_cli.measures.contract import Context, Scorer
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import for_comparison
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.records import in_id_order
-from meshrel_cli.parallel import LANES, spans
+from meshrel_cli.parallel import spans
 from meshrel_cli.progress import track
-from meshrel_cli.scoring.search.by_blocks import best_by_blocks
-from meshrel_cli.scoring.search.by_bounds import best_for_one
-from meshrel_cli.scoring.search.matches import Matches
+from meshrel_cli.search.by_blocks import best_by_blocks
+from meshrel_cli.search.by_bounds import best_for_one
+from meshrel_cli.search.matches import Matches
+from meshrel_cli.search.protocols import Bounding, Comparing, Encoded
 from meshrel_cli.sources.store.arrays import ArrayWriter
 from meshrel_cli.sources.store.index import Searchable
 
-# Up to here, scoring everything takes less time than loading the compiled search.
+# `is_large_job` does not fit here, since the time goes into reading each candidate and into each
+# query's similarities with the whole vocabulary, and not into the pairs.
 _MOST_IN_A_SMALL_SEARCH, _MOST_QUERIES_IN_A_SMALL_SEARCH = 100_000, 10
 
 Found = tuple[Matches, pl.DataFrame]  # and the publication that each of them matches
@@ -30,7 +33,7 @@ Found = tuple[Matches, pl.DataFrame]  # and the publication that each of them ma
 
 def can_use_index(variant: Variant, context: Context) -> bool:
     """Return whether the measure can search the library's index, and need not read every record."""
-    return isinstance(variant.scorer(replace(context, bulk=False)), Bounding)  # loads no compiler
+    return isinstance(variant.scorer(replace(context, bulk=False)), Storing)  # loads no compiler
 
 
 class IndexedSearch:
@@ -43,7 +46,7 @@ class IndexedSearch:
         self, parts: Sequence[Searchable], variant: Variant, context: Context, identity: str
     ) -> None:
         self._scorer = cache(
-            lambda bulk: cast(Bounding, variant.scorer(replace(context, bulk=bulk)))
+            lambda bulk: cast(Storing, variant.scorer(replace(context, bulk=bulk)))
         )
         self._parts = [
             (part, part.derived(identity, partial(self._store, part.corpus))) for part in parts
@@ -57,8 +60,10 @@ class IndexedSearch:
         for part, arrays in self._parts:
             stored = scorer.stored(part.corpus, arrays)
             encoded = scorer.encode(queries.with_qualifiers(part.corpus.qualifiers))
-            search = _by_bounds if is_large else _by_blocks
-            yield part, search(scorer, encoded, stored, part, top + 1)
+            if is_large and isinstance(scorer, Bounding):
+                yield part, _by_bounds(scorer, encoded, stored, part, top + 1)
+            else:
+                yield part, _by_blocks(scorer, encoded, stored, part, top + 1)
 
     def _store(self, corpus: Corpus, writer: ArrayWriter) -> dict[str, Any]:
         return self._scorer(True).store(corpus, writer)
@@ -79,7 +84,7 @@ def _by_bounds(
 
 
 def _by_blocks(
-    scorer: Bounding, queries: Encoded, stored: Encoded, part: Searchable, top: int
+    scorer: Comparing, queries: Encoded, stored: Encoded, part: Searchable, top: int
 ) -> Matches:
     kept = np.delete(np.arange(len(stored)), part.excluded)
     nobody = np.full(len(queries), -1)

@@ -49,8 +49,8 @@ class Distances:
 
     def closeness(self, decay: float | None) -> Filler:
         """Compiled. exp(−distance / decay) is the product of that value for each edge."""
-        from meshrel_cli.simd import aligned_rows
-        from meshrel_cli.terms.compiled_distances import sweep
+        from meshrel_cli.kernels.distances import sweep
+        from meshrel_cli.kernels.simd import aligned_rows
 
         steps, lengths = self._flat_steps
         edges = np.exp(-lengths / decay) if decay else -lengths

@@ -6,12 +6,12 @@ from threading import Lock
 
 import numpy as np
 
+from meshrel_cli.kernels import LANES, Flat
 from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix, distinct
 from meshrel_cli.model.bags import Bags
-from meshrel_cli.parallel import LANES, spans, thread_map
+from meshrel_cli.parallel import spans, thread_map
 
 Filler = Callable[[Ints, Ints, Floats], None]  # writes the cells of some rows and some columns
-Peaks = tuple[Ints, Ints, Floats]  # where each row starts, columns, and the excess over FAINT
 
 FAINT = 0.0003  # with the default parameters, about 1 similarity in 200 is higher
 _MOST_PEAKS = 0.02  # of the cells; with more, whole rows are quicker than a sparse list
@@ -151,7 +151,7 @@ class TermMatrix:
             values = np.exp(values / _DECAY_OF_DISTANCES)
         return terms[cells // self.size], cells % self.size, values
 
-    def peaks_of(self, rows: Floats) -> Peaks | None:
+    def peaks_of(self, rows: Floats) -> Flat | None:
         """The cells above `FAINT`, if these are the kept rows and there are few such cells."""
         if rows is not self._kept:
             return None
@@ -184,7 +184,7 @@ def _compact(bags: Bags) -> tuple[Ints, Bags]:
     return terms, bags.renumbered(np.searchsorted(terms, bags.features))
 
 
-def _peaks(rows: Floats) -> Peaks | None:
+def _peaks(rows: Floats) -> Flat | None:
     sample = rows[:: max(1, len(rows) // _SAMPLED_ROWS)]
     if np.count_nonzero(sample > FAINT) >= _MOST_PEAKS * sample.size:
         return None

@@ -80,7 +80,7 @@ def test_pivots(measure, years):
 @pytest.mark.parametrize("pooled_at_once", [None, 1, 9])
 def test_relatedness(monkeypatch, measure, pooled_at_once):
     if pooled_at_once:
-        monkeypatch.setattr(relatedness, "_MOST_IN_A_SMALL_JOB", 0)
+        monkeypatch.setattr("meshrel_cli.kernels._MOST_PAIRS_IN_A_SMALL_JOB", 0)
         monkeypatch.setattr(relatedness, "_POOLED_AT_ONCE", pooled_at_once)
     scores, found = all_scores(measure), between(measure=measure)
     expected = [[related(scores, a, b) for b in GROUPS.values()] for a in GROUPS.values()]
@@ -96,7 +96,7 @@ def test_with_a_term_matrix_too_large_to_hold_whole(monkeypatch, measure):
     monkeypatch.setattr(matrix, "_LARGEST_WHOLE", 0)
     monkeypatch.setattr("meshrel_cli.terms.space._MOST_TERMS_IN_A_SMALL_JOB", 0)
     for small in (2_000, 0):
-        monkeypatch.setattr(relatedness, "_MOST_IN_A_SMALL_JOB", small)
+        monkeypatch.setattr("meshrel_cli.kernels._MOST_PAIRS_IN_A_SMALL_JOB", small)
         np.testing.assert_allclose(between(measure=measure).to_matrix().values, expected)
 
 
@@ -133,7 +133,7 @@ def test_sampling_is_announced_and_its_errors_are_about_right(monkeypatch, caplo
         errors = ((found[column] - truth) / found["sampling_error"]).drop_nulls()
         assert 0.4 < np.sqrt((errors**2).mean()) < 1.6
         assert "random sample" in caplog.text
-    monkeypatch.setattr(relatedness, "_MOST_IN_A_SMALL_JOB", 0)
+    monkeypatch.setattr("meshrel_cli.kernels._MOST_PAIRS_IN_A_SMALL_JOB", 0)
     assert "sampling_error" not in between(sheet, measure="soft_cosine").to_frame().columns
 
 

@@ -14,9 +14,9 @@ import meshrel_cli
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications.xml import nlm_layout, pubmed
-from meshrel_cli.measures.headings.scorers.bag_scorer import BagScorer
+from meshrel_cli.measures.scorers.bags.scorer import BagScorer
 from meshrel_cli.model.records import Record, entries_of
-from meshrel_cli.scoring.search import by_bounds
+from meshrel_cli.search import by_bounds
 from meshrel_cli.sources.bundled import bundled_records
 from meshrel_cli.sources.store.library import Library
 

@@ -26,7 +26,8 @@ import meshrel_cli
 from meshrel_cli import DataError, UsageError
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.model.records import Record
-from meshrel_cli.scoring.search import by_blocks, neighbours
+from meshrel_cli.scoring import neighbours
+from meshrel_cli.search import by_blocks
 from meshrel_cli.sources.bundled import bundled_records
 
 REAL = records_in(bundled_records().frame[7_000:7_060])
@@ -74,7 +75,7 @@ def test_every_way_of_scoring(monkeypatch, measure):
                 expected = meshrel_cli.score(**options, measure=same).to_frame()
                 expected.columns = found.columns
                 assert_frame_equal(found, expected, rel_tol=0, abs_tol=1e-12)
-        monkeypatch.setattr(neighbours, "_MOST_PAIRS_IN_A_SMALL_JOB", 0)
+        monkeypatch.setattr("meshrel_cli.kernels._MOST_PAIRS_IN_A_SMALL_JOB", 0)
         monkeypatch.setattr(neighbours, "_QUERIES_AT_ONCE", 25)
         monkeypatch.setattr(by_blocks, "_CELLS_AT_ONCE", 200)
 

@@ -11,9 +11,9 @@ from scipy import sparse
 from support import VARIANTS, context_of, random_world
 
 from meshrel_cli import UsageError
-from meshrel_cli.measures.headings.scorers import meetings
-from meshrel_cli.measures.headings.scorers.cosine import Cosine
 from meshrel_cli.measures.names import parse_variant
+from meshrel_cli.measures.scorers.bags import term_pairs
+from meshrel_cli.measures.scorers.bags.cosine import Cosine
 from meshrel_cli.model.records import Heading, Record
 from meshrel_cli.terms import matrix
 from meshrel_cli.terms.matrix import TermMatrix
@@ -68,8 +68,8 @@ def test_scores_worked_by_hand(name, expected):
 @pytest.mark.parametrize("held", [0, 1_000])
 def test_every_way_of_scoring_agrees_with_plain_loops(monkeypatch, name, bulk, held):
     monkeypatch.setattr(matrix, "_LARGEST_WHOLE", held)
-    monkeypatch.setattr(meetings, "_CELLS_AT_ONCE", 500)
-    monkeypatch.setattr(meetings, "_HEADINGS_AT_ONCE", 300)
+    monkeypatch.setattr(term_pairs, "_CELLS_AT_ONCE", 500)
+    monkeypatch.setattr(term_pairs, "_HEADINGS_AT_ONCE", 300)
     trees, records = random_world(3, terms=70, publications=40)
     variant = parse_variant(name)
     expected = np.array(Naive(trees, records).matrix(variant, records))

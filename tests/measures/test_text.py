@@ -14,11 +14,9 @@ from support import as_xml, records_in, tsv, with_abstracts, write
 
 import meshrel_cli
 from meshrel_cli.measures.text.pmra import FUNCTION_WORDS
-from meshrel_cli.measures.text.scorers import borrowing
-from meshrel_cli.measures.text.scorers.sparse_dot import WordScorer
+from meshrel_cli.measures.text.word_scorer import WordScorer
 from meshrel_cli.model import words
 from meshrel_cli.model.records import Record
-from meshrel_cli.scoring.search import neighbours
 from meshrel_cli.sources.bundled import bundled_records
 
 WHOLE = with_abstracts(records_in(bundled_records().frame[9_000:9_120]))
@@ -102,8 +100,7 @@ def test_every_way_of_scoring_gives_the_same(monkeypatch, measure):
     both = [measure, "hybrid"]
     expected = meshrel_cli.score(pairs=others, records=path, measure=both, top=5).to_frame()
     for limit in (10**9, 0):
-        monkeypatch.setattr(neighbours, "_MOST_PAIRS_IN_A_SMALL_JOB", limit)
-        monkeypatch.setattr(borrowing, "_MOST_PAIRS_IN_A_SMALL_JOB", limit)
+        monkeypatch.setattr("meshrel_cli.kernels._MOST_PAIRS_IN_A_SMALL_JOB", limit)
         found = meshrel_cli.score(path, measure=both, top=5)
         assert_frame_equal(found.to_frame(), expected, rel_tol=0, abs_tol=1e-11)
 

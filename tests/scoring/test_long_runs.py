@@ -10,8 +10,7 @@ import pytest
 from support import EXAMPLE, KILLED_AT_RENAME, SAMPLE, as_xml, records_in, with_abstracts, write
 
 import meshrel_cli
-from meshrel_cli.scoring import checkpoints, job
-from meshrel_cli.scoring.search import notices
+from meshrel_cli.scoring import checkpoints, job, notices
 from meshrel_cli.sources.bundled import bundled_records
 from meshrel_cli.sources.store.home import home
 

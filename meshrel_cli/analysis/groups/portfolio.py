@@ -10,13 +10,13 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.errors import DataError, UsageError
-from meshrel_cli.measures.abilities import score_pairs
-from meshrel_cli.measures.contract import Encoded, Scorer
+from meshrel_cli.measures.contract import Scorer
 from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.parallel import spans, thread_map
 from meshrel_cli.progress import track
 from meshrel_cli.scoring.job import Job
+from meshrel_cli.search.protocols import Encoded, score_pairs
 
 T = TypeVar("T")
 

@@ -17,18 +17,18 @@ from meshrel_cli.analysis.groups.portfolio import (
     sampling_variance,
 )
 from meshrel_cli.errors import DataError
+from meshrel_cli.kernels import is_large_job
 from meshrel_cli.measures.abilities import Pooling, can_pool
 from meshrel_cli.model.arrays import Floats, Ints, Matrix, offsets_of
 from meshrel_cli.model.records import id_ranks
 from meshrel_cli.parallel import spans
 from meshrel_cli.scoring.job import Batch, BlockScorer, Work
 from meshrel_cli.scoring.plan import Plan
-from meshrel_cli.scoring.search.by_blocks import best_in_block
+from meshrel_cli.search.by_blocks import best_in_block
 
 # For some groups (rows) with all: their relatedness, and its standard error from sampling.
 Relatedness = Callable[[slice], tuple[Floats, Floats]]
 
-_MOST_IN_A_SMALL_JOB = 2_000  # publications, for which pooling is not worth preparing
 _MOST_COMPARED_IN_ALL = 20_000  # publications, pair by pair
 _FEWEST_SAMPLED = 10  # of a group
 _POOLED_AT_ONCE = 2_000  # groups, whose centroids then take 400 MB
@@ -55,7 +55,7 @@ class GroupPlan(Plan):
         errors = (
             [f"sampling_error_{name}" for name in scores] if len(scores) > 1 else ["sampling_error"]
         )
-        return scores + errors * (self.sample_size is not None)
+        return scores if self.sample_size is None else scores + errors
 
     @cached_property
     def sample_size(self) -> int | None:
@@ -90,7 +90,7 @@ class GroupPlan(Plan):
                     a, b, _ = best_in_block(values[0], keys, own, self.top)
                 else:
                     a, b = np.nonzero((self.right > own[:, None]) | (self.pairing == "across"))
-                columns = values + errors * (self.sample_size is not None)
+                columns = values if self.sample_size is None else values + errors
                 return Batch(own[a], b, [column[a, b] for column in columns])
 
             return score
@@ -99,8 +99,8 @@ class GroupPlan(Plan):
 
     @cached_property
     def _is_pooled(self) -> bool:
-        is_large = self.portfolio.sizes.sum() > _MOST_IN_A_SMALL_JOB
-        return bool(is_large) and all(map(can_pool, self.job.scorers()))
+        count = int(self.portfolio.sizes.sum())
+        return is_large_job(count, count) and all(map(can_pool, self.job.scorers()))
 
     @cached_property
     def _groups_at_once(self) -> int:

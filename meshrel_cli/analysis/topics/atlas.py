@@ -11,7 +11,6 @@ from meshrel_cli.analysis.topics.layout import layout
 from meshrel_cli.analysis.topics.network import network_of
 from meshrel_cli.model.arrays import Ints, for_comparison
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.progress import track
 from meshrel_cli.scoring.job import Job
 from meshrel_cli.scoring.plan import Plan
 
@@ -42,9 +41,8 @@ def _by_text(corpus: Corpus) -> Ints:
 
 
 def atlas_of(neighbours: Plan, resolution: float, seed: int) -> Atlas:
-    corpus, (length, batches) = neighbours.job.corpus, neighbours.batches()
-    found = list(track(batches, "Finding neighbours", length))
-    network, recall = network_of(found, len(corpus)), found[-1].recall
+    corpus, found = neighbours.job.corpus, neighbours.collect("Finding neighbours")
+    network = network_of(found, len(corpus))
     topics = communities(network.weights, resolution, seed)
     x, y = layout(network.weights, topics, seed)
     terms = characteristic_terms(corpus, topics)
@@ -70,5 +68,5 @@ def atlas_of(neighbours: Plan, resolution: float, seed: int) -> Atlas:
         .with_columns(pl.col("terms", "shares").fill_null([]))
         .sort("topic"),
         pl.DataFrame(ends).with_columns(score=network.scores),
-        recall and recall.share,
+        found.recall.share if found.recall else None,
     )

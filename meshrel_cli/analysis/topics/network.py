@@ -29,14 +29,12 @@ def neighbour_count(publications: int) -> int:
     return int(min(wanted, _MOST_NEIGHBOURS, affordable))
 
 
-def network_of(neighbours: list[Batch], count: int) -> Network:
+def network_of(neighbours: Batch, count: int) -> Network:
     """A link weighs by how far it exceeds the publication's weakest, so any scale will do.
 
     Each publication hands out a total weight of 1.
     """
-    a, b, scores = map(
-        np.concatenate, zip(*((n.a, n.b, n.scores[0]) for n in neighbours), strict=True)
-    )
+    a, b, scores = neighbours.a, neighbours.b, neighbours.scores[0]
     rounded = for_comparison(scores)
     # Negated distances have no score that means "nothing in common" but −∞.
     is_link = rounded > (0 if (rounded > 0).any() or not (rounded < 0).any() else -np.inf)

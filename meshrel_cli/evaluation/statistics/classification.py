@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshrel_cli.evaluation.statistics.r_random import r_sample
-from meshrel_cli.model.arrays import TIE_UNITS, Flags, Floats, Ints
-from meshrel_cli.parallel import LANES
-from meshrel_cli.simd import filled, greater, kernel, load, store
+from meshrel_cli.kernels.statistics import classify
+from meshrel_cli.model.arrays import Floats, Ints
 
 CELLS = "tp", "fp", "tn", "fn"
 
@@ -44,35 +43,11 @@ class Trials:
         if not self.possible:
             return np.zeros(len(CELLS), np.int64)
         accepted = np.empty(self._unsampled.shape, bool)
-        _classify(np.ascontiguousarray(scores), self._sample_rows, accepted)
+        classify(np.ascontiguousarray(scores), self._sample_rows, accepted)
         accepted &= self._unsampled
         tp, fp = map(np.count_nonzero, np.hsplit(accepted, [self._relevant]))
         positives, negatives = map(np.count_nonzero, np.hsplit(self._unsampled, [self._relevant]))
         return np.array([tp, fp, negatives - fp, positives - tp])
-
-
-@kernel
-def _classify(scores: Floats, samples: Ints, accepted: Flags) -> None:
-    """Accept what is closer to the relevant sample (`samples[0]`) than to the other."""
-    width = scores.shape[1]
-    closest = np.empty((2, width))
-    for iteration in range(samples.shape[1]):
-        for kind in range(2):
-            rows = samples[kind, iteration]
-            for column in range(0, width - LANES + 1, LANES):
-                best = filled(scores, -np.inf)
-                for row in rows:
-                    best = greater(best, load(scores, row, column))
-                store(closest, kind, column, best)
-            for column in range(width - width % LANES, width):
-                closest[kind, column] = -np.inf
-                for row in rows:
-                    closest[kind, column] = max(closest[kind, column], scores[row, column])
-        for column in range(width):
-            to_relevant, to_others = closest[0, column], closest[1, column]
-            accepted[iteration, column] = np.rint(to_relevant * TIE_UNITS) > np.rint(
-                to_others * TIE_UNITS
-            )
 
 
 def matthews_phi(confusion: Ints | Floats) -> Floats:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from meshrel_cli.kernels.statistics import power_sums
 from meshrel_cli.model.arrays import Floats
-from meshrel_cli.simd import summing_kernel
 
 _NO_VARIANCE = 1e-24
 
@@ -18,7 +18,7 @@ class Shape(NamedTuple):
     @classmethod
     def of(cls, parts: Sequence[Floats]) -> "Shape":
         def sums(centre: float) -> Floats:
-            return np.asarray(sum((_powers(part, centre) for part in parts), np.zeros(4)))
+            return np.asarray(sum((power_sums(part, centre) for part in parts), np.zeros(4)))
 
         count, total, *_ = sums(0.0)
         if not count:
@@ -28,17 +28,3 @@ class Shape(NamedTuple):
         variance, third = second - rest**2, third - 3 * rest * second + 2 * rest**3
         skewness = third / variance**1.5 if variance > _NO_VARIANCE else np.nan
         return cls(float(total / count + rest), float(skewness))
-
-
-@summing_kernel
-def _powers(scores: Floats, centre: float) -> tuple[float, float, float, float]:
-    """The sums of the deviations to the powers 0 to 3."""
-    count = first = second = third = 0.0
-    for i in range(len(scores)):
-        is_finite = abs(scores[i]) < np.inf
-        deviation = scores[i] - centre if is_finite else 0.0
-        count += 1.0 if is_finite else 0.0
-        first += deviation
-        second += deviation * deviation
-        third += deviation * deviation * deviation
-    return count, first, second, third

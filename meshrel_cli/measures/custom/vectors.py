@@ -5,9 +5,9 @@ import numpy as np
 from meshrel_cli.formats.vectors import Vectors, read_vectors
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.custom.listing import listed_in, rows_in
-from meshrel_cli.measures.dense_cosine import DenseCosine
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import FileParameter, Settings
+from meshrel_cli.measures.scorers.dense_cosine import DenseCosine
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.needs import Needs

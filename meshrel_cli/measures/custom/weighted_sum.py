@@ -8,22 +8,14 @@ from typing import Any, cast
 import numpy as np
 
 from meshrel_cli.errors import DataError, UsageError
-from meshrel_cli.measures.abilities import (
-    Contribution,
-    Pooled,
-    Pooling,
-    Sketching,
-    can_pool,
-    contributions,
-    score_pairs,
-    sketch_of,
-)
-from meshrel_cli.measures.contract import Context, Encoded, Scorer
+from meshrel_cli.measures.abilities import Contribution, Pooled, Pooling, can_pool, contributions
+from meshrel_cli.measures.contract import Context, Scorer
 from meshrel_cli.measures.measure import Measure, Variant
 from meshrel_cli.measures.parameter import Settings, spelled
 from meshrel_cli.model.arrays import Floats, Ints, Matrix, added, interleaved
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.needs import Needs
+from meshrel_cli.search.protocols import Encoded, Sketching, score_pairs, sketch_of
 
 _LARGEST_WEIGHT = 1e12  # enough to bring any scores that are told apart up to the scale of others
 
@@ -82,7 +74,7 @@ class _Sum:
         return [
             part._replace(
                 amount=weight * part.amount,
-                measure=variant.name + f": {part.measure}" * bool(part.measure),
+                measure=f"{variant.name}: {part.measure}" if part.measure else variant.name,
             )
             for (weight, variant), scorer in zip(self._terms, self._scorers, strict=True)
             for part in contributions(scorer, pair)

@@ -6,16 +6,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from meshrel_cli.measures.contract import Context
-from meshrel_cli.measures.headings.scorers.bag_scorer import NormedBags, Part
-from meshrel_cli.measures.headings.scorers.cosine import Cosine
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import Settings
+from meshrel_cli.measures.scorers.bags.cosine import Cosine
+from meshrel_cli.measures.scorers.bags.products import NormedBags
+from meshrel_cli.measures.scorers.bags.scorer import Part
 from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.needs import NEEDS_HEADINGS
 
 if TYPE_CHECKING:
-    from meshrel_cli.measures.headings.bounds.anchors import Anchor
+    from meshrel_cli.measures.scorers.bags.bounds.queries import PreparedQueries
 
 
 class _Jaccard(Cosine):
@@ -36,8 +37,8 @@ class _Jaccard(Cosine):
         shared = super().parts(a, b)
         return [part._replace(amount=self.paired(a, b).item() / len(shared)) for part in shared]
 
-    def anchor(self, queries: NormedBags) -> "Anchor":
-        cosine = super().anchor(queries)
+    def prepared(self, queries: NormedBags) -> "PreparedQueries":
+        cosine = super().prepared(queries)
 
         def scores(owners: Ints, partners: Bags, norms: Floats) -> Floats:
             cosines = cosine.scores(owners, partners, norms)

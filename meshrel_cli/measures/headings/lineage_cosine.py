@@ -13,11 +13,11 @@ keeps a cluster of siblings from swamping the rest.
 import numpy as np
 
 from meshrel_cli.measures.contract import Context
-from meshrel_cli.measures.headings.scorers.bag_scorer import Feature
-from meshrel_cli.measures.headings.scorers.cosine import Cosine
-from meshrel_cli.measures.headings.scorers.parameters import needs_of
+from meshrel_cli.measures.headings.parameters import needs_of
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import Parameter, Settings
+from meshrel_cli.measures.scorers.bags.cosine import Cosine
+from meshrel_cli.measures.scorers.bags.scorer import Feature
 from meshrel_cli.model.bags import Bags, code_of
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.ancestry import ancestors_and_self, information_gain

@@ -4,8 +4,7 @@ term's similarity to the closest term of the other publication."""
 import numpy as np
 
 from meshrel_cli.measures.contract import Context
-from meshrel_cli.measures.headings.scorers.best_match import BestMatch
-from meshrel_cli.measures.headings.scorers.parameters import (
+from meshrel_cli.measures.headings.parameters import (
     GRAPH,
     SIMILARITY,
     decay,
@@ -15,6 +14,7 @@ from meshrel_cli.measures.headings.scorers.parameters import (
 )
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import Settings
+from meshrel_cli.measures.scorers.bags.best_match import BestMatch
 
 
 def _scorer(context: Context, settings: Settings) -> BestMatch:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from meshrel_cli.measures.contract import Context
-from meshrel_cli.measures.headings.scorers.cosine import Cosine
-from meshrel_cli.measures.headings.scorers.parameters import IC, major_weight, needs_of
+from meshrel_cli.measures.headings.parameters import IC, major_weight, needs_of
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import Parameter, Settings
+from meshrel_cli.measures.scorers.bags.cosine import Cosine
 
 
 def _scorer(context: Context, settings: Settings) -> Cosine:

@@ -6,8 +6,7 @@ S need not be positive semi-definite, so a score can exceed 1. It is never clipp
 import numpy as np
 
 from meshrel_cli.measures.contract import Context
-from meshrel_cli.measures.headings.scorers.cosine import Cosine
-from meshrel_cli.measures.headings.scorers.parameters import (
+from meshrel_cli.measures.headings.parameters import (
     GRAPH,
     IC,
     SIMILARITY,
@@ -18,6 +17,7 @@ from meshrel_cli.measures.headings.scorers.parameters import (
 )
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import Settings
+from meshrel_cli.measures.scorers.bags.cosine import Cosine
 
 
 def _scorer(context: Context, settings: Settings) -> Cosine:

@@ -11,10 +11,8 @@ from meshrel_cli.measures.abilities import Side
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import Parameter, Settings, ShareParameter
-from meshrel_cli.measures.text.scorers.sparse_dot import (
-    SparseRows,
-    WordScorer,
-)
+from meshrel_cli.measures.scorers.sparse.vectors import SparseRows
+from meshrel_cli.measures.text.word_scorer import WordScorer
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.needs import NEEDS_WORDS
 

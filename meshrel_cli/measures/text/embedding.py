@@ -3,9 +3,9 @@
 import polars as pl
 
 from meshrel_cli.measures.contract import Context
-from meshrel_cli.measures.dense_cosine import DenseCosine
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import ModelParameter, Settings
+from meshrel_cli.measures.scorers.dense_cosine import DenseCosine
 from meshrel_cli.measures.user_file import Model
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.corpus import Corpus

@@ -18,14 +18,9 @@ from meshrel_cli.measures.abilities import Contribution, Pooled
 from meshrel_cli.measures.contract import Context, Scorer
 from meshrel_cli.measures.headings.lineage_cosine import LINEAGE_COSINE, LineageCosine
 from meshrel_cli.measures.measure import Measure
-from meshrel_cli.measures.text.scorers.borrowing import mean_vectors, nearest
-from meshrel_cli.measures.text.scorers.sparse_dot import (
-    SparseRows,
-    WordScorer,
-    matrix_of,
-    unit_rows,
-)
-from meshrel_cli.measures.text.tfidf import smooth_idf
+from meshrel_cli.measures.scorers.sparse.vectors import SparseRows, unit_rows
+from meshrel_cli.measures.text.borrowing import borrowed
+from meshrel_cli.measures.text.word_scorer import WordScorer, matrix_of, smooth_idf
 from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix, added, interleaved
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.needs import HEADINGS_OR_WORDS, Needs, Uses
@@ -158,8 +153,10 @@ class Hybrid(WordScorer):
             gaps, donors = np.flatnonzero(~has), np.flatnonzero(can_give)
             if not (len(gaps) and len(donors)):
                 return csr_array((len(has), 1))
-            rows, scores = nearest(queries[gaps], everyone[donors], self.texts.keys[donors])
-            return _placed(mean_vectors(donors[rows], scores, vectors), gaps, len(has))
+            means = borrowed(
+                queries[gaps], everyone[donors], self.texts.keys[donors], donors, vectors
+            )
+            return _placed(means, gaps, len(has))
 
         headings = added(own.headings, borrow(own.has_headings, pool.has_headings, pool.headings))
         # Where abstracts are rare, the nearest are not near, and titles are on equal terms anyway.

@@ -9,12 +9,8 @@ import numpy as np
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import Parameter, Settings
-from meshrel_cli.measures.text.scorers.sparse_dot import (
-    SparseRows,
-    WordScorer,
-    matrix_of,
-)
-from meshrel_cli.measures.text.tfidf import smooth_idf
+from meshrel_cli.measures.scorers.sparse.vectors import SparseRows
+from meshrel_cli.measures.text.word_scorer import WordScorer, matrix_of, smooth_idf
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.needs import NEEDS_WORDS
 from meshrel_cli.model.words import FUNCTION_WORDS

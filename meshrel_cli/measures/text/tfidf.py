@@ -6,22 +6,10 @@ This is scikit-learn's `TfidfVectorizer(sublinear_tf=True)`.
 import numpy as np
 
 from meshrel_cli.measures.measure import Measure
-from meshrel_cli.measures.text.scorers.sparse_dot import (
-    SparseRows,
-    WordScorer,
-    matrix_of,
-    unit_rows,
-)
-from meshrel_cli.model.arrays import Floats
+from meshrel_cli.measures.scorers.sparse.vectors import SparseRows, unit_rows
+from meshrel_cli.measures.text.word_scorer import WordScorer, matrix_of, smooth_idf
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.needs import NEEDS_WORDS
-from meshrel_cli.model.words import WordCounts
-from meshrel_cli.terms.texts import Texts
-
-
-def smooth_idf(texts: Texts, words: WordCounts) -> Floats:
-    """ln((1 + N) / (1 + df)), for each word of the lexicon."""
-    return np.asarray(np.log((1 + texts.size) / (1 + texts.frequencies(words))))
 
 
 class _TfIdf(WordScorer):

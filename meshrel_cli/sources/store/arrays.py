@@ -45,9 +45,6 @@ class ArrayWriter:
         self.append("word_counts", words.counts)
         self.append("in_title", words.in_title)
 
-    def written(self) -> "ArrayFolder":
-        return ArrayFolder(self._folder, self.shapes, {})
-
     def _length(self, name: str) -> int:
         return self.shapes.get(name, ("", 0))[1]
 

@@ -1,0 +1,167 @@
+"""Scores of the form aᵀSb / √(aᵀSa · bᵀSb), where S is the identity unless one is given."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from meshrel_cli.measures.abilities import Pooled
+from meshrel_cli.measures.scorers.bags.products import (
+    NormedBags,
+    Weighted,
+    shared_products,
+    squared_norms,
+    summed_products,
+)
+from meshrel_cli.measures.scorers.bags.scorer import BagScorer, Feature, Part, in_parts
+from meshrel_cli.measures.scorers.bags.term_pairs import term_pairs
+from meshrel_cli.model.arrays import Floats, Matrix
+from meshrel_cli.model.bags import Bags
+from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.terms.matrix import TermMatrix
+from meshrel_cli.terms.space import TermSpace
+
+if TYPE_CHECKING:
+    from meshrel_cli.measures.scorers.bags.bounds.queries import PreparedQueries
+
+
+class Cosine(BagScorer):
+    """Features are terms, then term–qualifier pairs. Those past `term_weights` weigh 1."""
+
+    pools = True
+
+    def __init__(
+        self,
+        space: TermSpace,
+        term_weights: Floats,
+        w: float,
+        similarity: TermMatrix | None = None,
+        qualifiers: bool = False,
+        graph: str = "unit",
+    ) -> None:
+        super().__init__(space, w, similarity, graph)
+        self.qualifiers = qualifiers
+        self._feature_weights = np.append(term_weights, 1.0)
+
+    def features(self, corpus: Corpus) -> Bags:
+        headings, pairs = self.space.headings(corpus), corpus.qualified
+        if not self.qualifiers:
+            return headings
+        return Bags.gather(
+            len(corpus),
+            np.r_[headings.owners, pairs.owners],
+            np.r_[headings.features, pairs.features.astype(np.int64) + self.space.size],
+            np.r_[headings.major, pairs.major],
+        )
+
+    def meaning(self, feature: int) -> Feature:
+        if feature < self.space.size:
+            return super().meaning(feature)
+        qualifier, term = divmod(feature - self.space.size, self.space.background.vocabulary.size)
+        return Feature(term, qualifier)
+
+    def weighted(self, bags: Bags, w: float | None = None) -> Weighted:
+        weights = self._feature_weights.take(bags.features, mode="clip")
+        return Weighted(bags, weights * bags.major_weights(self.w if w is None else w))
+
+    def norms(self, bags: Bags) -> Floats:
+        if self.similarity is not None and self.space.bulk:
+            return _root(squared_norms(bags, self.code_weights, self.similarity))
+        return _root(in_parts(lambda part: self._paired_products(*[self.weighted(part)] * 2), bags))
+
+    def prepared(self, queries: NormedBags) -> "PreparedQueries":
+        from meshrel_cli.measures.scorers.bags.bounds.queries import for_cosine
+
+        bags, weights = self.weighted(queries.bags)
+        unit = Weighted(bags, weights / queries.norms[bags.owners])
+        return for_cosine(unit, self.similarity, self.weighted, self.code_weights)
+
+    def sketch(self, encoded: NormedBags, as_queries: bool) -> Matrix:
+        vectors = self._unit_vectors(encoded)
+        if as_queries and self.similarity is not None:
+            return vectors @ self.similarity.closest(vectors.indices)
+        return vectors
+
+    def pooled(self, encoded: NormedBags, shares: Matrix) -> Pooled:
+        centroids, similarity = shares @ self._unit_vectors(encoded), self.similarity
+        if similarity is None:
+            return lambda groups: (centroids[groups] @ centroids.T).toarray()
+        return lambda groups: (centroids @ similarity.weighted_rows(centroids[groups])).T
+
+    def _unit_vectors(self, encoded: NormedBags) -> Matrix:
+        bags, weights = self.weighted(encoded.bags)
+        width = max(self.space.size, bags.feature_count)
+        return bags.matrix(weights / encoded.norms[bags.owners], width)
+
+    def block(self, a: NormedBags, b: NormedBags) -> Floats:
+        scores = self._products(self.weighted(a.bags), self.weighted(b.bags))
+        scores /= a.norms[:, None] * b.norms
+        return scores
+
+    def paired(self, a: NormedBags, b: NormedBags) -> Floats:
+        products = self._paired_products(self.weighted(a.bags), self.weighted(b.bags))
+        return products / (a.norms * b.norms)
+
+    def parts(self, a: NormedBags, b: NormedBags) -> list[Part]:
+        if self.similarity is None:
+            similarities: Floats = np.equal.outer(a.bags.features, b.bags.features) * 1.0
+        else:
+            similarities = self.similarity.rows(a.bags.features)[:, b.bags.features]
+        weights = np.outer(self.weighted(a.bags).weights, self.weighted(b.bags).weights)
+        amounts = similarities * weights / (a.norms * b.norms)
+        return [Part(i, j, similarities[i, j], amounts[i, j]) for i, j in np.argwhere(amounts)]
+
+    def block_by_w(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
+        from meshrel_cli.kernels.bag_products import quadratic_over_product
+
+        # With a = minor + w·major, each product is a quadratic in w.
+        parts = self._products(*(self.weighted(bags.minor_then_major(), 1) for bags in (a, b)))
+        (constant, linear), (mirrored, quadratic) = (
+            np.hsplit(half, 2) for half in np.vsplit(parts, 2)
+        )
+        coefficients = np.array([quadratic, linear, constant], order="C")
+        coefficients[1] += mirrored
+        a_squares, b_squares = self._square_coefficients(a), self._square_coefficients(b)
+
+        def scores(w: float) -> Floats:
+            norms = _root(np.polyval(a_squares, w)), _root(np.polyval(b_squares, w))
+            values = np.empty((len(a), len(b)))
+            quadratic_over_product(float(w), coefficients, *norms, values)
+            return values
+
+        return scores
+
+    def _square_coefficients(self, bags: Bags) -> Floats:
+        minor, major = bags.only(~bags.major), bags.only(bags.major)
+        sides = Bags.concat([major, major, minor]), Bags.concat([major, minor, minor])
+        products = self._paired_products(*(self.weighted(side, 1) for side in sides))
+        return np.asarray(products.reshape(3, -1) * [[1], [2], [1]])
+
+    def _products(self, a: Weighted, b: Weighted) -> Floats:
+        if self.similarity is None:
+            return shared_products(a, b)
+        if self.similarity.is_kept(a.bags.features).all():
+            (bags, rows), others = self.similarity.covering(a.bags), b.bags
+        else:
+            bags, rows, others = self.similarity.between(a.bags, b.bags)
+        a, b = a._replace(bags=bags), b._replace(bags=others)
+        return summed_products(a, rows, b, self.space.bulk)
+
+    def _paired_products(self, a: Weighted, b: Weighted) -> Floats:
+        if self.similarity is None:
+            left, right = _matrices(a, b)
+            return np.asarray((left * right).sum(axis=1))
+        met = np.zeros(len(a.weights))
+        for own, starts, other, similarities in term_pairs(self.similarity, a.bags, b.bags):
+            met[own] = np.add.reduceat(similarities * b.weights[other], starts)
+        return a.bags.totals(met * a.weights)
+
+
+def _matrices(*sides: Weighted) -> list[Any]:
+    width = max(bags.feature_count for bags, _ in sides)
+    return [bags.matrix(weights, width) for bags, weights in sides]
+
+
+def _root(squares: Floats) -> Floats:
+    """A vector of zeros (every term has IC 0) gets the norm 1, and so the score 0."""
+    return np.sqrt(np.where(squares > 0, squares, 1))

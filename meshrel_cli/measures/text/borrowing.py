@@ -1,0 +1,51 @@
+"""Filling a publication's gaps with the mean vector of its nearest neighbours."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from meshrel_cli.kernels import LANES, is_large_job
+from meshrel_cli.measures.scorers.sparse.vectors import SparseRows, products
+from meshrel_cli.model.arrays import Floats, Ints, Matrix, for_comparison, offsets_of
+from meshrel_cli.parallel import spans, thread_map
+from meshrel_cli.search.by_blocks import best_in_block
+from meshrel_cli.search.by_bounds import best_for_tile
+from meshrel_cli.search.matches import Matches
+
+_DONORS = 10
+_FEATURES_KEPT = 400  # of a mean of ten vectors. The rest are faint, and would slow every search.
+
+
+def borrowed(queries: Matrix, donors: Matrix, keys: Ints, rows: Ints, vectors: Matrix) -> Matrix:
+    """Return, for each query, the mean of what its nearest donors have in `vectors`.
+
+    `rows` are the donors' rows in `vectors`. Of equally near donors, that with the lower key gives.
+    """
+    count, candidates = min(_DONORS, len(rows)), None
+    if is_large_job(queries.shape[0], len(rows)):
+        from meshrel_cli.measures.scorers.sparse.bounds import SparseCandidates
+
+        candidates = SparseCandidates(donors)
+
+    def search(span: slice) -> Matches:
+        tile, nobody = queries[span], np.full(span.stop - span.start, -1)
+        if candidates is None:
+            return best_in_block(products(tile, donors), keys, nobody, count)
+        return best_for_tile(SparseRows(tile, tile), candidates, keys, nobody, count)
+
+    best = Matches.concat(list(thread_map(search, spans(queries.shape[0], LANES))))
+    return _means(rows[best.columns].reshape(-1, count), best.scores.reshape(-1, count), vectors)
+
+
+def _means(neighbours: Ints, scores: Floats, vectors: Matrix) -> Matrix:
+    """Return means weighted by the scores. A mean shrinks if under ten donors score above 0."""
+    gives = scores > 0
+    counts = gives.sum(axis=1)
+    weights = scores * (counts / _DONORS / np.where(counts, scores.sum(axis=1), 1))[:, None]
+    parts = weights[gives], neighbours[gives], offsets_of(counts)
+    means = csr_array(parts, (len(counts), vectors.shape[0])) @ vectors
+    for start, stop in zip(means.indptr[:-1], means.indptr[1:], strict=True):
+        if stop - start > _FEATURES_KEPT:
+            row = for_comparison(means.data[start:stop])
+            means.data[start:stop][row < np.partition(row, -_FEATURES_KEPT)[-_FEATURES_KEPT]] = 0
+    means.eliminate_zeros()
+    return means
