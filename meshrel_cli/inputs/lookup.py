@@ -105,7 +105,9 @@ class Lookup:
 
     def _from_bundle(self, wanted: pl.DataFrame) -> Records:
         by_id = pl.col("id").is_in(wanted["id"].implode())
-        records = bundled_records().where(by_id | has_alias(aliases_of(wanted.filter(~IS_PMID))))
+        records = bundled_records(self._needs.loaded).where(
+            by_id | has_alias(aliases_of(wanted.filter(~IS_PMID)))
+        )
         if len(records) and self._reads_text and not self._sources.refresh:
             log.warning(
                 f"No abstracts come with {counted(len(records), 'bundled record')}. "

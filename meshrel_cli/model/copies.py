@@ -10,7 +10,7 @@ from typing import NamedTuple
 import polars as pl
 
 from meshrel_cli.messages import counted, listed, log
-from meshrel_cli.model.records import FIELDS, HAS_HEADINGS, IS_PMID, SCHEMA, Records
+from meshrel_cli.model.records import FIELDS, HEADING_STRENGTH, IS_PMID, SCHEMA, Records
 
 ALIASES = "doi", "pmcid"
 
@@ -120,13 +120,8 @@ def _warn_of_strangers(copies: pl.DataFrame) -> None:
 
 
 def _completed(copies: pl.DataFrame) -> pl.DataFrame:
-    # Best are NLM's own headings, then stand-ins, then the knowledge that there are none.
-    worth = (
-        pl.col("headings").is_not_null().cast(pl.Int8)
-        + HAS_HEADINGS.cast(pl.Int8)
-        + (HAS_HEADINGS & pl.col("stand_in").is_null()).cast(pl.Int8)
-    )
-    best = copies.filter(worth == worth.max().over("id")).unique("id", keep="last")
+    is_strongest = HEADING_STRENGTH.max().over("id") == HEADING_STRENGTH
+    best = copies.filter(is_strongest).unique("id", keep="last")
     rules = {name: field.merge(pl.col(name)) for name, field in FIELDS.items() if field.merge}
     details = copies.group_by("id").agg(**rules)
     return best.drop(rules).join(details, on="id").select("place", *SCHEMA.names())

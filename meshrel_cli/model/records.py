@@ -26,10 +26,15 @@ class Heading(NamedTuple):
 
 
 _HEADING = pl.Schema({"descriptor": str, "name": str, "major": bool, "qualifiers": str})
+_TEXTS = pl.List(pl.String)
 
-# Headings that stand in for NLM's own, and give way to those of any other copy.
+# Where headings come from, if they are not NLM's own indexing as NLM gives it.
+EXPORTED = "exported"  # that indexing through another program, which may have lost or added some
 OPENALEX = "openalex"  # MeSH, less the stars on qualifiers
-EMTREE = "emtree"  # Embase's terms, of which some are MeSH terms too
+KEYWORDS = "keywords"  # authors' or a database's words, of which some are MeSH terms too
+EMTREE = "emtree"  # Embase's terms, of which the same holds
+# Weaker headings never replace stronger ones.
+_STRENGTHS = {None: 4, EXPORTED: 3, OPENALEX: 2, KEYWORDS: 1, EMTREE: 1}
 
 
 def latest(values: pl.Expr) -> pl.Expr:
@@ -63,8 +68,12 @@ class Record(NamedTuple):
     # Bare, and in lower case.
     doi: Annotated[str | None, Field(pl.String, since=2)] = None
     pmcid: Annotated[str | None, Field(pl.String, since=2)] = None
-    # OPENALEX or EMTREE, if the headings are theirs.
+    # The origin of headings that stand in for NLM's own, such as KEYWORDS.
     stand_in: Annotated[str | None, Field(pl.String, merge=None, since=2)] = None
+    # Each name as the source writes it.
+    authors: Annotated[Sequence[str] | None, Field(_TEXTS, since=3, on_demand=True)] = None
+    # What a table calls the row, in a column such as `id`.
+    own_id: Annotated[str | None, Field(pl.String, since=3)] = None
 
 
 FIELDS: dict[str, Field] = {
@@ -77,6 +86,13 @@ _TYPES: Any = dict(SCHEMA)
 IS_PMID = pl.col("id").str.contains(r"^[1-9][0-9]{0,8}$")
 PMID = pl.when(IS_PMID).then(pl.col("id").cast(pl.Int64, strict=False))
 HAS_HEADINGS = pl.col("headings").list.len().fill_null(0) > 0
+HAS_ONLY_KEYWORDS = HAS_HEADINGS & pl.col("stand_in").is_in([KEYWORDS, EMTREE]).fill_null(False)
+# Below any headings is the knowledge that there are none, and below that no knowledge.
+HEADING_STRENGTH = (
+    pl.when(HAS_HEADINGS)
+    .then(pl.col("stand_in").replace_strict(_STRENGTHS, return_dtype=pl.Int8))
+    .otherwise(-pl.col("headings").is_null().cast(pl.Int8))
+)
 HAS_TEXT = pl.col("title").is_not_null() | pl.col("abstract").is_not_null()
 
 # These suit both Python's and Polars' regular expressions. In a link, the slash may be escaped.

@@ -1,12 +1,13 @@
 """The data inside the package. `data/README.md` in the repository gives its origin."""
 
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 
 import polars as pl
 
 from meshrel_cli.model.hierarchy import from_tree_numbers
-from meshrel_cli.model.records import Records, in_schema
+from meshrel_cli.model.records import FIELDS, Records, in_schema
 from meshrel_cli.model.vocabulary import Vocabulary
 
 FOLDER = Path(__file__).with_name("data")
@@ -20,6 +21,11 @@ def bundled_vocabulary() -> Vocabulary:
     return from_tree_numbers(BUNDLED_EDITION, pl.read_parquet(VOCABULARY_FILE, glob=False))
 
 
+def bundled_records(fields: Collection[str] = ()) -> Records:
+    """Return the bundled records. Fields on demand are blank unless they are named."""
+    return _records(frozenset(name for name in fields if FIELDS[name].on_demand))
+
+
 @cache
-def bundled_records() -> Records:
-    return Records(in_schema(pl.read_parquet(RECORDS_FILE, glob=False)))
+def _records(fields: frozenset[str]) -> Records:
+    return Records(in_schema(pl.scan_parquet(RECORDS_FILE, glob=False), fields).collect())
