@@ -9,7 +9,7 @@ from meshrel_cli.commands import options
 @click.command(short_help="Measure how diverse each group of publications is.")
 @click.argument("table", nargs=-1, required=True, type=options.FILE, metavar="TABLE...")
 @options.groups(
-    "group", "The column of groups, or journal or year for the record's. Default: group."
+    "group", "The column of groups. journal and year may be the records' own. Default: group."
 )
 @options.out("the table and a plot")
 @options.measure("mts")

@@ -15,8 +15,8 @@ def import_(files: tuple[str, ...], vocabulary: str, no_abstracts: bool) -> None
     """Add PubMed baseline and update files, or any other records, to the local library.
 
     Give them oldest first: later copies complete earlier ones, and PubMed's updates replace
-    or delete them. A file that is already in the library is skipped, so an interrupted import
-    resumes, unless the library lacks its text.
+    or delete them. Files that are already in the library are skipped, so an interrupted import
+    resumes. They are read again if their abstracts were left out.
 
     \b
     Example:

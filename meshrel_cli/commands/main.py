@@ -26,10 +26,13 @@ from meshrel_cli.commands.similar import similar
 from meshrel_cli.messages import log, printable
 
 _LONGEST_ON_A_TERMINAL = 800
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's 700 has it search all the time during imports
+# At Python's default of 700, the garbage collector runs all the time during imports.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class _StandardError(logging.Handler):
+    """Prints the log's notes, warnings and errors on standard error."""
+
     def emit(self, record: logging.LogRecord) -> None:
         text = printable(record.getMessage())
         if len(text) > _LONGEST_ON_A_TERMINAL and sys.stderr.isatty():
@@ -39,13 +42,16 @@ class _StandardError(logging.Handler):
 
 
 class _Group(click.Group):
+    """Runs a command, and turns each expected failure into a message and an exit code."""
+
     def main(self, *arguments: Any, **settings: Any) -> Any:
         # A pipe gets UTF-8, as files do. A terminal shows what its code page can.
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(
                 encoding=None if sys.stdout.isatty() else "utf-8", errors="replace"
             )
-        os.environ.pop("NUMBA_DISABLE_JIT", None)  # meant for debugging some other program
+        # A user who set this for another program would find the kernels unusable here.
+        os.environ.pop("NUMBA_DISABLE_JIT", None)
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         return super().main(*arguments, **settings)
 

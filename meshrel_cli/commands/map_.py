@@ -20,7 +20,7 @@ from meshrel_cli.commands import options
     type=click.IntRange(0),
     default=0,
     metavar="N",
-    help="For all that is random. Default: 0.",
+    help="The seed of every random choice. Default: 0.",
 )
 @options.measure("hybrid")
 @options.output(*options.NETWORKS)

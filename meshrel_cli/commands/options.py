@@ -17,6 +17,7 @@ FILE = click.Path(readable=False, allow_dash=True)
 
 
 def format_by_stream() -> str:
+    """Return the default format: a table on a terminal, and TSV in a pipe."""
     return "table" if sys.stdout.isatty() else "tsv"
 
 
@@ -27,6 +28,7 @@ def _only_one(ctx: click.Context, parameter: click.Parameter, values: tuple[str,
 
 
 def together(*options: Decorator) -> Decorator:
+    """Join several options into one decorator, which lists them in this order."""
     return lambda command: reduce(lambda so_far, option: option(so_far), options[::-1], command)
 
 
@@ -43,6 +45,7 @@ def measure(default: str) -> Decorator:
 
 
 def output(*more_formats: str) -> Decorator:
+    """Add `--format` and `-o`."""
     return together(
         click.option(
             "--format",
@@ -55,7 +58,7 @@ def output(*more_formats: str) -> Decorator:
 
 
 def _sparing_inputs(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Refuse before the work, and not only when its result is written."""
+    """Make a command refuse an output file that is also an input, before it does any work."""
 
     @wraps(command)
     def checked(**given: Any) -> Any:
@@ -71,11 +74,13 @@ def _sparing_inputs(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def out(what: str) -> Decorator:
+    """Add `--out`, the folder in which to write `what`."""
     folder = click.Path(file_okay=False, writable=True)
     return click.option("--out", type=folder, metavar="DIR", help=f"Write {what} here.")
 
 
 def sources(background: str = "bundled, or records outside MeSH") -> Decorator:
+    """Add the options that say where records, the vocabulary and frequencies come from."""
     frequencies = click.option(
         "--frequencies",
         type=FILE,
@@ -87,9 +92,12 @@ def sources(background: str = "bundled, or records outside MeSH") -> Decorator:
 
 
 def groups(default: str | None, meaning: str) -> Decorator:
+    """Add `--by`, with `meaning` as its help, and `--split`."""
     return together(
         click.option("--by", default=default, metavar="COLUMN", help=meaning),
-        click.option("--split", metavar="TEXT", help="What divides several groups in a cell."),
+        click.option(
+            "--split", metavar="TEXT", help="The text between several groups in one cell."
+        ),
     )
 
 

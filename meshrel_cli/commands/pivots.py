@@ -9,7 +9,7 @@ from meshrel_cli.commands import options
 @click.command(short_help="Measure each paper's departure from its group's earlier work.")
 @click.argument("table", nargs=-1, required=True, type=options.FILE, metavar="TABLE...")
 @options.groups(
-    "group", "The column of groups, or journal or year for the record's. Default: group."
+    "group", "The column of groups. journal and year may be the records' own. Default: group."
 )
 @click.option(
     "--years",
@@ -28,7 +28,7 @@ def pivots(
     """Give each paper's pivot: 0 if it is just like its group's earlier work, 1 if unrelated.
 
     TABLE has a column of PMIDs or DOIs, and one of authors, grants or other groups. The year
-    is the table's, or else the record's.
+    comes from the table if it has one, and otherwise from the record.
 
     \b
     Example:

@@ -27,7 +27,8 @@ def report_style() -> Iterator[None]:
         yield
 
 
-def finished(figure: Figure, footer: str) -> Figure:
+def with_footer(figure: Figure, footer: str) -> Figure:
+    """Add a footer to the figure and fix its layout, then return it."""
     text = " ".join(filter(None, [figure.get_supxlabel(), printable(footer)]))
     figure.supxlabel(textwrap.fill(text, int(15 * figure.get_figwidth())), size=8, color="0.3")
     # Lay out once, not again for each format.
@@ -36,13 +37,10 @@ def finished(figure: Figure, footer: str) -> Figure:
     return figure
 
 
-def saved(figure: Figure, format: Literal["png", "svg"]) -> bytes:
+def image_bytes(figure: Figure, format: Literal["png", "svg"]) -> bytes:
+    """Return the content of the figure's image file, which is the same in every run."""
     content = io.BytesIO()
     figure.savefig(
         content, format=format, dpi=150, metadata={"Date": None} if format == "svg" else {}
     )
     return content.getvalue()
-
-
-def shortened(text: str, most: int) -> str:
-    return printable(text if len(text) <= most else f"{text[: most - 1].rstrip()}…")

@@ -1,5 +1,7 @@
 """The publications most related to some others."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from meshrel_cli.inputs.account import Account
@@ -8,7 +10,7 @@ from meshrel_cli.report.text_table import TextTable, decimal
 
 
 class Neighbours(TableResult):
-    """What `similar` returns."""
+    """The nearest publications to each query, as `similar` returns them."""
 
     def __init__(self, queries: pl.DataFrame, found: pl.DataFrame, account: Account) -> None:
         super().__init__(account)
@@ -16,11 +18,14 @@ class Neighbours(TableResult):
         self._found = found
 
     def to_frame(self) -> pl.DataFrame:
-        """`id_a`, `id_b`, `score`, then the `title`, `journal` and `year` of `id_b`, best first."""
+        """Return a row for each query and neighbour, with each query's best first.
+
+        The columns are `id_a` (the query), `id_b`, `score`, and the `title`, `journal` and `year`
+        of `id_b`.
+        """
         return self._found
 
-    def to_text(self) -> str:
-        sections = []
+    def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
         for query, heading in self._queries.select("id", "title").iter_rows():
             found = self._found.filter(id_a=query).select("id_b", "score", "year", "title")
             rows = [
@@ -28,7 +33,4 @@ class Neighbours(TableResult):
                 for id_, score, year, title in found.iter_rows()
             ]
             caption = f"{query}: {heading}" if heading else query
-            sections.append(
-                TextTable(caption, ["Id", "Score", "Year", "Title"], rows, text_columns=(0, 3))
-            )
-        return "\n".join(table.to_text() for table in sections)
+            yield TextTable(caption, ["Id", "Score", "Year", "Title"], rows, text_columns=(0, 3))

@@ -1,4 +1,4 @@
-"""Where results go, in which format, and with how many digits."""
+"""Where results go, and what all formats share: rounding, escaping and templates."""
 
 import shutil
 import sys
@@ -20,6 +20,7 @@ def default_format() -> str:
 
 @contextmanager
 def destination(path: Path | None) -> Iterator[BinaryIO]:
+    """Open standard output, or a file that takes the place of `path` once it is whole."""
     if path is not None:
         with replacing(path) as file:
             yield file
@@ -31,7 +32,7 @@ def destination(path: Path | None) -> Iterator[BinaryIO]:
 
 
 def without_noise(frame: pl.DataFrame) -> pl.DataFrame:
-    """Drop the last few digits, which depend on the order of summation."""
+    """Round the numbers to 12 digits, since the rest depend on the order of summation."""
     numbers = pl.col(pl.Float64)
     rounded = pl.when(numbers.abs().is_between(1e-290, 1e290))
     rounded_numbers = rounded.then(numbers.round_sig_figs(_SIGNIFICANT_DIGITS))
@@ -41,12 +42,23 @@ def without_noise(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def fit_for_xml(text: pl.Expr) -> pl.Expr:
-    """With a space for each character that XML forbids."""
+    """Replace each character that XML forbids with a space."""
     return text.str.replace_all(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ")
 
 
 def as_tsv(frame: pl.DataFrame, header: bool = True) -> str:
     return without_noise(frame).write_csv(separator="\t", include_header=header)
+
+
+def html_page(template: Path, **values: object) -> str:
+    """Fill in a page's template, which may include the files beside it. Values are escaped."""
+    import jinja2
+
+    loader = jinja2.FileSystemLoader(template.parent)
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    return environment.get_template(template.name).render(**values)
 
 
 def terminal_width() -> int:

@@ -18,7 +18,11 @@ _NOTE = "meshrel rank "
 
 
 class Ranking(TableResult):
-    """What `rank` returns."""
+    """Candidates in the order in which to read them, as `rank` returns them.
+
+    Attributes:
+        measure: The full name of the measure.
+    """
 
     def __init__(self, measure: str, rows: pl.DataFrame, collection: Collection) -> None:
         super().__init__(collection.account)
@@ -29,10 +33,15 @@ class Ranking(TableResult):
         self._corpus = collection.corpus
 
     def to_frame(self) -> pl.DataFrame:
-        """Every candidate, best first. One without a `score` comes last, with a `note`."""
+        """Return a row for each candidate, best first.
+
+        The columns are `rank`, `id`, `score`, `nearest_seed`, `title`, `reasons`, `note`, `year`,
+        `journal`, `pmid`, `doi` and `abstract`. A candidate without a score comes last, and its
+        `note` says why.
+        """
         return self._rows
 
-    def to_text(self) -> str:
+    def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
         shown = self._rows.select(*_COLUMNS[:5], pl.coalesce("note", "reasons"))
         rows = [
             [str(rank), id_, decimal(score), *(text or "" for text in texts)]
@@ -40,13 +49,14 @@ class Ranking(TableResult):
         ]
         header = ["Rank", "Id", "Score", "Nearest seed", "Title", "Reasons"]
         caption = f"{counted(len(rows), 'candidate')} by {self.measure}"
-        return TextTable(caption, header, rows, text_columns=(1, 3, 4, 5)).to_text()
+        yield TextTable(caption, header, rows, text_columns=(1, 3, 4, 5))
 
     def _formats(self) -> Mapping[str, Format]:
         ris = Format(lambda _, file: write_entries(self._entries(), file), (".ris",))
         return {**super()._formats(), "ris": ris}
 
     def _entries(self) -> Iterator[Entry]:
+        """Yield each candidate's RIS entry, with a note of its rank in place of any older one."""
         copies = defaultdict(list)
         for id_, entry in self._ris_entries():
             copies[id_].append([field for field in entry if not field[1].startswith(_NOTE)])
@@ -62,7 +72,7 @@ class Ranking(TableResult):
             yield [*entry_for(row, copies[row["id"]]), ("N1", printable(note))]
 
     def _keywords(self) -> pl.DataFrame:
-        """The headings, as PubMed writes them."""
+        """Return each publication's headings as `keywords`, spelled as PubMed exports them."""
         headings = self._corpus.heading_rows()
         qualifiers = ("/" + pl.col("qualifiers").replace("", None)).str.replace_all(r"\|", "/")
         star = pl.when("major").then(pl.lit("*"))

@@ -1,7 +1,8 @@
-"""What the results share: an account of the inputs, and the ways to write a table."""
+"""What the results share: an account of their inputs, and the ways to write them."""
 
+import inspect
 import sys
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -12,15 +13,32 @@ from meshrel_cli.errors import UsageError
 from meshrel_cli.files import replacing_files_in
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.account import Account
+from meshrel_cli.messages import counted
 from meshrel_cli.model.records import IS_PMID
+from meshrel_cli.report.display import Displayed
 from meshrel_cli.report.formats import ROW_FORMATS, Format, choose_format
-from meshrel_cli.report.formats.content import Rows
+from meshrel_cli.report.formats.rows import Rows
 from meshrel_cli.report.output import as_tsv, destination
 
 Writer = Callable[[BinaryIO], object]
 
 
-class Result(ABC):
+class Result(Displayed):
+    """Every result tells what became of its inputs.
+
+    Attributes:
+        not_found: The ids for which no record was found.
+        without_headings: The ids that were left out because they have no usable heading.
+        left_out: All the ids that were left out, under their reason.
+        resolved: For each id that was found under another, such as a DOI, the id in the output.
+        unknown_headings: How often each heading occurred that the vocabulary lacks.
+    """
+
+    def __init_subclass__(cls) -> None:
+        """Add the shared attributes to a result's docstring, where `help` would not show them."""
+        if cls.__doc__ and Result.__doc__:
+            cls.__doc__ = "\n\n".join(map(inspect.cleandoc, [cls.__doc__, Result.__doc__]))
+
     def __init__(self, account: Account) -> None:
         self._inputs = account.paths
         self.not_found = account.not_found
@@ -30,7 +48,14 @@ class Result(ABC):
         self.unknown_headings = dict(account.mismatches.unknown)
 
     def write(self, path: PathLike | None = None, format: str | None = None) -> None:
-        """Write to a file, whose suffix implies the format, or to standard output."""
+        """Write the rows to a file or to standard output.
+
+        Args:
+            path: The file, which appears only once it is whole. None or `-` is standard output.
+            format: `table`, `tsv`, `csv`, `jsonl`, `parquet` or `xlsx`. A ranking also has `ris`,
+                and a map `vosviewer` and `graphml`. By default it follows from the file's suffix,
+                or else is a table on a terminal and TSV in a pipe.
+        """
         target = None if path in (None, "-") else Path(path or "")
         self._spare_inputs([target] if target else [])
         chosen = choose_format(self._formats(), format, target)
@@ -43,8 +68,12 @@ class Result(ABC):
     @abstractmethod
     def _content(self, chosen: Format, target: Path | None) -> Any: ...
 
+    def _closing_notes(self) -> list[str]:
+        counts = (f"{counted(len(ids), 'id')} {reason}" for reason, ids in self.left_out.items())
+        return [f"Not scored: {', '.join(counts)}. See left_out."] if self.left_out else []
+
     def _save(self, folder: PathLike, files: Mapping[str, Writer]) -> None:
-        """All of them or none."""
+        """Write these files into the folder: all of them, or none if one fails."""
         self._spare_inputs(Path(folder, name) for name in files)
         with replacing_files_in(Path(folder)) as scratch:
             for name, write in files.items():
@@ -52,6 +81,7 @@ class Result(ABC):
                     write(file)
 
     def _spare_inputs(self, targets: Iterable[Path]) -> None:
+        """Refuse to write over a file that was an input."""
         for target in filter(Path.is_file, targets):
             if any(path.exists() and path.samefile(target) for path in self._inputs):
                 raise UsageError(f"{target} is an input. Choose another output file.")
@@ -61,10 +91,12 @@ class TableResult(Result):
     @abstractmethod
     def to_frame(self) -> pl.DataFrame: ...
 
-    @abstractmethod
-    def to_text(self) -> str: ...
+    def to_text(self) -> str:
+        """Return the table that the command shows on a terminal."""
+        return "\n".join(table.to_text() for table in self._tables("--format tsv"))
 
     def to_tsv(self) -> str:
+        """Return the rows of `to_frame` as tab-separated text with a header."""
         return as_tsv(self.to_frame())
 
     def _formats(self) -> Mapping[str, Format]:
@@ -75,7 +107,7 @@ class TableResult(Result):
 
 
 def write_text(text: str, file: BinaryIO) -> None:
-    """A terminal shows what its code page can."""
+    """Write UTF-8, or on a terminal as much of the text as its code page can show."""
     file.write(text.encode(sys.stdout.encoding if file.isatty() else "utf-8", "replace"))
 
 
@@ -84,5 +116,5 @@ def tsv_writer(frame: pl.DataFrame) -> Writer:
 
 
 def with_pmids(publications: pl.DataFrame) -> pl.DataFrame:
-    """Other programs, and meshrel too, cannot know that a column named `id` holds PMIDs."""
+    """Add a column `pmid`, since no program can tell that a column named `id` holds PMIDs."""
     return publications.with_columns(pmid=pl.when(IS_PMID).then("id"))

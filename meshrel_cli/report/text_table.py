@@ -1,5 +1,6 @@
 """A small table of text, laid out once and then rendered for each medium."""
 
+import html
 import io
 import math
 import re
@@ -63,6 +64,31 @@ class TextTable:
             console.print(part)
         return "".join(f"{line.rstrip()}\n" for line in text.getvalue().splitlines())
 
+    def to_html(self) -> str:
+        """Return a fragment for a notebook, whose MathJax is told to leave dollar signs alone."""
+
+        def escaped(text: str) -> str:
+            return html.escape(printable(text))
+
+        def row(tag: str, cells: Sequence[str]) -> str:
+            sides = ("left" if i in self.text_columns else "right" for i in range(len(cells)))
+            tagged = (
+                f'<{tag} style="text-align: {side}">{escaped(cell)}</{tag}>'
+                for side, cell in zip(sides, cells, strict=True)
+            )
+            return f"<tr>{''.join(tagged)}</tr>"
+
+        lines = [
+            '<div class="tex2jax_ignore mathjax_ignore">',
+            f"<p><strong>{escaped(self.title)}</strong></p>",
+            f"<table><thead>{row('th', self.header)}</thead><tbody>",
+            *(row("td", cells) for cells in self.rows),
+            "</tbody></table>",
+            *(f"<p><small>{escaped(note)}</small></p>" for note in self.notes),
+            "</div>",
+        ]
+        return "\n".join(lines)
+
     def to_markdown(self) -> str:
         rules = ["---" if i in self.text_columns else "--:" for i in range(len(self.header))]
         rows = [[_markdown(cell) for cell in row] for row in (self.header, *self.rows)]
@@ -70,7 +96,7 @@ class TextTable:
         return "\n\n".join([_markdown(self.title), table, *map(_markdown, self.notes)]) + "\n"
 
     def to_latex(self) -> str:
-        """A `table` environment that needs no package."""
+        """Return a `table` environment that needs no package."""
         alignment = "".join("l" if i in self.text_columns else "r" for i in range(len(self.header)))
         header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in (self.header, *self.rows))
         lines = [
@@ -83,9 +109,15 @@ class TextTable:
 
 
 def decimal(value: float | None, places: int = 3, sign: str = "") -> str:
+    """Format a number to so many places, or as "n/a". With `sign="+"`, a plus is shown too."""
     if value is None or math.isnan(value):
         return "n/a"
     return f"{value:{sign}z.{places}f}"
+
+
+def shortened(text: str, most: int) -> str:
+    """Return the text without control characters, ending in an ellipsis if it had to be cut."""
+    return printable(text if len(text) <= most else f"{text[: most - 1].rstrip()}…")
 
 
 def _markdown(text: str) -> str:

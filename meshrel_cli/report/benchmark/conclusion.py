@@ -14,7 +14,11 @@ def symbol(figure: str) -> str:
 
 
 def main_figures(results: Results) -> list[str]:
-    """Work saved is left to the tables: it rests on the last few relevant, and is noisy."""
+    """Return the names of the figures that the conclusion and the forest plot speak of.
+
+    Work saved (wss95) is not among them: it rests on the last few relevant publications, and is
+    noisy.
+    """
     defined = (
         f for f in results.tested if any(not math.isnan(o.figures[f]) for o in results.headline)
     )
@@ -32,13 +36,14 @@ def conclusion(results: Results) -> list[str]:
 
 
 def _verdict(results: Results, figure: str) -> str:
+    """Return the sentence that names the leading measure by one figure."""
     rivals = [o for o in results.headline if not math.isnan(o.figures[figure])]
     label = f"By {symbol(figure)}"
     if figure == AGREEMENT and results.grid.reference:
         reference = results.grid.reference.measure
         label += f" with {reference.name}"
         rivals = [o for o in rivals if o.variant != reference] or rivals  # it agrees with itself
-    # Of equals the first, which is plain cosine.
+    # A tie goes to the first row, which is plain cosine.
     leader = max(rivals, key=lambda outcome: round(outcome.figures[figure], 12))
     value = decimal(leader.figures[figure])
     if leader is results.baseline:
@@ -47,6 +52,7 @@ def _verdict(results: Results, figure: str) -> str:
 
 
 def _lead(results: Results, leader: Outcome, figure: str) -> str:
+    """Return the rest of that sentence: the lead over plain cosine, and its interval."""
     lead, low, high = results.estimates[leader][figure].lead
     if math.isnan(lead):
         return ""

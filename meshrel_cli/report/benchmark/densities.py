@@ -22,9 +22,8 @@ def density_figure(results: Results) -> Figure:
     columns = min(2, len(shown))
     rows = -(-len(shown) // columns)
     figure = Figure(figsize=(max(6, 4.8 * columns), 2.6 * rows + 0.9), layout="constrained")
-    figure.suptitle(
-        f"Scores of {'plain cosine and of ' * bool(results.baseline)}each measure's best variant"
-    )
+    baseline = "plain cosine and of " if results.baseline else ""
+    figure.suptitle(f"Scores of {baseline}each measure's best variant")
     figure.supxlabel(f"Each axis leaves out up to {_TAIL:.1%} of the scores at either end.")
     for place, outcome in enumerate(shown, 1):
         axes = figure.add_subplot(rows, columns, place)

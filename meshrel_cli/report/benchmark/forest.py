@@ -9,12 +9,12 @@ from meshrel_cli.evaluation.results import Results
 from meshrel_cli.messages import printable
 from meshrel_cli.report.benchmark.conclusion import main_figures, symbol
 
-_LABEL_WIDTH = 54  # characters, which hold the longest name of the paper's
+_LABEL_WIDTH = 54  # characters, enough for the longest name in the paper's grid
 _CLEAR, _UNCLEAR = "#0072B2", "0.55"
 
 
 def forest_figure(results: Results) -> Figure:
-    """Without a baseline it shows the figures themselves."""
+    """Plot each row's lead over plain cosine, or its own figures if that was not tested."""
     rows = [outcome for outcome in results.headline if outcome is not results.baseline]
     is_relative = bool(results.baseline and rows)
     rows, figures = rows or results.headline, main_figures(results)
@@ -28,7 +28,8 @@ def forest_figure(results: Results) -> Figure:
     panels = figure.subplots(1, len(figures), sharey=True, squeeze=False)[0]
     for axes, name in zip(panels, figures, strict=True):
         for place, outcome in enumerate(rows):
-            value, low, high = results.estimates[outcome][name][is_relative]
+            estimate = results.estimates[outcome][name]
+            value, low, high = estimate.lead if is_relative else estimate.value
             is_clear = low > 0 or high < 0 or not is_relative
             colour = _CLEAR if is_clear else _UNCLEAR
             axes.plot([low, high], [place, place], color=colour, linewidth=1.5)

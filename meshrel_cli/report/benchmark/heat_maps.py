@@ -25,7 +25,10 @@ class _Panel(NamedTuple):
 
 
 def heat_map_figure(measure: Measure, outcomes: Sequence[Outcome]) -> Figure:
-    """Two numeric parameters span a panel for each family. With fewer, families are columns."""
+    """Draw δ and φ over the numeric parameters of a measure.
+
+    With two such parameters, each family has a panel. With fewer, the families are the columns.
+    """
     numeric = [parameter.name for parameter in measure.parameters if parameter.numeric]
     row_name, column_name = [*numeric, "", ""][:2]
     panels: dict[tuple[str, str], _Panel] = {}
@@ -69,7 +72,10 @@ def heat_map_figure(measure: Measure, outcomes: Sequence[Outcome]) -> Figure:
 
 
 def _axes_values(panel: _Panel) -> tuple[list[Value], list[Value]]:
-    """Words, then numbers ascending. Too many to label are thinned evenly, keeping the best."""
+    """Return the values along a panel's rows and columns: words first, then rising numbers.
+
+    If there are too many to label, they are thinned evenly, and the best variant is kept.
+    """
     winner = best(panel.cells.values())
     keep = next(cell for cell, outcome in panel.cells.items() if outcome is winner)
 
@@ -97,7 +103,8 @@ def _draw(
     for y, x in np.ndindex(shades.shape):
         if outcome := panel.cells.get((rows[y], columns[x])):
             value = outcome.pooled[test]
-            shades[y, x] = (value - low) / (high - low) if high > low else value * 0 + 0.3
+            if not np.isnan(value):
+                shades[y, x] = (value - low) / (high - low) if high > low else 0.3
             colour = "white" if shades[y, x] > 0.62 else "black"
             axes.text(
                 x,

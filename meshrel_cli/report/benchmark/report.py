@@ -1,6 +1,8 @@
 """The results of a benchmark, as frames, text and files."""
 
+from base64 import b64encode
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -13,12 +15,13 @@ from meshrel_cli.messages import log
 from meshrel_cli.report.benchmark import frames, sections
 from meshrel_cli.report.benchmark.conclusion import conclusion
 from meshrel_cli.report.benchmark.provenance import run_json
-from meshrel_cli.report.output import as_tsv, without_noise
+from meshrel_cli.report.display import Displayed
+from meshrel_cli.report.output import as_tsv, html_page, without_noise
 from meshrel_cli.report.text_table import TextTable
 
 
-class Report:
-    """What `benchmark` returns."""
+class Report(Displayed):
+    """How well each variant in a grid did, as `benchmark` returns it."""
 
     def __init__(self, results: Results) -> None:
         self._results = results
@@ -30,57 +33,71 @@ class Report:
 
     @property
     def conclusion(self) -> list[str]:
-        """Which measure leads, by how much over plain cosine, and whether that is clear of 0."""
+        """Sentences on which measure leads plain cosine, and whether that may be chance."""
         return conclusion(self._results)
 
     def to_frame(self) -> pl.DataFrame:
-        """A row for each variant, in the order of the grid."""
+        """Return a row for each variant, in the order of the grid.
+
+        The columns are `measure`, `cliffs_delta`, `phi`, the mean, skewness and number of the
+        separate-topic and same-topic scores, the confusion matrix, and any further tests.
+        """
         return frames.outcomes(self._results.of_grid)
 
     def table1(self) -> pl.DataFrame:
-        """Plain cosine, then the variant of each family with the highest δ + φ."""
+        """Return the rows of plain cosine and of each family's variant with the highest δ + φ."""
         return frames.outcomes(self._results.headline)
 
     def per_topic(self) -> pl.DataFrame:
+        """Return a row of results for each variant and topic."""
         return frames.per_topic(self._results)
 
     def intervals(self) -> pl.DataFrame:
-        """95% intervals for the rows of Table 1, and for their differences from plain cosine."""
+        """Return 95% intervals for the rows of Table 1, and for their leads over plain cosine."""
         return frames.intervals(self._results)
 
     def held_out(self) -> pl.DataFrame:
-        """Each family's score when its parameters are chosen without the topic scored."""
+        """Return each family's δ and φ when its parameters are chosen on the other topics."""
         return frames.held_out(self._results)
 
     def concordance(self) -> pl.DataFrame:
-        """Lin's coefficient between Salton with and without qualifiers, and with and without IC."""
+        """Return Lin's concordance of Salton's cosine with and without qualifiers, or IC."""
         return frames.concordance(self._results)
 
     def to_text(self) -> str:
-        """The answer, then Table 1."""
+        """Return the conclusion and Table 1, as the command shows them on a terminal."""
         answer = TextTable("", [], [], self.conclusion).to_text().lstrip()
         tables = sections.table1(self._results), *sections.beside_published(self._results)
         return "\n".join([answer, *(table.to_text() for table in tables)])
 
     def published_comparison(self) -> str:
-        """The part of `to_text` that sets the paper's values beside ours. Only trec2006 has it."""
+        """Return the paper's values beside this run's as text. It is empty unless on trec2006."""
         return "\n".join(table.to_text() for table in sections.beside_published(self._results))
 
     def to_markdown(self) -> str:
+        """Return Table 1 as Markdown."""
         return sections.table1(self._results).to_markdown()
 
     def to_latex(self) -> str:
+        """Return Table 1 as a LaTeX `table` environment, which needs no package."""
         return sections.table1(self._results).to_latex()
 
     def to_tsv(self) -> str:
+        """Return the rows of `to_frame` as tab-separated text with a header."""
         return as_tsv(self.to_frame())
 
     def to_json(self) -> str:
-        """A list with an object for each variant. What is undefined is null."""
+        """Return a JSON list with an object for each variant. An undefined figure is null."""
         return without_noise(self.to_frame()).write_json() + "\n"
 
     def write(self, folder: PathLike) -> None:
-        """Write every file of the report. If that fails, the earlier files stay as they were."""
+        """Write `report.html`, the tables, the figures and `run.json`.
+
+        If that fails, the files of an earlier report stay as they were.
+
+        Args:
+            folder: Where to write the files. It is made if need be.
+        """
         written = set()
         with replacing_files_in(Path(folder)) as scratch:
             for name, content in self._files():
@@ -95,9 +112,12 @@ class Report:
             Path(folder, name).unlink(missing_ok=True)
         log.info(f"Wrote {Path(folder, 'report.html')} and {len(written) - 1} files beside it.")
 
+    def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
+        table = sections.table1(self._results)
+        yield replace(table, notes=[*self.conclusion, *table.notes])
+
     def _files(self) -> Iterator[tuple[str, str | bytes]]:
         from meshrel_cli.report.benchmark.figures import pictures
-        from meshrel_cli.report.benchmark.page import page
 
         yield "results.tsv", self.to_tsv()
         for table in (self.per_topic, self.intervals, self.held_out, self.concordance):
@@ -109,4 +129,21 @@ class Report:
             yield f"{picture.name}.png", picture.png
             yield f"{picture.name}.svg", picture.svg
         yield "run.json", provenance
-        yield "report.html", page(self._results, drawn, provenance)
+        yield "report.html", self._page([(p.title, p.svg) for p in drawn], provenance)
+
+    def _page(self, figures: list[tuple[str, bytes]], provenance: str) -> str:
+        """Return report.html, which holds the tables and the titled SVGs, and makes no request."""
+        results = self._results
+        long_tables = {"variants": sections.variants(results)}
+        if results.topics:
+            long_tables["topics"] = sections.per_topic(results)
+        return html_page(
+            Path(__file__).with_name("page.html"),
+            dataset=results.dataset,
+            conclusion=self.conclusion,
+            summary=sections.summary(results),
+            figures=[(title, b64encode(svg).decode()) for title, svg in figures],
+            concordance=sections.concordance(results),
+            long_tables=long_tables,
+            run_json=provenance,
+        )

@@ -12,7 +12,7 @@ from meshrel_cli.report.benchmark.conclusion import symbol
 from meshrel_cli.report.text_table import TextTable, decimal
 
 _UNDEFINED_PHI = "φ is n/a where the publications classified, or the verdicts, are all of one kind."
-_KEYS = {
+_LEGENDS = {
     "map_": "map_K is the mean average precision of a ranking from K relevant seeds, and "
     "wss95_K the share of the reading that it saves at 95% recall.",
     "map$": "map and ndcg_10 judge the ranking of each seed's own candidates.",
@@ -43,7 +43,7 @@ def table1(results: Results) -> TextTable:
     lacks_phi = "phi" in results.tested and any(row[2] == "n/a" for row in rows)
     return TextTable(
         f"Table 1 on {results.dataset.name}: "
-        f"{'plain cosine, then ' * bool(results.baseline)}the best of each family "
+        f"{'plain cosine, then ' if results.baseline else ''}the best of each family "
         f"({counted(len(results.grid.variants), 'variant')})",
         ["Measure", *map(symbol, results.tested), *shapes],
         rows,
@@ -51,7 +51,7 @@ def table1(results: Results) -> TextTable:
             *(["The last two columns give the mean score (skewness)."] if shapes else []),
             *(
                 text
-                for start, text in _KEYS.items()
+                for start, text in _LEGENDS.items()
                 if any(re.match(start, f) for f in results.tested)
             ),
             f"{counts}.",
@@ -175,6 +175,7 @@ def per_topic(results: Results) -> TextTable:
 
 
 def beside_published(results: Results) -> list[TextTable]:
+    """Return tables of the paper's values beside this run's, if it is on the paper's dataset."""
     if results.grid.dataset != published.DATASET:
         return []
     outcomes = {variant.name: outcome for variant, outcome in results.outcomes.items()}

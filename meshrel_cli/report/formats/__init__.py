@@ -1,4 +1,4 @@
-"""The formats of output. Each is a function and a line here."""
+"""The formats of output. To add one, write its function and list it here."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -31,6 +31,7 @@ SCORE_FORMATS = {"table": Format(rows.write_table), **ROW_FORMATS, **NETWORK_FOR
 
 
 def choose_format(formats: Mapping[str, Format], name: str | None, path: Path | None) -> Format:
+    """Return the format with this name, or else the one that the path or the stream implies."""
     if name is None and path is not None:
         by_suffix = {suffix: kind for kind in formats.values() for suffix in kind.suffixes}
         if path.suffix.lower() not in by_suffix:

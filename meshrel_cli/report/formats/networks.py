@@ -8,7 +8,7 @@ import polars as pl
 
 from meshrel_cli.errors import UsageError
 from meshrel_cli.messages import log
-from meshrel_cli.report.formats.content import ScoredPairs
+from meshrel_cli.report.formats.rows import ScoredPairs
 from meshrel_cli.report.output import fit_for_xml, without_noise
 
 _NODE_KEYS = {
@@ -62,7 +62,7 @@ def write_vosviewer(pairs: ScoredPairs, file: BinaryIO) -> None:
 
 
 def write_graphml(pairs: ScoredPairs, file: BinaryIO) -> None:
-    """The first measure is also the `weight`, which is the name that Gephi and NetworkX use."""
+    """Write GraphML. The first measure is repeated as `weight`, which Gephi and NetworkX use."""
 
     def write(frame: pl.DataFrame, *parts: pl.Expr) -> None:
         lines = frame.select(pl.concat_str(parts, ignore_nulls=True).str.join())

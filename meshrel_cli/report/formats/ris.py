@@ -13,7 +13,10 @@ _TAGS |= {"journal": ("JO", "J2", "JA", "T2", "JF"), "doi": ("DO",)}
 
 
 def entry_for(publication: Mapping[str, Any], copies: Sequence[Entry]) -> Entry:
-    """The first copy whole, with what the others add, and then what is known from elsewhere."""
+    """Return a publication's RIS entry, from its `copies` in the user's RIS files.
+
+    The first copy is kept whole. The others, and then the record, add the fields that it lacks.
+    """
     entry = list(copies[0]) if copies else [("TY", "JOUR")]
     for copy in copies[1:]:
         tags = {tag for tag, value in entry if value}.difference(_REPEATABLE)

@@ -3,8 +3,9 @@
 import io
 import math
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -13,13 +14,45 @@ import polars as pl
 
 from meshrel_cli.errors import UsageError
 from meshrel_cli.messages import printable
-from meshrel_cli.report.formats.content import Rows, ScoredPairs
 from meshrel_cli.report.output import as_tsv, fit_for_xml, terminal_width, without_noise
 
 _ROWS_IN_A_SHEET = 2**20
 
 
+@dataclass(frozen=True)
+class Rows:
+    """A table to write, which may arrive in several frames."""
+
+    empty: pl.DataFrame  # with the columns, in case there is no batch
+    batches: Iterable[pl.DataFrame]
+
+    @classmethod
+    def of(cls, frame: pl.DataFrame) -> "Rows":
+        return Rows(frame.clear(), [frame])
+
+
+@dataclass(frozen=True)
+class ScoredPairs(Rows):
+    """Rows of `id_a`, `id_b` and scores, with the publications that the ids name."""
+
+    publications: pl.DataFrame
+
+    @classmethod
+    def among(
+        cls, publications: pl.DataFrame, columns: list[str], batches: Iterable[pl.DataFrame]
+    ) -> "ScoredPairs":
+        ids = dict.fromkeys(["id_a", "id_b"], pl.String())
+        empty = pl.DataFrame(schema={**ids, **dict.fromkeys(columns, pl.Float64())})
+        return cls(empty, batches, publications)
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of the columns of scores."""
+        return self.empty.columns[2:]
+
+
 def write_table(pairs: ScoredPairs, file: BinaryIO) -> None:
+    """Write aligned columns for a terminal, a batch at a time."""
     ids = f"{{:<{max(4, *map(len, pairs.publications['id']))}}}  " * 2
     titles = pairs.columns
     if len(ids.format("", "") + "  ".join(titles)) > terminal_width():
@@ -43,7 +76,7 @@ def write_tsv(rows: Rows, file: BinaryIO) -> None:
 
 
 def write_csv(rows: Rows, file: BinaryIO) -> None:
-    """An apostrophe in front keeps a spreadsheet from taking text for a formula."""
+    """Write CSV, with an apostrophe before text that a spreadsheet would take for a formula."""
     as_text = pl.col(pl.String).str.replace(r"^(\s*[=+\-@]|[\t\r])", "'${1}")
     file.write(rows.empty.write_csv().encode())
     for batch in rows.batches:
@@ -53,13 +86,13 @@ def write_csv(rows: Rows, file: BinaryIO) -> None:
 
 
 def write_jsonl(rows: Rows, file: BinaryIO) -> None:
-    """JSON has no −∞, so that is null."""
+    """Write an object on each line. JSON has no −∞, so that becomes null."""
     for batch in rows.batches:
         file.write(without_noise(batch).write_ndjson().encode())
 
 
 def write_xlsx(rows: Rows, file: BinaryIO) -> None:
-    """Text is never a formula or a number. A sheet has no −∞, so that is text."""
+    """Write a workbook in which text never becomes a formula or a number. −∞ is text too."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 

@@ -8,7 +8,8 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
 from meshrel_cli.model.arrays import Floats
-from meshrel_cli.report.drawing import finished, shortened
+from meshrel_cli.report.drawing import with_footer
+from meshrel_cli.report.text_table import shortened
 
 _MOST_ROWS, _MOST_PANELS, _PANELS_IN_A_ROW = 40, 12, 4
 _NAME_LENGTH = 36
@@ -16,6 +17,7 @@ _INK, _ACCENT = "#2a6fb0", "#c8501e"
 
 
 def diversity(rows: pl.DataFrame, measure: str) -> Figure:
+    """Plot each group's Rao-Stirling diversity as a point with its interval."""
     rows = rows.drop_nulls("rao_stirling")
     shown = rows.sort("scored", descending=True, maintain_order=True).head(_MOST_ROWS)
     shown, places = shown.sort("rao_stirling", maintain_order=True), np.arange(shown.height)
@@ -32,10 +34,11 @@ def diversity(rows: pl.DataFrame, measure: str) -> Figure:
     footer = (
         f"In brackets are the publications scored. {_footer(shown.height, rows.height, measure)}"
     )
-    return finished(figure, footer)
+    return with_footer(figure, footer)
 
 
 def pivots(rows: pl.DataFrame, measure: str) -> Figure:
+    """Plot the pivots by year, in a panel for each group."""
     rows = rows.drop_nulls("pivot")
     sizes = rows.group_by("group", maintain_order=True).len()
     names = sizes.sort("len", descending=True, maintain_order=True)["group"].head(_MOST_PANELS)
@@ -59,11 +62,11 @@ def pivots(rows: pl.DataFrame, measure: str) -> Figure:
     figure.supylabel("Pivot", size=9)
     figure.suptitle("Each publication's pivot from its group's earlier work")
     footer = f"The line is each year's mean. {_footer(len(names), sizes.height, measure)}"
-    return finished(figure, footer)
+    return with_footer(figure, footer)
 
 
 def relatedness(values: Floats, names: list[str], group_count: int, measure: str) -> Figure:
-    """Related groups stand side by side."""
+    """Draw a heat map of the groups' relatedness, with related groups side by side."""
     order = leaves_list(linkage(squareform(values.max() - values, checks=False), "average"))
     shown = values[np.ix_(order, order)]
     np.fill_diagonal(shown, np.nan)  # always 1, which would use up the scale
@@ -75,9 +78,9 @@ def relatedness(values: Floats, names: list[str], group_count: int, measure: str
     axes.set_xticks(range(len(names)), labels, rotation=90)
     axes.set_yticks(range(len(names)), labels)
     figure.suptitle("Relatedness between groups")
-    return finished(figure, _footer(len(names), group_count, measure))
+    return with_footer(figure, _footer(len(names), group_count, measure))
 
 
 def _footer(shown: int, count: int, measure: str) -> str:
-    which = f"These are the {shown} largest of {count:,} groups. " * (shown < count)
+    which = f"These are the {shown} largest of {count:,} groups. " if shown < count else ""
     return f"{which if count else 'No group has a value. '}Measure: {measure}."

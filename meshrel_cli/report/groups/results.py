@@ -1,5 +1,6 @@
 """What `diversity`, `pivots` and `score` with `by` return."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ _BLANK = "(blank)"
 _GROUPS_PLOTTED = 40
 
 
-class _OfGroups(TableResult):
+class _GroupTable(TableResult):
     def __init__(self, measure: str, rows: pl.DataFrame, account: Account) -> None:
         super().__init__(account)
         self.measure = measure
@@ -30,10 +31,7 @@ class _OfGroups(TableResult):
                 "standard error."
             )
 
-    def to_frame(self) -> pl.DataFrame:
-        return self._rows
-
-    def _notes(self) -> list[str]:
+    def _sampling_notes(self) -> list[str]:
         worst = self._rows.select(pl.col("sampling_error").max()).item()
         return (
             [f"Large groups are sampled, with a standard error of up to {worst:.2g}."]
@@ -42,13 +40,27 @@ class _OfGroups(TableResult):
         )
 
 
-class Diversity(_OfGroups):
-    """A row for each group."""
+class Diversity(_GroupTable):
+    """The diversity of each group, as `diversity` returns it.
 
-    def to_text(self) -> str:
+    Attributes:
+        measure: The full name of the measure.
+    """
+
+    def to_frame(self) -> pl.DataFrame:
+        """Return a row for each group.
+
+        The columns are `group`, `publications`, `mean_relatedness`, `rao_stirling`,
+        `true_diversity`, how many were `scored` and their share as `coverage`, the 95% interval of
+        each figure (ending in `_low` and `_high`), and `sampling_error`.
+        """
+        return self._rows
+
+    def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
         def with_interval(row: dict[str, Any], name: str, places: int) -> str:
             low, high = (decimal(row[f"{name}_{end}"], places) for end in ("low", "high"))
-            return decimal(row[name], places) + f" ({low} to {high})" * (low != "n/a")
+            value = decimal(row[name], places)
+            return value if low == "n/a" else f"{value} ({low} to {high})"
 
         rows = [
             [
@@ -61,19 +73,35 @@ class Diversity(_OfGroups):
             for row in self._rows.iter_rows(named=True)
         ]
         header = ["Group", "Scored", "Relatedness", "Rao-Stirling", "True diversity"]
-        notes = ["In brackets are 95% bootstrap intervals.", *self._notes()]
-        return TextTable(f"Diversity by {self.measure}", header, rows, notes).to_text()
+        notes = ["In brackets are 95% bootstrap intervals.", *self._sampling_notes()]
+        yield TextTable(f"Diversity by {self.measure}", header, rows, notes)
 
     def save(self, folder: PathLike) -> None:
-        """Write the table and a plot."""
-        plots = _plots("diversity", self._rows, self.measure)
+        """Write `diversity.tsv`, and a plot as `diversity.png` and `diversity.svg`.
+
+        Args:
+            folder: Where to write the files. It is made if need be.
+        """
+        plots = _plot_files("diversity", self._rows, self.measure)
         self._save(folder, {"diversity.tsv": tsv_writer(self._rows), **plots})
 
 
-class Pivots(_OfGroups):
-    """A row for each publication of each group."""
+class Pivots(_GroupTable):
+    """How far each publication departs from its group's earlier work, as `pivots` returns it.
 
-    def to_text(self) -> str:
+    Attributes:
+        measure: The full name of the measure.
+    """
+
+    def to_frame(self) -> pl.DataFrame:
+        """Return a row for each publication of each group.
+
+        The columns are `group`, `id`, `year`, the number of `earlier` publications compared,
+        `pivot`, `sampling_error`, a `note` that says why a pivot is missing, and `title`.
+        """
+        return self._rows
+
+    def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
         shown = self._rows.select(
             pl.col("group").fill_null(_BLANK),
             pl.col("id", "year", "earlier").cast(pl.String).fill_null(""),
@@ -83,21 +111,34 @@ class Pivots(_OfGroups):
         rows = [[*cells, decimal(pivot), text] for *cells, pivot, text in shown.iter_rows()]
         header = ["Group", "Id", "Year", "Earlier", "Pivot", "Title, or why there is no pivot"]
         caption = f"Pivots by {self.measure}"
-        return TextTable(caption, header, rows, self._notes(), (0, 1, 5)).to_text()
+        yield TextTable(caption, header, rows, self._sampling_notes(), (0, 1, 5))
 
     def save(self, folder: PathLike) -> None:
-        """Write the table and a plot."""
-        plots = _plots("pivots", self._rows, self.measure)
+        """Write `pivots.tsv`, and a plot as `pivots.png` and `pivots.svg`.
+
+        Args:
+            folder: Where to write the files. It is made if need be.
+        """
+        plots = _plot_files("pivots", self._rows, self.measure)
         self._save(folder, {"pivots.tsv": tsv_writer(self._rows), **plots})
 
 
 class GroupScores(Scores):
-    """Its ids are the names of groups."""
+    """The relatedness of groups, as `score` returns it with `by`. Its ids are the groups' names.
+
+    Attributes:
+        measures: The full name of each measure.
+        recall: Always None, since groups are never searched approximately.
+    """
 
     _plan: GroupPlan
 
     def save(self, folder: PathLike) -> None:
-        """Write the table, and a plot of the largest groups."""
+        """Write `relatedness.tsv`, and a plot of the largest groups as PNG and SVG beside it.
+
+        Args:
+            folder: Where to write the files. It is made if need be.
+        """
         nodes = self._plan.nodes
         largest = np.argsort(-nodes["publications"].to_numpy(), kind="stable")[:_GROUPS_PLOTTED]
         shown = self._plan.square_of(largest)
@@ -108,16 +149,17 @@ class GroupScores(Scores):
             folder,
             {
                 "relatedness.tsv": lambda file: tsv.write(self._pairs(show_progress=True), file),
-                **_plots("relatedness", *square, self.measures[0]),
+                **_plot_files("relatedness", *square, self.measures[0]),
             },
         )
 
 
-def _plots(name: str, *content: Any) -> dict[str, Writer]:
-    from meshrel_cli.report.drawing import report_style, saved
+def _plot_files(name: str, *content: Any) -> dict[str, Writer]:
+    """Draw the plot of this name in `plots`, and return the writers of its PNG and its SVG."""
+    from meshrel_cli.report.drawing import image_bytes, report_style
     from meshrel_cli.report.groups import plots
 
     with report_style():
         figure = getattr(plots, name)(*content)
-        png, svg = saved(figure, "png"), saved(figure, "svg")
+        png, svg = image_bytes(figure, "png"), image_bytes(figure, "svg")
     return {f"{name}.png": lambda f: f.write(png), f"{name}.svg": lambda f: f.write(svg)}

@@ -11,7 +11,10 @@ _PALETTE = """
 
 
 def topic_colours(topics: pl.DataFrame) -> list[str]:
-    """Largest first, each takes the colour whose nearest use is furthest away."""
+    """Return a colour for each topic.
+
+    From the largest topic down, each takes the colour whose nearest use is furthest away.
+    """
     places = topics["x"].to_numpy() + 1j * topics["y"].to_numpy()
     room, colours = np.full((len(places), len(_PALETTE)), np.inf), []
     for topic, place in enumerate(places):

@@ -1,4 +1,4 @@
-"""map.png"""
+"""The picture of a map: a point for each publication, and the labels of the topics."""
 
 import numpy as np
 import polars as pl
@@ -9,7 +9,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
 from meshrel_cli.analysis.topics.atlas import Atlas
-from meshrel_cli.report.drawing import finished, report_style, saved, shortened
+from meshrel_cli.report.drawing import image_bytes, report_style, with_footer
+from meshrel_cli.report.text_table import shortened
 from meshrel_cli.report.topics.colours import NO_TOPIC_COLOUR, topic_colours
 
 _MOST_LABELS = 80
@@ -17,6 +18,7 @@ _TERMS_SHOWN, _TERM_LENGTH = 2, 28
 
 
 def picture(atlas: Atlas, heading: str, footer: str) -> bytes:
+    """Draw the map, and return it as a PNG."""
     publications, colours = atlas.publications, topic_colours(atlas.topics)
     fills = to_rgba_array([NO_TOPIC_COLOUR, *colours], 0.6)[publications["topic"].fill_null(0)]
     with report_style():
@@ -28,16 +30,16 @@ def picture(atlas: Atlas, heading: str, footer: str) -> bytes:
         axes.update_datalim(publications["x", "y"].to_numpy())
         axes.autoscale_view()
         figure.suptitle(heading, size=15)
-        finished(figure, footer)  # before the points, so that they are drawn only once
+        with_footer(figure, footer)  # before the points, so that they are drawn only once
         area = np.clip(55_000 / publications.height, 0.8, 50)
         axes.set_autoscale_on(False)
         axes.scatter(publications["x"], publications["y"], area, fills, linewidths=0)
         _label(axes, atlas.topics.head(_MOST_LABELS), colours)
-        return saved(figure, "png")
+        return image_bytes(figure, "png")
 
 
 def _label(axes: Axes, topics: pl.DataFrame, colours: list[str]) -> None:
-    """Larger topics first. A label that finds no free place is left out."""
+    """Label the topics, the largest first. A label that finds no free place is left out."""
     taken: list[Bbox] = []
     for topic, colour in zip(topics.iter_rows(named=True), colours, strict=False):
         terms = topic["terms"][:_TERMS_SHOWN] or [topic["label"]]

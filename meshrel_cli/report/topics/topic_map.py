@@ -1,6 +1,6 @@
 """A map of a literature, and its files."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
@@ -12,10 +12,12 @@ from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.account import Account
 from meshrel_cli.messages import counted
 from meshrel_cli.report.formats import NETWORK_FORMATS, Format
-from meshrel_cli.report.formats.content import Rows, ScoredPairs
 from meshrel_cli.report.formats.networks import write_graphml, write_vosviewer
+from meshrel_cli.report.formats.rows import Rows, ScoredPairs
+from meshrel_cli.report.output import html_page
 from meshrel_cli.report.result import TableResult, tsv_writer, with_pmids
 from meshrel_cli.report.text_table import TextTable
+from meshrel_cli.report.topics.colours import NO_TOPIC_COLOUR, topic_colours
 
 NO_NEIGHBOUR = "no neighbour"
 
@@ -24,7 +26,14 @@ _LINKS_AT_ONCE = 200_000
 
 
 class TopicMap(TableResult):
-    """What `map` returns."""
+    """The topics of a literature and a place for each publication, as `map` returns them.
+
+    Attributes:
+        measure: The full name of the measure.
+        resolution: The resolution of the clustering. A higher one gives finer topics.
+        recall: The estimated share of the true neighbours that an approximate search found, or None
+            after an exact search.
+    """
 
     def __init__(
         self, atlas: Atlas, measure: str, resolution: float, order: pl.Series, account: Account
@@ -40,30 +49,44 @@ class TopicMap(TableResult):
         self._publications = order.to_frame("id").join(everyone, "id", maintain_order="left")
 
     def to_frame(self) -> pl.DataFrame:
-        """A row for each publication. One without a `topic` has the reason as its `note`."""
+        """Return a row for each publication, in the order of the input.
+
+        The columns are `id`, `topic`, `label`, `x`, `y`, `title`, `note`, `year`, `journal`, `pmid`
+        and `doi`. If a publication has no topic, its `note` says why.
+        """
         return self._publications
 
     def topics(self) -> pl.DataFrame:
-        """A row for each topic, with the terms that set it apart and its most typical ids."""
+        """Return a row for each topic.
+
+        The columns are `topic`, `label`, the number of `publications`, `x`, `y`, the `terms` that
+        set it apart, and the ids of its most `typical` publications.
+        """
         lists = pl.col("terms", "typical").list.join("; ").replace("", None)
         return self._atlas.topics.select(
             "topic", "label", pl.col("publications").cast(pl.Int64), "x", "y", lists
         )
 
     def links(self) -> pl.DataFrame:
-        """The network: `id_a`, `id_b` and `score`, with each link once."""
+        """Return the network of neighbours as `id_a`, `id_b` and `score`, with each link once."""
         return self._atlas.links
 
-    def to_text(self) -> str:
+    def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
         topics = self._atlas.topics["topic", "publications", "label"]
         rows = [[str(topic), f"{count:,}", label] for topic, count, label in topics.iter_rows()]
-        notes = [*self._without_topic(), "--format tsv lists every publication."]
+        notes = [*self._without_topic(), f"{for_all_rows} lists every publication."]
         header = ["Topic", "Publications", "Label"]
-        return TextTable(self._heading(), header, rows, notes, text_columns=(2,)).to_text()
+        yield TextTable(self._heading(), header, rows, notes, text_columns=(2,))
 
     def save(self, folder: PathLike) -> None:
-        """Write the tables, the networks, the picture and the page."""
-        from meshrel_cli.report.topics.page import page
+        """Write the tables, the networks, a picture and an interactive page.
+
+        They are `publications.tsv`, `topics.tsv`, `vosviewer.json`, `network.graphml`, `map.png`
+        and `map.html`.
+
+        Args:
+            folder: Where to write the files. It is made if need be.
+        """
         from meshrel_cli.report.topics.picture import picture
 
         method = f"Measure: {self.measure}. Resolution: {self.resolution:g}."
@@ -77,7 +100,7 @@ class TopicMap(TableResult):
                 "vosviewer.json": partial(_write_vosviewer, self._network()),
                 "network.graphml": partial(write_graphml, self._network()),
                 "map.png": lambda file: file.write(picture(*shown)),
-                "map.html": lambda file: file.write(page(*shown).encode()),
+                "map.html": lambda file: file.write(_page(*shown).encode()),
             },
         )
 
@@ -102,8 +125,26 @@ class TopicMap(TableResult):
         return ScoredPairs.among(nodes, ["score"], [*self.links().iter_slices(_LINKS_AT_ONCE)])
 
 
+def _page(atlas: Atlas, heading: str, footer: str) -> str:
+    """Return map.html, which holds all its data and makes no request."""
+    publications = atlas.publications.select(
+        "id", "title", "year", pl.col("x", "y").round(4), pl.col("topic").fill_null(0)
+    )
+    topics = atlas.topics.with_columns(
+        pl.col("shares").list.eval(pl.element().round(3)),
+        colour=pl.Series(topic_colours(atlas.topics), dtype=pl.String),
+    )
+    data = {
+        "papers": publications.to_dict(as_series=False),
+        "topics": topics.to_dicts(),
+        "grey": NO_TOPIC_COLOUR,
+    }
+    template = Path(__file__).with_name("page.html")
+    return html_page(template, heading=heading, footer=footer, data=data)
+
+
 def _write_vosviewer(network: ScoredPairs, file: BinaryIO) -> None:
-    """It takes no negative strength, so negated distances d become 1 / (1 + d)."""
+    """Write the map for VOSviewer, which takes no negative strength: −d becomes 1 / (1 + d)."""
     score = pl.col("score")
     strength = pl.when(score.min() < 0).then(1 / (1 - score)).otherwise(score).alias("score")
     links = pl.concat([network.empty, *network.batches]).with_columns(strength)
