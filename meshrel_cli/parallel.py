@@ -11,13 +11,14 @@ R = TypeVar("R")
 
 
 def core_count() -> int:
-    """The cores that this process may use, which a batch system may have restricted."""
+    """Return how many cores this process may use, which a batch system may have restricted."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
 def spans(length: int, step: int) -> list[slice]:
+    """Cut `range(length)` into slices of at most `step` items."""
     step = max(1, step)
     return [slice(start, min(start + step, length)) for start in range(0, length, step)]
 
@@ -25,7 +26,7 @@ def spans(length: int, step: int) -> list[slice]:
 def in_order(
     submit: Callable[[T], "Future[R]"], items: Iterable[T], ahead: Callable[[], int]
 ) -> Iterator[R]:
-    """The results of `submit` for each item, with at most `ahead()` more under way."""
+    """Submit each item and yield the results in order, with at most `ahead()` more under way."""
     pending: deque[Future[R]] = deque()
     try:
         for item in items:

@@ -18,7 +18,10 @@ _SHOWN = 5
 def reasons(
     scorer: Scorer, encoded: Encoded, corpus: Corpus, rows: Ints, examples: Ints, weights: Floats
 ) -> pl.Series:
-    """Broader headings and borrowed words are shown only where the candidate's own add nothing."""
+    """Return, for each of `rows`, the names that add most to its weighted scores with `examples`.
+
+    Broader headings and borrowed words are shown only where the candidate's own add nothing.
+    """
     found = pl.Series([None] * len(rows), dtype=pl.String)
     own = sketch_of(scorer, encoded[rows], as_queries=False)
     wanted = sketch_of(scorer, encoded[examples], as_queries=True)

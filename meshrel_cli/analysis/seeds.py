@@ -24,11 +24,11 @@ _EXCLUDED_FOR_HALF_WEIGHT = 2
 
 
 def ranked(job: Job, candidates: Ints, seeds: Ints, excluded: Ints) -> pl.DataFrame:
-    """`id`, `score`, `nearest_seed` and `reasons`, best first. Ties break by id."""
+    """Return `id`, `score`, `nearest_seed` and `reasons`, best first. Ties break by id."""
     keys = job.corpus.id_ranks()
     candidates, seeds, excluded = (r[np.argsort(keys[r])] for r in (candidates, seeds, excluded))
     [(scorer, encoded)] = job.encoded()
-    pool = _Pool(scorer, encoded, encoded[candidates], candidates, job)
+    pool = _Candidates(scorer, encoded, encoded[candidates], candidates, job)
 
     scores, nearest = pool.compared_with(seeds)
     if len(excluded):
@@ -58,7 +58,7 @@ def _best_first(scores: Floats) -> Ints:
 
 
 @dataclass(frozen=True, eq=False)
-class _Pool:
+class _Candidates:
     scorer: Scorer
     everyone: Encoded
     candidates: Encoded
@@ -66,7 +66,10 @@ class _Pool:
     job: Job
 
     def compared_with(self, examples: Ints) -> tuple[Floats, Ints]:
-        """Each candidate's mean score with these, itself apart, and the nearest or -1."""
+        """Return each candidate's mean score with the examples, and its nearest example or -1.
+
+        A candidate that is itself an example is not pool with itself.
+        """
         parts = [examples[s] for s in spans(len(examples), self.job.rows_at_once(len(self.rows)))]
         totals, highest = np.zeros(len(self.rows)), np.full(len(self.rows), -np.inf)
         nearest = np.full(len(self.rows), examples[0])
@@ -83,7 +86,7 @@ class _Pool:
 
 
 def _finite(scores: Floats) -> Floats:
-    """−∞ counts as the row's lowest other score, so that one example cannot wipe out the rest."""
+    """Replace −∞ by the row's lowest other score, so that one example cannot wipe out the rest."""
     is_finite = np.isfinite(scores)
     lowest = scores.min(axis=1, where=is_finite, initial=np.inf, keepdims=True)
     return np.where(is_finite, scores, np.where(np.isfinite(lowest), lowest, 0))

@@ -25,7 +25,7 @@ _MOST_CELLS_IN_A_SWEEP = 20_000_000  # about 1 GB while it is made
 class Reference:
     measure: Variant
     top: int = 20
-    sample: int | None = None  # of the publications whose neighbours are looked at
+    sample: int | None = None  # how many publications' neighbours are looked at, or None for all
 
 
 class Agreement:
@@ -44,6 +44,7 @@ class Agreement:
         self._encoded = self._scorer.encode(corpus)
 
     def of(self, variants: Sequence[Variant]) -> dict[Variant, Ratio]:
+        """Return the reference's scores of each variant's neighbours, over those of its own."""
         yardstick = self._reference.measure
         wanted = list(dict.fromkeys([yardstick, *variants]))
         found = track(self._neighbours(wanted), "Testing agreement", len(wanted))

@@ -20,7 +20,10 @@ class Concordance(NamedTuple):
 
 
 def concordances(variants: Sequence[Variant], runner: Runner | SeedRunner) -> Iterator[Concordance]:
-    """For every two Salton variants that differ in one of those, over all the benchmark's pairs."""
+    """Yield the concordance of every two Salton variants that differ only in `qualifiers` or `ic`.
+
+    It is taken over all the benchmark's pairs.
+    """
     saltons = dict.fromkeys(
         variant for variant in variants if variant.measure == SALTON and runner.topics
     )

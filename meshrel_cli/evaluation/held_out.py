@@ -12,7 +12,9 @@ from meshrel_cli.model.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class HeldOut:
-    """Both estimates are means over topics of the δ and φ within a topic.
+    """A family's best variant, and how well choosing one does on a topic that was left out.
+
+    Both estimates are means over topics of the δ and φ within a topic.
 
     A pooled δ compares scores across topics, which is not possible once each topic has a
     variant of its own.
@@ -44,6 +46,6 @@ class HeldOut:
 
 
 def topic_mean(by_topic: Floats) -> Floats:
-    """Over the topics for which each test is defined."""
+    """Return the mean of each test over the topics for which it is defined."""
     with np.errstate(invalid="ignore"):
         return np.asarray(np.nansum(by_topic, axis=0) / np.isfinite(by_topic).sum(axis=0))

@@ -30,11 +30,13 @@ class Estimate(NamedTuple):
 def estimates(
     outcome: Outcome, baseline: Outcome | None, resamples: int = RESAMPLES
 ) -> dict[str, Estimate]:
-    """For each of the outcome's figures."""
+    """Return an interval for each of the outcome's figures, and for its lead over the baseline."""
     count = len(outcome.same_pairs)
     shares = [1 / count for _ in range(count)]
     random = np.random.RandomState(0)
-    weights = random.multinomial(count, shares, resamples) * 1.0 if count else np.zeros((0, 0))
+    weights = (
+        random.multinomial(count, shares, resamples).astype(float) if count else np.zeros((0, 0))
+    )
     own = outcome.tests(weights)
     base, pooled = (baseline.tests(weights), baseline.pooled) if baseline else (np.nan, np.nan)
     topics = count, int(outcome.confusion.any(axis=1).sum())
@@ -59,7 +61,10 @@ def _resampled(estimate: float, resampled: Floats, topics: int, limit: float) ->
 
 
 def _of_ratio(ratio: Ratio, limit: float) -> Interval:
-    """For a ratio the bootstrap's spread has a formula. For a mean, this is Student's interval."""
+    """Return a ratio's interval, from a formula for the bootstrap's spread.
+
+    For a mean, this is Student's interval.
+    """
     residuals = ratio.numerators - ratio.value * ratio.denominators
     spread = np.linalg.norm(residuals) / (ratio.denominators.sum() or np.nan)
     return _around(ratio.value, float(spread), int(np.count_nonzero(ratio.denominators)), limit)

@@ -18,7 +18,9 @@ TESTS = "cliffs_delta", "phi"
 AGREEMENT = "agreement"  # the one figure whose units are publications, and not topics
 
 
-class InTopic(NamedTuple):
+class TopicResult(NamedTuple):
+    """One variant's scores and figures within one topic."""
+
     same: Floats
     separate: Floats
     confusion: Ints
@@ -37,8 +39,10 @@ class Outcome:
     further: Mapping[str, Ratio] = field(default_factory=dict)  # from the tests that a grid adds
 
     @classmethod
-    def of(cls, variant: Variant, topics: Sequence[InTopic], ranking: Sequence[str]) -> "Outcome":
-        """`ranking` names each topic's figures."""
+    def of(
+        cls, variant: Variant, topics: Sequence[TopicResult], ranking: Sequence[str]
+    ) -> "Outcome":
+        """Combine the results of all topics. `ranking` has the names of their ranking figures."""
         same, separate = [topic.same for topic in topics], [topic.separate for topic in topics]
         figures = np.reshape([topic.ranking for topic in topics], (len(topics), len(ranking)))
         return cls(
@@ -58,7 +62,7 @@ class Outcome:
         return dict(zip(TESTS, self.pooled.tolist(), strict=True)) | further
 
     def tests(self, weights: Floats) -> Floats:
-        """δ and φ, in the last axis, when each topic counts as many times as its weight."""
+        """Return δ and φ, in the last axis, with each topic counted as many times as its weight."""
         wins = (weights @ self.net_wins) * weights
         comparisons = (weights * self.same_pairs).sum(-1) * (weights * self.separate_pairs).sum(-1)
         with np.errstate(invalid="ignore"):
@@ -78,7 +82,7 @@ class Outcome:
 
 
 def best(outcomes: Iterable[Outcome]) -> Outcome:
-    """The highest δ + φ or, without judgements, the highest agreement. Of equals, the first."""
+    """Return the first outcome with the highest δ + φ or, without judgements, agreement."""
     return max(
         outcomes,
         key=lambda o: float(merit(o.pooled)) if len(o.same_pairs) else o.further[AGREEMENT].value,
@@ -86,5 +90,5 @@ def best(outcomes: Iterable[Outcome]) -> Outcome:
 
 
 def merit(tests: Floats) -> Floats:
-    """δ + φ, by which a family's best variant is chosen. What is undefined adds nothing."""
+    """Return δ + φ, by which a family's best variant is chosen. An undefined one counts as 0."""
     return np.asarray(np.nansum(tests, axis=-1))

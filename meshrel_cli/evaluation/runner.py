@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from meshrel_cli.evaluation.outcome import InTopic, Outcome
+from meshrel_cli.evaluation.outcome import Outcome, TopicResult
 from meshrel_cli.evaluation.statistics.ranking import Ranking
 from meshrel_cli.evaluation.topics import Topic
 from meshrel_cli.measures.abilities import Sweep, sweep
@@ -38,7 +38,7 @@ class Runner:
         return {each.variant: each for each in track(outcomes, "Testing variants", len(variants))}
 
     def pair_scores(self, variant: Variant) -> tuple[Floats, Floats]:
-        """The same-topic and the separate-topic scores that the tests were made on."""
+        """Return the same-topic and the separate-topic scores that the tests were made on."""
         sweeps = zip(self.topics, self._recent_sweeps(variant.sweep_base), strict=True)
         same, separate = zip(*(topic.split(block(variant)) for topic, block in sweeps), strict=True)
         return np.concatenate(same), np.concatenate(separate)
@@ -55,5 +55,7 @@ class Runner:
         for topic, block in zip(self.topics, sweeps, strict=True):
             scores = block(variant)
             ranking = self._ranking.figures(scores[: topic.relevant]) if self._ranking else []
-            by_topic.append(InTopic(*topic.split(scores), topic.trials.confusion(scores), ranking))
+            by_topic.append(
+                TopicResult(*topic.split(scores), topic.trials.confusion(scores), ranking)
+            )
         return Outcome.of(variant, by_topic, self._ranking.names if self._ranking else [])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from meshrel_cli.evaluation.outcome import InTopic, Outcome
+from meshrel_cli.evaluation.outcome import Outcome, TopicResult
 from meshrel_cli.evaluation.statistics.classification import CELLS
 from meshrel_cli.evaluation.statistics.ranking import average_precision, ndcg_10
 from meshrel_cli.measures.contract import Context
@@ -37,15 +37,15 @@ class SeedTopic:
     same_pairs = relevant
     separate_pairs = not_relevant
 
-    def tested(self, scores: Floats) -> InTopic:
+    def tested(self, scores: Floats) -> TopicResult:
         is_relevant = self.grades == Grade.RELEVANT
         figures = average_precision(scores, is_relevant), ndcg_10(scores, self.grades)
         separate = scores[self.grades == Grade.NOT_RELEVANT]
-        return InTopic(scores[is_relevant], separate, np.zeros(len(CELLS), np.int64), figures)
+        return TopicResult(scores[is_relevant], separate, np.zeros(len(CELLS), np.int64), figures)
 
 
 def gather_seeds(judgements: Judgements, corpus: Corpus) -> tuple[list[SeedTopic], dict[str, str]]:
-    """A seed is never a candidate for itself."""
+    """Return the usable topics, and why each other was dropped. No seed is its own candidate."""
     frame, topics = judgements.frame, []
     usable = frame.filter(
         (corpus.rows_of(frame["topic"]) >= 0) & (corpus.rows_of(frame["id"]) >= 0),
@@ -75,11 +75,11 @@ class SeedRunner:
         }
 
     def pair_scores(self, variant: Variant) -> tuple[Floats, Floats]:
-        """Of seeds with the relevant, and with the not relevant."""
+        """Return the seeds' scores with the relevant, and those with the not relevant."""
         same, separate, *_ = zip(*self._tested(variant), strict=True)
         return np.concatenate(same), np.concatenate(separate)
 
-    def _tested(self, variant: Variant) -> list[InTopic]:
+    def _tested(self, variant: Variant) -> list[TopicResult]:
         if variant not in self._scores:
             job = Job(self._corpus, self._context, [variant])
             self._scores[variant] = Plan(

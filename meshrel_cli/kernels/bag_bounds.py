@@ -1,4 +1,4 @@
-"""The passes over all candidates that add up their bounds."""
+"""The loops that add up an upper bound of the score of every candidate bag."""
 
 from typing import Any, TypeAlias
 
@@ -7,12 +7,12 @@ import numpy as np
 from meshrel_cli.kernels import GROUP, LANES
 from meshrel_cli.kernels.simd import (
     any_at_least,
+    divided,
     filled,
-    greater,
     if_below,
     kernel,
     load,
-    over,
+    maximum,
     plus,
     store,
     times,
@@ -33,22 +33,22 @@ def _bounds(
         total = plus(total, load(table, slots[codes[entry]], 0))
     if len(lanes) == 1:  # one division serves all lanes
         return times(total, 1 / max(norm, TINY))
-    return over(total, greater(plus(load(lanes, 1, 0), norm), TINY))
+    return divided(total, maximum(plus(load(lanes, 1, 0), norm), TINY))
 
 
 @kernel
 def bound_groups(
     candidates: Packed, table: Floats, slots: Ints, lanes: Floats, maxima: Floats
 ) -> None:
-    """The highest bound in each group, for each lane.
+    """Fill `maxima` with the highest bound in each group of candidates, for each query.
 
-    `lanes` has their offsets, and their norms unless those are all 0.
+    The first row of `lanes` has the queries' offsets. A second has their norms, unless all are 0.
     """
     offsets, codes, norms = candidates
     for group in range(len(maxima)):
         best = filled(table, -np.inf)
         for i in range(group * GROUP, min((group + 1) * GROUP, len(norms))):
-            best = greater(best, _bounds(offsets, codes, i, norms[i], table, slots, lanes))
+            best = maximum(best, _bounds(offsets, codes, i, norms[i], table, slots, lanes))
         store(maxima, group, 0, best)
 
 
@@ -62,9 +62,12 @@ def cells_between(
     limits: Floats,
     cells: Ints,
 ) -> int:
-    """Note `candidate * LANES + lane` for each bound from the lane's first limit to its second.
+    """List `candidate * LANES + query` for each bound within its query's limits.
 
-    A group that is opened keeps the maximum of its lower bounds, so it is seldom opened again.
+    Return the count.
+
+    A group that is looked into keeps only the maximum of its bounds below the lower limit, so it is
+    seldom looked into again.
     """
     offsets, codes, norms = candidates
     bounds, low = np.empty((1, LANES), np.float32), load(limits, 0, 0)
@@ -74,7 +77,7 @@ def cells_between(
             rest = filled(table, -np.inf)
             for i in range(group * GROUP, min((group + 1) * GROUP, len(norms))):
                 found = _bounds(offsets, codes, i, norms[i], table, slots, lanes)
-                rest = greater(rest, if_below(found, low))
+                rest = maximum(rest, if_below(found, low))
                 if any_at_least(found, low):
                     store(bounds, 0, 0, found)
                     for lane in range(LANES):
@@ -88,6 +91,7 @@ def cells_between(
 def bound_one(
     candidates: Packed, table: Floats, offset: float, norm: float, bounds: Floats
 ) -> None:
+    """Fill in the bound of each candidate with a single query."""
     offsets, codes, norms = candidates
     for i in range(len(bounds)):
         total = offset

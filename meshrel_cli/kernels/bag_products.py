@@ -1,4 +1,6 @@
-"""The compiled form of `products`, for jobs large enough to repay loading it.
+"""Products of bags of terms, compiled for large jobs.
+
+`measures.scorers.bags` has the NumPy twins.
 
 A tile is `LANES` publications whose profiles lie side by side, term by term, so that one
 vector instruction serves several of them.
@@ -7,7 +9,7 @@ vector instruction serves several of them.
 import numpy as np
 
 from meshrel_cli.kernels import LANES, Flat
-from meshrel_cli.kernels.simd import filled, greater, kernel, load, plus, prefetch, store, times
+from meshrel_cli.kernels.simd import filled, kernel, load, maximum, plus, prefetch, store, times
 from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.model.bags import Bags, feature_of
 
@@ -22,7 +24,7 @@ def flattened(bags: Bags, weights: Floats) -> Flat:
 def fill_profiles(
     a: Flat, first: int, rows: Floats, floors: Floats, lowest: float, profiles: Floats
 ) -> None:
-    """A row of `profiles` for each bag from `first` on.
+    """Fill a row of `profiles` for each bag of `a` from `first` on.
 
     With `floors`, one for each code, a profile is the weighted sum of how far its rows exceed
     them. With none, it is the greatest of its rows, and at least `lowest`.
@@ -36,9 +38,9 @@ def fill_profiles(
             for entry in entries:
                 row = load(rows, features[entry], term)
                 if not len(floors):
-                    vector = greater(vector, row)
+                    vector = maximum(vector, row)
                 else:
-                    excess = greater(plus(row, -floors[entry]), 0.0)
+                    excess = maximum(plus(row, -floors[entry]), 0.0)
                     vector = plus(vector, times(excess, weights[entry]))
             store(profiles, lane, term, vector)
         for term in range(width - width % LANES, width):
@@ -54,6 +56,7 @@ def fill_profiles(
 
 @kernel
 def products(a: Flat, rows: Floats, b: Flat, floors: Floats, lowest: float, result: Floats) -> None:
+    """Fill `result` with each profile of `a` (rows), summed at each weighted bag of `b`."""
     offsets, features, weights = b
     height, width = result.shape
     tile, sums = np.empty((rows.shape[1], LANES)), np.empty((_BAGS_AT_ONCE, LANES))
@@ -77,7 +80,7 @@ def products(a: Flat, rows: Floats, b: Flat, floors: Floats, lowest: float, resu
 
 @kernel
 def quadratic_over_product(w: float, c: Floats, a: Floats, b: Floats, result: Floats) -> None:
-    """`c` has a matrix for each power of w, highest first. `a` and `b` are the norms."""
+    """Fill in (c[0]·w² + c[1]·w + c[2]) / (a[i] · b[j]), for matrices `c` and norms `a`, `b`."""
     for i, norm in enumerate(a):
         for j in range(len(b)):
             result[i, j] = ((c[0, i, j] * w + c[1, i, j]) * w + c[2, i, j]) / (norm * b[j])
@@ -85,6 +88,7 @@ def quadratic_over_product(w: float, c: Floats, a: Floats, b: Floats, result: Fl
 
 @kernel
 def linear_over_sum(w: float, c: Floats, a: Floats, b: Floats, result: Floats) -> None:
+    """Fill in (c[0]·w + c[1]) / (a[i] + b[j]), for matrices `c` and norms `a`, `b`."""
     for i, norm in enumerate(a):
         for j in range(len(b)):
             result[i, j] = (c[0, i, j] * w + c[1, i, j]) / (norm + b[j])
@@ -102,7 +106,7 @@ def _fetch_cells(a: Flat, rows: Floats, owners: Ints, b: Flat, pair: int) -> Non
 
 @kernel
 def paired_sums(a: Flat, rows: Floats | None, owners: Ints, b: Flat, result: Floats) -> None:
-    """aᵀSb for `a[owners[i]]` and `b[i]`. Without `rows`, S is the identity."""
+    """Fill in aᵀSb for each `a[owners[i]]` and `b[i]`. Without `rows`, S is the identity."""
     (a_offsets, a_features, a_weights), (b_offsets, b_features, b_weights) = a, b
     for i, owner in enumerate(owners):
         if rows is not None:
@@ -126,7 +130,10 @@ def paired_sums(a: Flat, rows: Floats | None, owners: Ints, b: Flat, result: Flo
 def paired_maxima(
     a: Flat, rows: Floats, owners: Ints, b: Flat, closest: Floats, result: Floats
 ) -> None:
-    """Each term's greatest similarity to the other bag, weighted and summed over both bags."""
+    """Fill in the best-match sum of each `a[owners[i]]` and `b[i]`.
+
+    That is each term's greatest similarity to the other bag, weighted and summed over both bags.
+    """
     (a_offsets, a_features, a_weights), (b_offsets, b_features, b_weights) = a, b
     for i, owner in enumerate(owners):
         _fetch_cells(a, rows, owners, b, i + 1)
@@ -146,9 +153,10 @@ def paired_maxima(
 def add_squares(
     codes: Ints, weights: Floats, row_of: Ints, rows: Floats, offsets: Ints, squares: Floats
 ) -> None:
-    """Add to each aᵀSa what these rows give.
+    """Add to each bag's aᵀSa the part that comes from these rows of S.
 
-    `row_of` is -1 for other terms, and too high for those after the last of theirs.
+    `row_of` gives each term's row. It is -1 for a term without one, and `len(rows)` for the terms
+    after the last that has one.
     """
     for bag in range(len(squares)):
         for own in range(offsets[bag], offsets[bag + 1]):
@@ -165,7 +173,10 @@ def add_squares(
 
 @kernel
 def group_profiles(members: Flat, bags: Flat, factors: Floats, table: Floats, sums: Floats) -> None:
-    """For each group and factor, the weighted sum of its members' profiles at `LANES` terms."""
+    """Fill in, for each group and factor, the weighted sum of its members' profiles.
+
+    `table` has the similarities of all terms with the `LANES` terms at which they are taken.
+    """
     (starts, rows, shares), (offsets, features, _), rank = members, bags, factors.shape[1]
     for group in range(len(starts) - 1):
         for place in range(group * rank, (group + 1) * rank):
@@ -173,7 +184,7 @@ def group_profiles(members: Flat, bags: Flat, factors: Floats, table: Floats, su
         for member in range(starts[group], starts[group + 1]):
             row, profile = np.int64(rows[member]), filled(table, 0.0)
             for entry in range(offsets[row], offsets[row + 1]):
-                profile = greater(profile, load(table, features[entry], 0))
+                profile = maximum(profile, load(table, features[entry], 0))
             for factor in range(rank):
                 place, weight = group * rank + factor, shares[member] * factors[row, factor]
                 store(sums, place, 0, plus(load(sums, place, 0), times(profile, weight)))

@@ -14,7 +14,11 @@ SHARED_ROWS = 32  # the steps that negligible values are rounded up to: 4 kB, so
 def assign_rows(
     highest: Floats, low: float, step: float, common: Ints, slots: Ints, own: Ints
 ) -> int:
-    """List the codes above the last step in `own`, and count them. Their rows follow the shared."""
+    """Give each code a row in `slots`, and return how many get a row of their own.
+
+    Those are the `common` codes and the ones above the last step. They are listed in `own`, and
+    their rows follow the shared rows.
+    """
     count, scale = 0, 1 / step
     for code in range(len(slots)):
         slots[code] = np.ceil(min(max((highest[code] - low) * scale, 0), SHARED_ROWS))
@@ -32,7 +36,7 @@ def assign_rows(
 def fill_from_profiles(
     profiles: Floats, extra: Floats | None, weights: Floats, codes: Ints, table: Floats
 ) -> None:
-    """A row for each of these codes: its weight times the profiles at its term, plus `extra`."""
+    """Fill a row for each code: its weight times the profiles at its term, plus `extra`."""
     for row, code in enumerate(codes):
         store(table, row, 0, 0.0)
         for lane in range(len(profiles)):
@@ -42,7 +46,7 @@ def fill_from_profiles(
 
 @kernel
 def highest_peaks(a: Flat, peaks: Flat, floor: float, weights: Floats, highest: Floats) -> None:
-    """For each code, its weight times the most that a bag's sum of sparse rows is at its term."""
+    """Fill in, for each code, its weight times the highest sum of a bag's peaks at its term."""
     (offsets, features, own_weights), (starts, terms, values) = a, peaks
     count = feature_of(len(weights))
     sums, most, lanes = (
@@ -65,7 +69,10 @@ def highest_peaks(a: Flat, peaks: Flat, floor: float, weights: Floats, highest: 
 def fill_from_peaks(
     a: Flat, peaks: Flat, floors: Floats, weights: Floats, slots: Ints, own: Ints, table: Floats
 ) -> None:
-    """Those sums, each on its floor. The shared rows are left with nonsense, to spare a branch."""
+    """Fill the row of each code in `own` with each bag's floor plus its summed peaks, weighted.
+
+    The shared rows are written over too, which spares a branch.
+    """
     (offsets, features, own_weights), (starts, terms, values) = a, peaks
     for code in own:
         store(table, slots[code], 0, times(load(floors, 0, 0), weights[code]))

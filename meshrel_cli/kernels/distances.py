@@ -3,7 +3,7 @@
 import numpy as np
 
 from meshrel_cli.kernels import LANES
-from meshrel_cli.kernels.simd import greater, kernel, load, plus, store, times
+from meshrel_cli.kernels.simd import kernel, load, maximum, plus, store, times
 from meshrel_cli.model.arrays import Flags, Floats, Ints
 
 _TARGETS_AT_ONCE = 64  # their lanes, 16 kB, stay in the processor's first cache
@@ -19,9 +19,9 @@ def sweep(
     targets: Ints,
     rows: Floats,
 ) -> None:
-    """The greatest sum, or the greatest product, of the edges along any path.
+    """Fill `rows` with the greatest sum or product of edges on a path from source to target.
 
-    At first `needed` has the sources and the targets. Only the nodes above those are swept.
+    On entry, `needed` flags the sources and the targets. Only the nodes above those are swept.
     """
     (nodes, offsets, neighbours), (reached, needed, visited, taken) = steps, scratch
     at_source, unreached = (1.0, 0.0) if multiplies else (0.0, -np.inf)
@@ -50,7 +50,7 @@ def sweep(
                     above = neighbours[edge]
                     visited[above] = True
                     onward = times(here, edges[edge]) if multiplies else plus(here, edges[edge])
-                    store(reached, above, 0, greater(onward, load(reached, above, 0)))
+                    store(reached, above, 0, maximum(onward, load(reached, above, 0)))
 
         for place in range(count - 1, -1, -1):
             step = taken[place]
@@ -58,7 +58,7 @@ def sweep(
             for edge in range(offsets[step], offsets[step + 1]):
                 there = load(reached, neighbours[edge], 0)
                 onward = times(there, edges[edge]) if multiplies else plus(there, edges[edge])
-                here = greater(here, onward)
+                here = maximum(here, onward)
             store(reached, nodes[step], 0, here)
 
         for first in range(0, len(targets), _TARGETS_AT_ONCE):

@@ -26,6 +26,7 @@ class Levels(NamedTuple):
 
 
 def levels_of(keys: Floats) -> Levels:
+    """Return the different keys, laid out for `places_among`. A key is a rounded score."""
     exact = np.r_[np.unique(keys), np.full(LANES + 1, np.inf)]  # faster here than `distinct`
     finite = exact[np.searchsorted(exact, -np.inf, "right") : -LANES - 1]
     low, high = (finite[0], finite[-1]) if len(finite) else (0.0, 0.0)
@@ -40,7 +41,7 @@ def levels_of(keys: Floats) -> Levels:
 
 
 def places_among(scores: Floats, levels: Levels) -> Ints:
-    """2k for a score between levels k − 1 and k, and 2k + 1 for one at level k."""
+    """Return 2k for each score between levels k − 1 and k, and 2k + 1 for each at level k."""
     places = np.empty(len(scores), np.uint32)
     _locate(scores, levels, places)
     return places
@@ -50,7 +51,7 @@ def places_among(scores: Floats, levels: Levels) -> Ints:
 def _rough_key(
     key: float, low: float, highest: np.float32, scale: np.float32
 ) -> tuple[np.float32, np.int32]:
-    """A rough key and its bucket. Neither falls as the key rises."""
+    """Return a key in single precision, and its bucket. Neither falls as the key rises."""
     height = np.float32(key - low)
     height = height if height > 0 else np.float32(0)
     height = height if height < highest else highest
@@ -97,7 +98,7 @@ def _locate(scores: Floats, levels: Levels, all_places: Ints) -> None:
 
 @kernel
 def count_net_wins(places: Ints, counts: Ints, level_of: Ints, offsets: Ints, wins: Ints) -> None:
-    """The wins less the losses of each topic's levels against the scores at these places."""
+    """Fill in the wins less the losses of each topic's levels against the scores at `places`."""
     for place in places:  # a score below a level counts twice there, and one that ties once
         counts[np.uint32(place >> 1)] += 1
         counts[np.uint32((place + 1) >> 1)] += 1

@@ -40,12 +40,15 @@ def kernel(function: F, **options: Any) -> F:
 
 
 def summing_kernel(function: F) -> F:
-    """A kernel that may add in any order, and so many numbers at once."""
+    """Compile a kernel that may reorder its additions, and so do several at once."""
     return kernel(function, fastmath={"reassoc"})
 
 
 def aligned_rows(count: int, precision: type[np.floating]) -> Floats:
-    """Unfilled rows of `LANES` numbers. Each starts a cache line, so it loads twice as fast."""
+    """Return unfilled rows of `LANES` numbers.
+
+    Each starts a cache line, so it loads twice as fast.
+    """
     size = count * LANES * np.dtype(precision).itemsize
     memory = np.empty(size + _CACHE_LINE, np.uint8)
     start = -memory.ctypes.data % _CACHE_LINE
@@ -90,7 +93,7 @@ def _as_vector(context: Any, builder: Any, value: Any, kind: Any, vector: _Vecto
 
 @_operation
 def load(_: Any, matrix: Any, row: Any, column: Any) -> Any:
-    """`matrix[row, column : column + LANES]` of a C-ordered matrix."""
+    """Return `matrix[row, column : column + LANES]` of a C-ordered matrix, as a vector."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments), align=1)
@@ -100,6 +103,8 @@ def load(_: Any, matrix: Any, row: Any, column: Any) -> Any:
 
 @_operation
 def store(_: Any, matrix: Any, row: Any, column: Any, value: Any) -> Any:
+    """Write a vector, or one number repeated, where `load` would read it."""
+
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = _as_vector(context, builder, arguments[3], value, _Vector(matrix.dtype))
         builder.store(vector, _address(context, builder, signature, arguments), align=1)
@@ -110,7 +115,7 @@ def store(_: Any, matrix: Any, row: Any, column: Any, value: Any) -> Any:
 
 @_operation
 def filled(_: Any, like: Any, number: Any) -> Any:
-    """A vector of `number`, with the precision of the array `like`."""
+    """Return a vector that repeats `number`, with the precision of the array `like`."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _as_vector(context, builder, arguments[1], number, signature.return_type)
@@ -119,7 +124,7 @@ def filled(_: Any, like: Any, number: Any) -> Any:
 
 
 def _lane_by_lane(instruction: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
-    """An operation on a vector and either a vector or a number."""
+    """Make an operation that combines a vector with another vector or with a number."""
 
     def operation(_: Any, a: Any, b: Any) -> Any:
         def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -134,9 +139,9 @@ def _lane_by_lane(instruction: Callable[[Any, Any, Any], Any]) -> Callable[..., 
 
 plus = _lane_by_lane(lambda builder, a, b: builder.fadd(a, b))
 times = _lane_by_lane(lambda builder, a, b: builder.fmul(a, b))
-greater = _lane_by_lane(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-over = _lane_by_lane(lambda builder, a, b: builder.fdiv(a, b))
-if_below = _lane_by_lane(  # and else −∞
+maximum = _lane_by_lane(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+divided = _lane_by_lane(lambda builder, a, b: builder.fdiv(a, b))
+if_below = _lane_by_lane(  # keeps the lanes of a that are below b, and makes the others −∞
     lambda builder, a, b: builder.select(
         builder.fcmp_ordered("<", a, b), a, ir.Constant(a.type, [-np.inf] * LANES)
     )

@@ -15,7 +15,7 @@ from meshrel_cli.model.arrays import Floats, Ints
 
 # Offsets, entries, and how many low bits of an entry are its feature. The rest are its weight.
 Packed: TypeAlias = tuple[Ints, Ints, int]
-# Features are numbered from the commonest. So many are common, and there are so many in all.
+# Features are numbered from the commonest. This says how many are common, and the total.
 Counts: TypeAlias = tuple[int, int]
 # Where each level of each list starts, the candidates in them, and how much each list tells.
 Lists: TypeAlias = tuple[Ints, Ints, Floats]
@@ -38,7 +38,7 @@ def _steps_down(share: float, per_halving: int, steps: int) -> int:
 
 @kernel
 def _add_pairs(lists: Ints, weights: Floats, size: int, paired: int, counts: Counts) -> int:
-    """Append the pairs of the heaviest common ones of `size` features. Gives the new size.
+    """Append the pairs of the heaviest common ones among `size` features. Return the new size.
 
     The product of two such weights is about the sum of the products for the pair's features.
     """
@@ -98,7 +98,10 @@ def finalists(
     zeros: tuple[Ints, Floats],
     found: Ints,
 ) -> None:
-    """Fill each query's row of `found`, or some of it. `zeros` are left as they were."""
+    """Fill each query's row of `found` with its most promising candidates, as far as any are met.
+
+    `zeros` are scratch arrays, which are all 0 again afterwards.
+    """
     (offsets, features, weights), (sums, dense) = queries, zeros
     walked, checked, paired = effort
     met, values = np.empty(walked, np.uint32), np.empty(walked, np.uint16)
@@ -129,7 +132,10 @@ def finalists(
 
 @kernel
 def _best_runs(index: Lists, lists: Ints, priorities: Floats, most: int) -> Ints:
-    """The levels of these lists with the largest products, with at most so many entries in all."""
+    """Return the levels of these lists that have the largest products, as runs for `_add_up`.
+
+    Together they have no more than `most` entries.
+    """
     starts, _, rarity = index
     highest = np.float32(1e-30)
     for place in range(len(lists)):
@@ -184,9 +190,10 @@ def _best_runs(index: Lists, lists: Ints, priorities: Floats, most: int) -> Ints
 
 @kernel
 def _add_up(runs: Ints, candidates: Ints, sums: Ints, met: Ints) -> int:
-    """A run is a start and a stop among the candidates, and what it adds to each.
+    """Add each run's impact to its candidates' sums, and return how many candidates were met.
 
-    Gives how many different candidates are then at the front of `met`.
+    A run is a start and a stop in `candidates`, and an impact. The candidates that were met end up
+    at the front of `met`.
     """
     end = 0
     for run in range(len(runs)):
@@ -206,7 +213,10 @@ def _add_up(runs: Ints, candidates: Ints, sums: Ints, met: Ints) -> int:
 
 @kernel
 def _keep_highest(items: Ints, values: Ints, count: int, most: int) -> int:
-    """Move the items with about the highest values to the front. None with a value of 0 stays."""
+    """Move the `most` items with about the highest values to the front, and return their number.
+
+    An item with a value of 0 is never kept.
+    """
     highest, shift = 0, 0
     for place in range(count):
         highest = max(highest, values[place])
@@ -230,7 +240,7 @@ def _keep_highest(items: Ints, values: Ints, count: int, most: int) -> int:
 
 @kernel
 def _whole_products(rows: Packed, dense: Floats, candidates: Ints, scores: Floats) -> float:
-    """Gives the highest."""
+    """Fill in each candidate's product with the dense query, and return the highest."""
     offsets, entries, bits = rows
     highest, shift, mask = np.float32(1e-30), np.uint32(bits), np.uint32((1 << bits) - 1)
     for place in range(len(scores)):

@@ -3,12 +3,13 @@
 import numpy as np
 
 from meshrel_cli.kernels import GROUP, Flat
-from meshrel_cli.kernels.simd import filled, greater, kernel, load, plus, store, times
+from meshrel_cli.kernels.simd import filled, kernel, load, maximum, plus, store, times
 from meshrel_cli.model.arrays import Floats, Ints
 
 
 @kernel
 def bound_all(candidates: Flat, table: Floats, slots: Ints, bounds: Floats, maxima: Floats) -> None:
+    """Fill in every candidate's score with each query, and the maximum of each group."""
     offsets, features, weights = candidates
     for group in range(len(maxima)):
         best = filled(table, -np.inf)
@@ -17,7 +18,7 @@ def bound_all(candidates: Flat, table: Floats, slots: Ints, bounds: Floats, maxi
             for entry in range(offsets[i], offsets[i + 1]):
                 total = plus(total, times(load(table, slots[features[entry]], 0), weights[entry]))
             store(bounds, i, 0, total)
-            best = greater(best, total)
+            best = maximum(best, total)
         store(maxima, group, 0, best)
 
 
@@ -25,6 +26,7 @@ def bound_all(candidates: Flat, table: Floats, slots: Ints, bounds: Floats, maxi
 def exact_scores(
     candidates: Flat, table: Floats, slots: Ints, rows: Ints, columns: Ints, scores: Floats
 ) -> None:
+    """Fill in the score of each query in `rows` with the candidate beside it in `columns`."""
     offsets, features, weights = candidates
     for cell, column in enumerate(columns):
         total = 0.0

@@ -3,13 +3,13 @@
 import numpy as np
 
 from meshrel_cli.kernels import LANES
-from meshrel_cli.kernels.simd import filled, greater, kernel, load, store, summing_kernel
+from meshrel_cli.kernels.simd import filled, kernel, load, maximum, store, summing_kernel
 from meshrel_cli.model.arrays import TIE_UNITS, Flags, Floats, Ints
 
 
 @kernel
 def classify(scores: Floats, samples: Ints, accepted: Flags) -> None:
-    """Accept what is closer to the relevant sample (`samples[0]`) than to the other."""
+    """Flag the publications that are closer to the relevant sample, `samples[0]`."""
     width = scores.shape[1]
     closest = np.empty((2, width))
     for iteration in range(samples.shape[1]):
@@ -18,7 +18,7 @@ def classify(scores: Floats, samples: Ints, accepted: Flags) -> None:
             for column in range(0, width - LANES + 1, LANES):
                 best = filled(scores, -np.inf)
                 for row in rows:
-                    best = greater(best, load(scores, row, column))
+                    best = maximum(best, load(scores, row, column))
                 store(closest, kind, column, best)
             for column in range(width - width % LANES, width):
                 closest[kind, column] = -np.inf
@@ -33,7 +33,7 @@ def classify(scores: Floats, samples: Ints, accepted: Flags) -> None:
 
 @summing_kernel
 def power_sums(scores: Floats, centre: float) -> tuple[float, float, float, float]:
-    """The sums of the deviations to the powers 0 to 3."""
+    """Return the sums of the finite scores' deviations from `centre`, to the powers 0 to 3."""
     count = first = second = third = 0.0
     for i in range(len(scores)):
         is_finite = abs(scores[i]) < np.inf

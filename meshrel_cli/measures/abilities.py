@@ -21,8 +21,10 @@ Sweep = Callable[[Variant], Floats]
 
 @runtime_checkable
 class Sweeping(Protocol):
+    """Lets variants that differ only in one number share most of their work."""
+
     def sweep(self, corpus: Corpus, rows: Ints) -> Sweep:
-        """The block of some rows with all, for any variant that has this one's `sweep_base`."""
+        """Return a function that scores `rows` with all, for any variant of this `sweep_base`."""
 
 
 def sweep(base: Variant, context: Context, corpus: Corpus, rows: Ints) -> Sweep:
@@ -38,7 +40,7 @@ def sweep(base: Variant, context: Context, corpus: Corpus, rows: Ints) -> Sweep:
 
 
 class Side(NamedTuple):
-    """Something that one publication has, such as a heading. Blank where it has no match."""
+    """A heading or word that one publication has. All its fields are None where it has no match."""
 
     id: str | None = None
     name: str | None = None
@@ -46,6 +48,8 @@ class Side(NamedTuple):
 
 
 class Contribution(NamedTuple):
+    """One part of a score, with what each of the two publications brings to it."""
+
     amount: float
     a: Side = Side()
     b: Side = Side()
@@ -56,8 +60,10 @@ class Contribution(NamedTuple):
 
 @runtime_checkable
 class Explaining(Protocol):
+    """Lets `explain` split a score into parts. Otherwise it shows one row for the whole."""
+
     def contributions(self, pair: Corpus) -> list[Contribution]:
-        """The parts that add up to the score of two publications."""
+        """Return the parts that add up to the score of two publications."""
 
 
 def contributions(scorer: Scorer, pair: Corpus) -> list[Contribution]:
@@ -79,10 +85,13 @@ class Pooling(Protocol):
 
     @property
     def pools(self) -> bool:
-        """Some settings may rule it out."""
+        """Whether the scorer's settings allow pooling."""
 
     def pooled(self, encoded: Encoded, shares: Matrix) -> Pooled:
-        """`shares` has a row for each group, with the weight of each publication in it."""
+        """Return a function that gives the mean scores of some groups with all groups.
+
+        `shares` has a row for each group, with the weight of each publication in it.
+        """
 
 
 def can_pool(scorer: Scorer) -> TypeGuard[Pooling]:

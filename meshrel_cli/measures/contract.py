@@ -23,7 +23,7 @@ class Scorer(Comparing, Protocol):
     """A scorer encodes publications, and has the `block` method that compares them."""
 
     def encode(self, corpus: Corpus) -> Encoded:
-        """Every publication of the corpus has what the measure needs."""
+        """Return the publications in the form that `block` takes. All meet the measure's needs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +53,11 @@ class Context:
         return cls(Background(vocabulary, counts), texts and Texts(*texts), offline)
 
     def with_text_keys(self, keys: Ints) -> "Context":
-        """With ties among the background's texts broken by these."""
+        """Return a copy in which these keys break ties among the background's texts."""
         return replace(self, texts=self.texts and Texts(self.texts.corpus, keys))
 
     def narrowed(self, corpus: Corpus, bulk: bool = False) -> "Context":
+        """Return a context for scoring only this corpus, whose tables of terms are smaller."""
         return replace(self, corpus=corpus, bulk=bulk)
 
     @cached_property
@@ -67,5 +68,5 @@ class Context:
 
     @property
     def most_rows(self) -> int:
-        """The rows of a block for which a scorer's working memory stays small."""
+        """The most rows that a block may have for a scorer's working memory to stay small."""
         return max(1, _TERM_CELLS_IN_A_BLOCK // max(1, self.terms.size))

@@ -19,7 +19,7 @@ class Measure:
     scorer: Callable[[Context, Settings], Scorer] = field(repr=False, compare=False)
     needs: Needs | Callable[[Settings], Needs] = field(repr=False, compare=False)
     swept: str | None = None  # the numeric parameter that its scorer can sweep over
-    package: str | None = None  # the installed one that it comes from, with its version
+    package: str | None = None  # the name and version of the installed package that adds it
 
     def parameter(self, name: str) -> Parameter:
         declared = {parameter.name: parameter for parameter in self.parameters}
@@ -30,7 +30,7 @@ class Measure:
         return declared[name.strip().lower()]
 
     def variant(self, settings: Mapping[str, Value]) -> "Variant":
-        """Parameters that have no effect under these settings are left out."""
+        """Return the measure with these settings, without parameters that have no effect."""
         values = {p.name: settings.get(p.name, p.default) for p in self.parameters}
         used = (p for p in self.parameters if p.only_with is None or p.only_with in values.items())
         return Variant(self, tuple((parameter, values[parameter.name]) for parameter in used))
@@ -75,12 +75,12 @@ class Variant:
 
     @property
     def tuning(self) -> str:
-        """The settings that `family` leaves out."""
+        """The numeric settings, which `family` leaves out, as they are written in the name."""
         return self._spelled(lambda parameter: parameter.numeric)
 
     @property
     def sweep_base(self) -> "Variant":
-        """The same for all variants that differ only in the number that is swept over."""
+        """The variant that stands for all that differ from this one only in the swept number."""
         swept = self.measure.swept
         if swept is None or isinstance(self.settings[swept], str):
             return self
@@ -88,7 +88,7 @@ class Variant:
 
     @property
     def parts(self) -> list["Variant"]:
-        """Itself, unless it is made of others."""
+        """The variants that this one is a sum of, or else just this one."""
         return [self]
 
     @property

@@ -19,7 +19,10 @@ _TERM = re.compile(
 
 
 def parse_variant(text: str, files: UserFiles | None = None) -> Variant:
-    """Variants that are given the same `files` read each of them only once."""
+    """Return the variant that the text names.
+
+    Variants that are given the same `files` read each file only once.
+    """
     text, files = str(text), files or UserFiles()
     terms: list[re.Match[str]] = []
     while not terms or terms[-1].end() < len(text):

@@ -18,6 +18,7 @@ _SMALLEST, _LARGEST = 1e-6, 1e6
 
 
 def spelled(value: Value) -> str:
+    """Return a value as it is written in a measure's name."""
     if isinstance(value, UserFile | Model):
         quote = "'" if '"' in value.name else '"'
         return (
@@ -32,7 +33,11 @@ def spelled(value: Value) -> str:
 
 @dataclass(frozen=True)
 class Parameter:
-    """A flag if its default is one; else one of `words` or, if `numeric`, a positive number."""
+    """A setting of a measure.
+
+    It is a flag if its default is true or false. Otherwise it takes one of `words` or, if it is
+    `numeric`, a positive number.
+    """
 
     name: str
     default: Value

@@ -37,7 +37,7 @@ def add_measure(measure: Measure) -> None:
 
 
 def find_measure(name: str) -> Measure:
-    """A package's code is loaded only when its measure is asked for."""
+    """Return the measure of this name. A package's code is loaded only if it is the one named."""
     key, at_hand = name.strip().lower(), _BUILT_IN | _defined
     if key in at_hand:
         return at_hand[key]
@@ -48,7 +48,10 @@ def find_measure(name: str) -> Measure:
 
 
 def is_reproducible(variant: Variant) -> bool:
-    """Whether its name and its files fix its scores. A function or a model may have changed."""
+    """Return whether the variant's name and files fix its scores.
+
+    A user's function or a model may have changed under the same name.
+    """
     return all(part.measure.name in _BUILT_IN.keys() - {EMBEDDING.name} for part in variant.parts)
 
 
@@ -56,7 +59,8 @@ def all_measures() -> list[Measure]:
     measures = [*_BUILT_IN.values(), *_defined.values()]
     for key, entries in _installed().items():
         try:
-            measures += [] if key in _defined else [_loaded(*entries)]
+            if key not in _defined:
+                measures.append(_loaded(*entries))
         except MeshrelError as error:
             log.warning(str(error))
     return measures

@@ -19,7 +19,10 @@ class UserFile:
     _known: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
 
     def read(self, reader: Callable[..., T], *others: "UserFile") -> T:
-        """What `reader` makes of this file and any others. That is what Dask's workers get."""
+        """Return what `reader` makes of this file and any others, reading them only once.
+
+        The result is kept in this object, so Dask's workers get it without needing the file.
+        """
         key = reader, *others
         if key not in self._known:
             self._known[key] = reader(*(file._opened() for file in (self, *others)))
@@ -38,7 +41,7 @@ class UserFile:
 @dataclass(frozen=True)
 class Model:
     name: str  # as it was typed
-    folder: Path | None = None  # unless it is the name of one on Hugging Face
+    folder: Path | None = None  # None for a model on Hugging Face
 
 
 class UserFiles:

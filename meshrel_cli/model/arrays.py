@@ -22,11 +22,12 @@ def for_comparison(scores: Floats) -> Floats:
 
 
 def is_score(values: Floats) -> Flags:
+    """Return whether each value is allowed as a score: a number of sane size, or −∞."""
     return np.asarray((abs(values) <= _LARGEST_SCORE) | (values == -np.inf))
 
 
 def checksum_of(text: str, *arrays: Ints) -> str:
-    """A SHA-256 that is the same on every platform."""
+    """Return a SHA-256 of the text and the arrays that is the same on every platform."""
     digest = hashlib.sha256(text.encode())
     for array in arrays:
         digest.update(array.astype("<i8").tobytes())
@@ -34,11 +35,12 @@ def checksum_of(text: str, *arrays: Ints) -> str:
 
 
 def offsets_of(sizes: Ints | Flags) -> Ints:
+    """Return where each of consecutive runs of these sizes starts, and where the last ends."""
     return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
 
 
 def expand(starts: Ints, sizes: Ints) -> Ints:
-    """The ranges `start, ..., start + size - 1`, one after another."""
+    """Return the ranges `start, ..., start + size - 1`, one after another."""
     offsets = offsets_of(sizes)
     return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], sizes)
 
@@ -49,24 +51,25 @@ def sorting_order(values: Ints | Floats) -> Ints:
 
 
 def places_in(known: pl.Series, wanted: pl.Series) -> Ints:
-    """The place of each wanted value among the known, which are all different, or -1."""
+    """Return the place of each wanted value among the known, or -1. The known must be unique."""
     places = known.to_frame("value").with_row_index("place")
     joined = wanted.to_frame("value").join(places, on="value", how="left", maintain_order="left")
     return joined["place"].cast(pl.Int64).fill_null(-1).to_numpy(writable=True)
 
 
 def widened(matrix: Matrix, width: int) -> Matrix:
-    """With empty columns added, and nothing copied."""
+    """Add empty columns to a sparse matrix, without copying it."""
     return type(matrix)((matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], width))
 
 
 def added(a: Matrix, b: Matrix) -> Matrix:
+    """Add two sparse matrices that may differ in width."""
     width = max(a.shape[1], b.shape[1])
     return widened(a, width) + widened(b, width)
 
 
 def interleaved(matrix: Matrix, turn: int, turns: int) -> Matrix:
-    """With its columns spread out, so that those of other matrices fit between them."""
+    """Move column c to `turns * c + turn`, so that other matrices' columns fit in between."""
     parts = (
         matrix.data,
         turns * matrix.indices.astype(np.int32) + turn,
@@ -76,4 +79,5 @@ def interleaved(matrix: Matrix, turn: int, turns: int) -> Matrix:
 
 
 def distinct(values: Ints) -> Ints:
+    """Return the different values in ascending order."""
     return pl.Series(values).unique().sort().to_numpy(writable=True)

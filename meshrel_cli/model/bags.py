@@ -54,7 +54,7 @@ class Bags:
 
     @classmethod
     def of_all_codes(cls, features: Ints) -> "Bags":
-        """One bag with the minor and the major code of each feature."""
+        """Return one bag that has the minor and the major code of each feature."""
         codes = code_of(features.astype(np.int64)[:, None], np.array([False, True])).ravel()
         return cls(np.array([0, len(codes)]), codes)
 
@@ -85,7 +85,7 @@ class Bags:
 
     @property
     def owners(self) -> Ints:
-        """The bag that each code is in."""
+        """The number of the bag that each code is in."""
         return np.repeat(np.arange(len(self)), self.sizes)
 
     @property
@@ -94,11 +94,11 @@ class Bags:
 
     @property
     def feature_count(self) -> int:
-        """One more than the highest feature."""
+        """The highest feature number, plus one."""
         return feature_of(int(self.codes.max(initial=0))) + 1
 
     def feature_counts(self, size: int) -> Ints:
-        """How many bags have each of so many features."""
+        """Return, for each feature below `size`, how many bags have it."""
         counts = np.zeros(size, np.int64)
         for span in spans(len(self), _AT_ONCE):
             counts += np.bincount(self[span].features, minlength=size)
@@ -109,26 +109,30 @@ class Bags:
         return (self.codes & 1).astype(bool)
 
     def major_weights(self, weight: float) -> Floats:
-        """`weight` for each major code, and 1 for the others."""
+        """Return `weight` for each major code, and 1 for each other code."""
         return np.array([1, weight], np.float64).take(self.codes & 1)
 
     def only(self, wanted: Flags) -> "Bags":
+        """Keep the codes that are flagged in `wanted`."""
         return Bags(offsets_of(wanted)[self.offsets], self.codes[wanted])
 
     def padded(self, count: int) -> "Bags":
-        """With so many empty bags at the end."""
+        """Add `count` empty bags at the end."""
         return Bags(np.pad(self.offsets, (0, count), "edge"), self.codes)
 
     def minor_then_major(self) -> "Bags":
-        """Twice as many bags: the minor part of each, then the major part of each."""
+        """Return twice as many bags: the minor part of each, then the major part of each."""
         return Bags.concat([self.only(~self.major), self.only(self.major)])
 
     def renumbered(self, features: Ints) -> "Bags":
-        """The same bags, with one new feature number for each code."""
+        """Replace the features by `features`, which has a number for each code."""
         return Bags(self.offsets, 2 * features + (self.codes & 1))
 
     def translated(self, numbers: Ints) -> "Bags":
-        """With `numbers[feature]`, which is no higher, for each feature. Codes stay as narrow."""
+        """Replace each feature f by `numbers[f]`.
+
+        That must not exceed f, as the codes keep their integer type.
+        """
         table = code_of(numbers[:, None], np.array([False, True])).ravel()
         return Bags(self.offsets, table.astype(self.codes.dtype)[self.codes])
 
@@ -137,7 +141,7 @@ class Bags:
         return np.bincount(self.owners, values, minlength=len(self)).astype(np.float64)
 
     def matrix(self, values: Floats, width: int) -> Matrix:
-        """A sparse matrix with a row for each bag and a column for each feature."""
+        """Return a sparse matrix of the values, with bags as rows and features as columns."""
         from scipy.sparse import csr_array
 
         return csr_array((values, self.features, self.offsets), shape=(len(self), width))

@@ -20,7 +20,7 @@ class Concept:
 
 
 def from_parents(name: str, concepts: Mapping[str, Concept]) -> Vocabulary:
-    """Descendants are by reachability. A cycle raises `graphlib.CycleError`."""
+    """Build a vocabulary from each concept's parents. A cycle raises `graphlib.CycleError`."""
     parents = {id_: sorted(concepts[id_].parents) for id_ in sorted(concepts)}
     order = list(TopologicalSorter(parents).static_order())
     number = {id_: index for index, id_ in enumerate(sorted(order))}
@@ -54,7 +54,7 @@ def from_parents(name: str, concepts: Mapping[str, Concept]) -> Vocabulary:
 
 
 def from_tree_numbers(name: str, descriptors: pl.DataFrame) -> Vocabulary:
-    """MeSH, from the columns `id`, `name`, `synonyms` and `tree_numbers`."""
+    """Build MeSH from the columns `id`, `name`, `synonyms` and `tree_numbers`."""
     unplaced = pl.col("tree_numbers").list.len() == 0
     descriptors = descriptors.sort(unplaced, "id")
     placed = descriptors.filter(~unplaced)
@@ -64,12 +64,12 @@ def from_tree_numbers(name: str, descriptors: pl.DataFrame) -> Vocabulary:
 
     numbers = held.unique(maintain_order=True)
     owners = _relation(places_in(numbers, held), positions["term"], (len(numbers), size))
-    prefixes = _shortened(numbers)
+    prefixes = _parent_numbers(numbers)
     parents = places_in(numbers, prefixes)
     # An excerpt of MeSH may lack a parent and still have a more distant ancestor.
     nearest = parents.copy()
     while len(orphans := np.flatnonzero((nearest < 0) & (prefixes != "").to_numpy())):
-        prefixes = _shortened(prefixes)
+        prefixes = _parent_numbers(prefixes)
         nearest[orphans] = places_in(numbers, prefixes[orphans])
 
     def between_terms(lower: Ints, upper: Ints) -> Ints:
@@ -93,17 +93,17 @@ def from_tree_numbers(name: str, descriptors: pl.DataFrame) -> Vocabulary:
         size=size,
         categories=categories,
         links=np.concatenate(links),
-        lineage=between_terms(*_climb(nearest))[:, ::-1],
+        lineage=between_terms(*_ancestor_pairs(nearest))[:, ::-1],
     )
 
 
-def _shortened(tree_numbers: pl.Series) -> pl.Series:
-    """By their last segment."""
+def _parent_numbers(tree_numbers: pl.Series) -> pl.Series:
+    """Remove the last segment of each tree number."""
     return tree_numbers.str.replace(r"\.?[^.]*$", "")
 
 
-def _climb(parents: Ints) -> tuple[Ints, Ints]:
-    """Every (node, ancestor) pair of a forest."""
+def _ancestor_pairs(parents: Ints) -> tuple[Ints, Ints]:
+    """Return every (node, ancestor) pair of a forest."""
     nodes: Ints = np.arange(len(parents))
     ancestors = nodes
     steps = []

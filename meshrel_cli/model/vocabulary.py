@@ -37,7 +37,7 @@ class Vocabulary:
         return f"Category {self.categories[node - self.size]}"
 
     def find(self, labels: pl.Series) -> Ints:
-        """The term that each id, name or synonym stands for, or `UNKNOWN`."""
+        """Return the term that each id, name or synonym stands for, or `UNKNOWN`."""
         found = _look_up(labels, self.terms.select(label="id").with_row_index("term"))
         missing = np.flatnonzero(found == UNKNOWN)
         if len(missing):
@@ -83,7 +83,10 @@ _FOLDED = (
 
 
 def _unambiguous(labels: pl.DataFrame) -> pl.DataFrame:
-    """An id outranks a name, and a name a synonym. A label that still has two terms has none."""
+    """Keep one term for each label: an id outranks a name, and a name a synonym.
+
+    A label that still has two terms is dropped.
+    """
     return (
         labels.filter(pl.col("rank") == pl.col("rank").min().over("label"))
         .unique(["label", "term"])

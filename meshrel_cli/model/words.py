@@ -38,6 +38,7 @@ class WordCounts:
 
     @classmethod
     def of(cls, titles: pl.Series, abstracts: pl.Series) -> "WordCounts":
+        """Count the words of each title and abstract."""
         parts = spans(len(titles), _TEXTS_AT_ONCE) or [slice(0, 0)]
         words = cls.concat(list(thread_map(lambda s: _counted(titles[s], abstracts[s]), parts)))
         # Sorted, so that no word's number depends on the order of the publications.
@@ -78,13 +79,14 @@ class WordCounts:
         return np.diff(offsets_of(values)[self.offsets])
 
     def numbered_by(self, lexicon: pl.Series) -> "WordCounts":
-        """That lexicon must have all the words of this one."""
+        """Number the words by their places in another lexicon, which must have all of them."""
         if lexicon is self.lexicon:
             return self
         words = places_in(lexicon, self.lexicon).astype(np.int32)[self.words]
         return replace(self, lexicon=lexicon, words=words)
 
     def padded(self, count: int) -> "WordCounts":
+        """Add `count` publications without words at the end."""
         return replace(self, offsets=np.pad(self.offsets, (0, count), "edge"))
 
 

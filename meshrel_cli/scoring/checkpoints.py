@@ -25,7 +25,10 @@ _DAYS_KEPT = 30
 
 
 class Checkpoints:
-    """`settings` and `rows` are all else that the blocks depend on."""
+    """The kept blocks of one search.
+
+    Besides the job, `settings` and `rows` must hold everything that the blocks depend on.
+    """
 
     def __init__(self, job: Job, settings: object, *rows: Ints) -> None:
         self._job, self._settings, self._rows = job, settings, rows
@@ -33,7 +36,7 @@ class Checkpoints:
         self._is_on = all(is_reproducible(variant) for variant in job.variants)
 
     def finished(self) -> tuple[int, Iterator[Batch]]:
-        """How many blocks from the first on are kept, and those."""
+        """Return how many blocks are kept in a row from the first, and their batches."""
         done, paths = 0, list[tuple[int, Path]]()
         for start, stop, path in sorted(self._parts()):
             if start == done:
@@ -41,7 +44,11 @@ class Checkpoints:
         return done, (batch for count, path in paths for batch in _read(path, count))
 
     def keeping(self, batches: Iterable[Batch], first: int) -> Iterator[Batch]:
-        """The last is never kept, so a run that resumes has at least one fresh block."""
+        """Pass the batches on, saving them now and then.
+
+        `first` is the number of the first block. The last is never saved, so a run that resumes has
+        at least one fresh block.
+        """
         pending, last_time = list[Batch](), time.monotonic()
         for batch in batches:
             if pending and time.monotonic() - last_time >= _SECONDS_APART:

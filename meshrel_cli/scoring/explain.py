@@ -19,7 +19,10 @@ _SCHEMA = {
 
 
 def explain_pair(pair: Corpus, context: Context, variant: Variant) -> tuple[float, pl.DataFrame]:
-    """Only a measure that is made of several parts has the column `measure`."""
+    """Return the score of two publications, and a table of its parts.
+
+    The table has the column `measure` only if the measure is made of several others.
+    """
     scorer = variant.scorer(context.narrowed(pair))
     rows = [
         (*part.a, *part.b, part.similarity, part.amount, part.path, part.measure)

@@ -18,6 +18,8 @@ PAIRS_AT_ONCE = 500_000  # a block of scores, and its text when written, take a 
 
 
 class Batch(NamedTuple):
+    """Pairs of publications, `a[i]` with `b[i]`, and their scores."""
+
     a: Ints  # rows of the corpus
     b: Ints
     scores: list[Floats]  # an array for each measure
@@ -50,7 +52,7 @@ class Job:
     corpus: Corpus
     context: Context
     variants: Sequence[Variant]
-    tie_keys: Ints | None = None  # among neighbours, if not the ids
+    tie_keys: Ints | None = None  # break ties among neighbours, in place of the ids
 
     def scorers(self, bulk: bool = False) -> list[Scorer]:
         context = self.context.narrowed(self.corpus, bulk)
@@ -60,7 +62,7 @@ class Job:
         return [(scorer, scorer.encode(self.corpus)) for scorer in self.scorers()]
 
     def rows_at_once(self, columns: int) -> int:
-        """As many as keep a block of scores, and the scorers' work behind it, small."""
+        """Return how many rows keep a block with this many columns, and the work on it, small."""
         most = self.context.narrowed(self.corpus).most_rows
         rows = max(1, min(PAIRS_AT_ONCE // max(columns, 1), most))
         return LANES * round(rows / LANES) or rows

@@ -19,14 +19,17 @@ _QUERIES_AT_ONCE = 16 * LANES  # a block of a large job: few enough to share out
 
 
 def nearest_neighbours(job: Job, left: Ints, right: Ints, top: int, seed: int | None) -> Work:
-    """With a seed, a large search is approximate."""
+    """Return the work of finding the `top` neighbours in `right` of each row in `left`.
+
+    With a seed, a large search is approximate.
+    """
     is_large, top = is_large_job(len(left), len(right)), min(top, len(right))
 
     def prepare() -> BlockScorer:
         first, *others = job.scorers(bulk=is_large)
-        apart = np.zeros(len(left), bool)
+        is_slow = np.zeros(len(left), bool)
         if is_large and isinstance(first, Bounding):
-            apart = first.prepare_search(job.corpus, left)
+            is_slow = first.prepare_search(job.corpus, left)
         keys = job.corpus.id_ranks() if job.tie_keys is None else job.tie_keys
         at_once = job.context.narrowed(job.corpus).most_rows if is_large else len(job.corpus)
         exact = ExactSearch(first, first.encode(job.corpus), keys, right, top, at_once, is_large)
@@ -36,10 +39,10 @@ def nearest_neighbours(job: Job, left: Ints, right: Ints, top: int, seed: int | 
 
             approximate = ApproximateSearch(exact, left, seed)
             find, recall = approximate.find, approximate.recall
-        rest = [_in_pairs(other, other.encode(job.corpus), is_large) for other in others]
+        rest = [_pair_scorer(other, other.encode(job.corpus), is_large) for other in others]
 
         def score(span: slice) -> Batch:
-            places = span.start + np.argsort(apart[span], kind="stable")
+            places = span.start + np.argsort(is_slow[span], kind="stable")
             rows, columns, scores = find(a := left[places])
             b = exact.right[columns]
             batch = Batch(a[rows], b, [scores, *(each(a, rows, b) for each in rest)], recall)
@@ -52,7 +55,7 @@ def nearest_neighbours(job: Job, left: Ints, right: Ints, top: int, seed: int | 
 
 
 def best_of_listed(job: Job, a: Ints, b: Ints, top: int) -> Work:
-    """Of the listed pairs, the `top` best for each publication in `a`."""
+    """Return the work of finding the `top` listed pairs of each publication in `a`."""
     _, first, owner = np.unique(a, return_index=True, return_inverse=True)
     order = np.argsort(first[owner], kind="stable")
     a, b, owners = a[order], b[order], first[owner][order]
@@ -73,10 +76,10 @@ def best_of_listed(job: Job, a: Ints, b: Ints, top: int) -> Work:
     return Work([slice(*ends) for ends in pairwise([*cuts.tolist(), len(a)])], prepare)
 
 
-def _in_pairs(
+def _pair_scorer(
     scorer: Scorer, encoded: Encoded, is_large: bool
 ) -> Callable[[Ints, Ints, Ints], Floats]:
-    """Scores of `a[rows]` with `b`."""
+    """Return a function of `a`, `rows` and `b` that scores each of `a[rows]` with its `b`."""
     if not (is_large and isinstance(scorer, Bounding)):
         return lambda a, rows, b: score_pairs(scorer, encoded, a[rows], b)
     everyone = scorer.candidates(encoded)

@@ -12,7 +12,7 @@ _WARM_UP, _TIMED_BLOCKS, _TIMED_SECONDS = 2, 4, 2  # the first blocks include co
 
 
 def with_forecast(batches: Iterator[Batch], count: int) -> Iterator[Batch]:
-    """Say early if an exact search will be long."""
+    """Pass the batches on, and warn early if their pace means that the search will be long."""
     for done, batch in enumerate(batches, 1):
         yield batch
         if done == _WARM_UP:
@@ -31,12 +31,11 @@ def with_forecast(batches: Iterator[Batch], count: int) -> Iterator[Batch]:
 
 
 def with_recall(batches: Iterator[Batch]) -> Iterator[Batch]:
-    for batch in batches:
-        if batch.recall:
+    """Pass the batches on, and report the recall that comes with the first."""
+    for number, batch in enumerate(batches):
+        if number == 0 and batch.recall:
             log.info(_sentence(batch.recall))
         yield batch
-        break
-    yield from batches
 
 
 def _sentence(recall: Recall) -> str:

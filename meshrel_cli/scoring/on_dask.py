@@ -30,7 +30,10 @@ class Preparable(Protocol):
 
 
 def dask_map(address: str, plan: Preparable, blocks: list[slice]) -> Iterator[Batch]:
-    """Connect now, so that a wrong address fails before any output."""
+    """Score the blocks on a cluster, and return their batches in order.
+
+    The connection is made at once, so that a wrong address fails before any output.
+    """
     try:
         import cloudpickle  # unlike pickle, it can send a function from a script or a notebook
         from distributed import Client
@@ -82,7 +85,7 @@ def _results(client: Any, address: str, plan: bytes, blocks: list[slice]) -> Ite
 
 @contextmanager
 def _without_dasks_tracebacks() -> Iterator[None]:
-    """Dask logs them for failures that are also raised, and reported here in a sentence."""
+    """Silence Dask's log of failures, which are also raised and get a plain message here."""
     levels = {logger: logger.level for logger in map(logging.getLogger, _DASK_LOGGERS)}
     for logger in levels:
         logger.setLevel(logging.CRITICAL + 1)

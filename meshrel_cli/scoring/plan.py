@@ -42,17 +42,21 @@ class Plan:
 
     @property
     def nodes(self) -> pl.DataFrame:
-        """What the rows of a batch point to."""
+        """The publications, or groups, that a batch's `a` and `b` are rows of."""
         return self.job.corpus.publications
 
     @property
     def columns(self) -> list[str]:
-        """The names of a batch's scores."""
+        """The name of each array of scores in a batch."""
         names = [variant.name for variant in self.job.variants]
         return names if len(names) > 1 else ["score"]
 
     def batches(self, as_network: bool = False, keep: bool = False) -> Batches:
-        """With `keep`, a long search stays resumable until `forget` is called."""
+        """Score the pairs, a block at a time.
+
+        With `as_network`, each link comes only once. With `keep`, a long search stays resumable
+        until `forget` is called.
+        """
         work = self._work()
         batches = self._resumable(work, keep) if self._is_search else self._run(work)
         return Batches(len(work.blocks), self._each_link_once(batches) if as_network else batches)

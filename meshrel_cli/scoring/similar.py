@@ -28,7 +28,7 @@ from meshrel_cli.sources.store.index import Searchable
 # query's similarities with the whole vocabulary, and not into the pairs.
 _MOST_IN_A_SMALL_SEARCH, _MOST_QUERIES_IN_A_SMALL_SEARCH = 100_000, 10
 
-Found = tuple[Matches, pl.DataFrame]  # and the publication that each of them matches
+Found = tuple[Matches, pl.DataFrame]  # matches, and the details of each matched publication
 
 
 def can_use_index(variant: Variant, context: Context) -> bool:
@@ -37,7 +37,7 @@ def can_use_index(variant: Variant, context: Context) -> bool:
 
 
 class IndexedSearch:
-    """Once made, it answers each query with one pass over the index.
+    """A search that answers each query with one pass over the library's index.
 
     What the scorer stores is kept under `identity`, which must cover all that it depends on.
     """
@@ -53,7 +53,7 @@ class IndexedSearch:
         ]
 
     def matches(self, queries: Corpus, top: int) -> Iterator[tuple[Searchable, Matches]]:
-        """One more than `top` from each part, since a query may find itself."""
+        """Yield `top` + 1 matches of each query from each part, since a query may find itself."""
         size = sum(len(part.corpus) for part, _ in self._parts)
         is_large = size > _MOST_IN_A_SMALL_SEARCH or len(queries) > _MOST_QUERIES_IN_A_SMALL_SEARCH
         scorer = self._scorer(is_large)
@@ -93,7 +93,7 @@ def _by_blocks(
 
 
 def scan(parts: Iterable[Corpus], scorer: Scorer, queries: Corpus, top: int) -> Iterator[Found]:
-    """For a measure without bounds: encode and score every publication, a part at a time."""
+    """Search without an index, by encoding and scoring every publication, a part at a time."""
     for part in filter(len, parts):
         candidates, keys, own = scorer.encode(part), part.id_ranks(), part.rows_of(queries.ids)
         encoded = scorer.encode(queries.with_qualifiers(part.qualifiers))
@@ -103,6 +103,7 @@ def scan(parts: Iterable[Corpus], scorer: Scorer, queries: Corpus, top: int) -> 
 
 
 def nearest(found: Iterable[Found], queries: Corpus, top: int) -> pl.DataFrame:
+    """Return a table of each query's `top` matches from all parts, leaving out the query itself."""
     everything = pl.concat(
         publications.select("id", "title", "journal", "year").with_columns(
             row=rows, id_a=queries.ids.gather(rows), score=scores, rounded=for_comparison(scores)

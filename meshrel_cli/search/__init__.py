@@ -1,1 +1,1 @@
-"""Each publication's best matches: by bounds where the measure has them, else by blocks."""
+"""Finding each publication's nearest neighbours, exactly or approximately, under any scorer."""

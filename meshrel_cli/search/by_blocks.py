@@ -13,7 +13,10 @@ _CELLS_AT_ONCE = 4_000_000  # 32 MB of scores for each thread
 def best_by_blocks(
     scorer: Comparing, queries: Encoded, candidates: Encoded, keys: Ints, excluded: Ints, top: int
 ) -> Matches:
-    """Each query may exclude one candidate, or -1. Ties go to the one with the lower key."""
+    """Return each query's `top` matches.
+
+    `excluded` has a candidate to leave out for each query, or -1. Ties go to the lower key.
+    """
     best = Matches.concat([])
     for span in spans(len(candidates), _CELLS_AT_ONCE // len(queries)):
         scores = scorer.block(queries, candidates[span])
@@ -25,6 +28,7 @@ def best_by_blocks(
 
 
 def best_in_block(scores: Floats, keys: Ints, excluded: Ints, top: int) -> Matches:
+    """Return the `top` matches in each row of scores, leaving out its `excluded` column."""
     rounded = for_comparison(scores)
     place = max(0, scores.shape[1] - top - 1)  # one more, in case the excluded is among them
     rows, columns = np.nonzero(rounded >= np.partition(rounded, place, axis=1)[:, place, None])

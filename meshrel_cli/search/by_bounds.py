@@ -23,7 +23,10 @@ _PARTS_PER_PLACE = 8  # so many that two of the highest values seldom fall in on
 def best_for_tile(
     queries: Encoded, candidates: Candidates, keys: Ints, excluded: Ints, top: int
 ) -> Matches:
-    """Up to `LANES` queries at once. Each may exclude one candidate, or -1."""
+    """Return the `top` matches of each of at most `LANES` queries.
+
+    `excluded` has a candidate to leave out for each query, or -1.
+    """
     probe, count = candidates.probe(queries), len(queries)
     maxima = probe.bound_groups()
     best, step = Matches.concat([]), 1
@@ -44,7 +47,7 @@ def best_for_tile(
 def best_for_one(
     query: Encoded, candidates: Candidates, keys: Ints, excluded: Ints, top: int
 ) -> Matches:
-    """One query, in one pass over the candidates. It may exclude any number of them."""
+    """Return the `top` matches of one query, leaving out all the `excluded` candidates."""
     probe, parts = candidates.probe(query), spans(len(candidates), _CANDIDATES_AT_ONCE)
     best = Matches.concat([])
     for span, bounds in zip(parts, thread_map(probe.bound_first(), parts), strict=True):
@@ -62,7 +65,7 @@ def best_for_one(
 
 
 def _reached_often(values: Floats, times: int) -> Floats:
-    """For each column, a high value that at least `times` of its rows reach."""
+    """Return, for each column, a high value that at least `times` of its rows reach."""
     parts = min(len(values), _PARTS_PER_PLACE * times)
     if parts < times:
         return np.full(values.shape[1], -np.inf, np.float32)

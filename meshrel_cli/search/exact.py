@@ -40,7 +40,7 @@ class ExactSearch:
         self.own_column[right] = np.arange(len(right))
 
     def find(self, a: Ints) -> Matches:
-        """A publication is never its own neighbour."""
+        """Return the neighbours of the rows `a`. A publication is never its own neighbour."""
         parts = []
         for span in spans(len(a), self._at_once):
             queries, rest = self.encoded[a[span]], (self.keys, self.own_column[a[span]], self.top)
@@ -52,7 +52,7 @@ class ExactSearch:
         return Matches.concat(parts)
 
     def scores(self, a: Ints, rows: Ints, columns: Ints) -> Floats:
-        """Of `a[rows]`, for ascending rows, each with one candidate."""
+        """Return the score of each of `a[rows]` with its candidate in `columns`. `rows` ascend."""
         if self._bounded is None:
             return score_pairs(self.scorer, self.encoded, a[rows], self.right[columns])
         return self._bounded.scores(self.encoded[a], rows, columns)

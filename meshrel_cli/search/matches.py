@@ -9,6 +9,8 @@ from meshrel_cli.model.arrays import Flags, Floats, Ints, for_comparison
 
 
 class Matches(NamedTuple):
+    """Pairs of a query (row) and a candidate (column), with their scores."""
+
     rows: Ints
     columns: Ints
     scores: Floats
@@ -29,12 +31,12 @@ class Recall(NamedTuple):
 
 
 def best_first(groups: Ints | Flags, scores: Floats, keys: Ints) -> Ints:
-    """An order along the last axis, group by group. Ties go to the lower key."""
+    """Return the order along the last axis by group, then falling score, then rising key."""
     return np.asarray(np.lexsort((keys, -for_comparison(scores), groups)))
 
 
 def best_of_each(matches: Matches, keys: Ints, top: int) -> Matches:
-    """Row by row and best first. There is a key for each column."""
+    """Keep the `top` matches of each row, best first. Ties go to the column with the lower key."""
     rows, columns, scores = matches
     order = best_first(rows, scores, keys[columns])
     kept = order[np.arange(len(order)) - np.searchsorted(rows[order], rows[order]) < top]
@@ -42,13 +44,14 @@ def best_of_each(matches: Matches, keys: Ints, top: int) -> Matches:
 
 
 def last_places(best: Matches, queries: int, top: int) -> Floats:
-    """The score of each query's last place, or −∞ while it has places to spare."""
+    """Return each query's `top`-th best score, or −∞ if it has fewer matches."""
     counts = np.bincount(best.rows, minlength=queries)
     places = np.where(counts == top, np.cumsum(counts) - 1, -1)
     return for_comparison(np.append(best.scores, -np.inf)[places])
 
 
 def merged(best: Matches, found: Matches, keys: Ints, queries: int, top: int) -> Matches:
+    """Return each query's `top` matches among the best so far and those newly found."""
     good = for_comparison(found.scores) >= last_places(best, queries, top)[found.rows]
     found = Matches(found.rows[good], found.columns[good], found.scores[good])
     return best_of_each(Matches.concat([best, found]), keys, top)

@@ -16,7 +16,7 @@ Encoded: TypeAlias = Any
 
 class Comparing(Protocol):
     def block(self, a: Encoded, b: Encoded) -> Floats:
-        """The score of each of `a` (rows) with each of `b` (columns). Higher is more related.
+        """Return the score of each of `a` (rows) with each of `b`. Higher is more related.
 
         A score may be −∞. Only that of a publication with itself may be NaN, for none.
         """
@@ -24,11 +24,14 @@ class Comparing(Protocol):
 
 @runtime_checkable
 class Pairing(Protocol):
+    """Lets listed pairs be scored directly. Otherwise each publication takes a block of one row."""
+
     def pairs(self, encoded: Encoded, a: Ints, b: Ints) -> Floats:
-        """The score of row `a[0]` with row `b[0]`, and so on."""
+        """Return the score of row `a[i]` with row `b[i]`, for each `i`."""
 
 
 def score_pairs(scorer: Comparing, encoded: Encoded, a: Ints, b: Ints) -> Floats:
+    """Return the score of row `a[i]` with row `b[i]`, whether or not the scorer is `Pairing`."""
     if isinstance(scorer, Pairing):
         return scorer.pairs(encoded, a, b)
     scores, order = np.empty(len(a)), np.argsort(a, kind="stable")
@@ -40,14 +43,16 @@ def score_pairs(scorer: Comparing, encoded: Encoded, a: Ints, b: Ints) -> Floats
 
 @runtime_checkable
 class Sketching(Protocol):
-    def sketch(self, encoded: Encoded, as_queries: bool) -> Matrix | None:
-        """Sparse rows, such that a query's times a candidate's rises and falls with their score.
+    """Lets an approximate search index the scorer's own features, and `rank` name them."""
 
-        No number in them is negative. None if this measure has no such features after all.
+    def sketch(self, encoded: Encoded, as_queries: bool) -> Matrix | None:
+        """Return sparse rows such that a query's row times a candidate's follows their score.
+
+        No number in them is negative. The result is None if the settings leave no such features.
         """
 
     def feature_name(self, feature: int, corpus: Corpus) -> str:
-        """The heading or word behind a column of the sketch."""
+        """Return the heading or word that a column of the sketch stands for."""
 
 
 def sketch_of(scorer: Comparing, encoded: Encoded, as_queries: bool) -> Matrix | None:
@@ -57,7 +62,7 @@ def sketch_of(scorer: Comparing, encoded: Encoded, as_queries: bool) -> Matrix |
 def in_tiles(
     scores: Callable[[Encoded, Ints, Ints], Floats], queries: Encoded, rows: Ints, columns: Ints
 ) -> Floats:
-    """`Candidates.scores` from a function that takes only `LANES` queries."""
+    """Implement `Candidates.scores` with a function that takes only `LANES` queries at a time."""
     parts: list[Floats] = [np.zeros(0)]
     for span in spans(len(queries), LANES):
         own = slice(*np.searchsorted(rows, [span.start, span.stop]))
@@ -69,31 +74,37 @@ class Probe(Protocol):
     """Up to `LANES` queries, with an upper bound of their score with every candidate."""
 
     def scores(self, rows: Ints, columns: Ints) -> Floats:
-        """Exactly, for each of these queries with one candidate."""
+        """Return the exact score of each query in `rows` with its candidate in `columns`."""
 
     def bounds_needed(self, scores: Floats) -> Floats:
-        """For each query, the lowest bound of a candidate that may reach this score."""
+        """Return, for each query, the lowest bound at which a candidate may reach its score."""
 
     def bound_groups(self) -> Floats:
-        """The highest bound in each small group of candidates (rows), for each lane."""
+        """Return the highest bound in each small group of candidates (rows), for each query."""
 
     def cells_between(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
-        """After `bound_groups`: each query and candidate with a bound in the query's range.
+        """Return the queries and candidates whose bounds are from `low` up to, but not, `high`.
 
-        A query's ranges follow each other downwards. The maxima may drop the bounds now given.
+        Call `bound_groups` first, and ask for each query's ranges from the highest down. The maxima
+        that it returned may then fall, to leave out the bounds already listed.
         """
 
     def bound_first(self) -> Callable[[slice], Floats]:
-        """A function that gives the first query's bounds with some of the candidates."""
+        """Return a function that gives the first query's bounds with a slice of the candidates."""
 
 
 class Candidates(Protocol):
+    """Encoded publications, laid out to be searched many times."""
+
     def __len__(self) -> int: ...
 
     def probe(self, queries: Encoded) -> Probe: ...
 
     def scores(self, queries: Encoded, rows: Ints, columns: Ints) -> Floats:
-        """As a probe's, without the work for bounds. For any number of queries, in order."""
+        """Return the exact score of each query in `rows` with its candidate in `columns`.
+
+        No bounds are computed. There may be any number of queries, and `rows` must ascend.
+        """
 
 
 @runtime_checkable
@@ -101,9 +112,12 @@ class Bounding(Comparing, Protocol):
     """Lets a search skip the candidates that cannot matter. Without it, all are scored."""
 
     def prepare_search(self, corpus: Corpus, queries: Ints) -> Flags:
-        """Before anything is encoded. Flags the queries that are best probed together."""
+        """Get ready for a long search, before anything is encoded.
+
+        Return a flag for each query. The flagged ones are slower, and best probed together.
+        """
 
     def best_order(self, encoded: Encoded, candidates: Ints) -> Ints:
-        """The order in which these are passed over fastest."""
+        """Return the order in which these candidates are searched fastest."""
 
     def candidates(self, encoded: Encoded) -> Candidates: ...

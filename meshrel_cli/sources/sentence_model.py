@@ -23,6 +23,7 @@ _OWN_CLASSES = "sentence_transformers.", "torch.nn."
 
 
 def require_extra() -> None:
+    """Raise an error that says what to install, unless sentence-transformers is there."""
     if not find_spec("sentence_transformers"):
         raise UsageError(
             "embedding needs sentence-transformers. Install meshrel with the extra for it: "
@@ -38,6 +39,7 @@ class SentenceModel:
         self._lock = Lock()
 
     def vectors(self, texts: pl.Series) -> Floats:
+        """Return a vector for each text, computing only those that are not in the cache."""
         keys = pl.Series(
             [hashlib.sha256(text.encode()).digest() for text in texts], dtype=pl.Binary
         )
@@ -84,7 +86,10 @@ def _load(name: str, folder: Path | None, offline: bool) -> Any:
 
 
 def _downloaded(name: str) -> Path:
-    """Its folder in the hub's cache. Loading by name makes requests even when told not to."""
+    """Return the model's folder in the hub's cache.
+
+    Loading it by name would make requests, even when told not to.
+    """
     from huggingface_hub import try_to_load_from_cache
 
     for repository in (name, f"sentence-transformers/{name}"):
@@ -99,7 +104,10 @@ def _downloaded(name: str) -> Path:
 
 
 def _refuse_own_code(name: str, folder: Path) -> None:
-    """sentence-transformers trusts a folder's code, whatever it is told."""
+    """Refuse a model that brings code.
+
+    The library would run a folder's code, whatever it is told.
+    """
     for path in (*folder.rglob("modules.json"), *folder.rglob("*config.json")):
         try:
             content = json.loads(path.read_bytes())
@@ -122,7 +130,7 @@ def _needs_own_code(name: str) -> DataError:
 
 
 def _fingerprint(model: Any) -> str:
-    """Of what the model is, since a name may come to mean other weights."""
+    """Return a checksum of the model itself, since a name may come to mean other weights."""
     vocabulary: Any = sorted(getattr(model.tokenizer, "get_vocab", dict)().items())
     prompt = model.prompts.get(model.default_prompt_name)
     digest = hashlib.sha256(repr((model, model.max_seq_length, prompt, vocabulary)).encode())

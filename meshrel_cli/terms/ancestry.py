@@ -12,7 +12,7 @@ from meshrel_cli.terms.space import TermSpace
 
 
 def lin(space: TermSpace) -> TermMatrix:
-    """2 · IC(c) / (IC(s) + IC(t)), for the most informative common ancestor c."""
+    """Return 2 · IC(c) / (IC(s) + IC(t)), for the most informative common ancestor c."""
     shared, ic = _shared_information(space), space.ic
 
     def rows(terms: Ints) -> Floats:
@@ -25,14 +25,20 @@ def lin(space: TermSpace) -> TermMatrix:
 
 
 def resnik(space: TermSpace) -> TermMatrix:
-    """IC(c) over the highest IC of any term, so only the rarest score 1 with themselves."""
+    """Return the IC of the most informative common ancestor, over the highest IC of any term.
+
+    Only the rarest terms therefore score 1 with themselves.
+    """
     shared = _shared_information(space)
     highest = np.nanmax(space.background.ic[: space.background.vocabulary.size]) or 1
     return TermMatrix.of(space.size, lambda terms: shared(terms) / highest)
 
 
 def wu_palmer(space: TermSpace) -> TermMatrix:
-    """The highest 2·depth(c) / (2·depth(c) + steps(s, c) + steps(t, c)), along parent links."""
+    """Return the highest 2·depth(c) / (2·depth(c) + steps(s, c) + steps(t, c)).
+
+    Here c is any common ancestor, and steps follow parent links.
+    """
     vocabulary = space.background.vocabulary
     levels = _levels(vocabulary)
     roots = np.flatnonzero(np.diff(levels.indptr) == 1)  # they reach nothing but themselves
@@ -47,14 +53,14 @@ def wu_palmer(space: TermSpace) -> TermMatrix:
 
 
 def ancestors_and_self(vocabulary: Vocabulary) -> csr_array:
-    """A row for each term, by the same descent as information content."""
+    """Return a matrix in which each term's row has a 1 for itself and for each ancestor."""
     above, below = vocabulary.lineage.T
     shape = vocabulary.size, vocabulary.size
     return csr_array((np.ones(len(above)), (below, above)), shape) + eye_array(*shape, format="csr")
 
 
 def information_gain(vocabulary: Vocabulary, ic: Floats) -> Floats:
-    """How much more IC each term has than its most informative parent, and at least 0."""
+    """Return how much more IC each term has than its most informative parent, or 0 if less."""
     ic, inherited = np.nan_to_num(ic), np.zeros(vocabulary.size)
     children, parents = vocabulary.links.T
     np.maximum.at(inherited, children, ic[parents])
@@ -70,7 +76,7 @@ def _shared_information(space: TermSpace) -> Callable[[Ints], Floats]:
 
 
 def _levels(vocabulary: Vocabulary) -> csr_array:
-    """For each node, 1 + the fewest steps up to each node that it can reach."""
+    """Return a matrix of 1 + the fewest steps from each node up to each node that it can reach."""
     shape = vocabulary.node_count, vocabulary.node_count
     parents = csr_array((np.ones(len(vocabulary.links)), tuple(vocabulary.links.T)), shape)
     levels = frontier = eye_array(*shape, format="csr")
@@ -85,7 +91,10 @@ def _levels(vocabulary: Vocabulary) -> csr_array:
 def _best_common_ancestor(
     levels: csr_array, value: Callable[[Ints, Floats], Floats]
 ) -> Callable[[Ints], Floats]:
-    """Rows of the highest `value(ancestor, steps from both terms)`."""
+    """Return a function that computes the similarities of some terms (rows) with all.
+
+    Each is the highest `value(ancestor, steps from both terms)` of any common ancestor.
+    """
     below = levels.T.tocsr()
 
     def rows(terms: Ints) -> Floats:

@@ -11,7 +11,7 @@ from meshrel_cli.terms.matrix import Filler
 
 
 class Distances:
-    """From the terms at some positions to the others. No path gives infinity."""
+    """Shortest distances among `terms`, which the methods name by their places in that array."""
 
     def __init__(self, node_count: int, steps: list[Step], terms: Ints) -> None:
         # Only the nodes that the terms can climb to lie on their paths.
@@ -30,6 +30,7 @@ class Distances:
         self._scratch = local()
 
     def rows(self, sources: Ints) -> Floats:
+        """Return the distances from each source to all terms. No path gives infinity."""
         width = len(sources)
         reached = np.full((self._node_count, width), np.inf)
         reached[self._terms[sources], np.arange(width)] = 0
@@ -48,7 +49,11 @@ class Distances:
         return np.asarray(reached[self._terms].T)
 
     def closeness(self, decay: float | None) -> Filler:
-        """Compiled. exp(−distance / decay) is the product of that value for each edge."""
+        """Return a compiled function that fills in exp(−distance / decay), or else −distance.
+
+        The exponential is the product of that value for each edge, so it is never taken cell by
+        cell.
+        """
         from meshrel_cli.kernels.distances import sweep
         from meshrel_cli.kernels.simd import aligned_rows
 

@@ -17,7 +17,7 @@ _SMALL_CORE = 1500
 
 
 class Step(NamedTuple):
-    """Nodes that left together, none next to another, with the edges each had by then."""
+    """Nodes that were removed together, none next to another, with the edges each had by then."""
 
     nodes: Ints
     neighbours: Ints  # a row for each node
@@ -35,7 +35,7 @@ class _Arcs(NamedTuple):
 def eliminate(graph: TermGraph) -> list[Step]:
     count = graph.node_count
     a, b = graph.edges.T
-    arcs = _tidy(count, np.r_[a, b], np.r_[b, a], np.tile(graph.lengths, 2))
+    arcs = _shortest_arcs(count, np.r_[a, b], np.r_[b, a], np.tile(graph.lengths, 2))
     # Shuffled, because ties broken in order would let only one node of a chain leave per round.
     tie_break = np.random.default_rng(0).permutation(count)
     steps: list[Step] = []
@@ -63,7 +63,7 @@ def eliminate(graph: TermGraph) -> list[Step]:
         sizes = degrees[arcs.tails[lost]]
         first, second = np.repeat(lost, sizes), expand(starts[arcs.tails[lost]], sizes)
         kept = ~leaving[arcs.tails] & ~leaving[arcs.heads]
-        arcs = _tidy(
+        arcs = _shortest_arcs(
             count,
             np.r_[arcs.tails[kept], arcs.heads[first]],
             np.r_[arcs.heads[kept], arcs.heads[second]],
@@ -71,7 +71,7 @@ def eliminate(graph: TermGraph) -> list[Step]:
         )
 
 
-def _tidy(count: int, tails: Ints, heads: Ints, lengths: Floats) -> _Arcs:
+def _shortest_arcs(count: int, tails: Ints, heads: Ints, lengths: Floats) -> _Arcs:
     """Drop loops, and keep the shortest of parallel arcs."""
     keys, lengths = (tails * count + heads)[tails != heads], lengths[tails != heads]
     order = sorting_order(keys)
@@ -81,7 +81,7 @@ def _tidy(count: int, tails: Ints, heads: Ints, lengths: Floats) -> _Arcs:
 
 
 def _eliminate_core(arcs: _Arcs, degrees: Ints) -> list[Step]:
-    """The well-connected rest, in a dense matrix, lowest degree first."""
+    """Remove the well-connected nodes that remain, lowest degree first, using a dense matrix."""
     nodes = np.flatnonzero(degrees)
     edges = np.full((len(nodes), len(nodes)), np.inf)
     edges[np.searchsorted(nodes, arcs.tails), np.searchsorted(nodes, arcs.heads)] = arcs.lengths

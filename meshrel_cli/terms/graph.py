@@ -32,7 +32,7 @@ class TermGraph:
 
     @cached_property
     def _matrix(self) -> Matrix:
-        """An explicit 0 is an edge too."""
+        """The edges as a sparse matrix, in which a stored 0 is an edge of length 0."""
         from scipy.sparse import csr_array
 
         edges, first = np.unique(np.sort(self.edges, axis=1), axis=0, return_index=True)
@@ -40,7 +40,10 @@ class TermGraph:
         return csr_array((np.tile(self.lengths[first], 2), ends), (self.node_count,) * 2)
 
     def paths_from(self, source: int) -> Callable[[int], list[int]]:
-        """The nodes of a shortest path to any target, or none if the two are not connected."""
+        """Return a function that gives the nodes of a shortest path to a target.
+
+        The list is empty if the two are not connected.
+        """
         from scipy.sparse.csgraph import dijkstra  # igraph would load matplotlib
 
         _, previous = dijkstra(self._matrix, indices=source, return_predecessors=True)

@@ -7,7 +7,7 @@ from meshrel_cli.model.vocabulary import Vocabulary
 
 
 def information_content(vocabulary: Vocabulary, counts: Ints) -> Floats:
-    """The IC of every node, categories included. It is NaN where the total is 0."""
+    """Return the IC of every node, categories included. It is NaN where the total is 0."""
     ancestors, descendants = vocabulary.lineage.T
     totals = np.bincount(ancestors, counts[descendants], vocabulary.node_count).astype(np.float64)
     totals[: vocabulary.size] += counts

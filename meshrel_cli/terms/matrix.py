@@ -42,6 +42,8 @@ class TermMatrix:
 
     @classmethod
     def of(cls, size: int, whole_rows: Callable[[Ints], Floats]) -> "TermMatrix":
+        """Make a table from a function that computes whole rows."""
+
         def fill(terms: Ints, columns: Ints, rows: Floats) -> None:
             rows[:] = whole_rows(terms)[:, columns if len(columns) < size else slice(None)]
 
@@ -53,6 +55,7 @@ class TermMatrix:
 
     @property
     def whole(self) -> Floats | None:
+        """The whole table, or None if it is too large to hold."""
         if not self.fits_whole(self.size):
             return None
         with self._lock:
@@ -68,6 +71,7 @@ class TermMatrix:
             self._keep(commonest[: room // (4 * self.size)], np.float32)
 
     def is_kept(self, terms: Ints) -> Flags:
+        """Return whether the row of each term is held in memory."""
         return np.asarray((self.whole is not None) | (self._slots[terms] >= 0))
 
     def rows(self, terms: Ints) -> Floats:
@@ -79,32 +83,35 @@ class TermMatrix:
             rows[~kept] = self._computed(terms[~kept], self._kept.dtype.type)
         return rows
 
-    def rows_for(self, bags: Bags) -> tuple[Bags, Floats]:
-        """Only the rows of the terms in `bags`, and the bags renumbered to point at them."""
-        terms, bags = _compact(bags)
-        return bags, self.rows(terms)
-
     def between(self, a: Bags, b: Bags) -> tuple[Bags, Floats, Bags]:
-        """Like `rows_for`, and if `b` is small only its columns, with `b` renumbered too."""
+        """Return the similarities of the terms in `a` (rows) with those in `b` (columns).
+
+        The result is `a`, the table and `b`, with the bags renumbered to point into the table. If
+        `b` is large, all columns are kept.
+        """
+        a_terms, a = _compact(a)
         if self.whole is not None or len(b.codes) > _CODES_PER_TERM_WORTH_NARROWING * self.size:
-            return *self.rows_for(a), b
-        (a_terms, a), (b_terms, b) = _compact(a), _compact(b)
+            return a, self.rows(a_terms), b
+        b_terms, b = _compact(b)
         return a, self._computed(a_terms, np.float64, b_terms), b
 
-    def located(self, terms: Ints) -> tuple[Ints, Floats]:
-        """Rows, and the place of each term among them. No copy is made if all are kept."""
+    def rows_with_places(self, terms: Ints) -> tuple[Ints, Floats]:
+        """Return the place of each term's row, and a table that has those rows.
+
+        If all of them are kept, the table is the kept one and nothing is copied.
+        """
         if self.is_kept(terms).all():
             return self._slots[terms], self._kept
         different = distinct(terms)
         return np.searchsorted(different, terms), self.rows(different)
 
-    def covering(self, bags: Bags) -> tuple[Bags, Floats]:
-        """Likewise, with the bags renumbered to point at the rows."""
-        places, rows = self.located(bags.features)
+    def rows_for(self, bags: Bags) -> tuple[Bags, Floats]:
+        """Return the bags renumbered to point at their terms' rows, and a table of those rows."""
+        places, rows = self.rows_with_places(bags.features)
         return bags.renumbered(places), rows
 
     def weighted_rows(self, weights: Matrix) -> Floats:
-        """`weights` times the table, which is computed a few rows at a time."""
+        """Return the table times the transposed `weights`, computing a few rows at a time."""
         result = np.empty((self.size, weights.shape[0]))
 
         def fill(span: slice) -> None:
@@ -114,7 +121,7 @@ class TermMatrix:
         return result
 
     def closest(self, terms: Ints) -> Matrix:
-        """The highest cells in the rows of these terms, and perhaps of others."""
+        """Return a sparse table of the highest cells in these terms' rows, and perhaps others'."""
         from scipy.sparse import csr_array
 
         with self._closest_lock:
@@ -152,7 +159,10 @@ class TermMatrix:
         return terms[cells // self.size], cells % self.size, values
 
     def peaks_of(self, rows: Floats) -> Flat | None:
-        """The cells above `FAINT`, if these are the kept rows and there are few such cells."""
+        """Return how far the cells of `rows` exceed `FAINT`, as sparse rows.
+
+        The result is None unless these are the kept rows and few of their cells are that high.
+        """
         if rows is not self._kept:
             return None
         with self._lock:
@@ -179,7 +189,7 @@ class TermMatrix:
 
 
 def _compact(bags: Bags) -> tuple[Ints, Bags]:
-    """The terms in use, and the bags renumbered to point at them."""
+    """Return the terms in use, and the bags renumbered to point at them."""
     terms = distinct(bags.features)
     return terms, bags.renumbered(np.searchsorted(terms, bags.features))
 

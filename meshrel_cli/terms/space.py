@@ -24,7 +24,7 @@ _MOST_TERMS_IN_A_SMALL_JOB = 3_000
 
 
 class Memo:
-    """Makes each thing once, however many threads ask for it."""
+    """A cache that makes each thing once, however many threads ask for it."""
 
     def __init__(self) -> None:
         self._made: dict[Hashable, Any] = {}
@@ -85,16 +85,17 @@ class TermSpace:
 
     @property
     def ic(self) -> Floats:
-        """A term with no IC is in no publication that is scored, so its 0 here is never used."""
+        """The IC of each term. One that has none is in no scored publication, and gets 0."""
         return np.nan_to_num(self.background.ic[self.terms])
 
     def headings(self, corpus: Corpus) -> Bags:
+        """Return the corpus's headings, with the terms numbered as in this space."""
         if self.size == len(self._number):
             return corpus.headings
         return corpus.headings.translated(self._number)
 
     def closeness(self, graph: str, decay: float | None) -> TermMatrix:
-        """exp(−distance / decay), or the negated distance where there is no decay."""
+        """Return the table of exp(−distance / decay), or of −distance if there is no decay."""
         distances = self._memo.get(graph, lambda: self.background.distances(graph, self.terms))
         if self.bulk and not TermMatrix.fits_whole(self.size):
             return TermMatrix(self.size, distances.closeness(decay))

@@ -12,7 +12,10 @@ from meshrel_cli.model.words import WordCounts
 
 
 class Texts:
-    """`keys` put the publications in id order, so that ties do not depend on the input's."""
+    """A corpus with the frequencies of its words.
+
+    `keys` put the publications in id order, so that ties do not depend on the order of the input.
+    """
 
     def __init__(self, corpus: Corpus, keys: Ints) -> None:
         words = corpus.word_counts
@@ -28,7 +31,7 @@ class Texts:
         return Texts, (self.corpus, self.keys)
 
     def numbered(self, corpus: Corpus) -> Corpus:
-        """With words and qualifiers numbered as here. Those not seen before get new numbers."""
+        """Number a corpus's words and qualifiers as they are here. New ones get new numbers."""
         corpus = corpus.with_words()
         with self._lock:
             self._qualifiers = (corpus := corpus.with_qualifiers(self._qualifiers)).qualifiers
@@ -42,7 +45,7 @@ class Texts:
             return words.numbered_by(self._lexicon)
 
     def frequencies(self, words: WordCounts) -> Ints:
-        """For each word of a lexicon numbered as here, how many publications have it."""
+        """Return how many publications have each word. `words` must be numbered as here."""
         return np.pad(self._frequencies, (0, len(words.lexicon) - len(self._frequencies)))
 
     def word(self, number: int) -> str:

@@ -20,7 +20,7 @@ _FEWEST_FOR_AN_INTERVAL = 5  # fewer have too few different resamples
 
 
 class Mean(NamedTuple):
-    """Of the scores of pairs of different publications."""
+    """The mean score of pairs of different publications, with its error and its interval."""
 
     value: float | None = None
     sampling_error: float | None = None
@@ -29,7 +29,7 @@ class Mean(NamedTuple):
 
 
 def diversity_of(portfolio: Portfolio) -> pl.DataFrame:
-    """A row for each group, the blank one too."""
+    """Return a row of figures for each group, including that of publications with no group."""
     [comparer] = portfolio.comparers()
     means = portfolio.for_each_group(
         lambda g: mean_within(comparer, portfolio.rows[g], portfolio.most_compared, True)
@@ -72,7 +72,11 @@ def diversity_of(portfolio: Portfolio) -> pl.DataFrame:
 
 
 def mean_within(comparer: Comparer, group: Ints, most: int, with_interval: bool = False) -> Mean:
-    """A publication that is drawn twice makes no pair with itself, which would raise the mean."""
+    """Return the mean score within a group, from a sample if it has over `most` publications.
+
+    In a resample, a publication that is drawn twice is not paired with itself, since that would
+    raise the mean.
+    """
     rows = group[sampled(len(group), most)]
     if (count := len(rows)) < 2:
         return Mean()
@@ -99,7 +103,7 @@ def mean_within(comparer: Comparer, group: Ints, most: int, with_interval: bool 
 
 @lru_cache(maxsize=4)
 def _draws(count: int) -> Floats:
-    """How often each publication (row) is in each resample."""
+    """Return how often each publication (row) is drawn in each resample (column)."""
     drawn = np.random.default_rng(count).integers(count, size=(_RESAMPLES, count))
     cells = drawn * _RESAMPLES + np.arange(_RESAMPLES)[:, None]
     return np.bincount(cells.ravel(), minlength=cells.size).reshape(count, -1).astype(np.float64)

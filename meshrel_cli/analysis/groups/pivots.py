@@ -15,7 +15,7 @@ _FEWEST_SAMPLED = 30  # of a year
 
 
 def pivots_of(portfolio: Portfolio, window: int) -> pl.DataFrame:
-    """A row for each member. One without a pivot has the reason as its `note`."""
+    """Return a row for each member of a group. One without a pivot has the reason as its `note`."""
     [comparer] = portfolio.comparers()
 
     def of_group(group: int) -> pl.DataFrame:
@@ -42,6 +42,7 @@ def pivots_of(portfolio: Portfolio, window: int) -> pl.DataFrame:
 def _pivots(
     comparer: Comparer, rows: Ints, years: Ints, window: int, most: int
 ) -> tuple[Ints, Floats, Floats]:
+    """Return each publication's number of earlier ones, its pivot, and the sampling error."""
     distinct, own_year = np.unique(years.astype(np.int64), return_inverse=True)
     gaps = distinct[:, None] - distinct
     precedes = (gaps > 0) & (gaps <= window)  # a row for each year, with the years before it
@@ -63,7 +64,7 @@ def _pivots(
 def _totals_by_year(
     comparer: Comparer, rows: Ints, own_year: Ints, precedes: Flags, most: int
 ) -> tuple[Floats, Floats]:
-    """Each publication's summed scores with the others of each year, and the variance of that.
+    """Return each publication's summed scores with the others of each year, and their variances.
 
     Only the years that make up some publication's earlier work are filled in.
     """

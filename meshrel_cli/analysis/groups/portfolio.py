@@ -30,9 +30,10 @@ _ROUNDING = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:
-    """`members` has each `group` and `id` once, with a `year`, and a `row` unless it has no score.
+    """Publications in groups, with the job that scores them.
 
-    A blank group is null.
+    `members` has each pair of `group` and `id` once, with its `year` and its `row` in the job's
+    corpus. The row is null if the publication cannot be scored, and so is a blank group.
     """
 
     job: Job
@@ -40,7 +41,7 @@ class Portfolio:
 
     @cached_property
     def groups(self) -> pl.DataFrame:
-        """Those with a name and a score, with their `row`s in id order, and the `year` of each."""
+        """The named groups with any scored member, with lists of `row` and `year` in id order."""
         scored = self.members.drop_nulls(["group", "row"])
         ranks = pl.Series(self.job.corpus.id_ranks()).gather(scored["row"])
         by_id = scored.with_columns(rank=ranks).group_by("group", maintain_order=True)
@@ -56,15 +57,15 @@ class Portfolio:
 
     @cached_property
     def most_compared(self) -> int:
-        """Of a larger group, a random sample of so many stands for the rest."""
+        """The size above which a group is represented by a random sample of this size."""
         return largest_cut(self.sizes, lambda cut: (cut**2).sum() <= _MOST_PAIRS, _FEWEST_SAMPLED)
 
     def comparers(self) -> list["Comparer"]:
-        """One for each measure."""
+        """Return a comparer for each measure, having checked that it suits groups."""
         each = zip(self.job.variants, self.job.encoded(), strict=True)
         comparers = [Comparer(v.name, *encoded, self.job.corpus) for v, encoded in each]
         for comparer in comparers:
-            comparer.check_some()
+            comparer.check_sample()
         return comparers
 
     def for_each_group(self, function: Callable[[int], T]) -> list[T]:
@@ -74,20 +75,20 @@ class Portfolio:
 
 @dataclass(frozen=True, eq=False)
 class Comparer:
-    """Scores under one measure, which must give 1 for a publication with itself."""
+    """A scorer with the encoded corpus. It must give 1 for a publication with itself."""
 
     name: str
     scorer: Scorer
     encoded: Encoded
     corpus: Corpus
 
-    def check_some(self) -> None:
-        """So that a measure that is never 1 is refused before any long work."""
+    def check_sample(self) -> None:
+        """Check a few publications, so that an unsuitable measure is refused before long work."""
         rows = np.arange(min(len(self.corpus), _CHECKED_AT_ONCE))
         self._require_ones(rows, score_pairs(self.scorer, self.encoded[rows], rows, rows))
 
     def blocks(self, a: Ints, b: Ints) -> Iterator[tuple[slice, Floats]]:
-        """The scores of `a` with `b`, some rows at a time."""
+        """Yield the scores of the rows `a` with the rows `b`, a slice of `a` at a time."""
         columns = self.encoded[b]
         for span in spans(len(a), min(_ROWS_AT_ONCE, _CELLS_AT_ONCE // len(b))):
             scores = self.scorer.block(self.encoded[a[span]], columns)
@@ -98,7 +99,8 @@ class Comparer:
             yield span, scores
 
     def _require_ones(self, rows: Ints, scores: Floats) -> None:
-        for place in np.flatnonzero(~(abs(scores - 1) <= _ROUNDING))[:1]:
+        if not (is_one := abs(scores - 1) <= _ROUNDING).all():
+            place = is_one.argmin()
             found = "no score" if np.isnan(scores[place]) else f"{scores[place]:z.6g}"
             raise UsageError(
                 f"groups need a measure that gives 1 for a publication with itself. {self.name} "
@@ -108,13 +110,16 @@ class Comparer:
 
 
 def largest_cut(sizes: Ints, fits: Callable[[Ints], bool], least: int) -> int:
-    """The most to keep of each group so that they fit, but no fewer than `least`."""
+    """Return the largest cap on the groups' sizes at which they still fit, but at least `least`."""
     cuts = range(1, sizes.max() + 1)
     return max(least, bisect_left(cuts, True, key=lambda cut: not fits(np.minimum(sizes, cut))))
 
 
 def sampled(count: int, most: int, name: str = "") -> Ints:
-    """At most so many places, at random, and the same in every run. Each name gets others."""
+    """Return at most `most` random places below `count`.
+
+    They are the same in every run, and differ for each name.
+    """
     if count <= most:
         return np.arange(count)
     return np.sort(
@@ -123,7 +128,10 @@ def sampled(count: int, most: int, name: str = "") -> Ints:
 
 
 def sampling_variance(totals: Floats, squares: Floats, taken: Ints, count: Ints) -> Floats:
-    """Of the mean of `taken` values out of `count`, from their total and that of their squares."""
+    """Return the variance of the mean of `taken` values drawn from `count` without replacement.
+
+    `totals` and `squares` are the sums of the drawn values and of their squares.
+    """
     taken = np.maximum(taken, 1)
     spread = np.maximum(squares - totals**2 / taken, 0) / np.maximum(taken - 1, 1)
     return np.asarray(spread / taken * np.maximum(1 - taken / np.maximum(count, 1), 0))

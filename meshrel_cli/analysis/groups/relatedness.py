@@ -37,7 +37,7 @@ _CELLS_AT_ONCE, _POOLED_CELLS_AT_ONCE = 2_000_000, 8_000_000
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GroupPlan(Plan):
-    """Its `left` and `right` are all the groups."""
+    """A plan that scores groups and not publications. Its `left` and `right` are all the groups."""
 
     portfolio: Portfolio
 
@@ -59,7 +59,7 @@ class GroupPlan(Plan):
 
     @cached_property
     def sample_size(self) -> int | None:
-        """The most publications of a group that are compared, unless all are."""
+        """The most publications of a group that are compared, or None if all are."""
         sizes = self.portfolio.sizes
         if sizes.sum() <= _MOST_COMPARED_IN_ALL or self._is_pooled:
             return None
@@ -67,7 +67,7 @@ class GroupPlan(Plan):
         return most if most < sizes.max() else None
 
     def square_of(self, groups: Ints) -> "GroupPlan":
-        """Each of these with each."""
+        """Return a plan that scores each of these groups with each."""
         is_wanted = pl.col("group").is_in(self.nodes["id"].gather(groups).implode())
         portfolio = Portfolio(self.job, self.portfolio.members.filter(is_wanted))
         places = np.arange(len(groups))
@@ -115,9 +115,10 @@ class GroupPlan(Plan):
             means, own = self._from_centroids(comparer.scorer, comparer)
         else:
             means, own = self._from_pairs(comparer)
-        for group in np.flatnonzero(own <= 0)[:1]:
+        if (own <= 0).any():
+            group = self.nodes["id"][int(np.argmax(own <= 0))]
             raise DataError(
-                f"the scores of {comparer.name} within the group {self.nodes['id'][int(group)]} "
+                f"the scores of {comparer.name} within the group {group} "
                 "add up to 0 or less, so it has no relatedness to others."
             )
 

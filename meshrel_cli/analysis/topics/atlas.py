@@ -19,7 +19,7 @@ _TYPICAL = 5
 
 @dataclass(frozen=True, eq=False)
 class Atlas:
-    """Topics are numbered from 1, by falling size."""
+    """All that a map shows. Topics are numbered from 1, by falling size."""
 
     publications: pl.DataFrame  # id, topic, label, x, y, and the details of a record
     topics: pl.DataFrame  # topic, label, publications, x, y, and lists: terms, shares, typical
@@ -28,7 +28,10 @@ class Atlas:
 
 
 def in_map_order(job: Job) -> Job:
-    """Rows and ties go by the text, as a publication without an id is named after its line."""
+    """Return the job with its rows and ties ordered by text.
+
+    Ids would not do, since a publication without one is named after its line in the file.
+    """
     corpus, context = job.corpus[_by_text(job.corpus)], job.context
     if context.texts:
         context = context.with_text_keys(np.argsort(_by_text(context.texts.corpus)))

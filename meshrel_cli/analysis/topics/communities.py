@@ -20,12 +20,15 @@ _FEWEST_IN_A_TOPIC = 3, 10  # in small and in large maps
 
 
 def default_resolution(publications: int) -> float:
-    """A higher one would break up the topics of a small map, as each is much of the whole."""
+    """Return a resolution that grows with the map.
+
+    A high one would break up the topics of a small map, where each is much of the whole.
+    """
     return round(float(np.clip(np.sqrt(publications / _SIZE_AT_RESOLUTION_ONE), *_RESOLUTIONS)), 1)
 
 
 def communities(weights: Matrix, resolution: float, seed: int) -> Ints:
-    """Numbered from 0 by falling size. A publication without links has `NO_TOPIC`."""
+    """Return each publication's topic, from 0 by falling size, or `NO_TOPIC` if it has no link."""
     topics = np.full(weights.shape[0], NO_TOPIC)
     if not len(linked := np.flatnonzero(np.diff(weights.indptr))):
         return topics
@@ -47,7 +50,7 @@ def graph_of(weights: Matrix) -> igraph.Graph:
 
 
 def members_of(topics: Ints) -> Matrix:
-    """A row for each topic, with a 1 for each of its publications."""
+    """Return a matrix with a row for each topic and a 1 for each of its publications."""
     rows = np.flatnonzero(topics != NO_TOPIC)
     return csr_array((np.ones(len(rows)), (topics[rows], rows)), (topics.max() + 1, len(topics)))
 
@@ -62,7 +65,7 @@ def seeded_igraph(seed: int) -> Iterator[None]:
 
 
 def _without_small(clusters: Ints, weights: Matrix) -> Ints:
-    """One that has no link to any other stays as it is."""
+    """Join each small cluster to the one it is most strongly linked to, if there is any."""
     fewest = np.clip(np.sqrt(len(clusters)) / 4, *_FEWEST_IN_A_TOPIC)
     while True:
         members = members_of(clusters)

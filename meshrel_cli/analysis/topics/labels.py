@@ -10,11 +10,11 @@ from meshrel_cli.model.words import FUNCTION_WORDS
 
 _KEPT = 10
 _IN_A_LABEL = 3
-_ENOUGH_WITH_HEADINGS = 0.5  # of a topic, for them to speak for it
+_ENOUGH_WITH_HEADINGS = 0.5  # the share of a topic that must have headings for them to label it
 
 
 def characteristic_terms(corpus: Corpus, topics: Ints) -> pl.DataFrame:
-    """`topic`, `name`, and the `share` of the topic's publications that have it, best first."""
+    """Return `topic`, `name` and the `share` of the topic's publications with it, best first."""
     members, (headings, names) = members_of(topics), corpus.heading_incidence()
     indexed = members @ (np.diff(headings.indptr) > 0) / members.sum(axis=1)
     by_headings = pl.col("topic").is_in(np.flatnonzero(indexed >= _ENOUGH_WITH_HEADINGS).tolist())
@@ -38,7 +38,7 @@ def labels_of(terms: pl.DataFrame, topic_count: int) -> list[str]:
 def _distinctive(
     members: Matrix, incidence: Matrix, names: pl.Series, are_words: bool = False
 ) -> pl.DataFrame:
-    """By p·ln²(p / q), for the shares p in the topic and q in the whole map.
+    """Rank each topic's terms by p·ln²(p / q), for their shares p in it and q in the whole map.
 
     Without the square, terms as common as Humans would lead.
     """

@@ -24,7 +24,10 @@ _MARGIN = 1.1
 
 
 def layout(weights: Matrix, topics: Ints, seed: int) -> tuple[Floats, Floats]:
-    """Within ±1, wider than high. Publications without a topic stand in a ring around the rest."""
+    """Return x and y within ±1, wider than high.
+
+    Publications without a topic stand in a ring around the rest.
+    """
     places, linked = np.zeros(len(topics), np.complex128), np.flatnonzero(topics != NO_TOPIC)
     if len(linked):
         places[linked] = _upright(_settled(weights[linked][:, linked], topics[linked], seed))
@@ -35,6 +38,7 @@ def layout(weights: Matrix, topics: Ints, seed: int) -> tuple[Floats, Floats]:
 
 
 def _settled(weights: Matrix, topics: Ints, seed: int) -> Places:
+    """Return the places after the forces have acted on them."""
     rng, count = np.random.default_rng(seed), len(topics)
     scatter = rng.normal(size=count) + 1j * rng.normal(size=count)
     places = (_centres(weights, topics, seed)[topics] + scatter / 2).astype(np.complex64)
@@ -58,7 +62,7 @@ def _squared(gaps: Places) -> Floats:
 
 
 def _centres(weights: Matrix, topics: Ints, seed: int) -> Places:
-    """Related topics start side by side."""
+    """Return a starting place for each topic, with related topics side by side."""
     members = members_of(topics)
     shares = members / np.sqrt(members.sum(axis=1))[:, None]
     graph = graph_of(csr_array(shares @ weights @ shares.T))
@@ -69,7 +73,7 @@ def _centres(weights: Matrix, topics: Ints, seed: int) -> Places:
 
 
 def _sampled_neighbours(weights: Matrix, topics: Ints, rng: np.random.Generator) -> Ints:
-    """A column for each publication."""
+    """Return a column of neighbours for each publication, drawn by the weights of its links."""
     is_within = np.repeat(topics, np.diff(weights.indptr)) == topics[weights.indices]
     ends = np.r_[0, np.cumsum(weights.data * np.where(is_within, 1, _WEIGHT_ACROSS_TOPICS))]
     first, last = ends[weights.indptr[:-1], None], ends[weights.indptr[1:], None]
@@ -79,7 +83,7 @@ def _sampled_neighbours(weights: Matrix, topics: Ints, rng: np.random.Generator)
 
 
 def _upright(places: Places) -> Places:
-    """Centred, with the long axis level, and within the unit circle."""
+    """Centre the places, turn their long axis level, and scale them into the unit circle."""
     places = places - places.mean()
     places = places * np.exp(-0.5j * np.angle((places**2).sum()))
     return np.asarray(places / (abs(places).max() or 1))

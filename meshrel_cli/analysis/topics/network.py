@@ -23,15 +23,19 @@ class Network(NamedTuple):
 
 
 def neighbour_count(publications: int) -> int:
-    """More give steadier topics, until they reach beyond a topic or take too long."""
+    """Return how many neighbours each publication of a map gets.
+
+    More give steadier topics, until they reach beyond a topic or take too long.
+    """
     affordable = max(_NEIGHBOURS_IN_A_LARGE_MAP, _LINKS_IN_A_LARGE_MAP // publications)
     wanted = max(_FEWEST_NEIGHBOURS, round(2 * np.sqrt(publications)))
     return int(min(wanted, _MOST_NEIGHBOURS, affordable))
 
 
 def network_of(neighbours: Batch, count: int) -> Network:
-    """A link weighs by how far it exceeds the publication's weakest, so any scale will do.
+    """Return the weighted network of `count` publications and their neighbours.
 
+    A link weighs by how far it exceeds the publication's weakest, so scores of any scale will do.
     Each publication hands out a total weight of 1.
     """
     a, b, scores = neighbours.a, neighbours.b, neighbours.scores[0]

@@ -18,7 +18,7 @@ class Sampling:
     seed: int = 1
 
     def draw(self, count: int) -> Ints:
-        """A row of positions below `count` for each iteration."""
+        """Return a row of random positions below `count` for each iteration."""
         seeds = range(self.seed, self.seed + self.iterations)
         return np.array([r_sample(count, self.sample_size, seed) for seed in seeds])
 
@@ -39,7 +39,7 @@ class Trials:
             np.put_along_axis(self._unsampled, np.hstack(list(samples)), False, axis=1)
 
     def confusion(self, scores: Floats) -> Ints:
-        """The counts of `CELLS`, from the scores of `rows` with all the publications."""
+        """Return the counts of `CELLS`, from the scores of `rows` with all the publications."""
         if not self.possible:
             return np.zeros(len(CELLS), np.int64)
         accepted = np.empty(self._unsampled.shape, bool)
@@ -51,7 +51,10 @@ class Trials:
 
 
 def matthews_phi(confusion: Ints | Floats) -> Floats:
-    """φ from `CELLS` along the last axis. It is NaN where a row or column of the matrix is 0."""
+    """Return φ from `CELLS` along the last axis.
+
+    It is NaN where a row or column of the confusion matrix is all 0.
+    """
     tp, fp, tn, fn = np.moveaxis(confusion.astype(np.float64), -1, 0)
     with np.errstate(invalid="ignore"):
         return np.asarray(

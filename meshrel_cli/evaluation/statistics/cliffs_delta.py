@@ -9,7 +9,7 @@ from meshrel_cli.model.arrays import TIE_UNITS, Floats, Ints, offsets_of
 
 
 def net_wins(same: Sequence[Floats], separate: Sequence[Floats]) -> Ints:
-    """Cell (i, j) is the wins less the losses of `same[i]` against `separate[j]`.
+    """Return a matrix of the wins less the losses of each `same[i]` against each `separate[j]`.
 
     Cliff's δ for any choice of topics is the sum of their cells over the number of comparisons.
     Only the same-topic scores are sorted. The others are then counted between those levels.

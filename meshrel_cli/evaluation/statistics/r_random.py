@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 
 def r_sample(count: int, size: int, seed: int) -> list[int]:
-    """`size` different indices below `count`. R's are these plus one."""
+    """Return `size` different indices below `count`. R's are these plus one."""
     twister = np.random.MT19937(0)
     twister.state = {"bit_generator": "MT19937", "state": {"key": _state(seed), "pos": 624}}
     remaining = list(range(count))

@@ -23,7 +23,11 @@ class Ranking:
         return [f"{figure}_{count}" for count in self.seeds for figure in ("map", "wss95")]
 
     def figures(self, scores: Floats) -> list[float]:
-        """Those in `names`, from the scores of the relevant with all, of which they come first."""
+        """Return the figures that `names` lists.
+
+        `scores` has a row for each relevant publication, and a column for every publication, with
+        the relevant first.
+        """
         relevant, total = scores.shape
         found: list[float] = []
         for count in self.seeds:
@@ -42,7 +46,7 @@ def average_precision(scores: Floats, is_relevant: Flags) -> float:
 
 
 def ndcg_10(scores: Floats, gains: Ints) -> float:
-    """Tied publications share their gains evenly."""
+    """Return the nDCG of the first ten places. Tied publications share their gains evenly."""
     if not gains.any():
         return np.nan
     read, gained = _steps(scores, gains)
@@ -54,12 +58,12 @@ def ndcg_10(scores: Floats, gains: Ints) -> float:
 
 @lru_cache(maxsize=1024)
 def _draws(sampling: Sampling, relevant: int) -> list[Ints]:
-    """None unless some relevant publication is left to be found."""
+    """Return the seeds of each trial, or no trials if no relevant publication would be left."""
     return list(sampling.draw(relevant)) if relevant > sampling.sample_size else []
 
 
 def _steps(scores: Floats, gains: Flags | Ints) -> tuple[Ints, Ints]:
-    """After each group of ties, best first: how many have been read, and what they gained."""
+    """Return how many publications are read and what they gain, after each group of tied scores."""
     rounded = for_comparison(scores)
     order = np.argsort(-rounded, kind="stable")
     ends = np.flatnonzero(np.append(rounded[order][1:] != rounded[order][:-1], True))

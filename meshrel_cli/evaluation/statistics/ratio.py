@@ -8,14 +8,14 @@ from meshrel_cli.model.arrays import Floats
 
 
 class Ratio(NamedTuple):
-    """With a term of each sum for every independent unit: a topic, or a publication."""
+    """One sum over another, each with a term for every independent topic or publication."""
 
     numerators: Floats
     denominators: Floats
 
     @classmethod
     def mean_of(cls, values: Floats) -> "Ratio":
-        return cls(np.nan_to_num(values), np.isfinite(values) * 1.0)
+        return cls(np.nan_to_num(values), np.isfinite(values).astype(float))
 
     @property
     def value(self) -> float:

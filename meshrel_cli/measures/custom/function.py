@@ -19,11 +19,11 @@ from meshrel_cli.model.needs import HEADINGS, TEXT, TEXT_FIELDS, Needs
 ScoreFunction: TypeAlias = Callable[[pl.DataFrame, pl.DataFrame], Any]
 
 _CONDITIONS = {"headings": HEADINGS, "text": TEXT}
-_turns: dict[str, Lock] = defaultdict(Lock)  # so that a function need not be safe for threads
+_locks: dict[str, Lock] = defaultdict(Lock)  # so that a function need not be safe for threads
 
 
 @dataclass(frozen=True)
-class _Caller:
+class _FunctionScorer:
     name: str
     function: ScoreFunction
 
@@ -42,7 +42,7 @@ class _Caller:
 
     def block(self, a: pl.DataFrame, b: pl.DataFrame) -> Floats:
         try:
-            with _turns[self.name]:
+            with _locks[self.name]:
                 result = self.function(a.clone(), b.clone())
                 # A copy, as the function may use its array again.
                 scores = np.array(result.toarray() if hasattr(result, "toarray") else result)
@@ -75,7 +75,10 @@ class _Caller:
 def function_measure(
     name: str, function: ScoreFunction, needs: str | None = None, package: str | None = None
 ) -> Measure:
-    """`needs` defaults to the function's attribute of that name, which is a package's way."""
+    """Make a measure from a function.
+
+    `needs` defaults to the function's attribute of that name, which is how a package states it.
+    """
     if not callable(function):
         raise UsageError(f"a measure is a function of two frames, not {type(function).__name__}.")
     needs = needs or getattr(function, "needs", None)
@@ -87,7 +90,7 @@ def function_measure(
         title=name,
         summary=(summary or f"A function from {package or 'this program'}.").partition("\n")[0],
         parameters=(),
-        scorer=lambda context, settings: _Caller(name, function),
+        scorer=lambda context, settings: _FunctionScorer(name, function),
         needs=Needs((_CONDITIONS[needs],) if needs else (), optional=("headings", *TEXT_FIELDS)),
         package=package,
     )

@@ -12,7 +12,7 @@ from meshrel_cli.model.records import IS_PMID
 
 
 def rows_in(ids: pl.Series, corpus: Corpus) -> Ints:
-    """The place of each publication among these ids, or -1."""
+    """Return the place of each publication among these ids, or -1."""
     rows = places_in(ids, corpus.ids)
     # Outside MeSH a record keeps an id such as 007 as it is.
     others = np.flatnonzero((rows < 0) & ~corpus.publications.select(IS_PMID)["id"].to_numpy())
@@ -24,5 +24,5 @@ def rows_in(ids: pl.Series, corpus: Corpus) -> Ints:
 
 
 def listed_in(what: str, ids: pl.Series, usable: pl.Series) -> Needs:
-    """Needs no record, only an id among the `usable` ones of a file."""
+    """Return the needs of a measure that reads no record, only an id among `usable`."""
     return Needs((Condition(what, lambda corpus: rows_in(usable, corpus) >= 0, listed_ids=ids),))

@@ -13,7 +13,7 @@ from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.needs import Needs
 
 
-class _LookUp:
+class _PairTable:
     def __init__(self, context: Context, settings: Settings) -> None:
         self._name = settings["file"].name
         self._table: PairScores = settings["file"].read(read_pair_scores)
@@ -48,6 +48,6 @@ PAIRS = Measure(
     title="Your scores",
     summary="Your own score for each pair, in either order.",
     parameters=(FileParameter("file", "PATH", "a table of id_a, id_b and score", required=True),),
-    scorer=_LookUp,
+    scorer=_PairTable,
     needs=_needs,
 )

@@ -27,7 +27,7 @@ def _vectors(settings: Settings) -> Vectors:
 
 
 def _needs(settings: Settings) -> Needs:
-    """A vector of zeros has no direction, and so no cosine."""
+    """Require a vector that is not all zeros, since that has no direction and so no cosine."""
     ids, values = _vectors(settings)
     usable = ids.filter(np.asarray(values.any(axis=1)))
     what = "vector" if len(usable) == len(ids) else "non-zero vector"

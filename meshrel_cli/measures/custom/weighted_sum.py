@@ -56,7 +56,7 @@ class _Sum:
         return lambda groups: self._total(lambda i, _: each[i](groups))
 
     def sketch(self, encoded: _Encodings, as_queries: bool) -> Matrix | None:
-        """The features of the measures take turns, as each may gain more."""
+        """Return the measures' sketches with interleaved columns, since each may grow wider."""
         parts = []
         for place, (weight, _) in enumerate(self._terms):
             if weight > 0:
@@ -92,7 +92,7 @@ class _Sum:
 
 @dataclass(frozen=True)
 class _WeightedSum(Variant):
-    """Sums of the same families are one family, in which the weights are tuned too."""
+    """A sum of variants. Sums of the same families are one family, whose weights are tuned too."""
 
     terms: tuple[tuple[float, Variant], ...]
 

@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 
 
 class _Jaccard(Cosine):
-    """Plain cosine counts the shared terms, and its norms are the roots of the sizes."""
+    """Jaccard's index from the plain cosine, whose product counts the shared terms.
+
+    The norms are the square roots of the numbers of terms.
+    """
 
     pools = False
 

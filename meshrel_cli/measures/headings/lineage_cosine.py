@@ -24,7 +24,7 @@ from meshrel_cli.terms.ancestry import ancestors_and_self, information_gain
 
 
 class LineageCosine(Cosine):
-    """Features are the vocabulary's terms as lineage, the same as headings, then qualifiers."""
+    """A cosine whose features are all terms as ancestors, then as headings, then the qualifiers."""
 
     def __init__(self, context: Context, settings: Settings) -> None:
         space = context.terms

@@ -17,7 +17,7 @@ class DenseCosine(ABC):
 
     @abstractmethod
     def vectors(self, corpus: Corpus) -> Floats:
-        """A row for each publication, and none of zeros."""
+        """Return a row for each publication. No row may be all zeros."""
 
     def encode(self, corpus: Corpus) -> Floats:
         rows = self.vectors(corpus).astype(np.float64)

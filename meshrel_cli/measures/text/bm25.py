@@ -18,7 +18,7 @@ from meshrel_cli.model.needs import NEEDS_WORDS
 
 
 class _BM25(WordScorer):
-    """Each word is two features: one for each of the two publications as the query."""
+    """A dot product in which each word is two features, one for each publication as the query."""
 
     def __init__(self, context: Context, settings: Settings) -> None:
         super().__init__(context)

@@ -27,11 +27,11 @@ from meshrel_cli.model.needs import HEADINGS_OR_WORDS, Needs, Uses
 from meshrel_cli.model.words import WordCounts
 
 _TITLE_WORTH = 0.1  # against an abstract, which has about ten times the words
-_ENOUGH_ABSTRACTS = 0.25  # of the background, for those without one to borrow in full
+_ENOUGH_ABSTRACTS = 0.25  # the share of the background below which less text is borrowed
 
 
 class Recipe(NamedTuple):
-    """`benchmarks/hybrid.py` chooses these anew with each topic left out."""
+    """The constants of the measure. `benchmarks/hybrid.py` refits them with each topic left out."""
 
     headings: float = 0.3  # their share of the score, if every publication has both parts
     idf_power: float = 0.5
@@ -48,7 +48,10 @@ class _Rows(SparseRows):
 
 
 class _Parts(NamedTuple):
-    """Unit vectors. Headings have the even features and words the odd, as both may gain more."""
+    """Unit vectors of the headings and of the words.
+
+    Headings have the even features and words the odd ones, since the number of either may grow.
+    """
 
     headings: Matrix
     words: Matrix
@@ -67,14 +70,14 @@ class Hybrid(WordScorer):
         )
 
     def encode(self, corpus: Corpus) -> _Rows:
-        vectors = self._joined(self._filled(self._own(corpus)))
+        vectors = self._joined(self._with_borrowed(self._own_parts(corpus)))
         has_ids = "id" in corpus.publications.columns
         return _Rows(
             vectors, vectors, corpus.ids.hash().to_numpy() if has_ids else np.arange(len(corpus))
         )
 
     def block(self, a: SparseRows, b: SparseRows) -> Floats:
-        """A publication scores 1 with itself, whatever it lacks."""
+        """Return the scores. A publication scores 1 with itself, whatever it lacks."""
         if not (isinstance(a, _Rows) and isinstance(b, _Rows)):  # stored ones have no ids
             return super().block(a, b)
         return np.where(a.ids[:, None] == b.ids, 1, super().block(a, b))
@@ -95,8 +98,8 @@ class Hybrid(WordScorer):
 
     def contributions(self, pair: Corpus) -> list[Contribution]:
         pair = self.texts.numbered(pair)
-        own = self._own(pair)
-        vectors = self._joined(self._filled(own))
+        own = self._own_parts(pair)
+        vectors = self._joined(self._with_borrowed(own))
         is_given = self._joined(own).toarray() > 0
         is_given[pair.word_counts.sizes == 0, 1::2] = False  # those words are headings' names
         shared = (vectors[[0]] * vectors[[1]]).tocoo()
@@ -111,14 +114,15 @@ class Hybrid(WordScorer):
         return sorted(found, key=lambda part: str(part.a.id))
 
     def _share_of_headings(self) -> float:
-        """Each part weighs in proportion to how much of it the background has."""
+        """Return the headings' share of a score, given how much of each part the background has."""
         corpus, share = self.texts.corpus, self._recipe.headings
         abstracts = np.count_nonzero(corpus.word_counts.has_abstract)
         headings = share * np.count_nonzero(corpus.headings.sizes)
         words = (1 - share) * (abstracts + _TITLE_WORTH * (self.texts.size - abstracts))
         return float(headings / (headings + words))
 
-    def _own(self, corpus: Corpus) -> _Parts:
+    def _own_parts(self, corpus: Corpus) -> _Parts:
+        """Return the vectors of what the publications have themselves, with nothing borrowed."""
         corpus = self.texts.numbered(corpus)
         bags = self._lineage.features(corpus)
         headings = bags.matrix(self._lineage.weighted(bags).weights, bags.feature_count)
@@ -128,7 +132,7 @@ class Hybrid(WordScorer):
             rows = corpus[textless].heading_rows().group_by("row").agg(pl.col("name").str.join(" "))
             names = WordCounts.of(rows["name"], rows["name"].clear(rows.height))
             named = self._word_vectors(self.texts.numbered_words(names))
-            words = added(words, _placed(named, textless[rows["row"].to_numpy()], len(corpus)))
+            words = added(words, _scattered(named, textless[rows["row"].to_numpy()], len(corpus)))
         return _Parts(
             interleaved(unit_rows(headings), 0, 2),
             interleaved(words, 1, 2),
@@ -143,7 +147,8 @@ class Hybrid(WordScorer):
         vectors.eliminate_zeros()
         return unit_rows(vectors)
 
-    def _filled(self, own: _Parts) -> _Parts:
+    def _with_borrowed(self, own: _Parts) -> _Parts:
+        """Fill in missing headings and abstracts from the nearest in the background."""
         if own.has_headings.all() and own.has_abstract.all():
             return own
         pool, everyone = self._context.shared.get(("donors", self._recipe), self._donors)
@@ -156,7 +161,7 @@ class Hybrid(WordScorer):
             means = borrowed(
                 queries[gaps], everyone[donors], self.texts.keys[donors], donors, vectors
             )
-            return _placed(means, gaps, len(has))
+            return _scattered(means, gaps, len(has))
 
         headings = added(own.headings, borrow(own.has_headings, pool.has_headings, pool.headings))
         # Where abstracts are rare, the nearest are not near, and titles are on equal terms anyway.
@@ -166,21 +171,21 @@ class Hybrid(WordScorer):
         return own._replace(headings=headings, words=words)
 
     def _donors(self) -> tuple[_Parts, Matrix]:
-        pool = self._own(self.texts.corpus)
+        pool = self._own_parts(self.texts.corpus)
         return pool, self._joined(pool)
 
     def _joined(self, parts: _Parts) -> Matrix:
         return added(np.sqrt(self._share) * parts.headings, np.sqrt(1 - self._share) * parts.words)
 
 
-def _placed(matrix: Matrix, rows: Ints, count: int) -> Matrix:
-    """Its rows, at these places among so many."""
+def _scattered(matrix: Matrix, rows: Ints, count: int) -> Matrix:
+    """Scatter the rows into a matrix of `count` rows, at the places `rows`."""
     places = csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (count, len(rows)))
     return places @ matrix
 
 
 def hybrid_scorer(context: Context, recipe: Recipe) -> Scorer:
-    """With no text anywhere, the headings are all there is."""
+    """Return the hybrid scorer, or the lineage cosine if the background has no text at all."""
     if context.texts and context.texts.size:
         return Hybrid(context, recipe)
     return LINEAGE_COSINE.variant({}).scorer(context)

@@ -46,11 +46,11 @@ class WordScorer(SparseDot):
 
 
 def matrix_of(words: WordCounts, values: Floats) -> Matrix:
-    """With a value for each entry."""
+    """Return a sparse matrix of publications by words, from one value for each entry of `words`."""
     offsets = words.offsets.astype(np.int32) if len(values) < 2**31 else words.offsets
     return csr_array((values, words.words, offsets), shape=(len(words), len(words.lexicon)))
 
 
 def smooth_idf(texts: Texts, words: WordCounts) -> Floats:
-    """ln((1 + N) / (1 + df)), for each word of the lexicon."""
+    """Return ln((1 + N) / (1 + df)) for each word of the lexicon."""
     return np.asarray(np.log((1 + texts.size) / (1 + texts.frequencies(words))))

@@ -18,16 +18,20 @@ _MOST_COMMON = 2_048  # the starts of their pairs' lists take 270 MB
 
 
 class Effort(NamedTuple):
-    """For each query."""
+    """How much work the approximate search spends on each query."""
 
     walked: int  # entries of the index
     checked: int  # candidates whose whole sketch is compared
     scored: int  # candidates that get their true score
-    paired: int  # of its heaviest common features. Pairs mislead where features go together.
+    paired: int  # heaviest common features that are looked up in pairs, or 0 if pairs mislead
 
 
 class SketchIndex:
-    """`sketches` gives those of all candidates, part by part. Holding them would take too much."""
+    """An index of all candidates.
+
+    `sketches` yields their sketches in parts, and is called twice, since holding them all would
+    take too much memory.
+    """
 
     def __init__(self, sketches: Callable[[], Iterable[Matrix]]) -> None:
         usage, sizes, highest = np.zeros(1, np.int64), [], 1e-300
@@ -49,7 +53,10 @@ class SketchIndex:
         self._scratch = local()
 
     def finalists(self, queries: Matrix, excluded: Ints, effort: Effort) -> Ints:
-        """A row for each query, which ends in -1 if too few share any feature with it."""
+        """Return a row of promising candidates for each query.
+
+        It ends in -1 if too few share any feature with the query.
+        """
         if not hasattr(self._scratch, "zeros"):
             self._scratch.zeros = (
                 np.zeros(self.size, np.uint16),

@@ -63,7 +63,10 @@ class ApproximateSearch:
         return Matches(rows, found[cells], scores[cells])
 
     def _recall_on(self, sample: Ints) -> Callable[[Effort | None], Floats]:
-        """Each query's share of true neighbours found. One that ties with the last counts."""
+        """Return a function that gives each query's share of true neighbours found at an effort.
+
+        A match that ties with the last true neighbour counts as found.
+        """
         tiles = [sample[span] for span in spans(len(sample), LANES)]
         truths = list(thread_map(self._exact.find, tiles))
 

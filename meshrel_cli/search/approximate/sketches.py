@@ -10,7 +10,7 @@ from meshrel_cli.parallel import spans, thread_map
 from meshrel_cli.progress import track
 from meshrel_cli.search.protocols import Comparing, Encoded, sketch_of
 
-Sketcher = Callable[[Ints, bool], Matrix]  # of some rows, as queries or as candidates
+Sketcher = Callable[[Ints, bool], Matrix]  # takes rows, and whether they are queries
 
 _LANDMARKS_PER_ROOT = 4  # of the number of candidates
 _NEAREST_LANDMARKS = 32
@@ -20,6 +20,7 @@ _CELLS_AT_ONCE = 2_000_000
 def sketcher(
     scorer: Comparing, encoded: Encoded, candidates: Ints, rng: np.random.Generator
 ) -> Sketcher:
+    """Return a function that sketches rows of `encoded`, as queries or as candidates."""
     if sketch_of(scorer, encoded[:1], as_queries=False) is not None:
         return lambda rows, as_queries: sketch_of(scorer, encoded[rows], as_queries)
 
@@ -27,13 +28,16 @@ def sketcher(
     landmarks = encoded[rng.choice(candidates, count, replace=False)]
 
     parts = spans(len(encoded), _CELLS_AT_ONCE // count)
-    nearest = thread_map(lambda span: _nearest(scorer, encoded[span], landmarks), parts)
+    nearest = thread_map(lambda span: _landmark_sketch(scorer, encoded[span], landmarks), parts)
     everyone = vstack(list(track(nearest, "Comparing with landmarks", len(parts))), "csr")
     return lambda rows, _: everyone[rows]
 
 
-def _nearest(scorer: Comparing, encoded: Encoded, landmarks: Encoded) -> Matrix:
-    """Unit vectors of how far the best scores exceed the next. Neighbours have like ones."""
+def _landmark_sketch(scorer: Comparing, encoded: Encoded, landmarks: Encoded) -> Matrix:
+    """Return unit vectors of how far the scores with the nearest landmarks exceed the next one.
+
+    Publications that are neighbours have similar vectors.
+    """
     scores, count = scorer.block(encoded, landmarks), min(_NEAREST_LANDMARKS + 1, len(landmarks))
     columns = np.argpartition(scores, -count, axis=1)[:, -count:]
     best = np.take_along_axis(scores, columns, axis=1)

@@ -24,7 +24,10 @@ def standard_error(shares: Floats) -> float:
 def least_effort(
     shares_found: Callable[[Effort], Floats], top: int, index: SketchIndex
 ) -> Effort | None:
-    """Raise whichever part gains most for its cost. None if the exact search is better."""
+    """Return an effort that reaches the wanted recall, or None if the exact search is better.
+
+    Each round raises the part of the effort that gains most for its cost.
+    """
 
     def recall(effort: Effort) -> float:
         shares = shares_found(effort)
@@ -49,7 +52,7 @@ def least_effort(
 
 
 def _steps_up(effort: Effort, top: int) -> list[Effort]:
-    """The last raises everything."""
+    """Return the efforts to try next. Each changes one part, and the last raises all limits."""
     walked, checked, scored, paired = effort
     more_walked, more_checked = round(_GROWTH * walked), round(_GROWTH * checked)
     more_scored = 2 * scored - top

@@ -35,7 +35,7 @@ class ArrayWriter:
         self.append(f"{name}.codes", bags.codes.astype(code_type, casting="unsafe"))
 
     def append_words(self, words: WordCounts) -> None:
-        """The lexicon only grows, so the numbers of the words written before stay true."""
+        """Append word counts. The lexicon only grows, so earlier words keep their numbers."""
         known = len(self._lexicon)
         self._lexicon = pl.concat([self._lexicon, words.lexicon]).unique(maintain_order=True)
         new = "".join(f"{word}\n" for word in self._lexicon[known:])
@@ -66,7 +66,10 @@ class ArrayFolder:
     def open_or_create(
         cls, folder: Path, build: Callable[[ArrayWriter], dict[str, Any]]
     ) -> "ArrayFolder":
-        """`build` writes the arrays, and gives facts to keep with them."""
+        """Open the folder, creating it if it is missing.
+
+        For that, `build` writes the arrays and returns facts to keep with them.
+        """
         if not folder.exists():
             with locked("index"), writing_to(folder):
                 if not folder.exists():

@@ -1,1 +1,1 @@
-"""The two kinds of scorer that the heading measures build on: cosines, and best matches."""
+"""The scorers of bags of headings: cosines and best matches."""

@@ -25,7 +25,10 @@ _TYPICAL_MINOR, _TYPICAL_MAJOR = 8, 3  # headings of a publication
 
 
 class BestMatch(BagScorer):
-    """`lowest` is the similarity of unconnected terms, and the score when a side has no term."""
+    """The mean similarity of each term to the closest term of the other publication.
+
+    `lowest` is the similarity of unconnected terms, and the score when a side has no term.
+    """
 
     similarity: TermMatrix
 
@@ -65,7 +68,10 @@ class BestMatch(BagScorer):
         )
 
     def sketch(self, encoded: NormedBags, as_queries: bool) -> Matrix:
-        """Two close terms add the weights of both, so a major term is a feature of its own."""
+        """Return sketches in which a term's minor and major use are separate features.
+
+        Two close terms add the weights of both, which a single product could not express.
+        """
         bags, size = encoded.bags, self.space.size
         if not as_queries:
             shares = 1 / (encoded.norms + _TYPICAL_MINOR + _TYPICAL_MAJOR * self.w)
@@ -95,7 +101,7 @@ class BestMatch(BagScorer):
         return scores
 
     def parts(self, a: NormedBags, b: NormedBags) -> list[Part]:
-        """Two terms that are each other's closest make one part."""
+        """Return a part for each term and its closest match. Mutual matches make one part."""
         if not (a.norms and b.norms):
             return [Part(None, None, self.lowest, self.lowest)]
         similarities = self.similarity.rows(a.bags.features)[:, b.bags.features]

@@ -1,7 +1,7 @@
 """Scores of the form aᵀSb / √(aᵀSa · bᵀSb), where S is the identity unless one is given."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -26,7 +26,10 @@ if TYPE_CHECKING:
 
 
 class Cosine(BagScorer):
-    """Features are terms, then term–qualifier pairs. Those past `term_weights` weigh 1."""
+    """A cosine whose features are terms, then term–qualifier pairs.
+
+    Features beyond the end of `term_weights` weigh 1.
+    """
 
     pools = True
 
@@ -67,7 +70,12 @@ class Cosine(BagScorer):
     def norms(self, bags: Bags) -> Floats:
         if self.similarity is not None and self.space.bulk:
             return _root(squared_norms(bags, self.code_weights, self.similarity))
-        return _root(in_parts(lambda part: self._paired_products(*[self.weighted(part)] * 2), bags))
+
+        def squares(part: Bags) -> Floats:
+            weighted = self.weighted(part)
+            return self._paired_products(weighted, weighted)
+
+        return _root(in_parts(squares, bags))
 
     def prepared(self, queries: NormedBags) -> "PreparedQueries":
         from meshrel_cli.measures.scorers.bags.bounds.queries import for_cosine
@@ -104,7 +112,7 @@ class Cosine(BagScorer):
 
     def parts(self, a: NormedBags, b: NormedBags) -> list[Part]:
         if self.similarity is None:
-            similarities: Floats = np.equal.outer(a.bags.features, b.bags.features) * 1.0
+            similarities: Floats = np.equal.outer(a.bags.features, b.bags.features).astype(float)
         else:
             similarities = self.similarity.rows(a.bags.features)[:, b.bags.features]
         weights = np.outer(self.weighted(a.bags).weights, self.weighted(b.bags).weights)
@@ -132,6 +140,7 @@ class Cosine(BagScorer):
         return scores
 
     def _square_coefficients(self, bags: Bags) -> Floats:
+        """Return the coefficients of each bag's aᵀSa as a quadratic in w, highest power first."""
         minor, major = bags.only(~bags.major), bags.only(bags.major)
         sides = Bags.concat([major, major, minor]), Bags.concat([major, minor, minor])
         products = self._paired_products(*(self.weighted(side, 1) for side in sides))
@@ -141,7 +150,7 @@ class Cosine(BagScorer):
         if self.similarity is None:
             return shared_products(a, b)
         if self.similarity.is_kept(a.bags.features).all():
-            (bags, rows), others = self.similarity.covering(a.bags), b.bags
+            (bags, rows), others = self.similarity.rows_for(a.bags), b.bags
         else:
             bags, rows, others = self.similarity.between(a.bags, b.bags)
         a, b = a._replace(bags=bags), b._replace(bags=others)
@@ -149,7 +158,8 @@ class Cosine(BagScorer):
 
     def _paired_products(self, a: Weighted, b: Weighted) -> Floats:
         if self.similarity is None:
-            left, right = _matrices(a, b)
+            width = max(a.bags.feature_count, b.bags.feature_count)
+            left, right = (bags.matrix(weights, width) for bags, weights in (a, b))
             return np.asarray((left * right).sum(axis=1))
         met = np.zeros(len(a.weights))
         for own, starts, other, similarities in term_pairs(self.similarity, a.bags, b.bags):
@@ -157,11 +167,6 @@ class Cosine(BagScorer):
         return a.bags.totals(met * a.weights)
 
 
-def _matrices(*sides: Weighted) -> list[Any]:
-    width = max(bags.feature_count for bags, _ in sides)
-    return [bags.matrix(weights, width) for bags, weights in sides]
-
-
 def _root(squares: Floats) -> Floats:
-    """A vector of zeros (every term has IC 0) gets the norm 1, and so the score 0."""
+    """Return the norms. A vector of zeros (every term has IC 0) gets 1, and so scores 0."""
     return np.sqrt(np.where(squares > 0, squares, 1))

@@ -25,7 +25,10 @@ _CELLS_AT_ONCE = 4_000_000
 def pooled_matches(
     encoded: Weighted, norms: Floats, similarity: TermMatrix, shares: Matrix
 ) -> Callable[[slice], Floats]:
-    """No bag is empty, and no similarity is negative."""
+    """Return a function that gives the mean scores of some groups with all groups.
+
+    No bag may be empty, and no similarity negative.
+    """
     factors, flat = _factors(norms), flattened(*encoded)
     (count, _), rank, size = shares.shape, factors.shape[1], similarity.size
     own = encoded.bags.matrix(encoded.weights, size)
@@ -34,7 +37,7 @@ def pooled_matches(
     members = shares.indptr.astype(np.int64), shares.indices.astype(np.uint32), shares.data
 
     def profiles_at(terms: Ints) -> Floats:
-        """A row for each factor and term, and a column for each group."""
+        """Return the summed profiles, with a row for each factor and term and groups as columns."""
         result = np.empty((rank, len(terms), count))
         table, sums = aligned_rows(size, np.float64), aligned_rows(count * rank, np.float64)
         for span in spans(len(terms), LANES):
@@ -61,7 +64,7 @@ def pooled_matches(
 
 
 def _factors(norms: Floats) -> Floats:
-    """Rows whose dot products are 1 / (x + y), for any two of these norms."""
+    """Return a row for each norm, such that the rows of x and y have the product 1 / (x + y)."""
     distinct, places = np.unique(norms, return_inverse=True)
     roots = np.sqrt(2 * distinct)
     values, vectors = np.linalg.eigh(np.outer(roots, roots) / np.add.outer(distinct, distinct))

@@ -1,4 +1,4 @@
-"""The product behind every measure: bags × matrix × bags.
+"""The product behind every measure of headings: bags × matrix × bags.
 
 Each bag of `a` first becomes a profile over all terms, made from the rows of its own terms.
 Each bag of `b` then adds up that profile at its terms.
@@ -38,7 +38,7 @@ class Weighted(NamedTuple):
 
 
 def shared_products(a: Weighted, b: Weighted) -> Floats:
-    """With no matrix in between, a profile is the bag itself, over only the features in `a`."""
+    """Return the products where only identical features count, so a profile is the bag itself."""
     features = distinct(a.bags.features)
     places = np.full(max(a.bags.feature_count, b.bags.feature_count), -1)
     places[features] = np.arange(len(features))
@@ -46,18 +46,20 @@ def shared_products(a: Weighted, b: Weighted) -> Floats:
     profiles[places[a.bags.features], a.bags.owners] = a.weights
     shared = places[b.bags.features] >= 0
     bags = b.bags.only(shared)
-    return _against(profiles.T, Weighted(bags.renumbered(places[bags.features]), b.weights[shared]))
+    return _summed_at(
+        profiles.T, Weighted(bags.renumbered(places[bags.features]), b.weights[shared])
+    )
 
 
 def summed_products(a: Weighted, rows: Floats, b: Weighted, bulk: bool) -> Floats:
-    """A profile is the weighted sum of the rows, which must not be negative."""
+    """Return the products where a profile is the weighted sum of its rows, which must be ≥ 0."""
     if bulk:
         return _compiled(a, rows, b, floors=np.zeros(len(a.weights)), lowest=0)
-    return _against(a.bags.matrix(a.weights, len(rows)) @ rows, b)
+    return _summed_at(a.bags.matrix(a.weights, len(rows)) @ rows, b)
 
 
 def greatest_products(a: Bags, rows: Floats, b: Weighted, lowest: float, bulk: bool) -> Floats:
-    """A profile is the greatest of the rows, and `lowest` for an empty bag."""
+    """Return the products where a profile is the greatest of its rows, or `lowest` with none."""
     if bulk:
         return _compiled(
             Weighted(a, np.ones(len(a.codes))), rows, b, floors=np.zeros(0), lowest=lowest
@@ -68,7 +70,7 @@ def greatest_products(a: Bags, rows: Floats, b: Weighted, lowest: float, bulk: b
         members = np.flatnonzero(sizes > place)
         terms = feature_of(a.codes[a.offsets[members] + place])
         profiles[members] = np.maximum(profiles[members], rows[terms])
-    return _against(profiles, b)
+    return _summed_at(profiles, b)
 
 
 def squared_norms(bags: Bags, code_weights: Floats, similarity: TermMatrix) -> Floats:
@@ -89,14 +91,14 @@ def squared_norms(bags: Bags, code_weights: Floats, similarity: TermMatrix) -> F
 
     is_long = len(bags) > _BAGS_WORTH_PROGRESS
     for terms in track(blocks, "Computing norms", len(blocks)) if is_long else blocks:
-        places, rows = similarity.located(terms)
+        places, rows = similarity.rows_with_places(terms)
         row_of = np.where(np.arange(similarity.size) < terms[-1], -1, len(rows))
         row_of[terms] = places
         list(thread_map(partial(add, row_of, rows), parts))
     return result
 
 
-def _against(profiles: Floats, b: Weighted) -> Floats:
+def _summed_at(profiles: Floats, b: Weighted) -> Floats:
     return np.asarray((b.bags.matrix(b.weights, profiles.shape[1]) @ profiles.T).T)
 
 

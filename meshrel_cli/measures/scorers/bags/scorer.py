@@ -29,12 +29,16 @@ _BAGS_AT_ONCE = 100_000  # so that no temporary array is as long as all the code
 
 
 class Feature(NamedTuple):
+    """What a feature's number stands for."""
+
     term: int | None  # in the vocabulary's numbering
     qualifier: int | None = None
     or_narrower: bool = False
 
 
 class Part(NamedTuple):
+    """What one feature of each of two bags adds to their score."""
+
     a: int | None  # a place in the bag, or None where there is nothing to match with
     b: int | None
     similarity: float
@@ -42,7 +46,7 @@ class Part(NamedTuple):
 
 
 class BagScorer(ABC):
-    """`graph` is the one that an explanation's paths are taken in."""
+    """The base of the scorers of bags. An explanation's paths are taken in the graph `graph`."""
 
     def __init__(
         self, space: TermSpace, w: float, similarity: TermMatrix | None, graph: str
@@ -57,7 +61,7 @@ class BagScorer(ABC):
 
     @abstractmethod
     def weighted(self, bags: Bags, w: float | None = None) -> Weighted:
-        """With the weight of each code, at the scorer's own `w` unless another is given."""
+        """Return the bags with a weight for each code. `w` defaults to the scorer's own."""
 
     @abstractmethod
     def norms(self, bags: Bags) -> Floats: ...
@@ -67,25 +71,25 @@ class BagScorer(ABC):
 
     @abstractmethod
     def paired(self, a: NormedBags, b: NormedBags) -> Floats:
-        """The score of the first of `a` with the first of `b`, and so on."""
+        """Return the score of `a[i]` with `b[i]`, for each `i`."""
 
     @abstractmethod
     def block_by_w(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
-        """`block` as a function of `w`, with all the work that is the same for every `w` done."""
+        """Return `block` as a function of `w`, having done the work that all values share."""
 
     @abstractmethod
     def parts(self, a: NormedBags, b: NormedBags) -> list[Part]:
-        """What adds up to the score of one publication with another."""
+        """Return the parts that add up to the score of one publication with another."""
 
     @abstractmethod
     def sketch(self, encoded: NormedBags, as_queries: bool) -> Matrix: ...
 
     @abstractmethod
     def prepared(self, queries: NormedBags) -> "PreparedQueries":
-        """Its bounds are for at most `LANES` publications."""
+        """Prepare queries to be scored with many candidates. Bounds take at most `LANES`."""
 
     def bound_for(self, scores: Floats) -> Floats:
-        """What an anchor's bound must reach for the score to reach these."""
+        """Return the bound that a candidate must have in order to reach each of these scores."""
         return scores
 
     def meaning(self, feature: int) -> Feature:
@@ -141,7 +145,7 @@ class BagScorer(ABC):
         return found
 
     def prepare_search(self, corpus: Corpus, queries: Ints) -> Flags:
-        """Keep the term similarities that a long search needs most. Flags who needs others."""
+        """Keep the most needed rows of term similarities, and flag the queries that need others."""
         if (similarity := self.similarity) is None:
             return np.zeros(len(queries), bool)
         bags = self.features(corpus)[queries]
@@ -149,7 +153,7 @@ class BagScorer(ABC):
         return in_parts(lambda part: part.totals(1.0 - similarity.is_kept(part.features)), bags) > 0
 
     def best_order(self, encoded: NormedBags, candidates: Ints) -> Ints:
-        """By size, so that the processor can predict the loop over each candidate's codes."""
+        """Order the candidates by size, so that the processor can predict the loop over each."""
         return np.argsort(encoded.bags.sizes[candidates], kind="stable")
 
     def candidates(self, encoded: NormedBags) -> Candidates:
@@ -180,6 +184,6 @@ class BagScorer(ABC):
 
 
 def in_parts(function: Callable[[Bags], Floats], bags: Bags) -> Floats:
-    """A value for each bag."""
+    """Compute a value for each bag, a part of the bags at a time."""
     parts = (function(bags[span]) for span in spans(len(bags), _BAGS_AT_ONCE))
     return np.concatenate([np.zeros(0), *parts])

@@ -15,7 +15,7 @@ _HEADINGS_AT_ONCE = 50_000  # each meets about 15 others
 
 
 class TermPairs(NamedTuple):
-    """Some codes of `a`, each with a run of all the codes of its partner in `b`."""
+    """Some codes of `a`, each paired with a run of all the codes of the matching bag in `b`."""
 
     own: Ints  # positions in a.codes
     starts: Ints  # where the run of each begins in the two arrays below
@@ -24,7 +24,7 @@ class TermPairs(NamedTuple):
 
 
 def term_pairs(similarity: TermMatrix, a: Bags, b: Bags) -> Iterator[TermPairs]:
-    """Every term of `a[i]` against every term of `b[i]`, for all `i`, in bounded memory."""
+    """Yield the similarity of every term of `a[i]` with every term of `b[i]`, in small parts."""
     a_terms, b_sizes = a.features, b.sizes
     whole = similarity.whole
     used = np.flatnonzero(np.bincount(a_terms)) if whole is None else np.arange(len(whole))

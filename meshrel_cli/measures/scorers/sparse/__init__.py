@@ -1,1 +1,1 @@
-"""The dot product of sparse vectors, which the measures of words build on."""
+"""The dot product of sparse vectors, with bounds for a fast search."""

@@ -37,13 +37,13 @@ class SparseCandidates:
 
     @cached_property
     def packed(self) -> Flat:
-        """As narrow as possible, since every tile of queries reads them all."""
+        """The rows in the narrowest types, since every tile of queries reads them all."""
         offsets, features, weights = self.rows
         return offsets.astype(np.uint64), features.astype(np.uint32), weights.astype(np.float32)
 
     @property
     def bounds(self) -> Floats:
-        """This thread's room for the bounds of a tile, in whole groups."""
+        """This thread's scratch array for the bounds of a tile, padded to whole groups."""
         if not hasattr(self._scratch, "bounds"):
             self._scratch.bounds = aligned_rows(-(-len(self) // GROUP) * GROUP, np.float32)
             self._scratch.bounds[len(self) :] = np.nan

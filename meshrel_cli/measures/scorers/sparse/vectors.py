@@ -27,16 +27,16 @@ class SparseRows:
 
 
 def unit_rows(matrix: Matrix) -> Matrix:
-    """Scales the rows in place. One of zeros stays as it is."""
+    """Scale the rows to length 1, in place. A row of zeros stays as it is."""
     squares = csr_array((matrix.data**2, matrix.indices, matrix.indptr), matrix.shape).sum(axis=1)
     matrix.data /= np.repeat(np.sqrt(np.where(squares > 0, squares, 1)), np.diff(matrix.indptr))
     return matrix
 
 
 def table_of(rows: Matrix, width: int) -> tuple[Floats, Ints]:
-    """A row for each feature that these have, and the place of every feature in that table.
+    """Return the rows as a dense table of features by rows, and each feature's place in it.
 
-    The features that they lack lead to its first row, of zeros.
+    The table has only the features in use. All others lead to its first row, which is zeros.
     """
     features = distinct(rows.indices)
     slots = np.zeros(max(width, rows.shape[1]), np.int32)
@@ -49,6 +49,7 @@ def table_of(rows: Matrix, width: int) -> tuple[Floats, Ints]:
 
 
 def products(left: Matrix, right: Matrix) -> Floats:
+    """Return the dot product of each row of `left` with each row of `right`."""
     scores = np.empty((left.shape[0], right.shape[0]))
     for span in spans(len(scores), _ROWS_IN_A_TABLE):
         table, slots = table_of(left[span], right.shape[1])

@@ -64,7 +64,7 @@ class BagCandidates:
 
     @property
     def cells(self) -> Ints:
-        """This thread's room for every cell of a tile. Little of it is ever touched."""
+        """This thread's scratch array for every cell of a tile. Little of it is ever touched."""
         if not hasattr(self._scratch, "cells"):
             self._scratch.cells = np.empty(len(self) * LANES + 1, np.int64)
         return np.asarray(self._scratch.cells)

@@ -21,7 +21,7 @@ _FLOOR_QUANTILE = 0.9
 class Bounds(NamedTuple):
     """A score is at most (Σ table[slots[code]] + offset) / (norm + the candidate's norm).
 
-    The sum is over the candidate's codes. Each array has a lane for each anchored publication.
+    The sum is over the candidate's codes. Each array has a lane for each query.
     """
 
     table: Floats
@@ -31,17 +31,21 @@ class Bounds(NamedTuple):
 
 
 class PreparedQueries(NamedTuple):
-    # From how many different codes the candidates may have, and a sample of their features.
+    """Two functions of some queries.
+
+    `bounds` takes the number of different codes that candidates may have, and a sample of their
+    features. `scores` takes places among the queries, a bag for each, and those bags' norms.
+    """
+
     bounds: Callable[[int, Ints], Bounds]
-    # Of the anchored publications at some positions, each with one bag and its norm.
     scores: Callable[[Ints, Bags, Floats], Floats]
 
 
 def for_cosine(
     queries: Weighted, similarity: TermMatrix | None, weigh: Weigher, code_weights: Floats
 ) -> PreparedQueries:
-    """For aᵀSb over the candidate's norm."""
-    bags, rows = (queries.bags, None) if similarity is None else similarity.covering(queries.bags)
+    """Prepare queries of unit length, whose score is aᵀSb over the candidate's norm."""
+    bags, rows = (queries.bags, None) if similarity is None else similarity.rows_for(queries.bags)
     flat = flattened(bags, queries.weights)
 
     def bounds(code_count: int, sample: Ints) -> Bounds:
@@ -65,13 +69,15 @@ def for_cosine(
 def for_best_match(
     queries: Weighted, similarity: TermMatrix, weigh: Weigher, code_weights: Floats, lowest: float
 ) -> PreparedQueries:
-    """The candidate's half of the score is exact. The query's half is bounded by a sum:
+    """Prepare queries for the best-match score.
+
+    The candidate's half of a bound is exact. The query's half is bounded by a sum:
 
         max over u of S[t, u]  ≤  τ + Σ over u of max(S[t, u] − τ, 0),  for any τ.
 
     That is tightest when about one of the candidate's terms exceeds τ.
     """
-    bags, rows = similarity.covering(queries.bags)
+    bags, rows = similarity.rows_for(queries.bags)
     flat, own_norms = flattened(bags, queries.weights), bags.totals(queries.weights)
 
     def bounds(code_count: int, sample: Ints) -> Bounds:

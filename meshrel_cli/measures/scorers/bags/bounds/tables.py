@@ -22,7 +22,10 @@ _SMALLEST_STEP = 1e-9  # keeps a table of zeros from dividing by 0
 
 
 def from_profiles(profiles: Floats, extra: Floats | None, weights: Floats, common: Ints) -> Table:
-    """For each code, its weight times the profiles at its term, plus `extra` there."""
+    """Return a table that has, for each code, its weight times the profiles at its term.
+
+    `extra` is added at that term without a weight. The `common` features get exact rows.
+    """
     highest = for_each_code(profiles.max(axis=0)) * weights
     if extra is not None:
         highest += for_each_code(extra.max(axis=0))
@@ -33,7 +36,7 @@ def from_profiles(profiles: Floats, extra: Floats | None, weights: Floats, commo
 
 
 def from_peaks(queries: Weighted, peaks: Flat, weights: Floats, common: Ints) -> Table:
-    """Like `from_profiles` for summed rows, taking each similarity to be at least `FAINT`."""
+    """Return a table of the queries' summed similarities, taking each to be at least `FAINT`."""
     flat, floors = flattened(*queries), np.zeros((1, LANES), np.float32)
     floors[0, : len(queries.bags)] = FAINT * queries.bags.totals(queries.weights)
     highest = np.empty(len(weights))
@@ -46,7 +49,7 @@ def from_peaks(queries: Weighted, peaks: Flat, weights: Floats, common: Ints) ->
 
 
 def from_features(queries: Weighted, weigh: Weigher, code_count: int) -> Table:
-    """A table of only the queries' own features. Other codes lead to its first row, of zeros."""
+    """Return a table of only the queries' own features. Other codes lead to a row of zeros."""
     features, places = np.unique(queries.bags.features, return_inverse=True)
     every_code = Bags.of_all_codes(features)
     codes = every_code.codes
