@@ -30,7 +30,7 @@ def diversity(
 
     Args:
         table: A table with a column of ids and the column `by`.
-        by: The column of groups. "journal" and "year" need none, and then any input will do.
+        by: The column of groups. "author", "journal" and "year" need none, and take any input.
         split: The text that divides several groups in one cell.
         measure: The name of a measure that gives 1 for a publication with itself.
         records: Files of records in which ids are looked up first.

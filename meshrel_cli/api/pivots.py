@@ -5,7 +5,7 @@ import polars as pl
 
 from meshrel_cli.analysis.groups.pivots import pivots_of
 from meshrel_cli.analysis.groups.portfolio import Portfolio
-from meshrel_cli.errors import UsageError
+from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.arguments import Inputs, Sources
 from meshrel_cli.inputs.groups import Groups
@@ -35,7 +35,7 @@ def pivots(
 
     Args:
         table: A table with a column of ids and the column `by`.
-        by: The column of groups. "journal" and "year" need none, and then any input will do.
+        by: The column of groups. "author", "journal" and "year" need none, and take any input.
         split: The text that divides several groups in one cell.
         measure: The name of a measure that gives 1 for a publication with itself.
         years: How many years before a publication count as its earlier work.
@@ -62,6 +62,8 @@ def pivots(
         Sources(records, vocabulary, frequencies or "records", offline, refresh, strict),
     )
     members = groups.members(collection)
+    if members["year"].is_null().all():
+        raise DataError("pivots need years, and no publication has one. Add a column year.")
     undated = members.filter(pl.col("year").is_null(), pl.col("row").is_not_null())["id"]
     collection.account.object_to(
         undated.unique(maintain_order=True).to_list(), "with no year", "missing year"

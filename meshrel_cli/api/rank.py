@@ -12,10 +12,7 @@ from meshrel_cli.inputs.loader import load, needs_of
 from meshrel_cli.inputs.requests import Publications
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.messages import counted, listed, log
-from meshrel_cli.model.records import IS_PMID
 from meshrel_cli.report.ranking import Ranking
-
-_TELLING_TITLE = 20  # letters. Many papers are called Editorial or Case report.
 
 
 def rank(
@@ -66,12 +63,15 @@ def rank(
     if both := [id_ for id_ in relevant if id_ in irrelevant]:
         raise DataError(f"a seed cannot be excluded too. Choose a side for {listed(both)}.")
     candidates = [id_ for id_ in wanted if id_ not in relevant and id_ not in irrelevant]
-    if twins := _twins(corpus.publications, candidates, [*relevant, *irrelevant]):
+    # A likely copy is the same paper to a reviewer, who has judged it already.
+    original = collection.account.likely_copies
+    judged = {original.get(id_, id_) for id_ in (*relevant, *irrelevant)}
+    if twins := [id_ for id_ in candidates if original.get(id_, id_) in judged]:
         log.warning(
-            f"Left out of the ranking, with the title of a seed or an excluded paper and no PMID "
-            f"or DOI to tell them apart: {', '.join(twins)}"
+            "Left out of the ranking, with the title and year of a seed or an excluded paper: "
+            + ", ".join(twins)
         )
-        candidates = [id_ for id_ in candidates if id_ not in twins]
+        candidates = [id_ for id_ in candidates if original.get(id_, id_) not in judged]
     if repeats := len(given[0]) - len(wanted):
         log.info(f"{counted(repeats, 'repeated id')} counted once.")
     if known := len(wanted) - len(candidates):
@@ -94,18 +94,5 @@ def rank(
         scored.join(corpus.publications, "id", maintain_order="left"),
         collection.account.unscored.filter(pl.col("id").is_in(candidates)),
     )
-    return Ranking(variant.name, pl.concat(parts, how="diagonal"), collection)
-
-
-def _twins(publications: pl.DataFrame, candidates: list[str], known: list[str]) -> list[str]:
-    """Return the candidates that have the title of a known paper, and no id to tell them apart."""
-    letters = pl.col("title").str.to_lowercase().str.replace_all(r"[^\p{L}\p{N}]", "")
-    titled = publications.select("id", letters, is_bare=~IS_PMID & pl.col("doi").is_null())
-    titled = titled.filter(pl.col("title").str.len_chars() >= _TELLING_TITLE)
-    own, other = (titled.filter(pl.col("id").is_in(ids)) for ids in (candidates, known))
-    pairs = own.join(other, "title", maintain_order="left")
-    return (
-        pairs.filter(pl.col("is_bare") | pl.col("is_bare_right"))["id"]
-        .unique(maintain_order=True)
-        .to_list()
-    )
+    ranking = collection.account.with_notes(pl.concat(parts, how="diagonal"))
+    return Ranking(variant.name, ranking, collection)

@@ -23,7 +23,8 @@ PMID_COLUMNS: tuple[str, ...] = (
 PMID_COLUMNS += "medlinepmid", "idspmid"
 DOI_COLUMNS = "doi", "dois", "idsdoi", "doilink"
 PMCID_COLUMNS = "pmcid", "pmcids", "pmc", "idspmcid"
-ID_COLUMNS = *PMID_COLUMNS, "id", "publication", "publicationid", "docid", "document", "doc", "doi"
+OWN_ID_COLUMNS = "id", "publication", "publicationid", "docid", "document", "doc"
+ID_COLUMNS = *PMID_COLUMNS, *OWN_ID_COLUMNS, "doi"
 MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "none", "null", "-"})
 
 PMID_LABEL = r"(?:pmid|pubmed(?:[ _-]?id)?)s?"
@@ -31,6 +32,7 @@ _LINK = (
     r"(?:https?://)?(?:www\.)?(?:pubmed\.ncbi\.nlm\.nih\.gov|ncbi\.nlm\.nih\.gov/(?:m/)?pubmed"
     r"|pubmed\.gov|europepmc\.org/(?:abstract|article)/med|identifiers\.org/pubmed)[/:]"
 )
+_WIDEST_GAPS = 100  # rows for each that is left of a numbered table
 _PLAIN = re.compile(r"[1-9][0-9]{0,8}")
 _DECORATED = re.compile(
     rf"(?:{_LINK}(?P<linked>\d+)/?(?:[?#]\S*)?"
@@ -93,6 +95,12 @@ def standard_id(text: str) -> str | None:
     return as_pmid(text) or as_doi(text) or as_pmcid(text)
 
 
+def count_up(numbers: Collection[str]) -> bool:
+    """Return whether these number the rows of a table from 0 or 1, in any order and with gaps."""
+    distinct = set(map(int, numbers))
+    return bool(distinct) and min(distinct) <= 1 and max(distinct) <= _WIDEST_GAPS * len(distinct)
+
+
 def why_not_a_pmid(text: str) -> str:
     if re.search(rf"\b{DOI_START}|^doi\b", text, re.I):
         reason = "is not a PMID, and not a whole DOI either. Correct it or remove it"
@@ -114,6 +122,12 @@ class Conventions:
     any_id: bool = False  # a measure's file has ids of the user's own, so it may lack one too
     fields: Collection[str] = ALL_FIELDS  # a reader may skip the others
     vocabulary: Vocabulary | None = None  # tells where commas divide headings
+
+    def own_number(self, text: str) -> str | None:
+        """Return the number in a cell that may be a PMID or the table's own id, if it is bare."""
+        if text == "0" or _PLAIN.fullmatch(text):
+            return text
+        return as_pmid(text) if self.mesh and _NUMBER_LIKE.fullmatch(text) else None
 
     def own_id(self, text: str, file: InputFile, line: int | None) -> str:
         """The id that a record gives itself. It may be any text but a mangled number."""

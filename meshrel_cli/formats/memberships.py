@@ -1,6 +1,6 @@
 """Which publications are in which groups: a table with an id column and a column of groups."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import polars as pl
 
@@ -17,15 +17,15 @@ from meshrel_cli.formats.ids import (
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications.tables.heading_cells import heading_columns
 from meshrel_cli.formats.publications.tables.row_details import (
-    ABSTRACT_COLUMNS,
     YEAR_COLUMNS,
     RowDetails,
 )
 from meshrel_cli.formats.table import Table, column_key, find_table
 from meshrel_cli.messages import counted, listed, log, quoted
+from meshrel_cli.model.records import UNCONFIRMED
 
 _ANY_ID = {*ID_COLUMNS, *DOI_COLUMNS, *PMCID_COLUMNS}
-_SCHEMA = {"group": pl.String, "id": pl.String, "year": pl.Int16}
+_SCHEMA = {"group": pl.String, "year": pl.Int16}
 _MANY_LISTS = 0.1  # of the cells
 
 
@@ -40,24 +40,20 @@ def why_no_table(file: InputFile, column: str) -> str:
     return unknown("column", column, table.columns) + " Name one with --by."
 
 
-def describes_records(table: Table, by: str, conventions: Conventions) -> bool:
-    """Whether it has more to score than a title. The groups' column is never one of headings."""
-    headings = heading_columns(table.columns, conventions)
-    if column_key(by) in headings[:1]:
-        return False
-    has_sure_ids = RowDetails(table, conventions).has_sure_ids
-    return has_sure_ids or bool(headings or set(ABSTRACT_COLUMNS) & set(table.columns))
+def is_of_headings(table: Table, by: str, conventions: Conventions) -> bool:
+    """Return whether the groups' column has a name such as `subject`, which headings have too."""
+    return column_key(by) in heading_columns(table.columns, conventions)[:1]
 
 
 def read_memberships(
-    table: Table, by: str, separator: str | None, conventions: Conventions
+    table: Table, by: str, separator: str | None, ids: Callable[[], pl.DataFrame]
 ) -> pl.DataFrame:
-    """`group`, `id` and `year`, for each row. A blank group or year is null."""
+    """Return each row's `group` and `year`, null if blank, beside the columns of its `ids`."""
     file = table.file
-    rows = pl.DataFrame(list(_rows(table, by, conventions)), _SCHEMA, orient="row")
+    rows = pl.DataFrame(list(_rows(table, by)), _SCHEMA, orient="row")
     if rows.is_empty():
         raise file.error("there are no rows under the header.")
-    group = pl.col("group")
+    rows, group = rows.hstack(ids()), pl.col("group")
     if separator:
         names = group.str.split(separator).list.eval(pl.element().str.strip_chars())
         names = names.list.filter(pl.element() != "")
@@ -79,26 +75,34 @@ def read_memberships(
     return rows
 
 
-def _rows(table: Table, by: str, conventions: Conventions) -> Iterator[tuple[str, str, int | None]]:
+def listed_ids(table: Table, conventions: Conventions) -> Iterator[str]:
+    """Yield the id in each row of a table that is no file of records."""
     file, details = table.file, RowDetails(table, conventions)
-    group, year = table.column([column_key(by)]) or 0, table.column(YEAR_COLUMNS)
     id_name = None if details.id_column is None else table.columns[details.id_column]
-    odd_years = []
     for line, cells in table.rows([details.id_column]):
         written = "" if details.id_column is None else cells[details.id_column]
         if id_name in PMID_COLUMNS and written.isdigit():  # the usual case, and much quicker
-            id_ = conventions.reference(written, file, line)
+            yield conventions.reference(written, file, line)
         elif written in conventions.known_ids and id_name not in DOI_COLUMNS:
-            id_ = written
+            yield written
+        elif (id_ := details.record(cells, line, may_lack_id=True).id) in (
+            written,
+            UNCONFIRMED + written,
+        ):
+            conventions.require_certain(written, id_name or "", table.columns, file)
+            yield conventions.reference(written, file, line)
         else:
-            id_ = details.record(cells, line, may_lack_id=True).id
-            if id_name and id_ == written:
-                conventions.require_certain(written, id_name, table.columns, file)
-                id_ = conventions.reference(written, file, line)
+            yield id_.removeprefix(UNCONFIRMED)
+
+
+def _rows(table: Table, by: str) -> Iterator[tuple[str, int | None]]:
+    file, odd_years = table.file, []
+    group, year = table.column([column_key(by)]) or 0, table.column(YEAR_COLUMNS)
+    for line, cells in table.rows():
         date = "" if year is None else cells[year]
         if (found := year_in(date)) is None and date.lower() not in MISSING:
             odd_years.append(f"{quoted(date)} on line {line}")
-        yield cells[group], id_, found
+        yield cells[group], found
     if odd_years:
         log.warning(
             f"{file.name}: {counted(len(odd_years), 'year')} cannot be read, and so count as "

@@ -1,6 +1,6 @@
 """What became of every publication that a job was given. Only this module enforces `--strict`."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.errors import DataError
+from meshrel_cli.inputs.names import likely_copies
 from meshrel_cli.messages import counted, listed, log
 from meshrel_cli.model.corpus import Corpus, Mismatches
 from meshrel_cli.model.needs import HEADINGS, Needs, Uses
@@ -34,6 +35,9 @@ class Account:
         self.resolved: dict[str, str] = {}  # the final id of each DOI or merged copy
         self.left_out: dict[str, list[str]] = {}
         self.unscored = pl.DataFrame()  # the details of those left out, with the reason as `note`
+        self.likely_copies: dict[
+            str, str
+        ] = {}  # for each, the publication that it may be a copy of
         self.mismatches = Mismatches()  # empty unless the headings count
         self._all_mismatches = Mismatches()
         self._without_record: list[str] = []  # scored all the same, as a function may need none
@@ -47,21 +51,19 @@ class Account:
     def without_headings(self) -> list[str]:
         return self.left_out.get(f"with no {HEADINGS.what}", [])
 
-    def with_final_ids(self, rows: pl.DataFrame, new_ids: Mapping[str, str]) -> pl.DataFrame:
-        """Return the rows with the ids that the output uses, and note those that changed."""
-        if not new_ids:
-            return rows
-        final = rows.with_columns(pl.col("id").replace(new_ids))
-        self.resolved |= {id_: new_ids[id_] for id_ in rows["id"].filter(rows["id"] != final["id"])}
-        return final
+    def note_renamed(self, mentions: pl.DataFrame) -> None:
+        """Note the ids that were `written` otherwise than the output has them."""
+        renamed = mentions.filter(pl.col("written") != pl.col("id"))
+        renamed = renamed.filter(~pl.col("written").is_in(mentions["id"].implode()))
+        self.resolved = dict(renamed.select("written", "id").iter_rows())
 
-    def select(self, ids: pl.Series, pool: Corpus, mismatches: Mismatches) -> Corpus:
-        """Return the publications with these ids that meet the needs, each once and in order."""
-        needs, wanted = self.needs, ids.unique(maintain_order=True)
+    def select(self, ids: pl.DataFrame, pool: Corpus, mismatches: Mismatches) -> Corpus:
+        """Return the publications that meet the needs, of those with these distinct `id`s."""
+        needs, wanted = self.needs, ids["id"]
         rows = pool.rows_of(wanted)
         no_record = rows < 0
         rows[no_record] = len(pool) + np.arange(no_record.sum())
-        pool = pool.with_blanks(wanted.filter(no_record))
+        pool = pool.with_blanks(ids.filter(no_record))
 
         not_found = no_record & bool(needs.wanted)
         if HEADINGS in needs.conditions:  # a list of titles is still a list of ids to look up
@@ -75,9 +77,20 @@ class Account:
         notes = pl.Series([reason.removeprefix("with ") for reason in reasons]).gather(why[~kept])
         self.unscored = pool.publications[rows[~kept]].with_columns(note=notes)
         self._without_record = wanted.filter(kept & no_record & bool(needs.fields)).to_list()
+        self.likely_copies = dict(likely_copies(pool.publications[rows]).iter_rows())
         self._all_mismatches = mismatches
         self.mismatches = mismatches if "headings" in needs.fields else Mismatches()
         return pool[rows[kept]]
+
+    def with_notes(self, publications: pl.DataFrame) -> pl.DataFrame:
+        """Add to each publication's `note` that it is likely a copy, where it is."""
+        original = pl.col("id").replace_strict(
+            self.likely_copies, default=None, return_dtype=pl.String
+        )
+        notes = pl.concat_str(
+            "note", "likely a copy of " + original, separator="; ", ignore_nulls=True
+        )
+        return publications.with_columns(note=notes.replace("", None))
 
     def leave_out(self, ids: pl.Series, reason: str, corpus: Corpus) -> None:
         """Give a reason for those of the ids that are neither in the corpus nor explained yet."""
@@ -98,6 +111,11 @@ class Account:
                 f"The headings of {counted(from_openalex, 'publication')} are OpenAlex's, which "
                 "lacks about two thirds of the major flags that this measure uses. Pass --refresh "
                 "to get PubMed's, or give PubMed's own export of them too."
+            )
+        if copies := [f"{id_} (of {original})" for id_, original in self.likely_copies.items()]:
+            log.warning(
+                f"{counted(len(copies), 'publication')} with the title and year of another, and so "
+                f"likely copies, but with no id to merge them by: {listed(copies)}"
             )
         bare = {"with no record, so scored from the id alone": self._without_record}
         lists = [_named(ids, why) for why, ids in (bare | self.left_out).items() if ids]

@@ -12,7 +12,7 @@ from meshrel_cli.formats import term_counts
 from meshrel_cli.formats.archives import open_files
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.formats.publications import read_records
+from meshrel_cli.formats.publications import read_entries
 from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.messages import counted, log
@@ -137,7 +137,7 @@ def outside_frequencies(
     if len(files) == 1 and term_counts.recognises(files[0]):
         return _of_counts(name, term_counts.read_term_counts(files[0]), vocabulary)
     conventions = Conventions(vocabulary.is_mesh, fields=fields, vocabulary=vocabulary)
-    records = merge_copies(read_records(file, conventions) for file in files).records
+    records = merge_copies(read_entries(file, conventions) for file in files).records
     return _of_records(name, records, vocabulary, needs)
 
 

@@ -1,17 +1,26 @@
-"""The records in the files that a user gave, with the copies of each publication merged."""
+"""The records in the files that a user gave, and the publication that each id stands for."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+
+import polars as pl
 
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.publications import format_of, read_copies
+from meshrel_cli.formats.publications import format_of, read_entries
 from meshrel_cli.formats.publications.tagged import ris
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.copies import merge_copies
 from meshrel_cli.model.needs import Needs
-from meshrel_cli.model.records import IS_PMID
+from meshrel_cli.model.records import IS_PMID, OWN_NUMBER, SHOWN_ID
 from meshrel_cli.model.vocabulary import Vocabulary
+from meshrel_cli.sources.store.library import Library
+
+CERTAIN_PMID = "PMID:"  # in front of a number that must not be taken for a row's
+MENTIONS = pl.Schema(dict.fromkeys(["id", "written", "own_id"], pl.String))
+
+_GAP_IN_ROW_NUMBERS = 10  # times the highest that is known. A higher number is no row's.
 
 
 def conventions_for(vocabulary: Vocabulary, needs: Needs) -> Conventions:
@@ -21,26 +30,97 @@ def conventions_for(vocabulary: Vocabulary, needs: Needs) -> Conventions:
     return Conventions(vocabulary.is_mesh, own_ids, bool(own_ids), needs.loaded, vocabulary)
 
 
+def says_pmid(file: InputFile) -> bool:
+    """Return whether a list or a table calls its numbers PMIDs."""
+    return re.search(r"(?i)pmid|pubmed", file.opening.lstrip().partition("\n")[0]) is not None
+
+
 class Given:
     """The records of `--records` and of the inputs. Later files complete earlier ones."""
 
     def __init__(
         self, records: Sequence[InputFile], inputs: Sequence[InputFile], conventions: Conventions
     ) -> None:
-        files, self._inputs_first = [*records, *inputs], dict.fromkeys([*inputs, *records])
-        self.files = {file: read_copies(file, conventions) for file in dict.fromkeys(files)}
-        merger = merge_copies(self.files[file].records for file in files)
-        if merger.merged and len(self.files) > 1:
-            log.info(f"Merged {counted(merger.merged, 'record')} with copies in other files.")
-        self.merger = merger.after(*self.files.values())
+        files = list(dict.fromkeys([*records, *inputs][::-1]))[::-1]
+        parts = [read_entries(file, conventions) for file in files]
+        merger = merge_copies(parts)
+        self.records, self.kept_apart = merger.records, merger.kept_apart
+        # For each file, the `MENTIONS` of its records.
+        self.files = {
+            file: part.frame.select(
+                id=ids, written=pl.coalesce("own_id", SHOWN_ID), own_id="own_id"
+            )
+            for file, part, ids in zip(files, parts, merger.ids, strict=True)
+        }
+        self._inputs_first = dict.fromkeys([*inputs, *records])
+        self._report_copies()
+        merger.warn()
+
+        entries = pl.concat([MENTIONS.to_frame(), *self.files.values()])
+        final = self.records.frame["id"].to_frame().filter(~IS_PMID)
+        names = pl.concat(
+            [
+                final.with_columns(written=SHOWN_ID),
+                final.with_columns(written="id"),
+                entries.filter(pl.col("id") != pl.col("written")).drop("own_id"),
+            ]
+        )
+        # A number that is the PMID of a record at hand means that record.
+        is_pmid = pl.col("written").is_in(self.records.frame.filter(IS_PMID)["id"].implode())
+        self._names = names.filter(~is_pmid).unique("written", keep="first", maintain_order=True)
         self.listed_ids = frozenset(conventions.known_ids)
-        known = self.listed_ids.union(merger.records.ids, self.merger.new_ids)
+        known = self.listed_ids.union(self.records.ids, self._names["written"])
         self.conventions = replace(conventions, known_ids=known)
 
-    def ris_entries(self, resolved: Mapping[str, str]) -> Iterator[tuple[str, ris.Entry]]:
-        """Yield each record of the RIS files as it was written, under its final id."""
+    def named_in(self, rows: pl.DataFrame, are_pmids: bool = False) -> pl.DataFrame:
+        """Replace the ids in some rows of a list by those of the publications that they stand for.
+
+        A number stands for the row that a table gives it, unless the numbers `are_pmids`.
+        """
+        names = self._names
+        if are_pmids:
+            is_row = pl.col("id").str.starts_with(OWN_NUMBER) | (pl.col("written") != SHOWN_ID)
+            names = names.filter(~(is_row & pl.col("written").str.contains(r"^\d+$")))
+        found = SHOWN_ID.replace_strict(names["written"], names["id"], default=None)
+        rows = rows.with_columns(written=SHOWN_ID, found=found.cast(pl.String))
+        numbers = rows.filter(IS_PMID, pl.col("found").is_null())["id"]
+        own = [] if are_pmids else self._other_rows(numbers, rows["found"].drop_nulls())
+        id_ = pl.when(pl.col("id").is_in(own)).then(OWN_NUMBER + pl.col("id")).otherwise("id")
+        return rows.with_columns(
+            pl.coalesce("found", id_.str.strip_prefix(CERTAIN_PMID)).alias("id"),
+            pl.col("written").str.strip_prefix(CERTAIN_PMID),
+        ).drop("found")
+
+    def ris_entries(self) -> Iterator[tuple[str, ris.Entry]]:
+        """Yield each record of the RIS files as it was written, with the id of its publication."""
         for file in self._inputs_first:
             if format_of(file, self.conventions) is ris:
-                for id_, entry in ris.verbatim(file, self.conventions):
-                    [merged] = self.merger.ids_for([id_])
-                    yield resolved.get(merged, merged), entry
+                entries = (entry for _, entry in ris.verbatim(file, self.conventions))
+                yield from zip(self.files[file]["id"], entries, strict=True)
+
+    def _other_rows(self, numbers: pl.Series, found: pl.Series) -> list[str]:
+        """Return the numbers of imported or missing rows, if most of their list are rows."""
+        library, at_hand = Library(), found.filter(found.str.starts_with(OWN_NUMBER))
+        stored = library.find(OWN_NUMBER + numbers).frame.select(SHOWN_ID).to_series()
+        stored = stored.filter(~stored.is_in(library.find(stored).existing().ids))
+        if 2 * (len(at_hand) + len(stored)) <= len(numbers) + len(found):
+            return []
+        if len(stored):
+            log.info(
+                f"Reading {counted(stored.n_unique(), 'number')} as the ids of imported rows. "
+                f"To mean PubMed's record, write {CERTAIN_PMID}{stored[0]}."
+            )
+        known = pl.concat([at_hand, stored]).str.extract(r"(\d+)").cast(pl.Int64)
+        highest = _GAP_IN_ROW_NUMBERS * known.sort()[-1]
+        return numbers.filter(numbers.cast(pl.Int64) <= highest).to_list()
+
+    def _report_copies(self) -> None:
+        distinct = 0
+        for file, entries in self.files.items():
+            distinct += (count := entries["id"].n_unique())
+            if repeats := entries.height - count:
+                log.info(
+                    f"{file.name}: {counted(repeats, 'repeated id')} merged with earlier copies."
+                )
+        if merged := distinct - len(self.records):
+            log.info(f"Merged {counted(merged, 'record')} with copies in other files.")

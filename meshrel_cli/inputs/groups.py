@@ -6,20 +6,24 @@ from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.memberships import (
-    describes_records,
+    is_of_headings,
+    listed_ids,
     read_memberships,
     table_with,
     why_no_table,
 )
+from meshrel_cli.formats.publications import format_of
+from meshrel_cli.formats.publications.tables import records as record_table
 from meshrel_cli.formats.publications.tables.row_details import YEAR_COLUMNS
 from meshrel_cli.formats.table import Table, column_key
 from meshrel_cli.inputs.arguments import Argument, Input, Inputs, Opener, each
-from meshrel_cli.inputs.given import Given
+from meshrel_cli.inputs.given import Given, says_pmid
 from meshrel_cli.inputs.loader import Collection
-from meshrel_cli.inputs.requests import Publications
+from meshrel_cli.inputs.requests import Publications, id_rows
 from meshrel_cli.messages import counted, log
 
-_FIELDS = {"journal": "journal", "year": "year"}  # the values of `by` that need no column
+# The values of `by` that need no column, with the field of a record that stands in.
+_FIELDS = {"journal": "journal", "year": "year", "author": "authors", "authors": "authors"}
 _COLUMNS = pl.Schema({"group": pl.String, "year": pl.Int16, "in_table": pl.Boolean})
 
 
@@ -37,17 +41,24 @@ class Groups(Publications):
     def arguments(self, opener: Opener) -> list[Argument]:
         return super().arguments(opener) if self._field else [*opener.files(self.inputs)]
 
+    def fields_for(self, arguments: list[Argument], conventions: Conventions) -> tuple[str, ...]:
+        """Authors are looked up unless every input is a table that has them."""
+        has_column = (
+            isinstance(file, InputFile) and table_with(file, self.by) for file in arguments
+        )
+        return ("authors",) if self._field == "authors" and not all(has_column) else ()
+
     def brings_records(self, file: InputFile, conventions: Conventions) -> bool:
-        table, _ = self._table(file)
-        is_only_a_list = table and not describes_records(table, self.by, conventions)
+        table, _ = self._table(file, conventions)
+        is_only_a_list = table and is_of_headings(table, self.by, conventions)
         return not is_only_a_list and super().brings_records(file, conventions)
 
     def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
-        table, column = self._table(file)
+        table, column = self._table(file, given.conventions)
         if table is None:
             return super().rows_in(file, given)
         split = self._split if column == self.by else None
-        rows = read_memberships(table, column, split, given.conventions)
+        rows = read_memberships(table, column, split, lambda: _ids_of_rows(table, given))
         return rows.with_columns(in_table=column == self.by)
 
     def members(self, collection: Collection) -> pl.DataFrame:
@@ -62,18 +73,22 @@ class Groups(Publications):
             year=pl.coalesce("written_year", "year_own")
         )
         if self._field:
-            own = pl.col(self._field).cast(pl.String)
-            rows = rows.with_columns(group=pl.when("in_table").then("group").otherwise(own))
+            own = pl.concat_list(self._field).cast(pl.List(pl.String))
+            groups = pl.when("in_table").then(pl.concat_list("group")).otherwise(own)
+            rows = rows.with_columns(group=groups).explode(
+                "group", keep_nulls=True, empty_as_null=True
+            )
         members = _without_repeats(rows).select("group", "id", "row", "title", "note", "year")
         blank = members.filter(pl.col("group").is_null())["id"]
         account.object_to(blank.to_list(), f"with a blank {self.by}", "blank group")
         if members.drop_nulls(["group", "row"]).is_empty():
-            raise DataError(f"no publication has both a {self.by} and {account.needs}.")
+            raise DataError(f"no publication has both a value for {self.by} and {account.needs}.")
         return members
 
-    def _table(self, file: InputFile) -> tuple[Table | None, str]:
+    def _table(self, file: InputFile, conventions: Conventions) -> tuple[Table | None, str]:
         """Find the table with the groups' column. Failing that, one with years will do."""
-        for column in (self.by, *(YEAR_COLUMNS if self._field else ())):
+        is_table = format_of(file, conventions) in (None, record_table)
+        for column in (self.by, *(YEAR_COLUMNS if self._field else ())) if is_table else ():
             if table := table_with(file, column):
                 return table, column
         if not self._field:
@@ -85,6 +100,14 @@ class Groups(Publications):
             groups = pl.when(pl.col(self.by).list.len() > 0).then(self.by)
             return item.with_columns(groups).explode(self.by)
         return item
+
+
+def _ids_of_rows(table: Table, given: Given) -> pl.DataFrame:
+    if table.file not in given.files:
+        ids = id_rows(list(listed_ids(table, given.conventions)))
+        return given.named_in(ids, says_pmid(table.file))
+    places = record_table.record_of_each_row(table, given.conventions)
+    return given.files[table.file] if places is None else given.files[table.file][places]
 
 
 def _without_repeats(rows: pl.DataFrame) -> pl.DataFrame:

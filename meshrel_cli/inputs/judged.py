@@ -46,7 +46,7 @@ class Judged(Publications):
 
     def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
         if self._has_judgements:
-            return read_judgements(file, given.conventions).frame
+            return given.named_in(read_judgements(file, given.conventions).frame)
         return super().rows_in(file, given)
 
     def to_score(self, rows: pl.DataFrame) -> pl.Series:
@@ -59,9 +59,7 @@ class Judged(Publications):
         if isinstance(self._dataset, Dataset):
             return self._dataset
         name = (self._dataset.judgements or self._dataset.records[0]).name
-        checksums = {
-            file.name: file.checksum for file in (*self._files, *collection.lookup.given.files)
-        }
+        checksums = {file.name: file.checksum for file in (*self._files, *collection.given.files)}
         judgements = self._judgements(collection.requested[0])
         return Dataset(name, judgements, provenance={"sha256": checksums})
 

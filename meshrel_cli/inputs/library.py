@@ -18,7 +18,7 @@ from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Flags, Ints, checksum_of, offsets_of
 from meshrel_cli.model.corpus import Corpus, Mismatches, match
 from meshrel_cli.model.needs import HEADINGS
-from meshrel_cli.model.records import PMID, in_schema
+from meshrel_cli.model.records import PMID, in_schema, with_shown_ids
 from meshrel_cli.progress import track
 from meshrel_cli.sources.bundled import RECORDS_FILE
 from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
@@ -52,12 +52,12 @@ class Segment:
     def has(self, queries: Corpus) -> Flags:
         """Return whether each query is here with the same id and the same headings."""
         headings, found = self.index.corpus.headings, np.zeros(len(queries), bool)
-        for row, id_ in enumerate(queries.ids):
+        for row, id_ in enumerate(queries.publications["key"]):
             codes = queries.headings[row : row + 1].codes
             twins = np.flatnonzero(headings.sizes == len(codes))
             for place, code in enumerate(codes):
                 twins = twins[headings.codes[headings.offsets[twins] + place] == code]
-            found[row] = id_ in self.index.publications(np.setdiff1d(twins, self.replaced))["id"]
+            found[row] = id_ in self.index.publications(np.setdiff1d(twins, self.replaced))["key"]
         return found
 
     def term_counts(self) -> Ints:
@@ -139,7 +139,7 @@ class LibraryPool:
         details = in_schema(index.ids().to_frame()).select(
             "id", "title", "journal", "year", "stand_in"
         )
-        pool = replace(index.corpus, publications=details)
+        pool = replace(index.corpus, publications=with_shown_ids(details))
         kept, lacking = self._meeting_needs(pool)
         lacking[HEADINGS.what] += index.without_headings
         self._report(int(kept.sum()), lacking, index.mismatches, is_input=True)

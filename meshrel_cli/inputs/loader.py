@@ -1,6 +1,6 @@
 """`load`: every command, and the benchmark, gets its publications through this function."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Literal, cast
@@ -13,9 +13,10 @@ from meshrel_cli.formats.publications.tagged.ris import Entry
 from meshrel_cli.inputs.account import Account
 from meshrel_cli.inputs.arguments import Argument, Opener, Sources
 from meshrel_cli.inputs.frequencies import Frequencies, chosen_frequencies, own_frequencies
-from meshrel_cli.inputs.given import Given, conventions_for
+from meshrel_cli.inputs.given import MENTIONS, Given, conventions_for
 from meshrel_cli.inputs.library import LibraryPool
 from meshrel_cli.inputs.lookup import Lookup
+from meshrel_cli.inputs.names import own_names
 from meshrel_cli.inputs.requests import Publications, id_rows
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.measure import Variant
@@ -23,7 +24,7 @@ from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Ints
 from meshrel_cli.model.corpus import Corpus, match
 from meshrel_cli.model.needs import Needs
-from meshrel_cli.model.records import Records
+from meshrel_cli.model.records import Records, with_shown_ids
 from meshrel_cli.scoring.job import Job
 from meshrel_cli.sources.queries import Query
 from meshrel_cli.sources.vocabularies import open_vocabulary
@@ -39,7 +40,9 @@ class Collection:
     # The rows of each request, with the final `id`, and the `row` in the corpus or else -1.
     requested: list[pl.DataFrame]
     frequencies: Frequencies
-    lookup: Lookup
+    given: Given
+    sources: Sources
+    final_ids: Callable[[pl.Series], pl.Series]  # from those of the records given
     library: LibraryPool | None
 
     @property
@@ -63,13 +66,17 @@ class Collection:
         """Look up all that a file of vectors or scores is about, without warning of any."""
         needs, vocabulary = self.account.needs, self.corpus.vocabulary
         ids = next(c.listed_ids for c in needs.conditions if c.listed_ids is not None)
-        records, new_ids = self.lookup.records_of(ids.to_list(), keep_all=False)
+        keys = self.given.named_in(id_rows(ids))["id"]
+        lookup = Lookup(keys, self.given, needs, self.sources)
+        wanted = with_shown_ids(id_rows(keys.replace(lookup.new_ids).unique(maintain_order=True)))
         unreported = Account(vocabulary, needs, strict=False, paths=())
-        return unreported.select(ids.replace(new_ids), *match(records, vocabulary))
+        return unreported.select(wanted, *match(lookup.records(False), vocabulary))
 
-    def ris_entries(self) -> Iterator[tuple[str, Entry]]:
-        """Yield each record of the RIS files given as it was written, under its final id."""
-        return self.lookup.given.ris_entries(self.account.resolved)
+    def ris_entries(self) -> list[tuple[str, Entry]]:
+        """Return each record of the RIS files given as it was written, under its final id."""
+        written = list(self.given.ris_entries())
+        ids = self.final_ids(pl.Series([id_ for id_, _ in written], dtype=pl.String))
+        return [(id_, entry) for id_, (_, entry) in zip(ids, written, strict=True)]
 
 
 def needs_of(*variants: Variant) -> Needs:
@@ -92,39 +99,54 @@ def load(
     """
     opener, vocabulary = Opener(), open_vocabulary(sources.vocabulary)
     opener.note(sources.vocabulary, sources.frequencies, *needs.files)
-    account = Account(vocabulary, needs, sources.strict, opener.paths)
-
-    conventions = conventions_for(vocabulary, needs)
     record_files = opener.files(sources.records)
     arguments = [(request, request.arguments(opener)) for request in requests]
+    conventions = conventions_for(vocabulary, needs)
+    fields = (field for r, items in arguments for field in r.fields_for(items, conventions))
+    needs = replace(needs, grouped_by=tuple(fields))
+    account = Account(vocabulary, needs, sources.strict, opener.paths)
+
     input_files = [
         file
         for request, items in arguments
         for file in items
         if isinstance(file, InputFile) and request.brings_records(file, conventions)
     ]
-    lookup = Lookup(Given(record_files, input_files, conventions), needs, sources)
-    tables = _rows_of(arguments, lookup.given, sources, account)
-
+    given = Given(record_files, input_files, replace(conventions, fields=needs.loaded))
+    tables = _rows_of(arguments, given, sources, account)
     chosen = None if among == "nothing" else chosen_frequencies(sources, vocabulary, needs)
-    if isinstance(among, Records):
-        records = among.existing()
-    else:
-        wanted = (t for r, t in zip(requests, tables, strict=True) if not r.left_out_as)
-        ids = pl.concat([id_rows([])["id"], *(table["id"] for table in wanted)]).to_list()
-        counts_records = among == "inputs" and not (chosen and chosen.suffice_for(needs))
-        keep_all = counts_records or any(request.keeps_all_records for request in requests)
-        records, new_ids = lookup.records_of(ids, keep_all)
-        tables = [account.with_final_ids(table, new_ids) for table in tables]
+
+    wanted = (t for r, t in zip(requests, tables, strict=True) if not r.left_out_as)
+    mentions = pl.concat([MENTIONS.to_frame(), *(t.select(MENTIONS.names()) for t in wanted)])
+    lookup = Lookup(mentions["id"], given, needs, sources)
+    counts_records = among == "inputs" and not (chosen and chosen.suffice_for(needs))
+    records = lookup.records(counts_records or any(r.keeps_all_records for r in requests))
+    records = among.existing() if isinstance(among, Records) else records
+
+    mentions = mentions.with_columns(pl.col("id").replace(lookup.new_ids))
+    keys = pl.concat([mentions["id"], records.frame["id"]]).unique(maintain_order=True)
+    named = with_shown_ids(id_rows(keys), own_names(mentions, records))
+    names = dict(named.filter(pl.col("id") != pl.col("key")).select("key", "id").iter_rows())
+    new_ids = lookup.new_ids
+
+    def final_ids(ids: pl.Series) -> pl.Series:
+        return ids.replace(new_ids).replace(names)
+
+    tables = [table.with_columns(id=final_ids(table["id"])) for table in tables]
+    account.note_renamed(mentions.with_columns(pl.col("id").replace(names)))
 
     library = LibraryPool(account) if among == "library" else None
     if library and not requests:
         pool, corpus = library.whole()
     else:
         pool, mismatches = match(records, vocabulary)
+        pool = pool.with_ids(pool.publications["key"].replace(names))
         pool = pool.with_words() if needs.counts_words else pool
         to_score = (r.to_score(table) for r, table in zip(requests, tables, strict=True))
-        corpus = account.select(pl.concat(to_score), pool, mismatches)
+        ids = id_rows(pl.concat(to_score).unique(maintain_order=True))
+        corpus = account.select(
+            ids.join(named, "id", "left", maintain_order="left"), pool, mismatches
+        )
         for request, table in zip(requests, tables, strict=True):
             if request.left_out_as:
                 account.leave_out(table["id"], request.left_out_as, corpus)
@@ -139,7 +161,9 @@ def load(
 
     requested = [table.with_columns(row=corpus.rows_of(table["id"])) for table in tables]
     context = frequencies.context(vocabulary, offline=not sources.is_online)
-    return Collection(corpus, context, account, requested, frequencies, lookup, library)
+    return Collection(
+        corpus, context, account, requested, frequencies, given, sources, final_ids, library
+    )
 
 
 def _rows_of(
@@ -162,14 +186,14 @@ def _rows_of(
     for query in dict.fromkeys(p for each in parts for p in each if isinstance(p, Query)):
         pmids, problem = query.run()
         account.complain([problem] if problem else [], "missing hit")
-        hits[query] = id_rows(pmids)
+        hits[query] = given.named_in(id_rows(pmids), are_pmids=True)
 
     def joined(each: list[pl.DataFrame | Query | str]) -> pl.DataFrame:
-        frames = [id_rows([])]
+        frames = [MENTIONS.to_frame()]
         # Single ids come by the thousand from Python, so a run of them makes one frame.
         for are_ids, run in groupby(each, key=lambda part: isinstance(part, str)):
             if are_ids:
-                frames.append(id_rows([str(id_) for id_ in run]))
+                frames.append(given.named_in(id_rows([str(id_) for id_ in run])))
             else:
                 frames += [p if isinstance(p, pl.DataFrame) else hits[cast(Query, p)] for p in run]
         return pl.concat(frames, how="diagonal")

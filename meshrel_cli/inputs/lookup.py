@@ -1,103 +1,154 @@
 """Finding the record of each id: in the files given, the library, the bundle, then PubMed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import polars as pl
 
 from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.inputs.given import Given
 from meshrel_cli.messages import counted, listed, log
-from meshrel_cli.model.copies import ALIASES, aliases_of, has_alias, merge_copies
+from meshrel_cli.model.copies import aliases_of, has_alias, merge_copies, warn_of_shared_ids
+from meshrel_cli.model.identity import ALIASES
 from meshrel_cli.model.needs import Needs
 from meshrel_cli.model.records import (
+    EXPORTED,
     HAS_HEADINGS,
+    HAS_ONLY_KEYWORDS,
     HAS_TEXT,
     IS_PMID,
-    Record,
+    SHOWN_ID,
+    UNCONFIRMED,
     Records,
-    entries_of,
+    in_schema,
     with_ids_as_aliases,
 )
 from meshrel_cli.sources.bundled import bundled_records
 from meshrel_cli.sources.store.library import Library
 
-_IS_KNOWN = pl.col("headings").is_not_null() | HAS_TEXT
+_HAS_LIST = pl.col("headings").is_not_null()
+_IS_KNOWN = _HAS_LIST | HAS_TEXT
+_IS_UNCONFIRMED = pl.col("id").str.starts_with(UNCONFIRMED)
 
 Place = Callable[[pl.DataFrame], Records]  # finds records by `id`, `doi` and `pmcid`
 
 
 class Lookup:
-    def __init__(self, given: Given, needs: Needs, sources: Sources) -> None:
-        self.given, self._needs, self._sources = given, needs, sources
+    """One search for the records of some ids, which leaves them in `records`."""
+
+    def __init__(self, ids: pl.Series, given: Given, needs: Needs, sources: Sources) -> None:
+        self._given, self._needs, self._sources = given, needs, sources
         self._reads_text = "abstract" in needs.loaded
+        self._found = given.records.existing()
+        self._absent = set(given.records.where(pl.col("deleted")).ids)  # and not to be asked for
+        self._kept_apart = set(given.kept_apart)
+        self._may_be_pmids = True  # the numbers that tables have beside titles
+        # What each id that was asked for, or that a record was given under, has turned into.
+        self.new_ids: dict[str, str] = {}
+        self._asked = ids.unique(maintain_order=True)
 
-    def records_of(self, ids: Sequence[str], keep_all: bool) -> tuple[Records, dict[str, str]]:
-        """Return the records of these ids, and the final id of each id that has changed.
-
-        With `keep_all`, the other records of the files given are returned too.
-        """
-        found, refresh = self.given.merger, self._sources.refresh
-        if unresolved := self._unresolved(ids):
-            found = merge_copies([found.records, unresolved]).after(found)
-        absent = set(found.records.where(pl.col("deleted")).ids)  # and not to be asked for
-        for place in self._places() if ids else ():
-            is_pubmed = place == self._from_pubmed
-            wanted = self._wanted(found.ids_for(ids), found.records, absent, is_pubmed)
-            if wanted.height:
+        bare = self._bare_records()
+        self._add(bare)
+        self._confirm_numbers()
+        for place in self._places():
+            if (wanted := self._wanted(is_pubmed=place == self._from_pubmed)).height:
                 records = place(wanted)
-                absent.update([] if refresh else records.where(pl.col("deleted")).ids)
-                copies = records.existing().having(version=None)
-                found = merge_copies([copies, found.records.existing()]).after(found)
-        records = found.records.existing()
-        _warn_of_shared_aliases(records, unresolved)
-        records = records if keep_all else records.among(found.ids_for(ids))
-        if self._reads_text and not refresh:
+                if not sources.refresh:
+                    self._absent.update(records.where(pl.col("deleted")).ids)
+                self._add(records.existing().having(version=None))
+        self._fall_back_on_imported_rows()
+        _warn_of_shared_aliases(self._found, bare)
+
+    def records(self, with_all_given: bool) -> Records:
+        """Return the records of the ids, and if asked the other records of the files given."""
+        ids = pl.concat(
+            [self._asked, *([self._given.records.frame["id"]] if with_all_given else [])]
+        )
+        records = self._found.among(ids.replace(self.new_ids))
+        if self._reads_text and not self._sources.refresh:
             _warn_of_unstored_text(records.where(pl.col("abstract").is_null()))
-        return records.where(_IS_KNOWN), found.new_ids
+        # A number that is no PMID after all has nothing left to be looked up by.
+        no_headings = pl.when(_IS_UNCONFIRMED).then(pl.col("headings").fill_null([]))
+        return records.having(headings=no_headings.otherwise("headings")).where(_IS_KNOWN)
+
+    @property
+    def _ids(self) -> pl.Series:
+        return self._asked.replace(self.new_ids).unique(maintain_order=True).alias("id")
+
+    def _add(self, copies: Records) -> None:
+        """Complete the records found so far from these, which count as the earlier copies."""
+        if not len(copies):
+            return
+        merger, before = merge_copies([copies, self._found], last_keeps_ids=True), self._found
+        old, new = before.frame["id"], merger.ids[1]
+        moves = merger.new_ids | dict(
+            zip(old.filter(old != new), new.filter(old != new), strict=True)
+        )
+        self._move(moves)
+        self._found = merger.records
+        # An imported row's number has nothing to do with that of a row given now.
+        dois = [id_ for id_ in merger.kept_apart if id_ not in self._kept_apart and "/" in id_]
+        warn_of_shared_ids([doi for doi in dois if doi in self._given.records.frame["doi"]])
+        self._kept_apart.update(merger.kept_apart)
+        merger.warn_of_strangers()
+
+    def _move(self, moves: dict[str, str]) -> None:
+        self.new_ids = moves | {old: moves.get(new, new) for old, new in self.new_ids.items()}
 
     def _places(self) -> list[Place]:
-        if not self.given.conventions.mesh:
+        if not self._given.conventions.mesh:
             return [self._from_library]
-        if not self._needs.fields:
+        if not (self._needs.fields or self._needs.grouped_by):
             return [self._from_library, self._from_bundle]
         if self._sources.refresh and self._reads_text:  # the bundle has no abstracts
             return [self._from_library, self._from_pubmed, self._from_bundle]
         return [self._from_library, self._from_bundle, self._from_pubmed]
 
-    def _unresolved(self, ids: Sequence[str]) -> Records:
-        """Return a bare record for each DOI or PMC id, to be merged with any record that has it."""
-        others = pl.Series("id", ids, pl.String).unique(maintain_order=True).to_frame()
-        is_given = pl.col("id").is_in(self.given.merger.records.frame["id"].implode())
+    def _bare_records(self) -> Records:
+        """Return a record for each DOI or PMC id asked for, to be merged with any that has it."""
         # A file of vectors or scores that has the id itself needs no other.
-        skipped = () if self._needs.fields else self.given.listed_ids
-        names = others.filter(~IS_PMID, ~is_given)["id"]
-        bare = entries_of(Record(id_, None) for id_ in names if id_ not in skipped)
-        records = Records(with_ids_as_aliases(bare))
+        skipped = [] if self._needs.fields else list(self._given.listed_ids)
+        is_new = ~pl.col("id").is_in(self._given.records.frame["id"].implode())
+        ids = self._ids.to_frame().filter(~IS_PMID, is_new, ~pl.col("id").is_in(skipped))
+        records = Records(with_ids_as_aliases(in_schema(ids.with_columns(deleted=False))))
         return records.where(pl.any_horizontal(pl.col(ALIASES).is_not_null()))
 
-    def _wanted(
-        self, ids: list[str], known: Records, absent: set[str], is_pubmed: bool
-    ) -> pl.DataFrame:
+    def _confirm_numbers(self) -> None:
+        """Compare the titles beside a table's numbers with those of these PMIDs, where at hand."""
+        numbers = self._found.frame.filter(_IS_UNCONFIRMED).select(SHOWN_ID).to_series()
+        if numbers.is_empty() or not self._given.conventions.mesh:
+            return
+        copies = Records.merge(
+            [bundled_records().among(numbers), Library().find(numbers).existing()]
+        )
+        titles = copies.frame.select("id", "title", "deleted").drop_nulls()
+        self._add(Records(in_schema(titles)))
+        agreeing = titles["id"].is_in(list(self.new_ids.values()))
+        self._may_be_pmids = titles.is_empty() or agreeing.any()
+        strangers = titles["id"].filter(~agreeing & ~titles["id"].is_in(self._given.records.ids))
+        self._found = self._found.where(~pl.col("id").is_in(strangers.implode()))
+
+    def _wanted(self, is_pubmed: bool) -> pl.DataFrame:
         """Return the `id`, `doi` and `pmcid` of the publications of which too little is known."""
-        has_list = pl.col("headings").is_not_null()
-        wants_headings = "headings" in self._needs.wanted
-        has_all_text = pl.all_horizontal(pl.col("title", "abstract").is_not_null())
-        enough = has_list | (has_all_text if self._reads_text else HAS_TEXT)
-        enough = has_list if wants_headings else enough
+        ids, needs = self._ids, self._needs
         if self._sources.refresh:
-            in_files = pl.col("id").is_in(
-                self.given.merger.records.where(has_list).frame["id"].implode()
-            )
+            in_files = self._given.records.where(_HAS_LIST).frame["id"].replace(self.new_ids)
             is_whole = HAS_HEADINGS
             if is_pubmed:
                 is_whole &= ~pl.col("id").is_in(Library().awaiting_text(ids))
-            enough = (in_files | is_whole) & pl.col("stand_in").is_null()
-        settled = pl.concat(
-            [known.where(enough).frame["id"], pl.Series([*absent], dtype=pl.String)]
-        )
-        wanted = pl.Series("id", ids, pl.String).unique(maintain_order=True).to_frame()
-        wanted = wanted.filter(~pl.col("id").is_in(settled.implode()))
-        aliases = known.frame.select("id", *ALIASES)
+            is_nlms = pl.col("stand_in").fill_null(EXPORTED) == EXPORTED
+            enough = (pl.col("id").is_in(in_files.implode()) | is_whole) & is_nlms
+        elif "headings" in needs.wanted:
+            enough = _HAS_LIST & ~HAS_ONLY_KEYWORDS
+        else:
+            has_all_text = pl.all_horizontal(pl.col("title", "abstract").is_not_null())
+            enough = (_HAS_LIST & ~HAS_ONLY_KEYWORDS) | (
+                has_all_text if self._reads_text else HAS_TEXT
+            )
+        for name in needs.grouped_by:
+            enough &= pl.col(name).is_not_null()
+        settled = [*self._found.where(enough).ids, *self._absent]
+        wanted = ids.filter(~ids.is_in(settled)).to_frame()
+        aliases = self._found.frame.select("id", *ALIASES)
         return wanted.join(aliases, on="id", how="left", maintain_order="left")
 
     def _from_library(self, wanted: pl.DataFrame) -> Records:
@@ -105,9 +156,8 @@ class Lookup:
 
     def _from_bundle(self, wanted: pl.DataFrame) -> Records:
         by_id = pl.col("id").is_in(wanted["id"].implode())
-        records = bundled_records(self._needs.loaded).where(
-            by_id | has_alias(aliases_of(wanted.filter(~IS_PMID)))
-        )
+        by_alias = has_alias(aliases_of(wanted.filter(~IS_PMID)))
+        records = bundled_records(self._needs.loaded).where(by_id | by_alias)
         if len(records) and self._reads_text and not self._sources.refresh:
             log.warning(
                 f"No abstracts come with {counted(len(records), 'bundled record')}. "
@@ -116,9 +166,17 @@ class Lookup:
         return records
 
     def _from_pubmed(self, wanted: pl.DataFrame) -> Records:
-        pmids = wanted.filter(IS_PMID)["id"].to_list()
-        aliases = wanted.filter(~IS_PMID).select(pl.coalesce(ALIASES).drop_nulls()).to_series()
-        aliases = aliases.unique(maintain_order=True)
+        alias = pl.coalesce(ALIASES)
+        if self._may_be_pmids:
+            by_number = pl.when(_IS_UNCONFIRMED & alias.is_null()).then(SHOWN_ID)
+            wanted = wanted.with_columns(id=by_number.otherwise("id"))
+        wanted = wanted.with_columns(term=pl.when(IS_PMID).then("id").otherwise(alias))
+        wanted = wanted.drop_nulls("term")
+        terms = wanted.select(id=pl.col("term").unique(maintain_order=True))
+        if not self._sources.refresh:
+            answered = Library().answered(terms["id"], self._needs.grouped_by)
+            terms = terms.filter(~pl.col("id").is_in(answered.implode()))
+        pmids, aliases = (terms.filter(kind)["id"].to_list() for kind in (IS_PMID, ~IS_PMID))
         kinds = (len(pmids), "PMID"), (len(aliases), "DOI or PMC id")
         what = " and ".join(counted(count, kind) for count, kind in kinds if count)
         if not (what and self._sources.is_online):
@@ -131,9 +189,21 @@ class Lookup:
         log.info(f"Asking PubMed for {what}.")
         if pmids:
             fetch_batches(batches_of(pmids), lambda _, records: Library().add_answers(records))
-        if len(aliases):
-            fetch_by_aliases(aliases.to_list(), Library().add_answers)
+        if aliases:
+            fetch_by_aliases(aliases, Library().add_answers)
         return self._from_library(wanted)
+
+    def _fall_back_on_imported_rows(self) -> None:
+        """Take a number for the imported row that has it beside a title, if it is no known PMID."""
+        rows = self._found.frame.filter(_IS_UNCONFIRMED).select("id", number=SHOWN_ID)
+        rows = rows.filter(pl.col("number").is_in(self._ids.implode()))
+        is_pmid = pl.col("number").is_in(self._found.where(_IS_KNOWN).frame["id"].implode())
+        self._move(dict(rows.filter(~is_pmid).select("number", "id").iter_rows()))
+        if both := rows.filter(is_pmid)["number"].to_list():
+            log.warning(
+                f"Reading {listed(both)} as PubMed's, although an imported row with another title "
+                f"has the same id. To mean that row, write {UNCONFIRMED}{both[0]}."
+            )
 
 
 def _warn_of_unstored_text(records: Records) -> None:
@@ -144,8 +214,8 @@ def _warn_of_unstored_text(records: Records) -> None:
         )
 
 
-def _warn_of_shared_aliases(records: Records, unresolved: Records) -> None:
-    left = records.among(unresolved.ids).where(~_IS_KNOWN).frame
+def _warn_of_shared_aliases(records: Records, bare: Records) -> None:
+    left = records.among(bare.ids).where(~_IS_KNOWN).frame
     for alias in ALIASES if left.height else ():
         owners = records.frame.filter(IS_PMID, pl.col(alias).is_in(left[alias].implode()))
         for (name,), rows in owners.group_by(alias, maintain_order=True):

@@ -5,12 +5,14 @@ import re
 import polars as pl
 
 from meshrel_cli.errors import DataError, UsageError
-from meshrel_cli.formats.ids import Conventions, as_doi, as_pmcid, as_pmid
+from meshrel_cli.formats.ids import Conventions, as_doi, as_pmcid, as_pmid, count_up
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.pairs import read_pairs
 from meshrel_cli.formats.publications import holds_records, read_ids
+from meshrel_cli.formats.table import column_key
 from meshrel_cli.inputs.arguments import Argument, Inputs, Opener, each
-from meshrel_cli.inputs.given import Given
+from meshrel_cli.inputs.given import CERTAIN_PMID, Given, says_pmid
+from meshrel_cli.model.records import OWN_NUMBER, UNCONFIRMED
 from meshrel_cli.sources.store.library import Library
 
 
@@ -33,23 +35,32 @@ class Publications:
     def arguments(self, opener: Opener) -> list[Argument]:
         return opener.arguments(self.inputs)
 
+    def fields_for(self, arguments: list[Argument], conventions: Conventions) -> tuple[str, ...]:
+        """Return the fields of the records that the request needs besides those of the measure."""
+        return ()
+
     def brings_records(self, file: InputFile, conventions: Conventions) -> bool:
         return holds_records(file, conventions)
 
     def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
         """Return an `id` for each mention of a publication in a file, with any other columns."""
         if file in given.files:
-            return given.files[file].records.frame.select("id")
-        return id_rows(read_ids(file, given.conventions))
+            return given.files[file].unique("id", keep="first", maintain_order=True)
+        ids = read_ids(file, given.conventions)
+        is_numbered = column_key(file.opening.lstrip().partition("\n")[0]) == "id"
+        if is_numbered and all(map(str.isdecimal, ids)) and count_up(ids):
+            ids = [OWN_NUMBER + number for number in ids]
+        return given.named_in(id_rows(ids), says_pmid(file))
 
     def id_of(self, text: str, given: Given) -> str:
         """Return the standard spelling of an argument that is no file."""
         if text in given.conventions.known_ids:
             return text
         if given.conventions.mesh and (pmid := as_pmid(text)):
-            return pmid
-        if Library().find([text]).ids:
-            return text
+            return CERTAIN_PMID + pmid if re.search("(?i)pm|pubmed", text) else pmid
+        stored = Library().find([text, OWN_NUMBER + text, UNCONFIRMED + text]).ids
+        if stored:
+            return text if text.isdecimal() or text in stored else stored[0]
         return as_doi(text) or as_pmcid(text) or self.unknown_id(text, given.conventions)
 
     def unknown_id(self, text: str, conventions: Conventions) -> str:
@@ -83,7 +94,8 @@ class Pairs(Publications):
         return False
 
     def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
-        return id_rows([id_ for pair in read_pairs(file, given.conventions) for id_ in pair])
+        pairs = read_pairs(file, given.conventions)
+        return given.named_in(id_rows([id_ for pair in pairs for id_ in pair]))
 
 
 class BesidePairs(Publications):

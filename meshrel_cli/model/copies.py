@@ -1,54 +1,75 @@
 """Copies of one record complete each other: a later copy replaces only the parts that it has.
 
-Copies are matched by id, or else by DOI or PMC id. PubMed's own XML is different: a higher
-version replaces a lower one whole, and a deletion or an update file replaces every copy.
+Weaker headings never replace stronger ones. PubMed's own XML is different: a higher version
+replaces a lower one whole, and a deletion or an update file replaces every copy.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import polars as pl
 
 from meshrel_cli.messages import counted, listed, log
-from meshrel_cli.model.records import FIELDS, HEADING_STRENGTH, IS_PMID, SCHEMA, Records
-
-ALIASES = "doi", "pmcid"
+from meshrel_cli.model.identity import ALIASES, alike, identify, letters
+from meshrel_cli.model.records import FIELDS, HEADING_STRENGTH, IS_PMID, KEYWORDS, SCHEMA, Records
 
 
 class Merger(NamedTuple):
     records: Records
-    merged: int  # copies that are no longer records of their own
-    new_ids: dict[str, str]  # for the copies that had another id
+    ids: list[pl.Series]  # for each part, the id of the record that each of its entries went into
+    new_ids: dict[str, str]  # for the ids that no record has any more
+    kept_apart: list[str]  # the ids and DOIs that stand for several works
+    strangers: list[str]  # the PMIDs whose copies do not look like one work
 
-    def ids_for(self, ids: Iterable[str]) -> list[str]:
-        return [self.new_ids.get(id_, id_) for id_ in ids]
+    @property
+    def merged(self) -> int:
+        """How many entries are no longer records of their own."""
+        return sum(map(len, self.ids)) - len(self.records)
 
-    def after(self, *earlier: "Merger") -> "Merger":
-        """The same records, with the ids that earlier mergers changed leading to them too."""
-        moves = {old: id_ for merger in earlier for old, id_ in merger.new_ids.items()}
-        moves = dict(zip(moves, self.ids_for(moves.values()), strict=True))
-        return self._replace(new_ids=moves | self.new_ids)
+    def warn(self) -> None:
+        warn_of_shared_ids(self.kept_apart)
+        self.warn_of_strangers()
+
+    def warn_of_strangers(self) -> None:
+        if self.strangers:
+            log.warning(
+                f"The merged copies of {counted(len(self.strangers), 'record')} have different "
+                f"DOIs or titles: {listed(self.strangers)}. Check that their PMIDs are right."
+            )
 
 
-def merge_copies(parts: Iterable[Records]) -> Merger:
-    """Merge the copies within and between these sets of records, of which the later prevail."""
-    entries = pl.concat(
-        part.frame.with_columns(whole=part.are_updates, part=number)
-        for number, part in enumerate([Records(SCHEMA.to_frame()), *parts])
-    )
-    new_ids = _shared_ids(entries)
-    if new_ids:
-        entries = entries.with_columns(pl.col("id").replace(new_ids))
-    is_copy = entries["id"].is_duplicated()
-    if not is_copy.any():
-        return Merger(Records(entries.drop("whole", "part")), 0, new_ids)
-    entries = entries.with_row_index("place")
-    copies = _not_replaced(entries.filter(is_copy))
-    _warn_of_strangers(copies)
-    completed = _completed(copies)
-    frame = pl.concat([entries.filter(~is_copy).select(completed.columns), completed])
-    frame = frame.sort("place").select(SCHEMA.names())
-    return Merger(Records(frame), entries.height - frame.height, new_ids)
+def warn_of_shared_ids(ids: Sequence[str]) -> None:
+    if ids:
+        log.warning(
+            f"Different publications share {'the id' if len(ids) == 1 else 'each of the ids'} "
+            f"{listed(ids)}. All are kept, and where two would have one name, the later gets a "
+            f"number, as in '{ids[0]} (2)'."
+        )
+
+
+def merge_copies(parts: Iterable[Records], last_keeps_ids: bool = False) -> Merger:
+    """Merge the copies within and between these sets of entries, of which the later prevail.
+
+    Of two works with one id the first keeps it, unless the `last_keeps_ids` part has the other.
+    """
+    frames = [part.frame.with_columns(whole=part.are_updates) for part in parts]
+    entries = pl.concat([SCHEMA.to_frame().with_columns(whole=False), *frames])
+    starts = [0, *accumulate(frame.height for frame in frames)]
+    ids, kept_apart = identify(entries, starts[-2] if last_keeps_ids else 0)
+    moves = entries.select("id", new=ids).filter(pl.col("id") != pl.col("new"))
+    moves = moves.filter(~pl.col("id").is_in(ids.implode())).unique("id", keep="first")
+    by_part = [ids[start:stop] for start, stop in pairwise(starts)]
+
+    entries, is_copy, strangers = entries.with_columns(id=ids), ids.is_duplicated(), []
+    if is_copy.any():
+        entries = entries.with_row_index("place")
+        copies = _not_replaced(entries.filter(is_copy))
+        completed, strangers = _completed(copies), _strangers(copies)
+        entries = pl.concat([entries.filter(~is_copy).select(completed.columns), completed])
+        entries = entries.sort("place")
+    records = Records(entries.select(SCHEMA.names()))
+    return Merger(records, by_part, dict(moves.iter_rows()), kept_apart, strangers)
 
 
 def with_new_fields_from(records: Records, donors: Records) -> Records:
@@ -60,6 +81,27 @@ def with_new_fields_from(records: Records, donors: Records) -> Records:
     return Records(frame.with_columns(**filled).select(SCHEMA.names()))
 
 
+def with_lost_headings_from(records: Records, donors: Records) -> Records:
+    """Put the donors' headings back where keywords may have replaced them in an older store.
+
+    That store did not note the origin, so headings with no id, star or qualifier count as keywords.
+    """
+    heading = pl.element().struct
+    is_marked = heading["name"].is_not_null() | heading["major"] | (heading["qualifiers"] != "")
+    is_bare = pl.col("stand_in").is_null() & ~pl.col("headings").list.eval(is_marked).list.any()
+    presumed = records.having(
+        stand_in=pl.when(is_bare).then(pl.lit(KEYWORDS)).otherwise("stand_in")
+    )
+    offered = donors.frame.select("id", "headings", "stand_in", strength=HEADING_STRENGTH)
+    frame = records.frame.with_columns(own=presumed.frame.select(HEADING_STRENGTH).to_series())
+    frame = frame.join(offered, on="id", how="left", maintain_order="left")
+    is_lost = ~pl.col("deleted") & (pl.col("strength") > pl.max_horizontal("own", 0))
+    restored = {
+        n: pl.when(is_lost).then(f"{n}_right").otherwise(n) for n in ("headings", "stand_in")
+    }
+    return Records(frame.with_columns(**restored).select(SCHEMA.names()))
+
+
 def aliases_of(frame: pl.DataFrame) -> pl.Series:
     return pl.concat(frame[alias] for alias in ALIASES).drop_nulls().unique(maintain_order=True)
 
@@ -68,33 +110,8 @@ def has_alias(aliases: pl.Series) -> pl.Expr:
     return pl.any_horizontal(pl.col(ALIASES).is_in(aliases.implode())).fill_null(False)
 
 
-def _shared_ids(entries: pl.DataFrame) -> dict[str, str]:
-    """A copy without a PMID takes the id of one with its DOI or PMC id: a PMID, or the first."""
-    if entries.select(IS_PMID.all()).item():
-        return {}
-    entries = entries.select("id", "part", *ALIASES, old="id")
-    is_own = ~IS_PMID & pl.all_horizontal(pl.col("id").ne_missing(pl.col(a)) for a in ALIASES)
-    for alias in ALIASES:
-        pmids = pl.col("id").filter(IS_PMID)
-        # Two PMIDs with one DOI are two records, and a third copy could be of either. So are two
-        # ids of one file's own, such as the abstracts of a conference supplement.
-        own_ids = pl.col("id").filter(is_own).n_unique().over(alias, "part")
-        shared = pl.when(pmids.n_unique() <= 1, pl.col("own_ids").max() <= 1).then(
-            pl.coalesce(pmids.first(), pl.col("id").first())
-        )
-        moves = (
-            entries.drop_nulls(alias)
-            .with_columns(own_ids=own_ids)
-            .select("id", new=shared.over(alias))
-            .filter(~IS_PMID, pl.col("id") != pl.col("new"))
-            .unique("id", keep="first", maintain_order=True)
-        )
-        entries = entries.with_columns(pl.col("id").replace(moves["id"], moves["new"]))
-    return dict(entries.filter(pl.col("id") != pl.col("old")).select("old", "id").rows())
-
-
 def _not_replaced(copies: pl.DataFrame) -> pl.DataFrame:
-    """Each row gets the place of its record's first copy, and keeps its order."""
+    """Drop the copies that PubMed has replaced, and give the rest the place of the first."""
     place, is_versioned = pl.col("place"), pl.col("version").is_not_null()
     copies = copies.with_columns(first=place.min().over("id"))
     copies = copies.filter(place >= place.filter("deleted").max().over("id").fill_null(0))
@@ -105,18 +122,18 @@ def _not_replaced(copies: pl.DataFrame) -> pl.DataFrame:
     return copies.with_columns(place="first")
 
 
-def _warn_of_strangers(copies: pl.DataFrame) -> None:
-    """Row numbers in the id columns of two tables make copies of different publications."""
-    words = pl.col("title").drop_nulls().str.to_lowercase().str.extract_all(r"\w{4,}")
-    dois = pl.col("doi").drop_nulls().n_unique()
-    ends = copies.group_by("id", maintain_order=True).agg(dois, a=words.first(), b=words.last())
-    shorter = pl.min_horizontal(pl.col("a", "b").list.unique().list.len())
-    shared = pl.col("a").list.set_intersection("b").list.len()
-    if ids := ends.filter((pl.col("doi") > 1) | (shared * 3 < shorter))["id"].to_list():
-        log.warning(
-            f"The merged copies of {counted(len(ids), 'record')} have different DOIs or titles: "
-            f"{listed(ids)}. If they are different publications, give each an id of its own."
-        )
+def _strangers(copies: pl.DataFrame) -> list[str]:
+    """Return the PMIDs whose copies have different DOIs, or plainly different titles."""
+    titles = pl.col("title").drop_nulls()
+    by_pmid = copies.filter(IS_PMID).group_by("id", maintain_order=True)
+    ends = by_pmid.agg(
+        dois=pl.col("doi").drop_nulls().n_unique(), a=titles.first(), b=titles.last()
+    )
+    ends = ends.filter((pl.col("dois") > 1) | (pl.col("a") != pl.col("b")))
+    rows = ends.with_columns(letters(pl.col("a")).alias("a"), letters(pl.col("b")).alias("b"))
+    return [
+        id_ for id_, dois, a, b in rows.iter_rows() if dois > 1 or (a and b and not alike(a, b))
+    ]
 
 
 def _completed(copies: pl.DataFrame) -> pl.DataFrame:

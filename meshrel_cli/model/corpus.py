@@ -9,14 +9,17 @@ import polars as pl
 
 from meshrel_cli.model.arrays import Ints, Matrix, checksum_of, places_in
 from meshrel_cli.model.bags import Bags
-from meshrel_cli.model.records import HAS_HEADINGS, Records, id_ranks
+from meshrel_cli.model.records import HAS_HEADINGS, Records, id_ranks, with_shown_ids
 from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
 from meshrel_cli.model.words import WordCounts
 
 
 @dataclass(frozen=True, eq=False)
 class Corpus:
-    """Row `i` of `publications` (`id`, and the details of a record) has bag `i` of each kind."""
+    """Row `i` of `publications` has bag `i` of each kind.
+
+    Those rows have the details of a record, with its `id` as the output shows it, and its `pmid`.
+    """
 
     vocabulary: Vocabulary
     publications: pl.DataFrame
@@ -62,6 +65,9 @@ class Corpus:
             return self.words
         return WordCounts.of(self.publications["title"], self.publications["abstract"])
 
+    def with_ids(self, ids: pl.Series) -> "Corpus":
+        return replace(self, publications=self.publications.with_columns(id=ids))
+
     def with_words(self) -> "Corpus":
         return replace(self, words=self.word_counts)
 
@@ -83,15 +89,14 @@ class Corpus:
         qualified = Bags.gather(len(self), self.qualified.owners, features)
         return replace(self, qualified=qualified, qualifiers=names)
 
-    def with_blanks(self, ids: pl.Series) -> "Corpus":
-        """Return the corpus with an empty publication added for each of these ids."""
-        blanks = ids.to_frame("id")
+    def with_blanks(self, blanks: pl.DataFrame) -> "Corpus":
+        """Return the corpus with publications added that have only the details in these rows."""
         return replace(
             self,
             publications=pl.concat([self.publications, blanks], how="diagonal"),
-            headings=self.headings.padded(len(ids)),
-            qualified=self.qualified.padded(len(ids)),
-            words=None if self.words is None else self.words.padded(len(ids)),
+            headings=self.headings.padded(blanks.height),
+            qualified=self.qualified.padded(blanks.height),
+            words=None if self.words is None else self.words.padded(blanks.height),
         )
 
     def heading_rows(self) -> pl.DataFrame:
@@ -216,11 +221,12 @@ def match(
     def bags(*columns: pl.Series) -> Bags:
         return Bags.gather(len(records), *(column.to_numpy() for column in columns))
 
+    details = records.frame.select(
+        pl.exclude("headings", "version", "deleted"), to_look_up=pl.col("headings").is_null()
+    )
     corpus = Corpus(
         vocabulary=vocabulary,
-        publications=records.frame.select(
-            pl.exclude("headings", "version", "deleted"), to_look_up=pl.col("headings").is_null()
-        ),
+        publications=with_shown_ids(details),
         headings=bags(rows["row"], rows["term"], rows["major"]),
         qualified=bags(pairs["row"], numbers * vocabulary.size + pairs["term"]),
         qualifiers=names,

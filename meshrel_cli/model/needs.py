@@ -67,6 +67,7 @@ class Needs:
     uses: tuple[Uses, ...] = ()
     optional: tuple[str, ...] = ()
     shown: tuple[str, ...] = ()
+    grouped_by: tuple[str, ...] = ()  # fields that are looked up for the output's sake
     files: tuple[Path, ...] = ()  # of the user's, which the measure reads
 
     @classmethod
@@ -94,7 +95,7 @@ class Needs:
     @property
     def loaded(self) -> frozenset[str]:
         """The fields to read from files and from the store."""
-        return self.fields.union(self.shown)
+        return self.fields.union(self.shown, self.grouped_by)
 
     @property
     def counts_words(self) -> bool:

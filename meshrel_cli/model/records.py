@@ -5,7 +5,7 @@ data all follow from it, so a new field needs a line there and the readers that 
 """
 
 import gc
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Annotated, Any, NamedTuple, TypeVar, get_type_hints
@@ -83,8 +83,13 @@ ALL_FIELDS = frozenset(FIELDS)
 SCHEMA = pl.Schema({name: field.dtype for name, field in FIELDS.items()})
 _TYPES: Any = dict(SCHEMA)
 
+# A bare number is a PMID. In a record's `id`, these stand in front of a table's own numbers.
+OWN_NUMBER = "row:"
+UNCONFIRMED = "id:"  # which may yet turn out to be the PMID
+
 IS_PMID = pl.col("id").str.contains(r"^[1-9][0-9]{0,8}$")
 PMID = pl.when(IS_PMID).then(pl.col("id").cast(pl.Int64, strict=False))
+SHOWN_ID = pl.col("id").str.replace(rf"^(?:{OWN_NUMBER}|{UNCONFIRMED})([0-9])", "${1}")
 HAS_HEADINGS = pl.col("headings").list.len().fill_null(0) > 0
 HAS_ONLY_KEYWORDS = HAS_HEADINGS & pl.col("stand_in").is_in([KEYWORDS, EMTREE]).fill_null(False)
 # Below any headings is the knowledge that there are none, and below that no knowledge.
@@ -121,6 +126,28 @@ def in_id_order(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.sort(PMID, "id", nulls_last=True, maintain_order=True)
 
 
+def with_shown_ids(frame: pl.DataFrame, names: Mapping[str, str] | None = None) -> pl.DataFrame:
+    """Return the frame with the `id` that the output shows, the `key` that it was, and any `pmid`.
+
+    `names` are own ids to show instead. No two keys are shown alike: a PMID keeps its number, and
+    otherwise the first keeps the name.
+    """
+    frame = frame.with_columns(key="id", pmid=pl.when(IS_PMID).then("id"))
+    if not names and not frame["pmid"].has_nulls():
+        return frame
+    named = pl.col("id").replace_strict(names or {}, default=None, return_dtype=pl.String)
+    shown = pl.lit(None, pl.String)
+    for choice in (pl.coalesce(named, SHOWN_ID), SHOWN_ID):
+        frame = frame.with_columns(shown=shown, choice=choice)
+        is_key = pl.col("choice").is_in(frame["id"].implode()) & (pl.col("choice") != pl.col("id"))
+        is_first = pl.col("id") == pl.col("id").first().over("choice")
+        is_free = (
+            is_first & ~is_key & ~pl.col("choice").is_in(frame["shown"].drop_nulls().implode())
+        )
+        shown = pl.coalesce("shown", pl.when(is_free).then("choice"))
+    return frame.with_columns(id=pl.coalesce(shown, "id")).drop("shown", "choice")
+
+
 def id_ranks(ids: pl.Series) -> Ints:
     """Return the place that each id has in id order."""
     return in_id_order(ids.to_frame("id").with_row_index("row"))["row"].arg_sort().to_numpy()
@@ -151,7 +178,7 @@ def current(entries: pl.DataFrame) -> pl.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """A frame with the fields of `Record` as columns, and each id once."""
+    """A frame with the fields of `Record` as columns. Once copies are merged, each id is once."""
 
     frame: pl.DataFrame
     are_updates: bool = False  # from PubMed's update files, so each replaces all earlier copies
@@ -175,7 +202,7 @@ class Records:
     def where(self, condition: pl.Expr) -> "Records":
         return replace(self, frame=self.frame.filter(condition))
 
-    def among(self, ids: Sequence[str]) -> "Records":
+    def among(self, ids: Sequence[str] | pl.Series) -> "Records":
         return self.where(pl.col("id").is_in(pl.Series(ids, dtype=pl.String).implode()))
 
     def having(self, **columns: pl.Expr | None) -> "Records":

@@ -10,7 +10,7 @@ from meshrel_cli.inputs.loader import Collection
 from meshrel_cli.messages import counted, printable
 from meshrel_cli.report.formats import Format
 from meshrel_cli.report.formats.ris import entry_for, write_entries
-from meshrel_cli.report.result import TableResult, with_pmids
+from meshrel_cli.report.result import TableResult
 from meshrel_cli.report.text_table import TextTable, decimal
 
 _COLUMNS = "rank id score nearest_seed title reasons note year journal pmid doi abstract".split()  # noqa: SIM905
@@ -27,7 +27,7 @@ class Ranking(TableResult):
     def __init__(self, measure: str, rows: pl.DataFrame, collection: Collection) -> None:
         super().__init__(collection.account)
         self.measure = measure
-        numbered = with_pmids(rows).with_columns(rank=pl.int_range(1, pl.len() + 1))
+        numbered = rows.with_columns(rank=pl.int_range(1, pl.len() + 1))
         self._rows = numbered.select(_COLUMNS)
         self._ris_entries = collection.ris_entries
         self._corpus = collection.corpus
@@ -65,10 +65,13 @@ class Ranking(TableResult):
         ).to_dicts():
             verdict = (
                 f"not scored, {row['note']}"
-                if row["note"]
+                if row["score"] is None
                 else f"score {row['score']:.6g}, nearest seed {row['nearest_seed'] or 'none'}"
             )
-            note = ". ".join(filter(None, [f"{_NOTE}{row['rank']}: {verdict}", row["reasons"]]))
+            remark = None if row["score"] is None else row["note"]
+            note = ". ".join(
+                filter(None, [f"{_NOTE}{row['rank']}: {verdict}", row["reasons"], remark])
+            )
             yield [*entry_for(row, copies[row["id"]]), ("N1", printable(note))]
 
     def _keywords(self) -> pl.DataFrame:

@@ -14,7 +14,6 @@ from meshrel_cli.files import replacing_files_in
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.account import Account
 from meshrel_cli.messages import counted
-from meshrel_cli.model.records import IS_PMID
 from meshrel_cli.report.display import Displayed
 from meshrel_cli.report.formats import ROW_FORMATS, Format, choose_format
 from meshrel_cli.report.formats.rows import Rows
@@ -113,8 +112,3 @@ def write_text(text: str, file: BinaryIO) -> None:
 
 def tsv_writer(frame: pl.DataFrame) -> Writer:
     return lambda file: file.write(as_tsv(frame).encode())
-
-
-def with_pmids(publications: pl.DataFrame) -> pl.DataFrame:
-    """Add a column `pmid`, since no program can tell that a column named `id` holds PMIDs."""
-    return publications.with_columns(pmid=pl.when(IS_PMID).then("id"))

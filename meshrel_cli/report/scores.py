@@ -75,8 +75,7 @@ class Scores(Result):
         if not self._plan.is_full_matrix:
             raise UsageError("a matrix holds every pair, so leave out pairs, top and min_score.")
         rows, columns = self._plan.left, self._plan.right
-        batches = replace(self._plan, pairing="across").batches().items
-        values = np.concatenate([batch.scores[0] for batch in batches], dtype=np.float64)
+        values = np.asarray(replace(self._plan, pairing="across").first_scores(), np.float64)
         ids = self._plan.nodes["id"]
         return ScoreMatrix(
             ids[rows].to_list(), ids[columns].to_list(), values.reshape(len(rows), -1)

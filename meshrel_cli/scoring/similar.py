@@ -12,9 +12,9 @@ from meshrel_cli.kernels import LANES
 from meshrel_cli.measures.abilities import Storing
 from meshrel_cli.measures.contract import Context, Scorer
 from meshrel_cli.measures.measure import Variant
-from meshrel_cli.model.arrays import for_comparison
+from meshrel_cli.model.arrays import for_comparison, places_in
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.model.records import in_id_order
+from meshrel_cli.model.records import UNCONFIRMED, in_id_order
 from meshrel_cli.parallel import spans
 from meshrel_cli.progress import track
 from meshrel_cli.search.by_blocks import best_by_blocks
@@ -95,10 +95,11 @@ def _by_blocks(
 def scan(parts: Iterable[Corpus], scorer: Scorer, queries: Corpus, top: int) -> Iterator[Found]:
     """Search without an index, by encoding and scoring every publication, a part at a time."""
     for part in filter(len, parts):
-        candidates, keys, own = scorer.encode(part), part.id_ranks(), part.rows_of(queries.ids)
+        candidates, keys = scorer.encode(part), part.id_ranks()
+        own = places_in(part.publications["key"], queries.publications["key"])
         encoded = scorer.encode(queries.with_qualifiers(part.qualifiers))
         for span in spans(len(queries), LANES):
-            best = best_by_blocks(scorer, encoded[span], candidates, keys, own[span], top)
+            best = best_by_blocks(scorer, encoded[span], candidates, keys, own[span], top + 1)
             yield best._replace(rows=best.rows + span.start), part.publications[best.columns]
 
 
@@ -106,11 +107,20 @@ def nearest(found: Iterable[Found], queries: Corpus, top: int) -> pl.DataFrame:
     """Return a table of each query's `top` matches from all parts, leaving out the query itself."""
     everything = pl.concat(
         publications.select("id", "title", "journal", "year").with_columns(
-            row=rows, id_a=queries.ids.gather(rows), score=scores, rounded=for_comparison(scores)
+            row=rows,
+            id_a=queries.ids.gather(rows),
+            score=scores,
+            rounded=for_comparison(scores),
+            is_other=_stored_ids(publications) != _stored_ids(queries.publications).gather(rows),
         )
         for (rows, _, scores), publications in found
     )
-    ranked = in_id_order(everything.filter(pl.col("id") != pl.col("id_a")))
+    ranked = in_id_order(everything.filter("is_other"))
     ranked = ranked.sort("row", -pl.col("rounded"), maintain_order=True)
     best = ranked.filter(pl.int_range(pl.len()).over("row") < top)
     return best.select("id_a", pl.col("id").alias("id_b"), "score", "title", "journal", "year")
+
+
+def _stored_ids(publications: pl.DataFrame) -> pl.Series:
+    """Return ids that are equal for a query and its own record, whatever the output calls them."""
+    return publications["key"].str.strip_prefix(UNCONFIRMED)

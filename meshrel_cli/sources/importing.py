@@ -7,8 +7,9 @@ import polars as pl
 
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.publications import read_records
+from meshrel_cli.formats.publications import read_entries
 from meshrel_cli.messages import counted, log
+from meshrel_cli.model.copies import merge_copies
 from meshrel_cli.model.records import Records
 from meshrel_cli.parallel import thread_map
 from meshrel_cli.progress import track
@@ -28,7 +29,7 @@ def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterat
     is_new = []
 
     def key_of(file: InputFile) -> str:
-        """The same file gives other headings when it is not read as MeSH."""
+        # The same file gives other headings when it is not read as MeSH.
         return file.checksum if conventions.mesh else f"{file.checksum} not MeSH"
 
     for key in track(thread_map(key_of, files), "Checking", len(files)):
@@ -36,7 +37,7 @@ def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterat
         seen.add(key)
 
     new = [file for file, wanted in zip(files, is_new, strict=True) if wanted]
-    parsed = track(thread_map(lambda f: read_records(f, conventions), new), "Importing", len(new))
+    parsed = track(thread_map(lambda f: read_entries(f, conventions), new), "Importing", len(new))
     for file, wanted in zip(files, is_new, strict=True):
         if not wanted:
             yield Imported(file.name, 0, 0, skipped=True)
@@ -44,8 +45,11 @@ def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterat
         records = _with_lasting_ids(next(parsed), file)
         if merged := library.add_file(records, key_of(file), fields):
             log.info(f"{file.name}: merged {counted(merged, 'record')} with the library's copies.")
-        deletions = len(records) - len(records.existing())
-        yield Imported(file.name, len(records) - deletions, deletions, skipped=False)
+        alone = merge_copies([records]).records
+        if repeats := len(records) - len(alone):
+            log.info(f"{file.name}: {counted(repeats, 'repeated id')} merged with earlier copies.")
+        deletions = len(alone) - len(alone.existing())
+        yield Imported(file.name, len(alone) - deletions, deletions, skipped=False)
     next(parsed, None)
 
 

@@ -237,7 +237,7 @@ def test_groups_from_lists_journals_and_a_column_named_like_headings():
         ("401440\n401441\n", "no table"),
         ("pmid,group\n", "no rows"),
         ("pmid,group\n401440,a\n4O1441,a\n", "line 3"),
-        ("id,doi,group\n1,10.5555/1,a\n", "may not hold PMIDs"),
+        ("id,pmid_clean,group\n401440,401441,a\n", "may not hold PMIDs"),
         ("pmid,group,year\n401440,a,2001\n401440,a,2002\n", "two different years"),
         ("pmid,group\n99999999,a\n", "no publication has both"),
     ],

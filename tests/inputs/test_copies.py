@@ -74,7 +74,7 @@ def test_two_ids_of_one_file_with_one_doi_stay_apart(merged):
     [("Failing hearts.,", False), ("Wheezing children,", True), ("Failing hearts,10.5555/b", True)],
 )
 def test_copies_that_disagree_are_named(merged, caplog, later, warns):
-    merged(as_xml([FULL]), f"id,title,doi\n{PMID},{later}")
+    merged(as_xml([FULL]), f"pmid,title,doi\n{PMID},{later}")
     assert (f"different DOIs or titles: {PMID}" in caplog.text) == warns
 
 

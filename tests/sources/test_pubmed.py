@@ -282,8 +282,8 @@ def test_a_library_from_a_later_release_or_a_damaged_one_is_refused(run):
     library.add_answers(Records.collect(SAMPLE))
     library.path(library.shards()[0]).write_bytes(b"damaged")
     assert "Cannot read" in run("score", *IDS, code=1).stderr
-    write("home/library/manifest.json", '{"format": 3}')
-    assert "format version 3" in run("score", *IDS, code=1).stderr
+    write("home/library/manifest.json", '{"format": 99}')
+    assert "format version 99" in run("score", *IDS, code=1).stderr
 
 
 def test_xml_fetches_no_dtd_and_expands_no_outside_entity(run, services, expected):

@@ -1,7 +1,6 @@
 """Files of publications. Each gives records, or only ids that are still to be looked up."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Protocol
 
 import polars as pl
@@ -21,10 +20,11 @@ from meshrel_cli.formats.publications.tagged import (
 )
 from meshrel_cli.formats.publications.xml import endnote, nlm_layout, pubmed
 from meshrel_cli.messages import counted, log
-from meshrel_cli.model.copies import Merger, merge_copies
+from meshrel_cli.model.copies import merge_copies
 from meshrel_cli.model.records import (
     EMTREE,
     HAS_HEADINGS,
+    HAS_ONLY_KEYWORDS,
     Record,
     Records,
     entries_of,
@@ -65,11 +65,14 @@ def holds_records(file: InputFile, conventions: Conventions) -> bool:
 
 
 def read_records(file: InputFile, conventions: Conventions) -> Records:
-    return read_copies(file, conventions).records
+    """Return the records of one file, with the copies of each merged."""
+    merger = merge_copies([read_entries(file, conventions)])
+    merger.warn()
+    return merger.records
 
 
-def read_copies(file: InputFile, conventions: Conventions) -> Merger:
-    """The file's records, with the copies of each merged."""
+def read_entries(file: InputFile, conventions: Conventions) -> Records:
+    """Return an entry for each record in the file, in order. Some may be copies of others."""
     kind = format_of(file, conventions)
     if kind is None:
         raise file.error(
@@ -85,16 +88,8 @@ def read_copies(file: InputFile, conventions: Conventions) -> Merger:
         raise file.error("there are no records in the file.")
 
     if kind is pubmed:
-        are_updates = pubmed.holds_updates(file, Records(entries))
-        merger = merge_copies([Records(entries, are_updates)])
-        merger = merger._replace(records=replace(merger.records, are_updates=are_updates))
-    else:
-        merger = merge_copies([_settled(Records(with_ids_as_aliases(entries)), file, conventions)])
-    if merger.merged:
-        log.info(
-            f"{file.name}: {counted(merger.merged, 'repeated id')} merged with earlier copies."
-        )
-    return merger
+        return Records(entries, pubmed.holds_updates(file, Records(entries)))
+    return _settled(Records(with_ids_as_aliases(entries)), file, conventions)
 
 
 def read_ids(file: InputFile, conventions: Conventions) -> list[str]:
@@ -112,7 +107,7 @@ def _settled(records: Records, file: InputFile, conventions: Conventions) -> Rec
             f"{file.name} has Embase's terms, not MeSH. The headings of its "
             f"{counted(by_pmid, 'record')} with a PMID are looked up."
         )
-    if len(records.where(HAS_HEADINGS & ~is_emtree)):
+    if len(records.where(HAS_HEADINGS & ~HAS_ONLY_KEYWORDS)):
         none = pl.col("headings").fill_null([])
         records = records.having(headings=pl.when(is_emtree).then("headings").otherwise(none))
     names = records.frame["headings"].explode().struct["descriptor"]

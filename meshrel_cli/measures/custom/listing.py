@@ -1,12 +1,12 @@
-"""Finding publications in a user's file, by their id, or else their DOI or PMC id."""
+"""Finding publications in a user's file, by their id, or else their PMID, DOI or PMC id."""
 
 import numpy as np
 import polars as pl
 
 from meshrel_cli.formats.ids import standard_id
 from meshrel_cli.model.arrays import Ints, places_in
-from meshrel_cli.model.copies import ALIASES
 from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.model.identity import ALIASES
 from meshrel_cli.model.needs import Condition, Needs
 from meshrel_cli.model.records import IS_PMID
 
@@ -17,7 +17,7 @@ def rows_in(ids: pl.Series, corpus: Corpus) -> Ints:
     # Outside MeSH a record keeps an id such as 007 as it is.
     others = np.flatnonzero((rows < 0) & ~corpus.publications.select(IS_PMID)["id"].to_numpy())
     rows[others] = places_in(ids, pl.Series(map(standard_id, corpus.ids[others]), dtype=pl.String))
-    for alias in ALIASES:
+    for alias in ("pmid", *ALIASES):
         others = np.flatnonzero(rows < 0)
         rows[others] = places_in(ids, corpus.publications[alias][others])
     return rows

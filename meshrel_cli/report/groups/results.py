@@ -142,7 +142,7 @@ class GroupScores(Scores):
         nodes = self._plan.nodes
         largest = np.argsort(-nodes["publications"].to_numpy(), kind="stable")[:_GROUPS_PLOTTED]
         shown = self._plan.square_of(largest)
-        values = np.concatenate([batch.scores[0] for batch in shown.batches().items])
+        values = shown.first_scores()
         square = values.reshape(len(largest), -1), shown.nodes["id"].to_list(), nodes.height
         tsv = self._formats()["tsv"]
         self._save(

@@ -15,7 +15,7 @@ from meshrel_cli.report.formats import NETWORK_FORMATS, Format
 from meshrel_cli.report.formats.networks import write_graphml, write_vosviewer
 from meshrel_cli.report.formats.rows import Rows, ScoredPairs
 from meshrel_cli.report.output import html_page
-from meshrel_cli.report.result import TableResult, tsv_writer, with_pmids
+from meshrel_cli.report.result import TableResult, tsv_writer
 from meshrel_cli.report.text_table import TextTable
 from meshrel_cli.report.topics.colours import NO_TOPIC_COLOUR, topic_colours
 
@@ -45,7 +45,9 @@ class TopicMap(TableResult):
         self._atlas = atlas
         note = pl.when(pl.col("topic").is_null()).then(pl.lit(NO_NEIGHBOUR))
         parts = atlas.publications.with_columns(note=note), account.unscored
-        everyone = with_pmids(pl.concat(parts, how="diagonal")).select(_COLUMNS)
+        everyone = pl.concat(parts, how="diagonal").select(_COLUMNS)
+        self._reasons = everyone["note"].drop_nulls()  # for having no topic
+        everyone = account.with_notes(everyone)
         self._publications = order.to_frame("id").join(everyone, "id", maintain_order="left")
 
     def to_frame(self) -> pl.DataFrame:
@@ -109,7 +111,7 @@ class TopicMap(TableResult):
         return f"{counted(publications, 'publication')} in {counted(topics, 'topic')}"
 
     def _without_topic(self) -> list[str]:
-        notes = self._publications["note"].drop_nulls().value_counts().sort("note")
+        notes = self._reasons.value_counts().sort("note")
         counts = ", ".join(f"{count:,} ({note})" for note, count in notes.iter_rows())
         return [f"Without a topic: {counts}."] if counts else []
 

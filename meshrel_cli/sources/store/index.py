@@ -14,11 +14,19 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.files import UNFINISHED, writing_to
-from meshrel_cli.model.arrays import Ints, checksum_of, offsets_of
+from meshrel_cli.model.arrays import Ints, checksum_of, offsets_of, places_in
 from meshrel_cli.model.bags import code_count
 from meshrel_cli.model.corpus import Corpus, Mismatches, match
 from meshrel_cli.model.needs import TEXT_FIELDS
-from meshrel_cli.model.records import IS_PMID, PMID, Records, current
+from meshrel_cli.model.records import (
+    IS_PMID,
+    PMID,
+    SHOWN_ID,
+    Records,
+    current,
+    id_ranks,
+    with_shown_ids,
+)
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.progress import track
 from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
@@ -86,7 +94,7 @@ class Index:
     def ids(self) -> pl.Series:
         ids = pl.Series("id", self.keys).cast(pl.String)
         own = np.flatnonzero(self.keys >= _FIRST_TEXT_KEY)
-        return ids.scatter(own, self.publications(own)["id"]) if len(own) else ids
+        return ids.scatter(own, self.publications(own)["key"]) if len(own) else ids
 
     def publications(self, rows: Ints) -> pl.DataFrame:
         starts, entries = np.array(self._facts["starts"]), self._entries[rows]
@@ -97,7 +105,7 @@ class Index:
             with reading_stored(self._shards[shard]):
                 frame = pl.read_parquet(self._shards[shard], columns=columns, glob=False)
             parts.append(frame[entries[shard_of == shard] - starts[shard]])
-        return pl.concat(parts)[np.argsort(np.argsort(shard_of, kind="stable"))]
+        return with_shown_ids(pl.concat(parts)[np.argsort(np.argsort(shard_of, kind="stable"))])
 
     def _build(self, writer: ArrayWriter) -> dict[str, Any]:
         starts, entries, keys = _current_entries(self._shards)
@@ -152,6 +160,13 @@ def _shard_by_shard(
         )
 
 
+def _ranks_as_shown(ids: pl.Series) -> Ints:
+    """Number ids in the order in which the output has them. Equal ids get one number."""
+    distinct = ids.unique().sort()
+    ranks = id_ranks(distinct.to_frame("id").select(SHOWN_ID).to_series())
+    return ranks.astype(np.int64)[places_in(distinct, ids)]
+
+
 def _current_entries(shards: Sequence[Path]) -> tuple[Ints, Ints, Ints]:
     """Return where each shard starts among all rows, the rows that are current, and their keys."""
     parts, texts = [], []
@@ -162,7 +177,7 @@ def _current_entries(shards: Sequence[Path]) -> tuple[Ints, Ints, Ints]:
         parts.append(frame.with_columns(id=PMID))
     table = pl.concat(parts).with_row_index("entry")
     keys = table["id"].fill_null(-1).to_numpy(writable=True)
-    keys[keys < 0] = _FIRST_TEXT_KEY + pl.concat(texts).rank("dense").cast(pl.Int64).to_numpy()
+    keys[keys < 0] = _FIRST_TEXT_KEY + _ranks_as_shown(pl.concat(texts))
     held = current(table.with_columns(id=keys)).filter(~pl.col("deleted")).sort("entry")
     starts = offsets_of(np.array([part.height for part in parts]))
     return starts, held["entry"].to_numpy().astype(np.int64), held["id"].to_numpy()

@@ -5,7 +5,7 @@ a killed process or a full disk leaves the library as it was. Shards of format v
 read as they are. A copy is completed from the earlier ones when it is added, not when it is read.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 from uuid import uuid4
 
@@ -13,8 +13,23 @@ import polars as pl
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.files import UNFINISHED, writing_to
-from meshrel_cli.model.copies import ALIASES, Merger, aliases_of, merge_copies, with_new_fields_from
-from meshrel_cli.model.records import ALL_FIELDS, HAS_HEADINGS, IS_PMID, Record, Records
+from meshrel_cli.model.copies import (
+    Merger,
+    aliases_of,
+    has_alias,
+    merge_copies,
+    with_lost_headings_from,
+    with_new_fields_from,
+)
+from meshrel_cli.model.identity import ALIASES
+from meshrel_cli.model.records import (
+    ALL_FIELDS,
+    HAS_HEADINGS,
+    IS_PMID,
+    UNCONFIRMED,
+    Record,
+    Records,
+)
 from meshrel_cli.sources.store.home import (
     FORMAT_VERSION,
     home,
@@ -37,6 +52,11 @@ class Library:
 
     def shards(self) -> list[Shard]:
         if not self._manifest.exists():
+            if any(self.folder.glob("*.parquet")) and not self._manifest.exists():
+                raise DataError(
+                    f"{self._manifest} is missing, so the library cannot be read. Restore it, or "
+                    f"move {self.folder} away and import again."
+                )
             return []
         with reading_stored(self._manifest):
             return [Shard.described_by(entry) for entry in read_manifest(self._manifest)["shards"]]
@@ -44,7 +64,7 @@ class Library:
     def path(self, shard: Shard) -> Path:
         return self.folder / shard.file
 
-    def find(self, ids: Sequence[str], fields: Collection[str] = ()) -> Records:
+    def find(self, ids: Sequence[str] | pl.Series, fields: Collection[str] = ()) -> Records:
         """Return the entry of each id that has one. It may say that PubMed has no such record."""
         return self._reading(lambda shards: shards.find(ids, fields))
 
@@ -52,7 +72,8 @@ class Library:
         """Find records by the column `id` and, where that is no PMID, by `doi` and `pmcid`."""
 
         def read(shards: Shards) -> Records:
-            by_id = shards.find(wanted["id"], fields)
+            as_unconfirmed = UNCONFIRMED + wanted.filter(IS_PMID)["id"]
+            by_id = shards.find(pl.concat([wanted["id"], as_unconfirmed]), fields)
             # An id that was merged into another has left its DOI behind, to be followed.
             has_moved = pl.col("deleted") & pl.col("headings").is_null()
             by_id = by_id.having(deleted=pl.col("deleted") & ~has_moved)
@@ -61,7 +82,7 @@ class Library:
 
         return self._reading(read)
 
-    def awaiting_text(self, ids: Sequence[str]) -> list[str]:
+    def awaiting_text(self, ids: Sequence[str] | pl.Series) -> list[str]:
         """Return the ids that were stored before abstracts were, and not asked of PubMed since."""
 
         def read(shards: Shards) -> Records:
@@ -72,29 +93,54 @@ class Library:
 
         return self._reading(read).ids
 
-    def add_file(self, records: Records, source: str, fields: Collection[str] = ALL_FIELDS) -> int:
-        """Add the records of a file, and return how many were copies of earlier records.
+    def answered(self, terms: pl.Series, fields: Collection[str]) -> pl.Series:
+        """Return the PMIDs, DOIs and PMC ids that PubMed has been asked for, with these fields."""
 
-        A file that was imported without its text keeps its place, so later updates still hold.
+        def read(shards: Shards) -> Records:
+            answers = [s for s in shards.each if not s.source and s.fields >= {*fields}]
+            shards, is_pmid = shards._replace(each=answers), terms.str.contains(r"^\d+$")
+            by_alias: Iterable[str] = [] if is_pmid.all() else shards.ids_where(has_alias(terms))
+            return shards.find([*terms.filter(is_pmid), *by_alias], fields=())
+
+        found = self._reading(read).frame
+        return pl.concat([found["id"], aliases_of(found)])
+
+    def add_file(self, entries: Records, source: str, fields: Collection[str] = ALL_FIELDS) -> int:
+        """Add the entries of a file, and return how many were copies of stored records.
+
+        A file that is imported again keeps its place, so later updates still hold. The `source`
+        starts with its checksum.
         """
         with locked("library"), writing_to(self.folder):
             shards = self.shards()
             if any(shard.source == source and shard.fields >= {*fields} for shard in shards):
                 return 0
-            place = next((i for i, s in enumerate(shards) if s.source == source), len(shards))
+            checksums = [(shard.source or "").partition(" ")[0] for shard in shards]
+            place = [*checksums, checksum := source.partition(" ")[0]].index(checksum)
             kept = shards[:place]
-            merger = merge_copies([Shards(self.folder, kept).copies_of(records), records])
-            kept.append(self._write(_entries(merger, records), source, fields, merger.merged))
+            old = Shards(self.folder, kept).copies_of(entries)
+            merger = merge_copies([old, entries])
+            merger.warn()
+            records = _entries(merger, merger.ids[1], old)
+            if place < len(shards):  # what it has already stays, although it is left out now
+                earlier = read_stored_records(self.path(shards[place]), ALL_FIELDS)
+                records = with_new_fields_from(records, earlier)
+                fields = shards[place].fields.union(fields)
+            completed = merger.ids[0].filter(merger.ids[0].is_in(merger.ids[1].implode())).len()
+            kept.append(self._write(records, source, fields, completed))
             for later in shards[place + 1 :]:
-                if later.completed:  # from records that have only now got their text
-                    stored = read_stored_records(self.path(later), ALL_FIELDS)
-                    stored = with_new_fields_from(
-                        stored, Shards(self.folder, kept).copies_of(stored)
-                    )
-                    later = self._write(stored, later.source, later.fields, later.completed)
-                kept.append(later)
+                kept.append(self._completed_anew(later, kept) if later.completed else later)
             self._commit(kept)
-            return merger.merged
+            return completed
+
+    def _completed_anew(self, shard: Shard, earlier: list[Shard]) -> Shard:
+        """Rewrite a shard whose records took parts from a file that has been imported again."""
+        records = read_stored_records(self.path(shard), ALL_FIELDS)
+        donors = Shards(self.folder, earlier).copies_of(records)
+        records = with_new_fields_from(records, donors)
+        if "own_id" not in shard.fields and shard.source:  # from before origins were noted
+            records = with_lost_headings_from(records, donors)
+        return self._write(records, shard.source, shard.fields, shard.completed)
 
     def add_answers(self, answers: Records) -> None:
         """Add PubMed's answers. They complete a record that has headings, and replace others."""
@@ -106,9 +152,9 @@ class Library:
             answers = answers.having(version=None, deleted=pl.col("deleted") & ~is_old)
             is_indexed = HAS_HEADINGS & pl.col("stand_in").is_null()
             merger = merge_copies([old.where(~is_indexed), answers, old.where(is_indexed)])
-            records, completed = _entries(merger, answers), merger.merged
+            records, completed = _entries(merger, merger.ids[1], old), merger.merged
             last = shards[-1] if shards else None
-            if last and not last.source and last.format > 1 and last.rows < _FULL_SHARD:
+            if last and not last.source and last.fields == ALL_FIELDS and last.rows < _FULL_SHARD:
                 earlier = read_stored_records(self.path(shards.pop()), ALL_FIELDS)
                 records, completed = Records.merge([earlier, records]), completed + last.completed
             self._commit([*shards, self._write(records, None, ALL_FIELDS, completed)])
@@ -126,10 +172,6 @@ class Library:
         self, records: Records, source: str | None, fields: Collection[str], completed: int
     ) -> Shard:
         if not self._manifest.exists():
-            if any(self.folder.glob("*.parquet")):
-                raise DataError(
-                    f"{self._manifest} is missing. Move {self.folder} away to start anew."
-                )
             self.folder.mkdir(parents=True, exist_ok=True)
             write_manifest(self._manifest, {"shards": []})
         lowest, highest = keys_of(records.frame["id"])[[0, -1]].tolist()
@@ -147,10 +189,10 @@ class Library:
                 path.unlink()
 
 
-def _entries(merger: Merger, new: Records) -> Records:
+def _entries(merger: Merger, new: pl.Series, stored: Records) -> Records:
     """Return the completed records, and for each id merged away a deletion that says where to."""
-    moves = merger.new_ids
-    records = merger.records.among([*new.ids, *moves.values()])
+    moves, earlier = merger.new_ids, set(stored.ids)
+    records = merger.records.among(pl.concat([new, pl.Series([*moves.values()], dtype=pl.String)]))
     targets = {
         id_: aliases
         for id_, *aliases in records.among([*moves.values()]).frame.select("id", *ALIASES).rows()
@@ -158,5 +200,6 @@ def _entries(merger: Merger, new: Records) -> Records:
     gone = Records.collect(
         Record(old, None, deleted=True, doi=targets[id_][0], pmcid=targets[id_][1])
         for old, id_ in moves.items()
+        if not old.startswith(UNCONFIRMED) or old in earlier
     )
     return Records(pl.concat([records.frame, gone.frame]))

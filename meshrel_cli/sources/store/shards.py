@@ -15,6 +15,7 @@ from meshrel_cli.model.records import (
     IS_PMID,
     PMID,
     SCHEMA,
+    UNCONFIRMED,
     Records,
     current,
     with_ids_as_aliases,
@@ -79,18 +80,28 @@ class Shards(NamedTuple):
         shards = [
             s for s in self.each if len(aliases) and (s.lowest == 0 or (pmids and s.format > 1))
         ]
-        entries = with_ids_as_aliases(self._scan(shards, fields=()))
-        with reading_stored(self.folder):
-            ids = entries.filter(has_alias(aliases)).select("id").collect().to_series()
+        ids = self._replace(each=shards).ids_where(has_alias(aliases))
         return self.find(ids, fields).existing().where(has_alias(aliases))
+
+    def ids_where(self, condition: pl.Expr) -> pl.Series:
+        """Return the id of every entry that meets a condition, whether it still holds or not."""
+        entries = with_ids_as_aliases(self._scan(self.each, fields=()))
+        with reading_stored(self.folder):
+            return entries.filter(condition).select("id").collect().to_series()
 
     def copies_of(self, records: Records) -> Records:
         """Return the stored copies of these records, but not those that an update replaces."""
-        others = records.where(~IS_PMID).frame
+        others, own_ids = records.where(~IS_PMID).frame, records.frame["own_id"].drop_nulls()
+        has_own_id = pl.col("own_id").is_in(own_ids.implode())
+        # A table's number may be the PMID of a record, and the other way round.
+        other_form = pl.when(IS_PMID).then(UNCONFIRMED + pl.col("id")).otherwise("own_id")
+        numbers = records.frame.select(other_form).to_series()
         found = (
             self.find([] if records.are_updates else records.frame["id"], ALL_FIELDS),
             self.with_aliases(aliases_of(records.frame), ALL_FIELDS, pmids=False),
             self.with_aliases(aliases_of(others), ALL_FIELDS),
+            self.find(numbers.drop_nulls(), ALL_FIELDS),
+            self.find(self.ids_where(has_own_id) if len(own_ids) else [], ALL_FIELDS),
         )
         return Records.merge(found).existing()
 

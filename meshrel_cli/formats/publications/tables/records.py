@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from meshrel_cli.formats.ids import (
+    DOI_COLUMNS,
     ID_COLUMNS,
     MISSING,
+    PMID_COLUMNS,
     Conventions,
-    as_doi,
     standard_id,
     why_not_a_pmid,
 )
@@ -26,7 +27,7 @@ from meshrel_cli.formats.publications.tables.row_details import (
     RowDetails,
 )
 from meshrel_cli.formats.table import Table, find_table
-from meshrel_cli.model.records import EMTREE, OPENALEX, Heading, Record
+from meshrel_cli.model.records import EMTREE, OPENALEX, UNCONFIRMED, Heading, Record
 
 Rows = Iterable[tuple[int, list[str]]]
 
@@ -43,22 +44,32 @@ def recognises(file: InputFile, conventions: Conventions) -> bool:
     return _table(file, conventions) is not None
 
 
-def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
+def read(file: InputFile, conventions: Conventions) -> Iterable[Record]:
     table = _table(file, conventions)
     assert table is not None
-    details = RowDetails(table, conventions)
-    if heading_columns(table.columns, conventions) and not _keyword_columns(table):
-        return _with_headings(table, details, conventions)
+    if _has_headings(table, conventions):
+        return _with_headings(table, conventions)[0]
     if {"major", "qualifiers"} & set(table.columns):
         raise file.error("name the column of headings 'descriptor'.", table.header_line)
-    return _with_text(table, details, conventions)
+    return _with_text(table, RowDetails(table, conventions), conventions)
+
+
+def record_of_each_row(table: Table, conventions: Conventions) -> list[int] | None:
+    """Return the place of each row's record among those of `read`, or None if it is the same."""
+    return _with_headings(table, conventions)[1] if _has_headings(table, conventions) else None
+
+
+def _has_headings(table: Table, conventions: Conventions) -> bool:
+    return bool(heading_columns(table.columns, conventions)) and not _keyword_columns(table)
 
 
 def _table(file: InputFile, conventions: Conventions) -> Table | None:
     def fits(columns: list[str]) -> bool:
         texts = sum(bool(set(columns) & set(names)) for names in (TITLE_COLUMNS, ABSTRACT_COLUMNS))
         has_id = bool(set(columns) & set(ID_COLUMNS))
-        return (has_id and bool(texts or heading_columns(columns, conventions))) or texts == 2
+        has_both_ids = "id" in columns and bool({*columns} & {*PMID_COLUMNS, *DOI_COLUMNS})
+        has_content = bool(texts or heading_columns(columns, conventions))
+        return (has_id and has_content) or has_both_ids or texts == 2
 
     table = find_table(file, fits)
     # Spaces cannot divide text, so that is a list's title, such as "PMID and title".
@@ -85,15 +96,21 @@ def _with_text(table: Table, details: RowDetails, conventions: Conventions) -> I
         found = keywords.record("", conventions)
         if found.stand_in == EMTREE and record.id.isdigit():
             found = found._replace(headings=None)
-        if not details.has_sure_ids and record.id != as_doi(record.id):
+        if not _can_be_looked_up(record):
             found = found._replace(headings=found.headings or ())
         yield record._replace(headings=found.headings, stand_in=found.stand_in)
 
 
-def _with_headings(table: Table, details: RowDetails, conventions: Conventions) -> Iterator[Record]:
-    cells_with = HeadingCells(table, conventions)
+def _can_be_looked_up(record: Record) -> bool:
+    has_pmid = record.id.removeprefix(UNCONFIRMED).isdigit()
+    return has_pmid or bool(record.doi or record.pmcid) or not record.own_id
+
+
+def _with_headings(table: Table, conventions: Conventions) -> tuple[list[Record], list[int]]:
+    """Return the records, and the place among them of each row's."""
+    is_wide = _has_a_row_for_each(table, table.column(ID_COLUMNS))
+    details, cells_with = RowDetails(table, conventions, is_wide), HeadingCells(table, conventions)
     rows: Rows = _checked(table, details, cells_with.needed, conventions)
-    is_wide = _has_a_row_for_each(table, details)
     if is_wide and conventions.vocabulary and not cells_with.are_openalex:
         rows = list(rows)
         joined = [cells[cells_with.column] for _, cells in rows]
@@ -102,33 +119,57 @@ def _with_headings(table: Table, details: RowDetails, conventions: Conventions) 
         ):
             cells[cells_with.column] = text
 
-    records: dict[str, Record] = {}
-    headings: dict[str, list[Heading]] = {}
-    written_id = ""
+    records: list[Record] = []
+    headings: list[list[Heading]] = []
+    places: list[int] = []
+    place_of: dict[str, int] = {}
+    # Rows of several headings and no flag each give all of a publication's.
+    lists_headings, written = False, ("", "")
     for line, cells in rows:
-        previous, written_id = written_id, cells[details.id_column or 0]
-        if is_wide or written_id != previous or written_id.lower() in MISSING:
-            record = details.record(cells, line, may_lack_id=is_wide and details.has_text(cells))
-            id_ = record.id
-            if id_ in records:
-                parts = zip(record, records[id_], strict=True)
-                record = Record._make(new or old for new, old in parts)
-            records[id_] = record
         try:
-            headings.setdefault(id_, []).extend(cells_with.of(cells))
+            own = cells_with.of(cells)
         except CellError as problem:
             raise table.file.error(str(problem), line) from None
-    is_blank = not any(headings.values()) and details.has_sure_ids
-    for id_, record in records.items():
-        stand_in = OPENALEX if cells_with.are_openalex and headings[id_] else None
-        yield record._replace(headings=None if is_blank else headings[id_], stand_in=stand_in)
+        previous, written = written, (cells[details.id_column or 0], details.title_in(cells))
+        if is_wide or written != previous or written[0].lower() in MISSING:
+            lists_headings |= is_wide and len(own) > 1 and len(cells_with.needed) == 1
+            record = details.record(cells, line, may_lack_id=is_wide and details.has_text(cells))
+            place = place_of.get(record.id, -1)
+            if place >= 0 and _continues(record, records[place], lists_headings):
+                parts = zip(record, records[place], strict=True)
+                records[place] = Record._make(new or old for new, old in parts)
+            else:
+                place = place_of[record.id] = len(records)
+                records.append(record)
+                headings.append([])
+        headings[place].extend(own)
+        places.append(place)
+    is_blank = not any(headings)
+    return [
+        record._replace(
+            headings=None if is_blank and _can_be_looked_up(record) else own,
+            stand_in=OPENALEX if cells_with.are_openalex and own else None,
+        )
+        for record, own in zip(records, headings, strict=True)
+    ], places
 
 
-def _has_a_row_for_each(table: Table, details: RowDetails) -> bool:
-    """As against a row for each heading, where most rows repeat an id."""
-    if details.id_column is None:
+def _continues(row: Record, earlier: Record, lists_headings: bool) -> bool:
+    """Return whether a row adds headings to the record with its id, or else may be another work."""
+    if row.id.isdigit():
         return True
-    cells = (cells[details.id_column] for _, cells in islice(table.rows(), _ROWS_SAMPLED))
+    pairs = (row.title, earlier.title), (row.abstract, earlier.abstract), (row.doi, earlier.doi)
+    if any(new and old and new != old for new, old in pairs):
+        return False
+    is_standard = row.id.startswith(UNCONFIRMED) or not row.own_id
+    return is_standard or bool(row.title and earlier.title) or not lists_headings
+
+
+def _has_a_row_for_each(table: Table, id_column: int | None) -> bool:
+    """Return whether a row is a publication. Where it is a heading, most rows repeat an id."""
+    if id_column is None:
+        return True
+    cells = (cells[id_column] for _, cells in islice(table.rows(), _ROWS_SAMPLED))
     ids = [id_ for id_ in cells if id_.lower() not in MISSING]
     return 2 * len(set(ids)) > len(ids) or not ids
 

@@ -1,21 +1,25 @@
 """The id and the details of the publication in a row of a table."""
 
 import re
+from functools import cached_property
 
 from meshrel_cli.formats.headings import plain_text, year_in
 from meshrel_cli.formats.ids import (
     DOI_COLUMNS,
     ID_COLUMNS,
     MISSING,
+    OWN_ID_COLUMNS,
     PMCID_COLUMNS,
     PMID_COLUMNS,
     Conventions,
     as_pmcid,
     as_pmid,
+    count_up,
     doi_in,
+    standard_id,
 )
 from meshrel_cli.formats.table import Table
-from meshrel_cli.model.records import Record
+from meshrel_cli.model.records import OWN_NUMBER, UNCONFIRMED, Record
 
 TITLE_COLUMNS = "title", "articletitle", "documenttitle", "primarytitle", "displayname", "ti"
 ABSTRACT_COLUMNS = "abstract", "abstractnote", "abstracttext", "notesabstract", "ab"
@@ -34,20 +38,34 @@ _DETAILS = {
     "url": ("url",),
 }
 _DATABASE_IDS = "id", "publicationid", "lensid", "centralid", "eid", "ut", "key"
+_DATABASE = re.compile(r"openalex\.org/W\d|\bpub\.\d{10}\b")  # ids of OpenAlex and Dimensions
 _NO_ABSTRACT = "[no abstract available]"
 
 
 class RowDetails:
-    def __init__(self, table: Table, conventions: Conventions) -> None:
-        self._file, self._conventions = table.file, conventions
+    """Without `names_rows`, a column such as `id` beside the PMIDs is ignored."""
+
+    def __init__(self, table: Table, conventions: Conventions, names_rows: bool = True) -> None:
+        self._table, self._file, self._conventions = table, table.file, conventions
         self._columns = {part: table.column(names) for part, names in _DETAILS.items()}
-        self._columns["own"] = table.column(_DATABASE_IDS)
+        self._columns["database"] = table.column(_DATABASE_IDS)
         self.id_column = table.column(ID_COLUMNS)
         name = None if self.id_column is None else table.columns[self.id_column]
         self.by_pmid = name in PMID_COLUMNS
         self._by_doi = name in (*DOI_COLUMNS, None)
-        # In a column with a vague name such as id, a number may be just the row's.
-        self.has_sure_ids = self.by_pmid or self._by_doi or not conventions.mesh
+        is_a_databases = {"lensid", "eid", "ut"} & {*table.columns} or _DATABASE.search(
+            table.file.opening
+        )
+        has_own_ids = not is_a_databases and (names_rows or not self.by_pmid)
+        self._columns["own"] = table.column(OWN_ID_COLUMNS) if has_own_ids else None
+
+    @cached_property
+    def _counts_rows(self) -> bool:
+        cells = {cells[self._columns["own"] or 0] for _, cells in self._table.rows()}
+        return count_up([n for n in map(self._conventions.own_number, cells) if n])
+
+    def title_in(self, cells: list[str]) -> str:
+        return "" if self._columns["title"] is None else cells[self._columns["title"]]
 
     def has_text(self, cells: list[str]) -> bool:
         columns = self._columns["title"], self._columns["abstract"]
@@ -63,16 +81,23 @@ class RowDetails:
         pmcid = as_pmcid(
             cell("pmcid") or "".join(re.findall(r"PMCID:\s*(PMC\d+)", cell("extra"))[:1])
         )
-        id_ = None
-        if self._by_doi and self._conventions.mesh:
+        mesh, own, id_ = self._conventions.mesh, cell("own"), None
+        if self._by_doi and mesh:
             noted = re.findall(r"\bPMID:\s*(\d+)", cell("extra"))
-            id_ = next(
-                filter(None, map(as_pmid, [*noted, cell("url") * ("/" in cell("url"))])), doi
-            )
-        if not id_ and written.lower() not in MISSING:
+            links = [cell("url")] if "/" in cell("url") else []
+            id_ = next(filter(None, map(as_pmid, [*noted, *links])), doi)
+        is_own_column = self.id_column == self._columns["own"]
+        if not (id_ or is_own_column or written.lower() in MISSING):
             id_ = self._conventions.own_id(written, self._file, line)
-        own = cell("own").rpartition("/")[2]
-        id_ = id_ or doi or pmcid or (own if re.search("[A-Za-z]", own) else None)
+        number = self._conventions.own_number(own)
+        if own and not number and mesh and standard_id(own):
+            id_, own = id_ or standard_id(own), ""
+        elif own and not id_:
+            is_named = doi or pmcid or cell("title") or self._columns["doi"] is None
+            id_ = self._id_for(own, number, line, may_be_pmid=bool(is_named))
+        own = "" if self.by_pmid and number == id_ else number or own
+        database = cell("database").rpartition("/")[2]
+        id_ = id_ or doi or pmcid or (database if re.search("[A-Za-z]", database) else None)
         if not id_ and not may_lack_id:
             raise self._file.error("the publication id is missing. Fill it in on every row.", line)
         has_abstract = (
@@ -86,4 +111,12 @@ class RowDetails:
             abstract=plain_text(cell("abstract")) if has_abstract else None,
             doi=doi,
             pmcid=pmcid,
+            own_id=own or None,
         )
+
+    def _id_for(self, own: str, number: str | None, line: int, may_be_pmid: bool) -> str:
+        """Return the id of a record that has only the table's own. A number is marked as such."""
+        if not number:
+            return own if own.isdecimal() else self._conventions.own_id(own, self._file, line)
+        is_own = self.by_pmid or not may_be_pmid or self._counts_rows
+        return (OWN_NUMBER if is_own else UNCONFIRMED) + number

@@ -1,0 +1,284 @@
+"""Which record is which: the one place that decides what entries are copies of one work.
+
+Entries with one PMID are one work. Others are joined by a DOI, a PMC id or an id of their own,
+unless their content shows them to be two. The order of the entries decides only which of two works
+keeps an id that both claim.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import count, product
+from operator import eq
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from meshrel_cli.model.records import (
+    HAS_HEADINGS,
+    HEADING_STRENGTH,
+    IS_PMID,
+    OWN_NUMBER,
+    SHOWN_ID,
+    UNCONFIRMED,
+)
+
+ALIASES = "doi", "pmcid"
+TELLING_TITLE = 20  # letters. Many papers are called Editorial or Case report.
+
+_SHARED_TRIGRAMS = 0.7  # of the shorter text. Spelling, markup and subtitles cost less than that.
+_ABSTRACT_COMPARED = 300  # characters, as exports cut abstracts off or add notices
+
+
+def letters(text: pl.Expr) -> pl.Expr:
+    """Reduce a text to its letters and digits, in lower case and without accents."""
+    bare = text.str.normalize("NFKD").str.to_lowercase().str.replace_all(r"[^\p{L}\p{N}]", "")
+    return bare.replace("", None)
+
+
+def alike(a: str, b: str) -> bool:
+    """Return whether two results of `letters` could be one text, as two sources write it."""
+    if a == b:
+        return True
+    shorter, longer = sorted((_trigrams(a), _trigrams(b)), key=len)
+    return len(shorter & longer) >= _SHARED_TRIGRAMS * max(len(shorter), 1)
+
+
+@lru_cache(maxsize=4096)
+def _trigrams(text: str) -> frozenset[str]:
+    return frozenset(text[start : start + 3] for start in range(len(text) - 2))
+
+
+class Identities(NamedTuple):
+    ids: pl.Series  # of each entry's work
+    kept_apart: list[str]  # the ids and DOIs that stand for several works
+
+
+def identify(entries: pl.DataFrame, first_claim: int = 0) -> Identities:
+    """Give each entry the id of its work: its PMID, or else the id of its first copy.
+
+    Of two works with one id, the later gets a number added, as in "r1 (2)". Entries from the
+    place `first_claim` on count as the earlier for that.
+    """
+    if entries.select(IS_PMID.all()).item():
+        return Identities(entries["id"], [])
+    entries = _with_plain_numbers_as_pmids(entries).with_row_index("place")
+    entries = _in_nodes(entries)
+    links = _links(entries)
+    linked = entries.filter(pl.col("node").is_in(links["node"].explode().implode()))
+    works: dict[int, _Work] = defaultdict(_Work)
+    for row in linked.select("node", "place", "id", **_FACTS).iter_rows(named=True):
+        works[row["node"]].add(row)
+
+    shared = []
+    for kind, value, nodes in links.iter_rows():
+        if len(_join({works[node].root for node in nodes}, _JOINS[kind])) > 1 and kind != "number":
+            shared.append((value, nodes))
+    kept_apart = [value for value, nodes in shared if _are_several(works[n].root for n in nodes)]
+    roots = {work.root for work in works.values()}
+    return Identities(_named(entries["id"], roots, first_claim), list(dict.fromkeys(kept_apart)))
+
+
+def _with_plain_numbers_as_pmids(entries: pl.DataFrame) -> pl.DataFrame:
+    """A number under `id` is a PMID, unless some row puts a title or another id beside it."""
+    is_plain = pl.col("id").str.starts_with(UNCONFIRMED) & pl.all_horizontal(
+        pl.col("title", *ALIASES).is_null()
+    )
+    return entries.with_columns(
+        id=pl.when(is_plain.all().over("own_id")).then(SHOWN_ID).otherwise("id")
+    )
+
+
+_HEADING_SET = pl.col("headings").list.eval(pl.element().struct["descriptor"].str.to_lowercase())
+_FACTS = {
+    "title": letters(pl.col("title")),
+    "abstract": letters(pl.col("abstract").str.head(_ABSTRACT_COMPARED)),
+    "headings": pl.when(HAS_HEADINGS).then(_HEADING_SET.list.unique().list.sort().list.join("|")),
+    "is_translated": pl.when(pl.col("title").str.contains(r"^\[.*\]\.?$")).then(True),
+    "strength": HEADING_STRENGTH,
+    **{name: pl.col(name) for name in ("year", "own_id", *ALIASES)},
+}
+
+
+def _in_nodes(entries: pl.DataFrame) -> pl.DataFrame:
+    """Give one `node` to the entries that are plainly one work, so that few need a closer look."""
+    repeated = entries.filter(~IS_PMID, pl.col("id").is_duplicated()).select("id", **_FACTS)
+    differs = (pl.col(name).drop_nulls().n_unique() > 1 for name in _FACTS if name != "strength")
+    has_title, has_doi = pl.col("title").is_not_null(), pl.col("doi").is_not_null()
+    in_doubt = repeated.group_by("id").agg(
+        doubt=pl.any_horizontal(*differs, (has_doi & ~has_title).any())
+    )
+    is_in_doubt = pl.col("id").is_in(in_doubt.filter("doubt")["id"].implode())
+    return entries.with_columns(
+        node=pl.when(is_in_doubt).then("place").otherwise(pl.col("place").min().over("id"))
+    )
+
+
+def _links(entries: pl.DataFrame) -> pl.DataFrame:
+    """Return the `kind` and `value` of each id that several nodes share, with their `node`s."""
+    id_ = pl.col("id")
+    is_standard = IS_PMID | id_.eq_missing(pl.col("doi")) | id_.eq_missing(pl.col("pmcid"))
+    values = [
+        *((alias, pl.col(alias)) for alias in ALIASES),
+        ("own", pl.col("own_id")),
+        ("own", pl.when(~is_standard).then(SHOWN_ID)),
+        ("number", pl.when(IS_PMID).then(id_).otherwise("own_id")),
+    ]
+    kinds = pl.Enum(list(_JOINS))
+    long = pl.concat(
+        entries.select("node", kind=pl.lit(kind, kinds), value=value, is_pmid=IS_PMID)
+        for kind, value in values
+    ).drop_nulls()
+    groups = long.group_by("kind", "value").agg(
+        pl.col("node").unique(), some=pl.col("is_pmid").any(), every=pl.col("is_pmid").all()
+    )
+    matters = ~pl.col("every") & ((pl.col("kind") != "number") | pl.col("some"))
+    return (
+        groups.filter(matters, pl.col("node").list.len() > 1)
+        .drop("some", "every")
+        .sort("kind", "value")
+    )
+
+
+@dataclass(eq=False)
+class _Work:
+    """The entries found to be one work so far, and all that they say about it."""
+
+    ids: dict[int, str] = field(default_factory=dict)  # by the place of each entry
+    facts: dict[str, set[Any]] = field(default_factory=lambda: defaultdict(set))
+    merged_into: "_Work | None" = None
+
+    def add(self, row: dict[str, Any]) -> None:
+        id_ = self.ids[row["place"]] = row["id"]
+        row["pmid"] = id_ if id_.isdecimal() and id_[0] != "0" and len(id_) <= 9 else None
+        row["row_number"] = id_.startswith(OWN_NUMBER) or None
+        row[f"headings {row['strength']}"] = row["headings"]
+        for name in row.keys() - {"node", "place", "id", "strength"}:
+            if row[name] is not None:
+                self.facts[name].add(row[name])
+
+    def absorb(self, other: "_Work") -> None:
+        other.merged_into = self
+        self.ids |= other.ids
+        for name, values in other.facts.items():
+            self.facts[name] |= values
+
+    @property
+    def root(self) -> "_Work":
+        return self.merged_into.root if self.merged_into else self
+
+    def has(self, *names: str) -> bool:
+        return any(self.facts.get(name) for name in names)
+
+    @property
+    def has_telling_title(self) -> bool:
+        return any(len(title) >= TELLING_TITLE for title in self.facts["title"])
+
+    def profile(self) -> tuple[bool, int, int, str]:
+        """Return a key that sorts the best known works first, whatever the order of the entries."""
+        known = sorted((name, sorted(values)) for name, values in self.facts.items() if values)
+        longest = max(map(len, self.facts["title"]), default=0)
+        return not self.has("pmid"), -longest, -len(known), repr(known)
+
+
+def _agree(a: _Work, b: _Work, name: str, same: Callable[[Any, Any], bool] = eq) -> bool | None:
+    """Return whether two works have a field in common, or None if either lacks it."""
+    if not (a.has(name) and b.has(name)):
+        return None
+    return any(same(x, y) for x, y in product(a.facts[name], b.facts[name]))
+
+
+def _differ(a: _Work, b: _Work, *names: str) -> bool:
+    return any(_agree(a, b, name) is False for name in names)
+
+
+def _differ_in_headings(a: _Work, b: _Work) -> bool:
+    """Headings of different origins are bound to differ, so only those of one are compared."""
+    return _differ(a, b, *(name for name in a.facts if name.startswith("headings ")))
+
+
+def _one_by_alias(a: _Work, b: _Work) -> bool:
+    """A DOI may be that of a whole supplement, so the titles must not be plainly different."""
+    if _differ(a, b, "pmid"):
+        return False
+    titles = _agree(a, b, "title", alike)
+    if titles is None:
+        return not (_differ(a, b, "own_id") and _differ_in_headings(a, b))
+    # PubMed puts its translations in brackets, and a word or two may be no real title.
+    is_pubmeds = a.has("pmid") and len(a.facts["title"]) == 1
+    return titles or (is_pubmeds and (a.has("is_translated") or not b.has_telling_title))
+
+
+def _one_by_own_id(a: _Work, b: _Work) -> bool:
+    """Two tables may well number their rows alike, so nothing may speak against it."""
+    titles = _agree(a, b, "title", _one_starts_the_other)
+    if _differ(a, b, "pmid", *ALIASES) or False in (titles, _agree(a, b, "abstract", alike)):
+        return False
+    if titles and a.has_telling_title:
+        return True
+    # A list of PMIDs or DOIs may number its rows too, and nothing tells if it means these titles.
+    is_list, is_text = (
+        any(w.has("pmid", *ALIASES) == has_id and w.has("title") != has_id for w in (a, b))
+        for has_id in (True, False)
+    )
+    is_unchecked = is_list and is_text and (a.has("row_number") or b.has("row_number"))
+    return not (is_unchecked or _differ(a, b, "year") or _differ_in_headings(a, b))
+
+
+def _one_by_number(a: _Work, b: _Work) -> bool:
+    """A table's number is the PMID of another entry if the titles agree, or cannot disagree."""
+    if a.has("pmid") == b.has("pmid") or _differ(a, b, *ALIASES):
+        return False
+    titles = _agree(a, b, "title", alike)
+    return not (a.has("row_number") or b.has("row_number")) if titles is None else titles
+
+
+def _one_starts_the_other(a: str, b: str) -> bool:
+    """A title may be cut off, or lack its subtitle."""
+    return a == b or (min(len(a), len(b)) >= TELLING_TITLE and (a.startswith(b) or b.startswith(a)))
+
+
+_JOINS = {
+    **dict.fromkeys(ALIASES, _one_by_alias),
+    "own": _one_by_own_id,
+    "number": _one_by_number,
+}
+
+
+def _join(works: Iterable[_Work], are_one: Callable[[_Work, _Work], bool]) -> list[_Work]:
+    """Merge the works that share an id where they are one. One that fits several stays apart.
+
+    `are_one` gets the better known of two first.
+    """
+    found: dict[str, _Work] = {}
+    for (*_, facts), work in sorted(((w.profile(), w) for w in works), key=lambda pair: pair[0]):
+        fitting = (
+            [found[facts]] if facts in found else [w for w in found.values() if are_one(w, work)]
+        )
+        if len(fitting) == 1:
+            fitting[0].absorb(work)
+        else:
+            found[facts] = work
+    return list(found.values())
+
+
+def _are_several(works: Iterable[_Work]) -> bool:
+    """Return whether these are several works, other than by their PMIDs alone."""
+    distinct = set(works)
+    return len(distinct) > 1 and not all(work.has("pmid") for work in distinct)
+
+
+def _named(ids: pl.Series, works: Iterable[_Work], first_claim: int) -> pl.Series:
+    claimed: set[str] = set()
+    in_use = set(ids)
+    places, names = list[int](), list[str]()
+    for work in sorted(works, key=lambda work: min((p < first_claim, p) for p in work.ids)):
+        name = next(iter(work.facts["pmid"]), work.ids[min(work.ids)])
+        if name in claimed:
+            name = next(new for n in count(2) if (new := f"{name} ({n})") not in in_use)
+        claimed.add(name)
+        in_use.add(name)
+        places += work.ids
+        names += [name] * len(work.ids)
+    return ids.clone().scatter(places, names) if places else ids
