@@ -9,8 +9,9 @@ import numpy as np
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.arguments import Input, Inputs, Sources, each
+from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.groups import Groups
-from meshrel_cli.inputs.loader import Collection, load, needs_of
+from meshrel_cli.inputs.loader import load, needs_of
 from meshrel_cli.inputs.requests import BesidePairs, Pairs, Publications
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.measures.names import parse_variant

@@ -3,7 +3,7 @@
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.arguments import Inputs, Sources
-from meshrel_cli.inputs.loader import load, needs_of
+from meshrel_cli.inputs.loader import load, load_listed, needs_of
 from meshrel_cli.inputs.requests import Queries
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.messages import counted, log
@@ -49,12 +49,8 @@ def similar(
     if top < 1:
         raise UsageError("top must be at least 1.")
     needs = needs_of(variant)
-    collection = load(
-        [Queries(ids)],
-        needs,
-        Sources(records, vocabulary, frequencies, offline, refresh, strict),
-        among="library",
-    )
+    sources = Sources(records, vocabulary, frequencies, offline, refresh, strict)
+    collection = load([Queries(ids)], needs, sources, among="library")
     queries, context, library = collection.corpus, collection.context, collection.library
     assert library is not None
     if not len(queries):
@@ -66,7 +62,7 @@ def similar(
     elif library.has_imports or needs.fields:
         found = scan(library.in_parts(), variant.scorer(context), queries, top)
     else:
-        listed = collection.listed_publications()
+        listed = load_listed(collection, sources)
         log.info(f"Searching the {counted(len(listed), 'publication')} with {needs}.")
         found = scan([listed], variant.scorer(context), queries, top)
     return Neighbours(queries.publications, nearest(found, queries, top), collection.account)

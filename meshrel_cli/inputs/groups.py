@@ -17,8 +17,8 @@ from meshrel_cli.formats.publications.tables import records as record_table
 from meshrel_cli.formats.publications.tables.row_details import YEAR_COLUMNS
 from meshrel_cli.formats.table import Table, column_key
 from meshrel_cli.inputs.arguments import Argument, Input, Inputs, Opener, each
+from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.given import Given, says_pmid
-from meshrel_cli.inputs.loader import Collection
 from meshrel_cli.inputs.requests import Publications, id_rows
 from meshrel_cli.messages import counted, log
 

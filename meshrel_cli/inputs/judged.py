@@ -10,8 +10,8 @@ from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.judgements import read_judgements
 from meshrel_cli.inputs.arguments import Argument, Opener
+from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.given import Given
-from meshrel_cli.inputs.loader import Collection
 from meshrel_cli.inputs.requests import Publications
 from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.sources.datasets import Dataset

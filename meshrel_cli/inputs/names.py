@@ -1,12 +1,44 @@
 """What the output calls each publication, and which publications look like copies of each other."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from meshrel_cli.model.identity import TELLING_TITLE, letters
-from meshrel_cli.model.records import Records
+from meshrel_cli.model.records import Records, with_shown_ids
 
 
-def own_names(mentions: pl.DataFrame, records: Records) -> dict[str, str]:
+class Names:
+    """Leads from the id that a publication was read under to the one that the output shows.
+
+    `new_ids` are those that the look-ups changed.
+    """
+
+    def __init__(
+        self, mentions: pl.DataFrame, records: Records, new_ids: Mapping[str, str]
+    ) -> None:
+        self._new_ids = new_ids
+        mentions = mentions.with_columns(pl.col("id").replace(new_ids))
+        keys = pl.concat([mentions["id"], records.frame["id"]]).unique(maintain_order=True)
+        self._all = with_shown_ids(keys.to_frame(), _own_names(mentions, records))
+        renamed = self._all.filter(pl.col("id") != pl.col("key"))
+        self._shown = dict(renamed.select("key", "id").iter_rows())
+
+    def of(self, ids: pl.Series) -> pl.Series:
+        """Return the names for ids from before the look-ups."""
+        return self.shown(ids.replace(self._new_ids))
+
+    def shown(self, keys: pl.Series) -> pl.Series:
+        """Return the names for the ids of the records that were found."""
+        return keys.replace(self._shown)
+
+    def details(self, names: pl.Series) -> pl.DataFrame:
+        """Return the `id`, `key` and `pmid` of each of these publications once."""
+        distinct = names.unique(maintain_order=True).to_frame("id")
+        return distinct.join(self._all, "id", "left", maintain_order="left")
+
+
+def _own_names(mentions: pl.DataFrame, records: Records) -> dict[str, str]:
     """Return the own ids by which a job's publications are known to its user.
 
     `mentions` has the final `id`, the id as it was `written`, and the `own_id` of a table's row.
