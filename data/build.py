@@ -92,7 +92,7 @@ def save(frame: pl.DataFrame, path: Path) -> None:
 def main() -> None:
     # Without abstracts, which may be under copyright.
     baseline = InputFile("baseline", from_wheel(*BASELINE_FILE))
-    records = read_records(baseline, Conventions(fields=())).frame
+    records = read_records(baseline, Conventions(fields=["authors"])).frame
     save(records, RECORDS_FILE)
     save(descriptors(records), VOCABULARY_FILE)
 

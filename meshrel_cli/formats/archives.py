@@ -8,6 +8,7 @@ from typing import IO
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.input_file import InputFile, PathLike
 from meshrel_cli.formats.spreadsheets import as_text, is_zip, opened_zip
+from meshrel_cli.formats.workbooks import is_xls
 from meshrel_cli.messages import listed
 
 _OFFICE_DOCUMENT = re.compile(r"xl/.*|\[Content_Types\]\.xml|mimetype")
@@ -35,9 +36,9 @@ class _Member(InputFile):
             ) from error
 
 
-def open_files(location: PathLike) -> list[InputFile]:
+def open_files(location: PathLike, column: str | None = None) -> list[InputFile]:
     """Open a file, or each file of an archive by order of name, with tables turned to text."""
-    return [as_text(file) for file in unpacked(InputFile.at(location))]
+    return [as_text(file, column) for file in unpacked(InputFile.at(location))]
 
 
 def open_file(location: PathLike) -> InputFile:
@@ -62,10 +63,12 @@ def the_one_of(files: Sequence[InputFile], archive: str) -> InputFile:
 
 def unpacked(file: InputFile) -> list[InputFile]:
     """Return the files in a zip archive. Any other file, a workbook too, comes back alone."""
-    if not is_zip(file):
+    archive = opened_zip(file) if is_zip(file) else None
+    if is_xls(file) or (archive and any(map(_OFFICE_DOCUMENT.fullmatch, archive.namelist()))):
         return [file]
-    archive = opened_zip(file)
-    if any(map(_OFFICE_DOCUMENT.fullmatch, archive.namelist())):
+    if file.sheet is not None:
+        raise file.error("no such file. What stands before the # is no workbook.")
+    if archive is None:
         return [file]
     entries = [e for e in archive.infolist() if not _CLUTTER.search(e.filename.removeprefix("./"))]
     if not entries:

@@ -60,11 +60,6 @@ def parse_plain_heading(text: str) -> Heading:
     return Heading(text.strip().removeprefix("*").strip(), major=text.lstrip().startswith("*"))
 
 
-def plain_text(text: str | None) -> str | None:
-    """Return the text on one line with single spaces, or None if it is blank."""
-    return " ".join(text.split()) or None if text else None
-
-
 def year_in(date: str | None) -> int | None:
     """Return the first year from 1500 to 2099 in a date of any format."""
     year = YEAR.search(date or "")

@@ -20,11 +20,12 @@ from zlib_ng import gzip_ng, zlib_ng
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.limits import BYTES_IN_MEMORY, LINE_LENGTH
-from meshrel_cli.messages import log
+from meshrel_cli.messages import log, quoted
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 _OPENING_BYTES = 1 << 16
+_BYTES_CHECKED_FOR_UTF_8 = 1 << 24
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip_ng.open),
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
@@ -41,7 +42,7 @@ _DAMAGE: tuple[Any, ...] = (
 _OTHER_KINDS = {
     b"%PDF": "a PDF",
     b"PK\x03\x04": "a zip archive or an office document",
-    b"\xd0\xcf\x11\xe0": "an old-style Excel or Word file",
+    b"\xd0\xcf\x11\xe0": "an old-style office document",
     b"{\\rtf": "a rich-text document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
@@ -61,12 +62,23 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("meshrel.cp1252", _as_windows_1252)
 
 
+def path_and_sheet(location: PathLike) -> tuple[Path, str | None]:
+    """Split `book.xlsx#Name` into a path and a sheet. The name of a file may hold a # too."""
+    name = os.path.expanduser(location)  # noqa: PTH111 - unlike Path, these never raise
+    if not os.path.exists(name):  # noqa: PTH110
+        for mark in re.finditer("#", name):
+            if os.path.isfile(name[: mark.start()]):  # noqa: PTH113
+                return Path(name[: mark.start()]), name[mark.end() :]
+    return Path(name), None
+
+
 class InputFile:
     """A file, or bytes with a name, that can be read more than once."""
 
-    def __init__(self, name: str, content: Path | bytes) -> None:
+    def __init__(self, name: str, content: Path | bytes, sheet: str | None = None) -> None:
         self.name = name
         self.content = content
+        self.sheet = sheet  # of a workbook, if the name gives one
 
     @classmethod
     def at(cls, location: PathLike) -> "InputFile":
@@ -74,10 +86,10 @@ class InputFile:
         name = os.fspath(location)
         if name == "-":
             return cls._from_pipe("standard input", sys.stdin.buffer)
-        path = Path(name).expanduser()
+        path, sheet = path_and_sheet(name)
         try:
             if path.is_file():
-                return cls(name, path)
+                return cls(name, path, sheet)
             if path.is_dir():
                 raise DataError(f"{name} is a folder. Name the files in it.")
             with path.open("rb") as pipe:
@@ -117,7 +129,9 @@ class InputFile:
     @cached_property
     def checksum(self) -> str:
         with self._raw() as raw:
-            return hashlib.file_digest(cast(io.BufferedReader, raw), "sha256").hexdigest()
+            digest = hashlib.file_digest(cast(io.BufferedReader, raw), "sha256")
+        digest.update((self.sheet or "").encode())
+        return digest.hexdigest()
 
     @contextmanager
     def binary(self) -> Iterator[IO[bytes]]:
@@ -178,14 +192,24 @@ class InputFile:
             raise self.error("this is an HTML page, perhaps a server's error. Get the file again.")
         if "\0" in text:
             raise self.error("this is a binary file of a kind that meshrel does not read.")
-        # Western text seldom has two accented letters in a row, and other scripts always do.
-        undecoded = self.first_bytes[:-3].decode("utf-8", "replace")
-        if self.encoding == "utf-8" and "\ufffd" * 2 in undecoded and "\ufffd" * 2 not in text:
-            log.warning(
-                f"{self.name} is not UTF-8, so it is read as Windows-1252. If it is in another "
-                "code page, save it as UTF-8."
-            )
+        if self.encoding == "utf-8" and not text.startswith("<?xml"):  # XML names its own
+            self._warn_of_a_code_page()
         return text
+
+    def _warn_of_a_code_page(self) -> None:
+        """Show a word that is not UTF-8, since only its reader can tell Dvořak from Dvoøak."""
+        with self.binary() as stream:
+            start = stream.read(_BYTES_CHECKED_FOR_UTF_8)
+        try:
+            codecs.utf_8_decode(start, "strict", len(start) < _BYTES_CHECKED_FOR_UTF_8)
+        except UnicodeDecodeError as error:
+            before = re.split(rb"[^A-Za-z]", start[max(error.start - 20, 0) : error.start])[-1]
+            after = re.split(rb"[^A-Za-z\x80-\xff]", start[error.start : error.start + 20])[0]
+            word = (before + after).decode("cp1252", "replace")
+            log.warning(
+                f"{self.name} is not UTF-8, so it is read in the encoding Windows-1252, as in "
+                f"{quoted(word)}. If that is wrong, save it as UTF-8."
+            )
 
     @contextmanager
     def text(self) -> Iterator[IO[str]]:

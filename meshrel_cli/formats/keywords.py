@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from meshrel_cli.formats.headings import OVID_CODES, parse_heading, parse_qualifiers
-from meshrel_cli.model.records import Heading
+from meshrel_cli.model.records import EXPORTED, KEYWORDS, Heading
 
 _OVID_QUALIFIERS = re.compile(rf"/?{OVID_CODES}[^/]*\]", re.I)
 _BRACKETS = re.compile(rf"/\s*{OVID_CODES}|^[^/]{{4,}} \[.*\]$")
@@ -12,11 +12,32 @@ _BRACKETS = re.compile(rf"/\s*{OVID_CODES}|^[^/]{{4,}} \[.*\]$")
 _UNQUALIFIED = "humans", "animals", "male", "female", "adult", "middle aged", "young adult"
 _EMTREE_TAGS = {"human", "nonhuman", "article", "controlled study", "priority journal"}
 _ANY_MESH_SUBJECT = {"Humans", "Animals"}
+_CHECK_TAGS = {*_ANY_MESH_SUBJECT, "Male", "Female"}
+# A star that marks a major heading, unlike those in HLA-B*27 and T2*.
+_STAR = re.compile(r"(^|[/\[,] ?)\*[^\W_]|[a-z]{3}\*( ?/|$)")
+_OTHER_INDEXERS = re.compile(r"scopus|web ?of ?(science|knowledge)|\bwos:|embase|psyc|cinahl", re.I)
 
 
 def split_keywords(texts: Iterable[str]) -> list[str]:
     lines = (re.split(r"[;\r\n]", text.replace("&amp;", "&")) for text in texts)
     return [keyword.strip() for parts in lines for keyword in parts if keyword.strip()]
+
+
+def origin_of(keywords: list[str], source: str = "", is_medline: bool = False) -> str:
+    """Return EXPORTED if the keywords are evidently NLM's indexing, and otherwise KEYWORDS.
+
+    `source` is any text that names the database from which the record comes.
+    """
+    if is_medline and _CHECK_TAGS.intersection(keyword.strip("*/") for keyword in keywords):
+        return EXPORTED
+    is_marked = any(_STAR.search(keyword) or _is_qualified(keyword) for keyword in keywords)
+    return EXPORTED if is_marked and not _OTHER_INDEXERS.search(source) else KEYWORDS
+
+
+def _is_qualified(keyword: str) -> bool:
+    """Return whether a qualifier is spelled out after a name. The codes in PK/PD prove nothing."""
+    is_spelled_out = keyword[:1].isupper() and re.search(r"[/\[] ?[A-Za-z]{4}", keyword)
+    return bool(is_spelled_out and parse_heading(keyword).qualifiers)
 
 
 def look_like_emtree(keywords: list[str]) -> bool:

@@ -1,11 +1,7 @@
 """Excel workbooks, Parquet files and data frames, turned into text for the table readers."""
 
-import csv
-import io
 import re
-import warnings
 import zipfile
-from collections.abc import Iterable
 from functools import cached_property
 
 import polars as pl
@@ -14,9 +10,7 @@ from meshrel_cli.formats.ids import ID_COLUMNS
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.limits import ZIP_BYTES, ZIP_MEMBERS
 from meshrel_cli.formats.table import column_key
-from meshrel_cli.messages import listed, log
-
-_UNCALCULATED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
+from meshrel_cli.formats.workbooks import chosen_sheet, is_xls, xls_sheets, xlsx_sheets
 
 
 class _Converted(InputFile):
@@ -31,12 +25,16 @@ class _Converted(InputFile):
         return self._original.checksum
 
 
-def as_text(file: InputFile) -> InputFile:
-    """Turn a workbook or a Parquet file into TSV. Any other file is returned as it is."""
+def as_text(file: InputFile, column: str | None = None) -> InputFile:
+    """Turn a workbook or a Parquet file into TSV. Any other file is returned as it is.
+
+    A `column` that the job needs helps to choose among a workbook's sheets.
+    """
     if is_parquet(file):
         return _Converted(file, frame_text(parquet_frame(file), file))
-    if is_zip(file):
-        return _Converted(file, _workbook_text(file))
+    if is_zip(file) or is_xls(file):
+        sheets = xls_sheets(file) if is_xls(file) else xlsx_sheets(file, opened_zip(file))
+        return _Converted(file, chosen_sheet(sheets, file, column))
     return file
 
 
@@ -98,55 +96,3 @@ def parquet_frame(file: InputFile) -> pl.DataFrame:
         return pl.read_parquet(content)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise file.error("the Parquet file is cut off or damaged. Get it again.") from error
-
-
-def _workbook_text(file: InputFile) -> str:
-    sheets = {name: text for name, text in _sheets(file).items() if text.strip()}
-    if len(sheets) > 1:
-        with_ids = {name: text for name, text in sheets.items() if _has_id_column(text)}
-        if len(with_ids) != 1:
-            raise file.error(f"it has several sheets ({listed(list(sheets))}). Keep just one.")
-        sheets = with_ids
-        log.info(f"{file.name}: reading only the sheet {next(iter(sheets))}.")
-    return next(iter(sheets.values()), "")
-
-
-def _sheets(file: InputFile) -> dict[str, str]:
-    import openpyxl
-
-    archive = opened_zip(file)
-    members = archive.infolist()
-    if not any(member.filename.startswith("xl/") for member in members):
-        raise file.error("this is a document, or an archive inside another. Unpack or convert it.")
-    try:
-        sheets = (member for member in members if member.filename.startswith("xl/worksheets/"))
-        if any(_UNCALCULATED.search(archive.read(sheet)) for sheet in sheets):
-            log.warning(
-                f"{file.name} has formulas with no stored result, which are read as blank. "
-                "Open it in a spreadsheet and save it."
-            )
-        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            workbook = openpyxl.load_workbook(file.whole(), read_only=True, data_only=True)
-            for sheet in workbook.worksheets:
-                sheet.reset_dimensions()  # some programs understate them
-            return {sheet.title: _rows_text(sheet.values) for sheet in workbook.worksheets}
-    except Exception as error:  # openpyxl raises whatever its parsers meet
-        raise file.error(f"the workbook is damaged ({error}). Save it again.") from error
-
-
-def _rows_text(rows: Iterable[Iterable[object]]) -> str:
-    cells = [
-        [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row]
-        for row in rows
-    ]
-    width = max(map(len, cells), default=0)
-    text = io.StringIO()
-    csv.writer(text, delimiter="\t").writerows(
-        row and row + [None] * (width - len(row)) for row in cells
-    )
-    return text.getvalue()
-
-
-def _has_id_column(text: str) -> bool:
-    cells = (cell for line in text.split("\n", 50)[:50] for cell in line.split("\t"))
-    return any(column_key(cell) in ID_COLUMNS for cell in cells)

@@ -12,7 +12,7 @@ from meshrel_cli.formats.limits import LINE_LENGTH
 from meshrel_cli.messages import counted, listed, log
 
 _DELIMITERS = "\t", ",", ";", "|", " "
-_LINES_ABOVE_HEADER = 50
+LINES_ABOVE_HEADER = 50
 
 csv.field_size_limit(max(csv.field_size_limit(), LINE_LENGTH))
 
@@ -76,7 +76,7 @@ class Table:
 def find_table(file: InputFile, fits: Callable[[list[str]], bool]) -> Table | None:
     """Return the table under the first header that `fits`. A title may stand above it."""
     above: list[tuple[int, str]] = []
-    for number, line in islice(enumerate(file.opening.split("\n"), 1), _LINES_ABOVE_HEADER):
+    for number, line in islice(enumerate(file.opening.split("\n"), 1), LINES_ABOVE_HEADER):
         for delimiter in _DELIMITERS:
             columns = [column_key(cell) for cell in _split(line, delimiter)]
             is_prose = delimiter == " " and (len(columns) > 4 or line.lstrip().startswith("#"))

@@ -9,6 +9,7 @@ from lxml import etree
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.limits import XML_DEPTH
+from meshrel_cli.formats.markup import plain_text
 
 Element: TypeAlias = etree._Element
 
@@ -32,7 +33,7 @@ def text_of(element: Element | None) -> str | None:
     text = element.text or ""
     if len(element):
         text = etree.tostring(element, method="text", encoding="unicode", with_tail=False)
-    return " ".join(text.split()) or None
+    return plain_text(text)
 
 
 def elements(file: InputFile, *tags: str) -> Iterator[Element]:

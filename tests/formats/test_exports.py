@@ -229,11 +229,12 @@ def test_a_major_column_that_contradicts_the_stars():
 
 
 @pytest.mark.parametrize(
-    ("title", "encoding"), [("Сердце", "cp1251"), ("心力衰竭", "gbk"), ("Cœur é", "cp1252")]
+    ("title", "encoding"),
+    [("Сердце", "cp1251"), ("心力衰竭", "gbk"), ("Dvořak", "cp1250"), ("Cœur é", "utf-8")],
 )
 def test_another_code_page_is_pointed_out(caplog, title, encoding):
     read(f"pmid,title,year\n1,{title},2020".encode(encoding))
-    assert ("save it as UTF-8" in caplog.text) == (encoding != "cp1252")
+    assert ("save it as UTF-8" in caplog.text) == (encoding != "utf-8")
 
 
 def test_a_table_of_text_alone():

@@ -97,7 +97,7 @@ class Trap:
         (parquet(id=IDS, x=[1, None]), "the vector of 7 holds"),
         (parquet(id=IDS, v=[[1, None], [1, 2]]), "the vector of 401440 holds"),
         (parquet(id=IDS, v=[[1, 2], [1]]), "differ in length"),
-        (parquet(id=IDS, v=VALUES, cluster=[1, 2]), "one column of lists"),
+        (parquet(id=IDS, v=VALUES, size=[1, 2]), "one column of lists"),
         (parquet(id=IDS, x=["1", "2"]), "does not hold numbers"),
         (parquet(id=np.float32([1, 2]), x=[1, 2]), "lose digits"),
         (saved(np.save, VALUES), "have no ids"),

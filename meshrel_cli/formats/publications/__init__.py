@@ -7,6 +7,7 @@ import polars as pl
 
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.markup import with_plain_text
 from meshrel_cli.formats.publications import bibtex, json
 from meshrel_cli.formats.publications.lists import id_list
 from meshrel_cli.formats.publications.tables import records as record_table
@@ -16,8 +17,10 @@ from meshrel_cli.formats.publications.tagged import (
     ohsumed,
     ovid,
     ris,
+    unread,
     web_of_science,
 )
+from meshrel_cli.formats.publications.tagged import endnote as endnote_text
 from meshrel_cli.formats.publications.xml import endnote, nlm_layout, pubmed
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.copies import merge_copies
@@ -51,8 +54,10 @@ FORMATS: tuple[RecordFormat, ...] = (
     cochrane,
     web_of_science,
     ohsumed,
+    endnote_text,
     bibtex,
     record_table,
+    unread,
 )
 
 
@@ -84,6 +89,8 @@ def read_entries(file: InputFile, conventions: Conventions) -> Records:
     if entries is None:
         entries = entries_of(kind.read(file, conventions))
     entries = in_schema(entries, conventions.fields)
+    if kind is not pubmed:  # whose text is plain once it is parsed
+        entries = with_plain_text(entries)
     if entries.is_empty():
         raise file.error("there are no records in the file.")
 

@@ -32,10 +32,11 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
                 raise file.error("this entry is cut off or damaged. Export it again.", line)
             entry = block.ignore_error_block
         if isinstance(entry, Entry):
-            yield _citation(entry).record(file.id_at(line), conventions)
+            citation = _citation(entry, "authors" in conventions.fields)
+            yield citation.record(file.id_at(line), conventions)
 
 
-def _citation(entry: Any) -> Citation:
+def _citation(entry: Any, with_authors: bool) -> Citation:
     # The parser leaves the quotes on in an entry whose key is repeated.
     fields = {f.key.lower(): re.sub(r'(?s)^"(.*)"$', r"\1", str(f.value)) for f in entry.fields}
 
@@ -55,7 +56,20 @@ def _citation(entry: Any) -> Citation:
         abstract=text("abstract"),
         journal=text("journal", "journaltitle", "booktitle"),
         date=raw("year", "date"),
+        authors=_names(fields.get("author", "")) if with_authors else (),
     )
+
+
+def _names(authors: str) -> list[str]:
+    """Divide the authors at each "and" that is outside braces."""
+    names, depth = [""], 0
+    for piece in re.split(r"(\sand\s)", authors):
+        if piece.strip() == "and" and not depth:
+            names.append("")
+        else:
+            names[-1] += piece
+            depth += piece.count("{") - piece.count("}")
+    return [_without_latex(name) for name in names if name.strip() not in ("", "others")]
 
 
 def _without_latex(text: str) -> str:

@@ -4,15 +4,17 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from meshrel_cli.formats.headings import parse_plain_heading, plain_text, year_in
+from meshrel_cli.formats.headings import parse_plain_heading, year_in
 from meshrel_cli.formats.ids import PMID_LABEL, Conventions, as_pmcid, as_pmid, doi_in
 from meshrel_cli.formats.keywords import (
     emtree_headings,
     look_like_emtree,
     mesh_headings,
+    origin_of,
     split_keywords,
 )
-from meshrel_cli.model.records import EMTREE, Record
+from meshrel_cli.formats.markup import plain_text
+from meshrel_cli.model.records import EMTREE, EXPORTED, Record
 
 Texts = Sequence[str]
 
@@ -38,6 +40,8 @@ class Citation:
     journal: Texts = ()
     date: Texts = ()
     keywords: Texts = ()
+    keywords_are_mesh: bool = False  # they stand in a field that is for MeSH
+    authors: Texts = ()  # all of them, one name each
 
     def record(self, otherwise: str, conventions: Conventions) -> Record:
         """Make the record. Its id is its PMID, or else its DOI, or else `otherwise`."""
@@ -51,6 +55,7 @@ class Citation:
             year=year_in(" ".join(self.date)),
             abstract=_first(self.abstract),
             doi=doi,
+            authors=self.authors or None,
             pmcid=next(filter(None, map(as_pmcid, [*notes, *self._links])), None),
         )
         keywords, is_scopus = split_keywords(self.keywords), "scopus" in self._origin
@@ -62,7 +67,17 @@ class Citation:
             # Emtree's terms are of no use beside a PMID, as PubMed has the real headings.
             headings = None if pmid else emtree_headings(keywords)
             return record._replace(headings=headings, stand_in=EMTREE)
-        return record._replace(headings=mesh_headings(keywords, not is_scopus) or None)
+        if not keywords:
+            return record._replace(headings=None)
+        # A link to PubMed or a publisher says nothing of who chose the keywords.
+        databases = re.findall(
+            r"scopus\.com|webofscience|webofknowledge|D=psyc", " ".join(self.links)
+        )
+        source = " ".join([self._origin, *self.accession, *databases])
+        origin = (
+            EXPORTED if self.keywords_are_mesh else origin_of(keywords, source, self._is_medline)
+        )
+        return record._replace(headings=mesh_headings(keywords, not is_scopus), stand_in=origin)
 
     @property
     def _links(self) -> list[str]:

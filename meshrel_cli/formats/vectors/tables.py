@@ -17,6 +17,10 @@ from meshrel_cli.messages import listed, log
 from meshrel_cli.model.arrays import Floats
 
 _DETAILS = "title", "abstract", "journal", "year", *ID_COLUMNS, *DOI_COLUMNS, *PMCID_COLUMNS
+_ANNOTATIONS = (
+    *("label", "labels", "class", "cluster", "group", "category", "target", "included"),
+    *("labelincluded", "relevant", "split", "fold"),
+)
 _ROW_NAMES = re.compile(r"|index|unnamed\d+|indexlevel\d+")  # as pandas and R write them
 
 
@@ -27,14 +31,19 @@ def read(file: InputFile) -> tuple[list[str], Floats]:
 def _columns(header: Sequence[str], file: InputFile) -> tuple[int, list[int]]:
     """Return the position of the column of ids, and the positions of the coordinates.
 
-    A column of years, titles or row numbers is no coordinate.
+    A column of years, titles, labels or row numbers is no coordinate. Nor is the odd column with
+    a plain name among numbered ones such as `dim_0` and `dim_1`.
     """
     keys = [column_key(name) for name in header]
     row_names = [place for place, key in enumerate(keys) if _ROW_NAMES.fullmatch(key)]
     id_column = next(chain((keys.index(n) for n in ID_COLUMNS if n in keys), row_names), 0)
-    skipped = [p for p, key in enumerate(keys) if key in _DETAILS or p in row_names]
+    skipped = [p for p, key in enumerate(keys) if key in _DETAILS + _ANNOTATIONS or p in row_names]
+    rest = [place for place in range(len(keys)) if place not in {id_column, *skipped}]
+    unnumbered = [place for place in rest if not re.search(r"\d", keys[place])]
+    if 2 * len(unnumbered) < len(rest):
+        skipped += unnumbered
     if names := [header[place] for place in skipped if place != id_column and header[place]]:
-        log.warning(f"{file.name}: these columns are no part of the vectors: {listed(names)}.")
+        log.warning(f"{file.name}: these columns are not used in the vectors: {listed(names)}.")
     return id_column, [place for place in range(len(keys)) if place not in {id_column, *skipped}]
 
 

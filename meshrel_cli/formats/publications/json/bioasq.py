@@ -5,7 +5,7 @@ from typing import Any
 from meshrel_cli.formats.headings import year_in
 from meshrel_cli.formats.ids import as_pmid
 from meshrel_cli.formats.publications.json.values import as_text
-from meshrel_cli.model.records import Heading, Record
+from meshrel_cli.model.records import EXPORTED, Heading, Record
 
 
 def record(article: dict[str, Any]) -> Record:
@@ -19,4 +19,5 @@ def record(article: dict[str, Any]) -> Record:
         journal=as_text(article.get("journal")),
         year=year_in(str(article.get("year"))),
         abstract=as_text(article.get("abstractText")),
+        stand_in=EXPORTED if names else None,
     )

@@ -1,12 +1,10 @@
 """A result of Europe PMC's search. Only `resultType=core` has headings and abstracts."""
 
-import html
-import re
 from typing import Any
 
 from meshrel_cli.formats.headings import year_in
 from meshrel_cli.formats.ids import as_pmcid, as_pmid, doi_in
-from meshrel_cli.formats.publications.json.values import as_text, is_true
+from meshrel_cli.formats.publications.json.values import as_names, as_text, is_true
 from meshrel_cli.formats.qualifiers import qualifier_name
 from meshrel_cli.model.records import Heading, Record
 
@@ -20,12 +18,13 @@ def record(result: dict[str, Any]) -> Record:
     return Record(
         id=pmid or doi or pmcid or own_id,
         headings=list(map(_heading, rows)) or None,
-        title=_without_markup(result.get("title")),
+        title=as_text(result.get("title")),
         journal=as_text(journal.get("medlineAbbreviation") or result.get("journalTitle")),
         year=year_in(str(result.get("pubYear"))),
-        abstract=_without_markup(result.get("abstractText")),
+        abstract=as_text(result.get("abstractText")),
         doi=doi,
         pmcid=pmcid,
+        authors=_authors(result),
     )
 
 
@@ -38,8 +37,7 @@ def _heading(row: dict[str, Any]) -> Heading:
     )
 
 
-def _without_markup(value: object) -> str | None:
-    """Remove the tags that Europe PMC uses, and no others, so that p<0.05 stays as it is."""
-    text = re.sub(r"</(h4|title)>", ": ", html.unescape(str(value or "")))
-    text = re.sub(r"</?(h4|title|p|br|sec)/?>", " ", text)
-    return as_text(re.sub(r"</?(i|b|u|em|strong|sub|sup|italic|bold)>", "", text))
+def _authors(result: dict[str, Any]) -> list[str] | None:
+    listed = (result.get("authorList") or {}).get("author") or []
+    names = as_names(author.get("fullName") or author.get("collectiveName") for author in listed)
+    return names or as_names((result.get("authorString") or "").removesuffix(".").split(", "))

@@ -4,7 +4,7 @@ from typing import Any
 
 from meshrel_cli.formats.headings import year_in
 from meshrel_cli.formats.ids import as_pmcid, as_pmid, doi_in
-from meshrel_cli.formats.publications.json.values import as_text, is_true
+from meshrel_cli.formats.publications.json.values import as_names, as_text, is_true
 from meshrel_cli.formats.qualifiers import qualifier_name
 from meshrel_cli.model.records import OPENALEX, Heading, Record
 
@@ -31,6 +31,11 @@ def record(work: dict[str, Any]) -> Record:
         doi=doi_in(as_text(work.get("doi") or ids.get("doi"))),
         pmcid=as_pmcid(as_text(ids.get("pmcid"))),
         stand_in=OPENALEX if headings else None,
+        authors=as_names(
+            (authorship.get("author") or {}).get("display_name")
+            or authorship.get("raw_author_name")
+            for authorship in work.get("authorships") or []
+        ),
     )
 
 

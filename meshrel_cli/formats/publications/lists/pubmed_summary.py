@@ -27,13 +27,14 @@ def _citations(file: InputFile) -> Iterator[tuple[int, str]]:
     An abstract may have a numbered list too, so a number starts a citation only after a PMID or a
     blank line.
     """
-    start, place, text, after_blank = 0, 0, "", False
+    start, place, lines, after_blank = 0, 0, list[str](), False
     for number, line in file.lines():
         if numbered := re.match(r"\s*(\d{1,5})([:.])\s+\S", line):
             is_next = after_blank and numbered[2] == ":" and int(numbered[1]) == place + 1
-            if not start or is_next or _PMID.search(text[-80:]):
+            if not start or is_next or _PMID.search(" ".join(lines[-4:])[-80:]):
                 if start:
-                    yield start, text
-                start, place, text = number, int(numbered[1]), ""
-        text, after_blank = f"{text} {line.strip()}".rstrip(), not line.strip()
-    yield start, text
+                    yield start, " ".join(lines)
+                start, place, lines = number, int(numbered[1]), []
+        if not (after_blank := not line.strip()):
+            lines.append(line.strip())
+    yield start, " ".join(lines)

@@ -3,7 +3,7 @@
 import re
 from functools import cached_property
 
-from meshrel_cli.formats.headings import plain_text, year_in
+from meshrel_cli.formats.headings import year_in
 from meshrel_cli.formats.ids import (
     DOI_COLUMNS,
     ID_COLUMNS,
@@ -18,6 +18,7 @@ from meshrel_cli.formats.ids import (
     doi_in,
     standard_id,
 )
+from meshrel_cli.formats.markup import plain_text
 from meshrel_cli.formats.table import Table
 from meshrel_cli.model.records import OWN_NUMBER, UNCONFIRMED, Record
 

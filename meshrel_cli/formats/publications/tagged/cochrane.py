@@ -26,6 +26,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             abstract=fields.of("AB"),
             journal=fields.of("SO"),
             date=fields.of("YR"),
+            authors=fields.of("AU"),
             keywords=[text.replace("\n", " ") for text in fields.of("KY")],
         )
         yield citation.record(next(iter(fields.of("ID")), file.id_at(line)), conventions)

@@ -4,16 +4,25 @@ import re
 from collections import deque
 from collections.abc import Iterator
 
-from meshrel_cli.formats.headings import parse_heading, plain_text, year_in
+from meshrel_cli.formats.headings import parse_heading, year_in
 from meshrel_cli.formats.ids import Conventions, as_pmcid, as_pmid, doi_in, why_not_a_pmid
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.markup import plain_text
 from meshrel_cli.formats.publications.tagged.syntax import Fields, Syntax, plain_lines
 from meshrel_cli.messages import log, quoted
 from meshrel_cli.model.records import Record
 
 FIELD = re.compile(r" {0,4}(PMID(?=\s*[-–—])|[A-Z]{2,4}(?=\s*[-–—](?:\s|$)))\s*[-–—](.*)", re.I)
-# No wrapped line has two spaces in a row, or a PMID and nothing else.
-_INDENTED_FIELD = re.compile(r"\s+(MH\s\s-|PMID-\s*\d+\s*$)")
+_LONG_TAGS = (
+    "AID|AUID|BTI|CIN|COIS|CON|CRDT|CTI|DCOM|DEP|EDAT|EFR|EIN|FAU|FED|FIR|FPS|IRAD|ISBN|JID|LID|"
+    "MHDA|MID|OAB|OABL|OID|OTO|OWN|PHST|PMC|PMCR|PST|RIN|ROF|STAT|UIN|UOF"
+)
+# No wrapped line has two spaces in a row, or a PMID and nothing else. Tabs may indent a wrapped
+# line too, so "HIV - positive" after one is no field.
+_INDENTED_FIELD = re.compile(
+    rf"\s+(MH\s\s-|PMID-\s*\d+\s*$)"
+    rf"| *\t\s*([A-Z]{{2}}(\s\s|\t)|(MH|TI|AB|AU|{_LONG_TAGS})\s*)-(\s|$)"
+)
 _JOINED_RECORD = re.compile(r"(?<=\S)PMID[-–—] \d+\s*$")
 
 
@@ -24,7 +33,11 @@ def lines(file: InputFile) -> Iterator[tuple[int, str]]:
             yield number, line[: joined.start()]
             yield number, joined[0]
         elif not line.startswith("#"):
-            yield number, line.lstrip() if _INDENTED_FIELD.match(line) else line
+            yield number, _unindented(line)
+
+
+def _unindented(line: str) -> str:
+    return line.lstrip() if _INDENTED_FIELD.match(line) else line
 
 
 def damaged_heading(line: str, tag: str | None, last: str, fields: Fields) -> str | None:
@@ -47,7 +60,7 @@ _SYNTAX = Syntax(FIELD, re.compile(r"(?i) {0,4}PMID\s*[-–—]"), problem=_prob
 
 
 def recognises(file: InputFile, conventions: Conventions) -> bool:
-    fields = filter(None, map(FIELD.match, file.opening.split("\n")))
+    fields = filter(None, (FIELD.match(_unindented(line)) for line in file.opening.split("\n")))
     tags = {field[1].upper() for field in fields}
     return "PMID" in tags and len(tags) > 1 and "TY" not in tags
 
@@ -65,12 +78,11 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             title=_first(fields, "TI", "BTI"),
             journal=_first(fields, "TA"),
             year=year_in(" ".join(fields.of("DP"))),
-            abstract=plain_text(" ".join(fields.of("AB")))
-            if "abstract" in conventions.fields
-            else None,
+            abstract=" ".join(fields.of("AB")) if "abstract" in conventions.fields else None,
             # A long DOI is wrapped without a space.
             doi=doi_in(dois[0].replace("\n", "")[: -len("[doi]")]) if dois else None,
             pmcid=as_pmcid(_first(fields, "PMC")),
+            authors=(fields.of("AU") or fields.of("FAU")) + fields.of("CN") or None,
         )
     # A full export ends each record with its citation, and only books have none.
     if "OWN" in fields and not {"SO", "BTI"} & fields.keys():

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from meshrel_cli.formats.headings import parse_heading, plain_text
+from meshrel_cli.formats.authors import names_in
+from meshrel_cli.formats.headings import parse_heading
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.markup import plain_text
 from meshrel_cli.formats.publications.tagged.syntax import Syntax
 from meshrel_cli.model.records import Record
 
@@ -32,4 +34,5 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             journal=issue[1] if issue else None,
             year=1900 + int(issue[2]) if issue else None,
             abstract=abstract,
+            authors=names_in(" ".join(fields.of("A")).removesuffix(".")) or None,
         )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from meshrel_cli.formats.authors import names_in
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications.citation import Citation
@@ -27,7 +28,9 @@ _TAGS = {
     "DOI": "DO",
     "PMC IDENTIFIER": "PM",
     "MESH SUBJECT HEADINGS": "MH",
-    "SUBJECT HEADINGS": "MH",
+    "SUBJECT HEADINGS": "SH",
+    "AUTHORS": "AU",
+    "AUTHOR": "AU",
     "URL": "UR",
     _LINK: "UR",
 }
@@ -52,7 +55,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             headings = [text.replace("\n", " ") for text in fields.of("MH", "SH")]
         else:
             fields = _by_tag(fields)
-            headings = fields.of("MH")
+            headings = fields.of("MH", "SH")
         if not fields.of("UI", "AN", "TI"):
             raise file.error("this record has no id and no title. The file may be cut off.", line)
         links = re.findall(r"https?://\S+", " ".join(fields.of(*fields.keys() - {"CM", "AB"})))
@@ -71,8 +74,16 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             journal=[re.split(r"\.\s", text)[0] for text in fields.of("AS", "SO")],
             date=fields.of("YR") or re.findall(r", (\d{4})\b", " ".join(fields.of("SO"))),
             keywords=headings,
+            keywords_are_mesh="MH" in fields,
+            authors=[name for text in fields.of("AU") for name in _names(text)],
         )
         yield citation.record(file.id_at(line), conventions)
+
+
+def _names(authors: str) -> list[str]:
+    """Return the names in a field, without the full stop that ends a list such as "Doe A."."""
+    text = authors.replace("\n", " ")
+    return names_in(text if "," in text or "." in text[:-1] else text.removesuffix("."))
 
 
 def _by_tag(labelled: Fields) -> Fields:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from meshrel_cli.formats.authors import names_in
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications.citation import Citation
@@ -38,9 +39,9 @@ def _problem(line: str, tag: str | None, last: str, fields: Fields) -> str | Non
     """Return what is wrong with a line of RIS, or None if nothing is."""
     if tag is None and re.match(r"\s*KW\s[\s-]", line):
         return f"{quoted(line.strip())} should start with 'KW  - '."
-    # Ovid puts its search history between the records, as a note.
-    if tag and tag != "TY" and not fields and (tag not in _NOTE_TAGS or tag == "ID"):
-        return f"a record starts with {tag}, not TY. It is damaged."
+    # Ovid puts its search history and other fields between the records, so most tags may be there.
+    if tag in ("TI", "T1", "KW", "ER") and not fields:
+        return f"{tag} stands outside a record, which starts with TY. The file is damaged."
     return None
 
 
@@ -62,19 +63,19 @@ def verbatim(file: InputFile, conventions: Conventions) -> Iterator[tuple[str, E
     """Yield the id of each record with all its fields, as written and in their order."""
     starts = (line for line, _ in _SYNTAX.records(file))
     ids = dict(zip(starts, (record.id for record in read(file, conventions)), strict=True))
-    id_, entry = None, Entry()
+    id_, entry = None, list[tuple[str, list[str]]]()
     for (number, line), (_, original) in zip(_lines(file), plain_lines(file), strict=True):
         if number in ids:
-            id_, entry = ids[number], Entry()
+            id_, entry = ids[number], []
         if id_ is None:
             continue
         if not (field := _FIELD.match(line)):
-            entry[-1] = entry[-1][0], f"{entry[-1][1]}\n{original.rstrip()}"
+            entry[-1][1].append(original.rstrip())
         elif field[1].upper() == "ER":
-            yield id_, entry
+            yield id_, [(tag, "\n".join(lines)) for tag, lines in entry]
             id_ = None
         else:
-            entry.append((field[1].upper(), (field[2] or "").strip()))
+            entry.append((field[1].upper(), [(field[2] or "").strip()]))
 
 
 def citation_of(fields: Fields) -> Citation:
@@ -99,4 +100,10 @@ def citation_of(fields: Fields) -> Citation:
         journal=fields.of("J2", "JA", "JO", "T2", "JF"),
         date=fields.of("PY", "Y1", "DA"),
         keywords=fields.of("KW"),
+        authors=_names(fields.of("AU") or fields.of("A1")),
     )
+
+
+def _names(authors: list[str]) -> list[str]:
+    """Return the authors. Each should have a field, but some programs list them all in one."""
+    return names_in(authors[0]) if len(authors) == 1 else authors

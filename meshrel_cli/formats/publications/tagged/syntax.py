@@ -45,8 +45,17 @@ class Syntax:
     def records(self, file: InputFile) -> Iterator[tuple[int, Fields]]:
         """Yield the number of each record's first line, and its fields."""
         start, last, fields = 0, "", Fields()
+        wrapped: list[str] = []  # further lines of the last value, joined once it is whole
+
+        def finish_value() -> None:
+            fields[last][-1] = "\n".join([fields[last][-1], *wrapped]).lstrip()
+            wrapped.clear()
+
         for number, line in self.lines(file):
-            if self.opening.match(line):
+            opens, field = self.opening.match(line), self.field.match(line)
+            if wrapped and (opens or field):
+                finish_value()
+            if opens:
                 if start and self.closing:
                     raise file.error(
                         f"this record has no {self.closing} line. It is damaged.", start
@@ -54,7 +63,6 @@ class Syntax:
                 if start:
                     yield start, fields
                 start, last, fields = number, "", Fields()
-            field = self.field.match(line)
             tag = field[1].upper() if field else None
             if tag in self.single and (not start or tag in fields):
                 raise file.error("a record has lost its first line. Export it again.", number)
@@ -66,8 +74,10 @@ class Syntax:
             elif start and field and tag:
                 fields.setdefault(last := tag, []).append((field[2] or "").strip())
             elif start and last:
-                fields[last][-1] = f"{fields[last][-1]}\n{line.strip()}".lstrip()
+                wrapped.append(line.strip())
         if start and self.closing:
             raise file.error(f"the file is cut off: this record has no {self.closing} line.", start)
+        if wrapped:
+            finish_value()
         if start:
             yield start, fields

@@ -27,5 +27,6 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             abstract=fields.of("AB"),
             journal=fields.of("SO"),
             date=fields.of("PY", "EA"),
+            authors="\n".join((fields.of("AU") or fields.of("AF")) + fields.of("CA")).splitlines(),
         )
         yield citation.record(next(iter(fields.of("UT")), file.id_at(line)), conventions)

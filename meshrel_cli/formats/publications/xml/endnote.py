@@ -13,6 +13,7 @@ from meshrel_cli.model.records import Record
 _PATHS = {
     "TI": "titles/title",
     "AB": "abstract",
+    "AU": "contributors/authors/author",
     "T2": "titles/secondary-title",
     "JF": "periodical/full-title",
     "PY": "dates/year",

@@ -14,6 +14,7 @@ from meshrel_cli.errors import DataError
 from meshrel_cli.formats.headings import YEAR
 from meshrel_cli.formats.ids import Conventions, as_pmcid, doi_in
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.markup import mended, plain_texts
 from meshrel_cli.formats.publications.xml import pubmed
 from meshrel_cli.formats.qualifiers import qualifier_name
 from meshrel_cli.model.records import ALL_FIELDS, entries_of, in_schema
@@ -60,29 +61,38 @@ def _parts(file: InputFile, wanted: Collection[str]) -> Iterator[pl.DataFrame]:
             *articles, rest = (rest + chunk).split(_END)
             _expect(len(rest) < 4 * _CHUNK)
             if articles:
-                yield _articles(_trimmed(articles), wanted)
+                yield _articles(*_trimmed(articles), wanted)
     # What follows the last article: the deletions, and the end that shows the file to be whole.
     yield entries_of(pubmed.read(InputFile(file.name, prologue[0] + rest), Conventions()))
 
 
-def _trimmed(articles: list[bytes]) -> pl.Series:
-    """Cut out authors and references, which are most of a recent record and have ids too."""
-    texts = pl.Series("xml", articles, pl.Binary).cast(pl.String)
+def _trimmed(articles: list[bytes]) -> tuple[pl.Series, pl.Series]:
+    """Return the articles without their references and authors, and the lists of authors.
+
+    Those two are most of a recent record, and have ids of their own.
+    """
+    texts = _as_text(articles)
     for place in texts.str.contains(r"<[!?]").arg_true():
         articles[place] = re.sub(rb"(?s)<\?.*?\?>", b"", articles[place])  # instructions
         _expect(not re.search(rb"<[!?]", articles[place]))
     _expect((texts.str.count_matches("<PubmedArticle", literal=True) == 1).all())
+    authors = []
     for place, article in enumerate(articles):
         article = article.partition(b"<ReferenceList")[0]
         before, _, rest = article.partition(b"<AuthorList")
-        _, is_closed, after = rest.partition(b"</AuthorList>")
-        articles[place] = (
-            before + after if is_closed and b"/>" not in rest[: rest.find(b">") + 1] else article
-        )
-    return pl.Series("xml", articles, pl.Binary).cast(pl.String)
+        names, is_closed, after = rest.partition(b"</AuthorList>")
+        attributes = rest[: rest.find(b">") + 1]
+        _expect(b"editors" not in attributes and not (is_closed and b"/>" in attributes))
+        articles[place] = before + after if is_closed else article
+        authors.append(names if is_closed else b"")
+    return _as_text(articles), _as_text(authors)
 
 
-def _articles(texts: pl.Series, wanted: Collection[str]) -> pl.DataFrame:
+def _as_text(pieces: list[bytes]) -> pl.Series:
+    return pl.Series("xml", pieces, pl.Binary).cast(pl.String)
+
+
+def _articles(texts: pl.Series, authors: pl.Series, wanted: Collection[str]) -> pl.DataFrame:
     xml = pl.col("xml")
     fields = texts.to_frame().select(
         start=xml.str.extract_groups(_START),
@@ -117,6 +127,7 @@ def _articles(texts: pl.Series, wanted: Collection[str]) -> pl.DataFrame:
             "abstract": _plain(_labelled(fields["abstract"])),
             "doi": _standard(doi, _PLAIN_DOI, doi_in).str.to_lowercase(),
             "pmcid": _standard(pmcid, r"^PMC[1-9][0-9]{0,8}$", as_pmcid),
+            "authors": _authors(authors) if "authors" in wanted else None,
         }
     )
     return in_schema(frame)
@@ -148,6 +159,17 @@ def _content(tag: str) -> pl.Expr:
     after = pl.col("xml").str.splitn(f"<{tag}", 2).struct[1]
     parts = after.str.splitn(f"</{tag}>", 2)
     return pl.when(parts.struct[1].is_not_null()).then(parts.struct[0].str.splitn(">", 2).struct[1])
+
+
+def _authors(lists: pl.Series) -> pl.Series:
+    rows = lists.str.split("</Author>").to_frame().with_row_index("row").explode("xml")
+    rows = rows.select("row", xml=pl.col("xml").str.splitn("<AffiliationInfo", 2).struct[0])
+    parts = pl.concat_str(map(_content, pubmed.NAME_PARTS), separator=" ", ignore_nulls=True)
+    is_valid = ~pl.col("xml").str.contains(' ValidYN="N"', literal=True)
+    rows = rows.select("row", name=pl.when(is_valid).then(parts))
+    names = rows.with_columns(_plain(rows["name"]))
+    nested = names.group_by("row", maintain_order=True).agg(pl.col("name").drop_nulls())
+    return nested.select(pl.when(pl.col("name").list.len() > 0).then("name")).to_series()
 
 
 def _headings(lists: pl.Series) -> pl.Series:
@@ -183,17 +205,11 @@ def _qualifiers(xml: str) -> str:
 
 
 def _plain(marked_up: pl.Series) -> pl.Series:
-    text = _unescaped(marked_up.str.replace_all("<[^>]*>", ""))
-    return text.str.replace_all(r"\s\s+|[^\S ]", " ").str.strip_chars().replace("", None)
+    return plain_texts(_unescaped(marked_up.str.replace_all("<[^>]*>", "")))
 
 
 def _unescaped(texts: pl.Series) -> pl.Series:
-    places = texts.str.contains("&", literal=True).arg_true()
-    return (
-        texts.clone().scatter(places, [_unescape(text) for text in texts[places]])
-        if len(places)
-        else texts
-    )
+    return mended(texts, "&", _unescape)
 
 
 def _unescape(text: str) -> str:

@@ -3,14 +3,16 @@
 import re
 from collections.abc import Iterator
 
-from meshrel_cli.formats.headings import plain_text, year_in
+from meshrel_cli.formats.headings import year_in
 from meshrel_cli.formats.ids import Conventions, as_pmcid, as_pmid, doi_in
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.markup import plain_text
 from meshrel_cli.formats.qualifiers import qualifier_name
 from meshrel_cli.formats.xml import Element, elements, root_tag, text_of
 from meshrel_cli.model.records import Heading, Record, Records
 
 UNLABELLED = "UNLABELLED"  # NLM's label for the part of an abstract that has none
+NAME_PARTS = "LastName", "Initials", "Suffix", "CollectiveName"  # as in MEDLINE's "Doe AB Jr"
 
 
 def recognises(file: InputFile, conventions: Conventions) -> bool:
@@ -52,6 +54,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             abstract=None if abstract is None else _abstract(abstract),
             doi=doi_in(ids.get("doi") or _located_doi(citation.get("Article"))),
             pmcid=as_pmcid(ids.get("pmc")),
+            authors=_authors(element) if "authors" in conventions.fields else None,
         )
 
 
@@ -68,6 +71,16 @@ def _abstract(element: Element) -> str | None:
         label = part.get("Label", "")
         words += [f"{label}:" * (label not in ("", UNLABELLED)), text_of(part) or ""]
     return plain_text(" ".join(words))
+
+
+def _authors(record: Element) -> list[str] | None:
+    """Return the authors of an article or a chapter, or else of its book. Editors are none."""
+    paths = "*/Article/AuthorList", "BookDocument/AuthorList", "*/Book/AuthorList"
+    lists = (found for path in paths for found in record.iterfind(path))
+    authors = next((found for found in lists if found.get("Type") != "editors"), ())
+    people = (_children(author) for author in authors if author.get("ValidYN") != "N")
+    names = (" ".join(filter(None, map(text_of, map(parts.get, NAME_PARTS)))) for parts in people)
+    return list(filter(None, names)) or None
 
 
 def _located_doi(article: Element | None) -> str | None:

@@ -1,0 +1,32 @@
+"""The names under which tables keep the details of a publication, best first.
+
+They are spelled as `column_key` spells them.
+"""
+
+TITLE_COLUMNS = (
+    *("title", "articletitle", "documenttitle", "primarytitle", "displayname", "ti", "t1"),
+    *("papertitle", "studytitle", "projecttitle", "itemtitle", "recordtitle", "worktitle"),
+    *("brieftitle", "publictitle", "officialtitle", "scientifictitle", "granttitle", "awardtitle"),
+    *("titles", "titleprimary", "dctitle", "titel", "titre", "titulo", "título", "titolo"),
+    "publicationtitle",  # the journal's, if there is another title
+)
+ABSTRACT_COLUMNS = (
+    *("abstract", "abstractnote", "abstracttext", "notesabstract", "ab", "n2", "abstracts"),
+    *("projectabstract", "articleabstract", "paperabstract", "briefsummary"),
+)
+# Only beside a title are these taken for its abstract.
+SUMMARY_COLUMNS = "summary", "description", "dcdescription", "resumen", "resumo", "résumé"
+JOURNAL_COLUMNS = (
+    *("journal", "journalbook", "sourcetitle", "publicationtitle", "journaltitle", "journalname"),
+    *("primarylocationsourcedisplayname", "secondarytitle", "pubtitle", "source", "so", "venue"),
+)
+YEAR_COLUMNS = (
+    *("year", "publicationyear", "pubyear", "py", "publishedyear", "yearpublished"),
+    *("yearofpublication", "publicationdate", "date", "pubdate", "datepublished", "publisheddate"),
+    *("dateofpublication", "coverdate", "fiscalyear", "startyear", "startdate"),
+)
+AUTHOR_COLUMNS = (
+    *("authors", "author", "authornames", "authorname", "authorlist", "authorstring", "au"),
+    *("authorshipsauthordisplayname", "authorshipsrawauthorname", "authorfullnames", "af"),
+    *("firstauthors", "creators", "creator", "contactpiprojectleader"),
+)
