@@ -35,6 +35,11 @@ _HEADING = (
     rf"(?:\s*<QualifierName{_ATTRIBUTES}>[^<]+</QualifierName>)*\s*$"
 )
 _LOCATED_DOI = r'<ELocationID EIdType="doi"(?: ValidYN="Y")?>([^<]+)<'
+_INVALID_AUTHOR = ' ValidYN="N"'
+_NAME_PARTS = (
+    rf"<(?:LastName|Initials|Suffix)>[^<]*|</Author>|{_INVALID_AUTHOR}"
+    r"|(?s:<CollectiveName.*?</CollectiveName>)"
+)
 _PLAIN_DOI = r"^10\.[0-9]{4,9}/[!-$&-~]*[0-9A-Za-z]$"
 _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 
@@ -72,7 +77,8 @@ def _trimmed(articles: list[bytes]) -> tuple[pl.Series, pl.Series]:
     Those two are most of a recent record, and have ids of their own.
     """
     texts = _as_text(articles)
-    for place in texts.str.contains(r"<[!?]").arg_true():
+    is_odd = texts.str.contains("<!", literal=True) | texts.str.contains("<?", literal=True)
+    for place in is_odd.arg_true():
         articles[place] = re.sub(rb"(?s)<\?.*?\?>", b"", articles[place])  # instructions
         _expect(not re.search(rb"<[!?]", articles[place]))
     _expect((texts.str.count_matches("<PubmedArticle", literal=True) == 1).all())
@@ -100,11 +106,11 @@ def _articles(texts: pl.Series, authors: pl.Series, wanted: Collection[str]) -> 
         journal=_content("MedlineTA"),
         date=_content("PubDate"),
         headings=_content("MeshHeadingList"),
-        abstract=_between(xml, "<Abstract>", "</Abstract>")
+        abstract=xml.str.extract(r"(?s)<Abstract>.*?</Abstract>", 0)
         if "abstract" in wanted
         else pl.lit(None, pl.String),
         ids=_between(
-            xml.str.splitn("<PubmedData>", 2).struct[1], "<ArticleIdList>", "</ArticleIdList>"
+            xml.str.extract(r"(?s)<PubmedData>.*", 0), "<ArticleIdList>", "</ArticleIdList>"
         ),
         has_list=xml.str.contains("<MeshHeadingList", literal=True),
     )
@@ -155,21 +161,19 @@ def _standard(ids: pl.Series, plain: str, standardise: Callable[[str], str | Non
 
 
 def _content(tag: str) -> pl.Expr:
-    """What is inside the first such element. Splitting is far quicker than a capture group."""
-    after = pl.col("xml").str.splitn(f"<{tag}", 2).struct[1]
-    parts = after.str.splitn(f"</{tag}>", 2)
-    return pl.when(parts.struct[1].is_not_null()).then(parts.struct[0].str.splitn(">", 2).struct[1])
+    """Return what is inside the first such element. A capture group would be far slower."""
+    element = pl.col("xml").str.extract(rf"(?s)<{tag}.*?</{tag}>", 0)
+    return element.str.strip_suffix(f"</{tag}>").str.splitn(">", 2).struct[1]
 
 
 def _authors(lists: pl.Series) -> pl.Series:
-    rows = lists.str.split("</Author>").to_frame().with_row_index("row").explode("xml")
-    rows = rows.select("row", xml=pl.col("xml").str.splitn("<AffiliationInfo", 2).struct[0])
-    parts = pl.concat_str(map(_content, pubmed.NAME_PARTS), separator=" ", ignore_nulls=True)
-    is_valid = ~pl.col("xml").str.contains(' ValidYN="N"', literal=True)
-    rows = rows.select("row", name=pl.when(is_valid).then(parts))
-    names = rows.with_columns(_plain(rows["name"]))
-    nested = names.group_by("row", maintain_order=True).agg(pl.col("name").drop_nulls())
-    return nested.select(pl.when(pl.col("name").list.len() > 0).then("name")).to_series()
+    people = lists.str.extract_all(_NAME_PARTS).list.join(" ").str.split("</Author>")
+    rows = people.to_frame().with_row_index("row").explode("xml")
+    is_valid = ~pl.col("xml").str.contains(_INVALID_AUTHOR, literal=True)
+    rows = rows.with_columns(_plain(rows["xml"]).alias("name"))
+    nested = rows.select("row", pl.when(is_valid).then("name")).group_by("row", maintain_order=True)
+    names = pl.col("name").list.drop_nulls()
+    return nested.all().select(pl.when(names.list.len() > 0).then(names)).to_series()
 
 
 def _headings(lists: pl.Series) -> pl.Series:

@@ -12,7 +12,7 @@ from meshrel_cli.formats.xml import Element, elements, root_tag, text_of
 from meshrel_cli.model.records import Heading, Record, Records
 
 UNLABELLED = "UNLABELLED"  # NLM's label for the part of an abstract that has none
-NAME_PARTS = "LastName", "Initials", "Suffix", "CollectiveName"  # as in MEDLINE's "Doe AB Jr"
+_NAME_PARTS = "LastName", "Initials", "Suffix", "CollectiveName"  # as in MEDLINE's "Doe AB Jr"
 
 
 def recognises(file: InputFile, conventions: Conventions) -> bool:
@@ -79,7 +79,7 @@ def _authors(record: Element) -> list[str] | None:
     lists = (found for path in paths for found in record.iterfind(path))
     authors = next((found for found in lists if found.get("Type") != "editors"), ())
     people = (_children(author) for author in authors if author.get("ValidYN") != "N")
-    names = (" ".join(filter(None, map(text_of, map(parts.get, NAME_PARTS)))) for parts in people)
+    names = (" ".join(filter(None, map(text_of, map(parts.get, _NAME_PARTS)))) for parts in people)
     return list(filter(None, names)) or None
 
 
