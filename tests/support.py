@@ -134,6 +134,14 @@ def as_xml(records, extra=""):
             else ""
         )
 
+    def authors(r):
+        parts = (escape(name).rpartition(" ") for name in r.authors or ())
+        listed = "".join(
+            f"<Author><LastName>{last}</LastName><Initials>{initials}</Initials></Author>"
+            for last, _, initials in parts
+        )
+        return listed and f"<AuthorList>{listed}</AuthorList>"
+
     def ids(r):
         kinds = [(kind, id_) for kind, id_ in (("doi", r.doi), ("pmc", r.pmcid)) if id_]
         listed = "".join(f'<ArticleId IdType="{k}">{escape(id_)}</ArticleId>' for k, id_ in kinds)
@@ -142,7 +150,8 @@ def as_xml(records, extra=""):
     articles = "".join(
         f'<PubmedArticle><MedlineCitation><PMID Version="{r.version or 1}">{r.id}</PMID><Article>'
         f"<Journal><JournalIssue><PubDate><Year>{r.year or ''}</Year></PubDate></JournalIssue>"
-        f"</Journal><ArticleTitle>{escape(r.title or '')}</ArticleTitle>{abstract(r)}</Article>"
+        f"</Journal><ArticleTitle>{escape(r.title or '')}</ArticleTitle>{abstract(r)}"
+        f"{authors(r)}</Article>"
         f"<MedlineJournalInfo><MedlineTA>{escape(r.journal or '')}</MedlineTA></MedlineJournalInfo>"
         f"<MeshHeadingList>{''.join(map(heading, r.headings))}</MeshHeadingList>"
         f"</MedlineCitation>{ids(r)}</PubmedArticle>\n"

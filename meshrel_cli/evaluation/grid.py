@@ -11,7 +11,7 @@ from meshrel_cli.evaluation.agreement import Reference
 from meshrel_cli.evaluation.grid_measures import read_variants
 from meshrel_cli.evaluation.statistics.classification import Sampling
 from meshrel_cli.evaluation.statistics.ranking import Ranking
-from meshrel_cli.formats.input_file import InputFile, PathLike
+from meshrel_cli.formats.input_file import InputFile, PathLike, path_and_sheet
 from meshrel_cli.formats.yaml_tree import Node, read_yaml
 from meshrel_cli.inputs.frequencies import FREQUENCY_NAMES
 from meshrel_cli.inputs.judged import OwnDataset
@@ -105,7 +105,8 @@ def read_grid(config: PathLike) -> Grid:
 def _path(node: Node, key: str, folder: Path) -> Path:
     text = node.text(key)
     path = folder / Path(text).expanduser()
-    if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that is too long
+    # Path.exists would raise on a name that is too long.
+    if not os.path.exists(path_and_sheet(path)[0]):  # noqa: PTH110
         if key == "frequencies" and text.isalnum():
             raise node.error(unknown("background", text, [*FREQUENCY_NAMES, "a file"]))
         raise node.error(f"{key}: no such file: {path}. Paths are relative to the grid file.")

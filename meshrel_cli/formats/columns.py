@@ -4,14 +4,16 @@ They are spelled as `column_key` spells them.
 """
 
 TITLE_COLUMNS = (
-    *("title", "articletitle", "documenttitle", "primarytitle", "displayname", "ti", "t1"),
+    *("title", "articletitle", "documenttitle", "primarytitle", "displayname", "ti"),
     *("papertitle", "studytitle", "projecttitle", "itemtitle", "recordtitle", "worktitle"),
     *("brieftitle", "publictitle", "officialtitle", "scientifictitle", "granttitle", "awardtitle"),
+    *("trialtitle", "manuscripttitle", "thesistitle", "referencetitle", "titleofarticle"),
+    *("titleofpaper", "titleofstudy", "titleofpublication", "articlename", "papername"),
     *("titles", "titleprimary", "dctitle", "titel", "titre", "titulo", "título", "titolo"),
     "publicationtitle",  # the journal's, if there is another title
 )
 ABSTRACT_COLUMNS = (
-    *("abstract", "abstractnote", "abstracttext", "notesabstract", "ab", "n2", "abstracts"),
+    *("abstract", "abstractnote", "abstracttext", "notesabstract", "ab", "abstracts"),
     *("projectabstract", "articleabstract", "paperabstract", "briefsummary"),
 )
 # Only beside a title are these taken for its abstract.
@@ -28,5 +30,5 @@ YEAR_COLUMNS = (
 AUTHOR_COLUMNS = (
     *("authors", "author", "authornames", "authorname", "authorlist", "authorstring", "au"),
     *("authorshipsauthordisplayname", "authorshipsrawauthorname", "authorfullnames", "af"),
-    *("firstauthors", "creators", "creator", "contactpiprojectleader"),
+    *("creators", "creator", "contactpiprojectleader"),
 )

@@ -15,7 +15,10 @@ _ANY_MESH_SUBJECT = {"Humans", "Animals"}
 _CHECK_TAGS = {*_ANY_MESH_SUBJECT, "Male", "Female"}
 # A star that marks a major heading, unlike those in HLA-B*27 and T2*.
 _STAR = re.compile(r"(^|[/\[,] ?)\*[^\W_]|[a-z]{3}\*( ?/|$)")
-_OTHER_INDEXERS = re.compile(r"scopus|web ?of ?(science|knowledge)|\bwos:|embase|psyc|cinahl", re.I)
+MEDLINE = re.compile(r"medline|pubmed|\bnlm\b|cmedm", re.I)  # as exports name it
+_OTHER_INDEXERS = re.compile(
+    r"scopus|2-s2\.0-|web ?of ?(science|knowledge)|\bwos:|embase|psyc|cinahl", re.I
+)
 
 
 def split_keywords(texts: Iterable[str]) -> list[str]:
@@ -23,12 +26,14 @@ def split_keywords(texts: Iterable[str]) -> list[str]:
     return [keyword.strip() for parts in lines for keyword in parts if keyword.strip()]
 
 
-def origin_of(keywords: list[str], source: str = "", is_medline: bool = False) -> str:
+def origin_of(keywords: list[str], source: str) -> str:
     """Return EXPORTED if the keywords are evidently NLM's indexing, and otherwise KEYWORDS.
 
     `source` is any text that names the database from which the record comes.
     """
-    if is_medline and _CHECK_TAGS.intersection(keyword.strip("*/") for keyword in keywords):
+    if MEDLINE.search(source) and _CHECK_TAGS.intersection(
+        keyword.strip("*/") for keyword in keywords
+    ):
         return EXPORTED
     is_marked = any(_STAR.search(keyword) or _is_qualified(keyword) for keyword in keywords)
     return EXPORTED if is_marked and not _OTHER_INDEXERS.search(source) else KEYWORDS

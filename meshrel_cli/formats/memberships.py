@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import polars as pl
 
 from meshrel_cli.errors import unknown
+from meshrel_cli.formats.columns import TITLE_COLUMNS, YEAR_COLUMNS
 from meshrel_cli.formats.headings import year_in
 from meshrel_cli.formats.ids import (
     DOI_COLUMNS,
@@ -15,16 +16,14 @@ from meshrel_cli.formats.ids import (
     Conventions,
 )
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.markup import plain_texts
 from meshrel_cli.formats.publications.tables.heading_cells import heading_columns
-from meshrel_cli.formats.publications.tables.row_details import (
-    YEAR_COLUMNS,
-    RowDetails,
-)
+from meshrel_cli.formats.publications.tables.row_details import RowDetails
 from meshrel_cli.formats.table import Table, column_key, find_table
 from meshrel_cli.messages import counted, listed, log, quoted
 from meshrel_cli.model.records import UNCONFIRMED
 
-_ANY_ID = {*ID_COLUMNS, *DOI_COLUMNS, *PMCID_COLUMNS}
+_ANY_ID = {*ID_COLUMNS, *DOI_COLUMNS, *PMCID_COLUMNS, *TITLE_COLUMNS}
 _SCHEMA = {"group": pl.String, "year": pl.Int16}
 _MANY_LISTS = 0.1  # of the cells
 
@@ -36,7 +35,7 @@ def table_with(file: InputFile, column: str) -> Table | None:
 def why_no_table(file: InputFile, column: str) -> str:
     table = find_table(file, lambda names: bool(_ANY_ID & set(names)))
     if table is None:
-        return f"this is no table with the columns pmid (or doi, or id) and {column}."
+        return f"this is no table with the columns pmid (or doi, id or title) and {column}."
     return unknown("column", column, table.columns) + " Name one with --by."
 
 
@@ -59,12 +58,9 @@ def read_memberships(
         names = names.list.filter(pl.element() != "")
         rows = rows.with_columns(pl.when(names.list.len() > 0).then(names).otherwise([""]))
         rows = rows.explode("group")
-    elif rows["group"].str.contains(";").sum() > _MANY_LISTS * rows.height:
-        log.warning(
-            f"{file.name}: cells of {by} have semicolons, and each whole cell counts as one group. "
-            "If they list several, pass --split ';'."
-        )
-    rows = rows.with_columns(group.replace("", None).str.normalize("NFC"))  # ü is one name
+    else:
+        _hint_at_lists(rows["group"], by, file)
+    rows = rows.with_columns(plain_texts(rows["group"]))  # names that look alike are one
     if (
         odd := rows.filter(group.str.to_lowercase().is_in(MISSING))["group"]
         .unique()
@@ -73,6 +69,15 @@ def read_memberships(
     ):
         log.warning(f"{file.name}: {listed(odd)} counts as a group's name. Clear it if it is none.")
     return rows
+
+
+def _hint_at_lists(cells: pl.Series, by: str, file: InputFile) -> None:
+    for sign, name in ((";", "semicolons"), ("|", "bars")):
+        if cells.str.contains(sign, literal=True).sum() > _MANY_LISTS * len(cells):
+            log.warning(
+                f"{file.name}: cells of {by} have {name}, and each whole cell counts as one group. "
+                f"If they list several, pass --split '{sign}'."
+            )
 
 
 def listed_ids(table: Table, conventions: Conventions) -> Iterator[str]:

@@ -13,6 +13,7 @@ from meshrel_cli.messages import counted, listed, log
 
 _DELIMITERS = "\t", ",", ";", "|", " "
 LINES_ABOVE_HEADER = 50
+_OPEN_CELL = re.compile(r'"(?:[^"]++|"")*+')
 
 csv.field_size_limit(max(csv.field_size_limit(), LINE_LENGTH))
 
@@ -61,7 +62,7 @@ class Table:
         width = len(self.columns)
         shortest = max((column + 1 for column in needed if column is not None), default=0)
         first_title = self.columns[0]
-        for line, cells in split_rows(self.file, self.delimiter, after=self.header_line):
+        for line, cells in split_rows(self.file, self.delimiter, self.header_line, width):
             if len(cells) < shortest or any(cells[width:]):
                 raise self.file.error(
                     f"the header has {width} columns and this row has {len(cells)}. "
@@ -69,7 +70,7 @@ class Table:
                     line,
                 )
             could_be_header = not cells[0].isdigit() and column_key(cells[0]) == first_title
-            if not (could_be_header and [column_key(cell) for cell in cells] == self.columns):
+            if not (could_be_header and _column_keys(cells) == self.columns):
                 yield line, cells + [""] * (width - len(cells))
 
 
@@ -78,7 +79,7 @@ def find_table(file: InputFile, fits: Callable[[list[str]], bool]) -> Table | No
     above: list[tuple[int, str]] = []
     for number, line in islice(enumerate(file.opening.split("\n"), 1), LINES_ABOVE_HEADER):
         for delimiter in _DELIMITERS:
-            columns = [column_key(cell) for cell in _split(line, delimiter)]
+            columns = _column_keys(_split(line, delimiter))
             is_prose = delimiter == " " and (len(columns) > 4 or line.lstrip().startswith("#"))
             if len(columns) > 1 and not is_prose and fits(columns):
                 _refuse_data_above(file, above, delimiter)
@@ -87,14 +88,27 @@ def find_table(file: InputFile, fits: Callable[[list[str]], bool]) -> Table | No
     return None
 
 
+def find_single_column(file: InputFile, names: Container[str]) -> Table | None:
+    """Return the file as a table of one column, if its first line is one of these names."""
+    lines = enumerate(file.opening.split("\n"), 1)
+    rows = ((number, line) for number, line in lines if line.strip() and not _is_comment(line))
+    number, header = next(rows, (0, ""))
+    return Table(file, [column_key(header)], "\t", number) if column_key(header) in names else None
+
+
 def guess_delimiter(file: InputFile) -> str:
     """Guess the delimiter of a file that has no header."""
     text = re.sub(r"(?m)^#.*", "", file.opening)
     return next((delimiter for delimiter in "\t;," if delimiter in text), " ")
 
 
-def split_rows(file: InputFile, delimiter: str, after: int = 0) -> Iterator[tuple[int, list[str]]]:
-    """Yield the line number and trimmed cells of each row that is not blank or a comment."""
+def split_rows(
+    file: InputFile, delimiter: str, after: int = 0, width: int = 0
+) -> Iterator[tuple[int, list[str]]]:
+    """Yield the line number and trimmed cells of each row that is not blank or a comment.
+
+    `after` is the line of the header and `width` its number of columns, if there is one.
+    """
     start = 0
     commented_out: list[str] = []
 
@@ -102,6 +116,8 @@ def split_rows(file: InputFile, delimiter: str, after: int = 0) -> Iterator[tupl
         nonlocal start
         for number, line in islice(file.lines(), after, None):
             if start or not _is_comment(line):
+                if not start and width and delimiter == "\t" and '"' in line:
+                    line = _with_quotes_as_text(line, width)
                 start = start or number
                 yield (line.strip() if delimiter == " " else _unpadded(line, delimiter)) + "\n"
             elif after and re.search(rf"{re.escape(delimiter)}\d", line):
@@ -123,6 +139,29 @@ def split_rows(file: InputFile, delimiter: str, after: int = 0) -> Iterator[tupl
             f"{file.name}: {counted(len(commented_out), 'row')} with # in front skipped as "
             f"comments, on line {listed(commented_out, 5)}."
         )
+
+
+def _column_keys(header: list[str]) -> list[str]:
+    keys = [column_key(cell) for cell in header]
+    if "ti" in keys and {"de", "ut"} & {*keys}:  # Web of Science, whose ID is no id
+        return ["keywordsplus" if key == "id" and place else key for place, key in enumerate(keys)]
+    return keys
+
+
+def _with_quotes_as_text(line: str, width: int) -> str:
+    """Escape the quotation marks that start a cell of a whole row, but do not enclose it.
+
+    Web of Science and many scripts divide cells by tabs and never quote them.
+    """
+    cells = line.split("\t")
+    if len(cells) < width or any(cell.strip() for cell in cells[width:]):
+        return line
+    for place, cell in enumerate(map(str.strip, cells)):
+        may_go_on = place == len(cells) - 1 and _OPEN_CELL.fullmatch(cell)  # on the next line
+        is_enclosed = cell.endswith('"') and _OPEN_CELL.fullmatch(cell[:-1])
+        if cell.startswith('"') and not (is_enclosed or may_go_on):
+            cells[place] = '"' + cell.replace('"', '""') + '"'
+    return "\t".join(cells)
 
 
 def _has_swallowed_a_row(row: list[str]) -> bool:

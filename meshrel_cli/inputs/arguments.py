@@ -12,7 +12,7 @@ import polars as pl
 from meshrel_cli.errors import UsageError
 from meshrel_cli.formats.archives import open_files, the_one_of
 from meshrel_cli.formats.ids import as_pmid
-from meshrel_cli.formats.input_file import InputFile, PathLike
+from meshrel_cli.formats.input_file import InputFile, PathLike, path_and_sheet
 from meshrel_cli.formats.spreadsheets import frame_text
 from meshrel_cli.sources.downloads import offline_by_environment
 from meshrel_cli.sources.queries import Query
@@ -61,13 +61,16 @@ class Opener:
         self.paths: set[Path] = set()
         self._files: dict[str, list[InputFile]] = {}
 
-    def arguments(self, inputs: Inputs | None) -> list[Argument]:
-        """Open the inputs that are files, and tell queries from ids among the others."""
-        return [argument for item in each(inputs) for argument in self._arguments(item)]
+    def arguments(self, inputs: Inputs | None, column: str | None = None) -> list[Argument]:
+        """Open the inputs that are files, and tell queries from ids among the others.
 
-    def files(self, inputs: Inputs | None) -> list[InputFile]:
+        A `column` that the job needs helps to choose among a workbook's sheets.
+        """
+        return [argument for item in each(inputs) for argument in self._arguments(item, column)]
+
+    def files(self, inputs: Inputs | None, column: str | None = None) -> list[InputFile]:
         """Open inputs that must be files. An archive stands for the files in it."""
-        return [file for item in each(inputs) for file in self._opened(item)]
+        return [file for item in each(inputs) for file in self._opened(item, column)]
 
     def file(self, item: Input) -> InputFile:
         """Open an input that must be a single file."""
@@ -76,16 +79,16 @@ class Opener:
     def note(self, *names: object) -> None:
         """Remember these as files that were read, so that no output replaces them."""
         paths = (name for name in names if isinstance(name, str | os.PathLike))
-        self.paths.update(Path(os.path.expanduser(path)) for path in paths)  # noqa: PTH111
+        self.paths.update(path_and_sheet(path)[0] for path in paths)
 
-    def _arguments(self, item: object) -> Sequence[Argument]:
+    def _arguments(self, item: object, column: str | None) -> Sequence[Argument]:
         if isinstance(item, Real) and item % 1 == 0:
             return [f"{item:.0f}"]
         if isinstance(item, str) and not _names_a_file(item):
             return [Query.of(item) or item]
-        return self._opened(item)
+        return self._opened(item, column)
 
-    def _opened(self, item: object) -> list[InputFile]:
+    def _opened(self, item: object, column: str | None = None) -> list[InputFile]:
         if isinstance(item, InputFile):
             return [item]
         if isinstance(item, pl.DataFrame):
@@ -96,7 +99,7 @@ class Opener:
         name = os.fspath(item)
         if name not in self._files:
             self.note(name)
-            self._files[name] = open_files(name)
+            self._files[name] = open_files(name, column)
         elif name == "-":
             raise UsageError("standard input can be read only once.")
         return self._files[name]
@@ -105,7 +108,7 @@ class Opener:
 def _names_a_file(text: str) -> bool:
     # A folder may be named like a PMID. Any other name may be that of a pipe.
     is_there = os.path.isfile if as_pmid(text) else os.path.exists
-    return text == "-" or is_there(os.path.expanduser(text))  # noqa: PTH111 - never raises
+    return text == "-" or (bool(text) and is_there(path_and_sheet(text)[0]))
 
 
 def _frame_as_file(frame: pl.DataFrame) -> InputFile:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from meshrel_cli.errors import DataError, UsageError
+from meshrel_cli.formats.columns import YEAR_COLUMNS
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.memberships import (
@@ -14,7 +15,6 @@ from meshrel_cli.formats.memberships import (
 )
 from meshrel_cli.formats.publications import format_of
 from meshrel_cli.formats.publications.tables import records as record_table
-from meshrel_cli.formats.publications.tables.row_details import YEAR_COLUMNS
 from meshrel_cli.formats.table import Table, column_key
 from meshrel_cli.inputs.arguments import Argument, Input, Inputs, Opener, each
 from meshrel_cli.inputs.collection import Collection
@@ -39,7 +39,11 @@ class Groups(Publications):
             raise UsageError("name a table of publications and their groups.")
 
     def arguments(self, opener: Opener) -> list[Argument]:
-        return super().arguments(opener) if self._field else [*opener.files(self.inputs)]
+        return (
+            opener.arguments(self.inputs, self.by)
+            if self._field
+            else [*opener.files(self.inputs, self.by)]
+        )
 
     def fields_for(self, arguments: list[Argument], conventions: Conventions) -> tuple[str, ...]:
         """Authors are looked up unless every input is a table that has them."""

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from meshrel_cli.errors import UsageError
-from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.input_file import InputFile, path_and_sheet
 
 T = TypeVar("T")
 
@@ -60,6 +60,6 @@ class UserFiles:
 
     def named(self, name: str) -> UserFile:
         path = self._path(name)
-        if self._folder and not os.path.exists(path):  # noqa: PTH110
+        if self._folder and not os.path.exists(path_and_sheet(path)[0]):  # noqa: PTH110
             raise UsageError(f"no such file: {path}. Paths are relative to the grid file.")
         return self._files.setdefault(name, UserFile(name, path))

@@ -102,7 +102,9 @@ def read_entries(file: InputFile, conventions: Conventions) -> Records:
 def read_ids(file: InputFile, conventions: Conventions) -> list[str]:
     ids = list(id_list.read(file, conventions))
     if not ids:
-        raise file.error("there are no publication ids in the file.")
+        raise file.error(
+            "there are no publication ids in the file. Titles need a header line that says title."
+        )
     return ids
 
 

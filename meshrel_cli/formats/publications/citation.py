@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from meshrel_cli.formats.headings import parse_plain_heading, year_in
 from meshrel_cli.formats.ids import PMID_LABEL, Conventions, as_pmcid, as_pmid, doi_in
 from meshrel_cli.formats.keywords import (
+    MEDLINE,
     emtree_headings,
     look_like_emtree,
     mesh_headings,
@@ -69,14 +70,7 @@ class Citation:
             return record._replace(headings=headings, stand_in=EMTREE)
         if not keywords:
             return record._replace(headings=None)
-        # A link to PubMed or a publisher says nothing of who chose the keywords.
-        databases = re.findall(
-            r"scopus\.com|webofscience|webofknowledge|D=psyc", " ".join(self.links)
-        )
-        source = " ".join([self._origin, *self.accession, *databases])
-        origin = (
-            EXPORTED if self.keywords_are_mesh else origin_of(keywords, source, self._is_medline)
-        )
+        origin = EXPORTED if self.keywords_are_mesh else origin_of(keywords, self._source)
         return record._replace(headings=mesh_headings(keywords, not is_scopus), stand_in=origin)
 
     @property
@@ -88,6 +82,13 @@ class Citation:
         return " ".join(self.origin).lower()
 
     @property
+    def _source(self) -> str:
+        """Whatever names the record's database. A link to PubMed does not, as any may have one."""
+        linked = re.findall(r"scopus\.com|webofscience|webofknowledge|D=psyc", " ".join(self.links))
+        numbered = [text for text in self.accession if text.upper().startswith("WOS:")]
+        return " ".join([self._origin, *linked, *numbered, "medline" if self._is_medline else ""])
+
+    @property
     def _is_embase(self) -> bool:
         if any("embase.com" in link for link in self._links) or "embase" in self._origin:
             return True
@@ -95,7 +96,7 @@ class Citation:
 
     @property
     def _is_medline(self) -> bool:
-        is_named = re.search(r"medline|pubmed|\bnlm\b|cmedm", self._origin)
+        is_named = MEDLINE.search(self._origin)
         return bool(is_named or any(map(_MEDLINE_LINK.search, self._links))) and not self._is_embase
 
     def _pmid(self) -> str | None:

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
+from meshrel_cli.errors import DataError
 from meshrel_cli.formats.ids import (
     DOI_COLUMNS,
     ID_COLUMNS,
@@ -10,15 +12,17 @@ from meshrel_cli.formats.ids import (
     PMCID_COLUMNS,
     PMID_COLUMNS,
     Conventions,
+    standard_id,
 )
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications.lists import pubmed_summary, typed_list
-from meshrel_cli.formats.table import Table, column_key, find_table
+from meshrel_cli.formats.table import Table, column_key, find_table, split_rows
 from meshrel_cli.formats.xml import root_tag
-from meshrel_cli.messages import log
+from meshrel_cli.messages import listed, log
 
 _OTHER_IDS = *DOI_COLUMNS, *PMCID_COLUMNS
 _STANDARD_COLUMNS = *PMID_COLUMNS, *_OTHER_IDS
+_ROWS_SAMPLED = 20
 
 
 def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
@@ -39,10 +43,42 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
     ) and table.delimiter != " ":
         if conventions.any_id:
             return _column(table, table.choose(ID_COLUMNS), conventions)
-        raise file.error(
-            "no column is named PMID or DOI, and none holds headings or text.", table.header_line
-        )
+        raise _no_known_column(table)
+    if conventions.mesh and (table := _table_of_words(file, conventions)):
+        raise _no_known_column(table)
     return typed_list.read(file, conventions) if conventions.mesh else _one_per_line(file)
+
+
+def _no_known_column(table: Table) -> DataError:
+    header = table.file.opening.split("\n")[table.header_line - 1]
+    names = [name for cell in header.split(table.delimiter) if (name := cell.strip('" '))]
+    return table.file.error(
+        "no column is named PMID or DOI, and none holds headings or text. "
+        f"The columns are {listed(names)}. Rename one to title, pmid, doi or headings.",
+        table.header_line,
+    )
+
+
+def _table_of_words(file: InputFile, conventions: Conventions) -> Table | None:
+    """Return the table in a file whose rows have cells of words, so that it is no list of ids."""
+
+    def is_words(cell: str) -> bool:
+        is_id = cell in conventions.known_ids or standard_id(cell) or cell.lower() in MISSING
+        return bool(re.search(r"^[^#%/]*[^\W\d_]{2}", cell)) and not is_id
+
+    def is_header(names: list[str]) -> bool:
+        return sum(map(is_words, names)) > 1 and not any(map(str.isdigit, names))
+
+    try:
+        table = find_table(file, is_header)
+        if table is None or table.delimiter == " ":
+            return None
+        rows = split_rows(file, table.delimiter, table.header_line, len(table.columns))
+        sample = [cells for _, cells in islice(rows, _ROWS_SAMPLED)]
+    except DataError:  # the reader of lists has its own account of what is wrong
+        return None
+    fit = [len(cells) > 1 and any(map(is_words, cells)) for cells in sample]
+    return table if 2 * sum(fit) > len(fit) else None
 
 
 def _is_header(header: list[str], id_columns: tuple[str, ...]) -> bool:

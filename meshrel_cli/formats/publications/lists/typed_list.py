@@ -77,6 +77,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
         elif len(tokens) == 2 and tokens[0] in expected and not re.fullmatch(r"\d{1,4}", tokens[1]):
             row_number = int(tokens.pop(0)) + 1
         started = True
+        _refuse_prose(text, tokens, conventions, file, number)
         ids = [
             file.id_at(number)
             if token.lower() in MISSING
@@ -111,6 +112,18 @@ def _is_title(text: str, tokens: list[str]) -> bool:
     has_words = any(token[0].isalpha() and not as_pmid(token) for token in tokens)
     has_ids = "pmid:" in "".join(tokens) or LOOKS_LIKE_AN_ID.search(text)
     return has_words and not has_ids and text.strip().lower() not in MISSING
+
+
+def _refuse_prose(
+    text: str, tokens: list[str], conventions: Conventions, file: InputFile, line: int
+) -> None:
+    words = [t for t in tokens if t.isalpha() and t.lower() not in MISSING]
+    if not conventions.any_id and sum(word not in conventions.known_ids for word in words) > 2:
+        raise file.error(
+            f"{quoted(text.strip())} is text, not ids. Keep only PMIDs or DOIs in a list, or make "
+            "it a table with a column named title, pmid or doi.",
+            line,
+        )
 
 
 def _refuse_stray_numbers(tokens: list[str], file: InputFile, line: int) -> None:

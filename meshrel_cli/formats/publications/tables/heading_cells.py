@@ -60,6 +60,7 @@ class HeadingCells:
         names = heading_columns(table.columns, conventions)
         self.are_openalex = names[0] in _PARALLEL_COLUMNS
         self.column = table.choose(names, alike=_BESIDE_HEADINGS + _PARALLEL_COLUMNS)
+        self.are_keywords = conventions.mesh and names[0] in _KEYWORD_COLUMNS
         self._spread = _columns_spread_over(table, self.column)
         self._parse: Callable[..., list[Heading]]
         if self.are_openalex:
@@ -71,6 +72,10 @@ class HeadingCells:
         self.needed = [self.column, *flags]
         # A column that the table lacks is read from a blank cell at the end of each row.
         self._cells = itemgetter(self.column, *(-1 if c is None else c for c in others), *flags)
+
+    def keywords_in(self, cells: list[str]) -> list[str]:
+        """Return the headings of a row as they are written."""
+        return [item for cell in cells[self._spread] for item in _items(cell)]
 
     def of(self, cells: list[str]) -> list[Heading]:
         cells = [*cells, ""]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from meshrel_cli.formats.columns import ABSTRACT_COLUMNS, TITLE_COLUMNS
 from meshrel_cli.formats.ids import (
     DOI_COLUMNS,
     ID_COLUMNS,
@@ -14,6 +15,7 @@ from meshrel_cli.formats.ids import (
     why_not_a_pmid,
 )
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.keywords import origin_of
 from meshrel_cli.formats.publications.citation import Citation
 from meshrel_cli.formats.publications.tables import comma_joined
 from meshrel_cli.formats.publications.tables.heading_cells import (
@@ -21,13 +23,17 @@ from meshrel_cli.formats.publications.tables.heading_cells import (
     HeadingCells,
     heading_columns,
 )
-from meshrel_cli.formats.publications.tables.row_details import (
-    ABSTRACT_COLUMNS,
-    TITLE_COLUMNS,
-    RowDetails,
+from meshrel_cli.formats.publications.tables.row_details import RowDetails
+from meshrel_cli.formats.table import Table, find_single_column, find_table
+from meshrel_cli.model.records import (
+    EMTREE,
+    EXPORTED,
+    KEYWORDS,
+    OPENALEX,
+    UNCONFIRMED,
+    Heading,
+    Record,
 )
-from meshrel_cli.formats.table import Table, find_table
-from meshrel_cli.model.records import EMTREE, OPENALEX, UNCONFIRMED, Heading, Record
 
 Rows = Iterable[tuple[int, list[str]]]
 
@@ -71,10 +77,25 @@ def _table(file: InputFile, conventions: Conventions) -> Table | None:
         has_content = bool(texts or heading_columns(columns, conventions))
         return (has_id and has_content) or has_both_ids or texts == 2
 
-    table = find_table(file, fits)
+    table = find_table(file, fits) or _table_of_titles(file)
     # Spaces cannot divide text, so that is a list's title, such as "PMID and title".
     is_title = table and table.delimiter == " " and not heading_columns(table.columns, conventions)
     return None if is_title else table
+
+
+def _table_of_titles(file: InputFile) -> Table | None:
+    """Return the table that has titles and no ids. Above ids, "Title,My search" is no header."""
+    rows = (re.findall(r"[^\s,;]+", line) for line in file.opening.split("\n")[:_ROWS_SAMPLED])
+    are_ids = [all(map(standard_id, words)) for words in rows if words]
+    if 2 * sum(are_ids) >= len(are_ids):
+        return None
+    table = find_single_column(file, TITLE_COLUMNS) or find_table(
+        file, lambda columns: bool({*columns} & {*TITLE_COLUMNS})
+    )
+    if table and sum(map(bool, table.columns)) <= 2:
+        of_ids = find_table(file, lambda columns: bool({*columns} & {"pmid", "pubmedid", "doi"}))
+        return None if of_ids and of_ids.delimiter != " " else table
+    return table
 
 
 def _keyword_columns(table: Table) -> list[int]:
@@ -92,7 +113,9 @@ def _with_text(table: Table, details: RowDetails, conventions: Conventions) -> I
     keyword_columns = _keyword_columns(table)
     for line, cells in _checked(table, details, [], conventions):
         record = details.record(cells, line, may_lack_id=True)
-        keywords = Citation(keywords=[cells[column] for column in keyword_columns])
+        keywords = Citation(
+            keywords=[cells[column] for column in keyword_columns], origin=details.source_of(cells)
+        )
         found = keywords.record("", conventions)
         if found.stand_in == EMTREE and record.id.isdigit():
             found = found._replace(headings=None)
@@ -122,6 +145,7 @@ def _with_headings(table: Table, conventions: Conventions) -> tuple[list[Record]
     records: list[Record] = []
     headings: list[list[Heading]] = []
     places: list[int] = []
+    exported: set[int] = set()  # the places of the records whose keywords are NLM's indexing
     place_of: dict[str, int] = {}
     # Rows of several headings and no flag each give all of a publication's.
     lists_headings, written = False, ("", "")
@@ -144,14 +168,34 @@ def _with_headings(table: Table, conventions: Conventions) -> tuple[list[Record]
                 headings.append([])
         headings[place].extend(own)
         places.append(place)
+        if cells_with.are_keywords:
+            source = " ".join(details.source_of(cells))
+            if origin_of(cells_with.keywords_in(cells), source) == EXPORTED:
+                exported.add(place)
+
+    origin = _origin_of_column(table, cells_with, headings)
     is_blank = not any(headings)
     return [
         record._replace(
             headings=None if is_blank and _can_be_looked_up(record) else own,
-            stand_in=OPENALEX if cells_with.are_openalex and own else None,
+            stand_in=(EXPORTED if place in exported else origin) if own else None,
         )
-        for record, own in zip(records, headings, strict=True)
+        for place, (record, own) in enumerate(zip(records, headings, strict=True))
     ], places
+
+
+def _origin_of_column(
+    table: Table, cells: HeadingCells, headings: list[list[Heading]]
+) -> str | None:
+    """Return where a table's headings are from, or None if they count as NLM's own."""
+    if cells.are_openalex:
+        return OPENALEX
+    if cells.are_keywords:
+        return KEYWORDS
+    # Under this name, Dimensions and Lens give NLM's headings without the major flags.
+    is_a_databases = table.columns[cells.column] == "meshterms" and len(cells.needed) == 1
+    is_flagged = (heading.major for own in headings for heading in own)
+    return EXPORTED if is_a_databases and not any(is_flagged) else None
 
 
 def _continues(row: Record, earlier: Record, lists_headings: bool) -> bool:

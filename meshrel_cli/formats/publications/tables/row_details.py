@@ -3,6 +3,15 @@
 import re
 from functools import cached_property
 
+from meshrel_cli.formats.authors import names_in
+from meshrel_cli.formats.columns import (
+    ABSTRACT_COLUMNS,
+    AUTHOR_COLUMNS,
+    JOURNAL_COLUMNS,
+    SUMMARY_COLUMNS,
+    TITLE_COLUMNS,
+    YEAR_COLUMNS,
+)
 from meshrel_cli.formats.headings import year_in
 from meshrel_cli.formats.ids import (
     DOI_COLUMNS,
@@ -22,25 +31,35 @@ from meshrel_cli.formats.markup import plain_text
 from meshrel_cli.formats.table import Table
 from meshrel_cli.model.records import OWN_NUMBER, UNCONFIRMED, Record
 
-TITLE_COLUMNS = "title", "articletitle", "documenttitle", "primarytitle", "displayname", "ti"
-ABSTRACT_COLUMNS = "abstract", "abstractnote", "abstracttext", "notesabstract", "ab"
-YEAR_COLUMNS = "year", "publicationyear", "pubyear", "py", "publicationdate", "date"
 _DETAILS = {
     "title": TITLE_COLUMNS,
     "abstract": ABSTRACT_COLUMNS,
-    "journal": (
-        *("journal", "journalbook", "sourcetitle", "publicationtitle"),
-        *("primarylocationsourcedisplayname", "source", "so"),
-    ),
+    "journal": JOURNAL_COLUMNS,
     "year": YEAR_COLUMNS,
-    "doi": (*DOI_COLUMNS, "di"),
+    "doi": (*DOI_COLUMNS, "di", "itemdoi", "articledoi", "digitalobjectidentifier"),
     "pmcid": PMCID_COLUMNS,
     "extra": ("extra",),  # Zotero's place for other ids
     "url": ("url",),
 }
-_DATABASE_IDS = "id", "publicationid", "lensid", "centralid", "eid", "ut", "key"
+_DATABASE_IDS = (
+    "id",
+    "publicationid",
+    "lensid",
+    "centralid",
+    "eid",
+    "ut",
+    "key",
+    "utuniquewosid",
+    "nctnumber",
+)
+_SOURCE_COLUMNS = "database", "db", "databasename", "nameofdatabase", "librarycatalog"
 _DATABASE = re.compile(r"openalex\.org/W\d|\bpub\.\d{10}\b")  # ids of OpenAlex and Dimensions
 _NO_ABSTRACT = "[no abstract available]"
+
+
+def _first_of(names: tuple[str, ...], table: Table) -> int | None:
+    """Return the position of the best of these columns. A repeated name is no error here."""
+    return next((table.columns.index(name) for name in names if name in table.columns), None)
 
 
 class RowDetails:
@@ -49,6 +68,15 @@ class RowDetails:
     def __init__(self, table: Table, conventions: Conventions, names_rows: bool = True) -> None:
         self._table, self._file, self._conventions = table, table.file, conventions
         self._columns = {part: table.column(names) for part, names in _DETAILS.items()}
+        if self._columns["journal"] == self._columns["title"]:
+            self._columns["journal"] = table.column(
+                [n for n in JOURNAL_COLUMNS if n not in TITLE_COLUMNS]
+            )
+        if self._columns["abstract"] is None and self._columns["title"] is not None:
+            self._columns["abstract"] = _first_of(SUMMARY_COLUMNS, table)
+        if "authors" in conventions.fields:
+            self._columns["authors"] = _first_of(AUTHOR_COLUMNS, table)
+        self._columns["source"] = _first_of(_SOURCE_COLUMNS, table)
         self._columns["database"] = table.column(_DATABASE_IDS)
         self.id_column = table.column(ID_COLUMNS)
         name = None if self.id_column is None else table.columns[self.id_column]
@@ -68,13 +96,18 @@ class RowDetails:
     def title_in(self, cells: list[str]) -> str:
         return "" if self._columns["title"] is None else cells[self._columns["title"]]
 
+    def source_of(self, cells: list[str]) -> list[str]:
+        """Return the cells of a row that may tell which database it is from."""
+        columns = self._columns["source"], self._columns["database"]
+        return [cells[column] for column in columns if column is not None]
+
     def has_text(self, cells: list[str]) -> bool:
         columns = self._columns["title"], self._columns["abstract"]
         return any(cells[column] for column in columns if column is not None)
 
     def record(self, cells: list[str], line: int, may_lack_id: bool) -> Record:
         def cell(part: str) -> str:
-            column = self._columns[part]
+            column = self._columns.get(part)
             return "" if column is None or cells[column].lower() in MISSING else cells[column]
 
         written = "" if self.id_column is None else cells[self.id_column]
@@ -113,7 +146,12 @@ class RowDetails:
             doi=doi,
             pmcid=pmcid,
             own_id=own or None,
+            authors=self._authors(cell("authors")),
         )
+
+    def _authors(self, cell: str) -> list[str] | None:
+        is_pubmeds = "firstauthor" in self._table.columns  # which ends each list with a full stop
+        return names_in(cell.removesuffix(".") if is_pubmeds else cell) or None if cell else None
 
     def _id_for(self, own: str, number: str | None, line: int, may_be_pmid: bool) -> str:
         """Return the id of a record that has only the table's own. A number is marked as such."""
