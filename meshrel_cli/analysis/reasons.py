@@ -21,8 +21,12 @@ def reasons(
     """Return, for each of `rows`, the names that add most to its weighted scores with `examples`.
 
     Broader headings and borrowed words are shown only where the candidate's own add nothing.
+    The words of publishers' notices are never shown, even if the measure scores them.
     """
     found = pl.Series([None] * len(rows), dtype=pl.String)
+    plain = corpus.without_notices()
+    if plain is not corpus and getattr(scorer, "reads_notices", True):
+        encoded = scorer.encode(plain)
     own = sketch_of(scorer, encoded[rows], as_queries=False)
     wanted = sketch_of(scorer, encoded[examples], as_queries=True)
     if own is None or wanted is None:

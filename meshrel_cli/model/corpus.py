@@ -71,6 +71,12 @@ class Corpus:
     def with_words(self) -> "Corpus":
         return replace(self, words=self.word_counts)
 
+    def without_notices(self) -> "Corpus":
+        """Return the corpus less the counted words of publishers' notices, or itself if none."""
+        if self.words is None or not self.words.in_notice.any():
+            return self
+        return replace(self, words=self.words.without_notices())
+
     def rows_of(self, ids: Sequence[str] | pl.Series) -> Ints:
         """Return the row of each id, or -1 for one that is not here."""
         return places_in(self.ids, pl.Series(ids, dtype=pl.String))
@@ -124,10 +130,10 @@ class Corpus:
         return self.headings.matrix(ones, size), self.vocabulary.terms["name"][:size]
 
     def word_incidence(self) -> tuple[Matrix, pl.Series]:
-        """Return a 0/1 matrix of publications by the words of their text, and those words."""
+        """Return a 0/1 matrix of publications by words, and the words. Notices do not count."""
         from scipy.sparse import csr_array
 
-        words = self.word_counts
+        words = self.word_counts.without_notices()
         parts = np.ones(len(words.words)), words.words, words.offsets
         return csr_array(parts, (len(self), len(words.lexicon))), words.lexicon
 
@@ -145,11 +151,11 @@ class Corpus:
             yield from (bags.offsets, bags.codes)
         if words := self.words:
             yield words.lexicon.hash().to_numpy()
-            yield from (words.offsets, words.words, words.counts, words.in_title)
+            yield from (words.offsets, *words.columns)
 
     def text_checksum(self) -> str:
         words = self.word_counts
-        arrays = words.offsets, words.words, words.counts, words.in_title
+        arrays = words.offsets, *words.columns
         return checksum_of("\n".join(words.lexicon.to_list()), *arrays, self.headings.codes)
 
     def term_counts(self) -> Ints:

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.model.arrays import Flags, Ints, expand, offsets_of, places_in
+from meshrel_cli.model.notices import notices_in
 from meshrel_cli.parallel import spans, thread_map
 
 FUNCTION_WORDS = """
@@ -35,6 +36,7 @@ class WordCounts:
     words: Ints  # places in the lexicon
     counts: Ints  # in the title and the abstract together
     in_title: Ints
+    in_notice: Ints  # in the abstract's copyright and licence notices
 
     @classmethod
     def of(cls, titles: pl.Series, abstracts: pl.Series) -> "WordCounts":
@@ -55,6 +57,7 @@ class WordCounts:
             np.concatenate([part.numbered_by(lexicon).words for part in parts]),
             np.concatenate([part.counts for part in parts]),
             np.concatenate([part.in_title for part in parts]),
+            np.concatenate([part.in_notice for part in parts]),
         )
 
     def __len__(self) -> int:
@@ -63,8 +66,13 @@ class WordCounts:
     def __getitem__(self, rows: slice | Ints) -> "WordCounts":
         starts, sizes = self.offsets[:-1][rows], self.sizes[rows]
         entries = expand(starts, sizes)
-        columns = (column[entries] for column in (self.words, self.counts, self.in_title))
+        columns = (column[entries] for column in self.columns)
         return WordCounts(self.lexicon, offsets_of(sizes), *columns)
+
+    @property
+    def columns(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """The arrays that have a value for each entry."""
+        return self.words, self.counts, self.in_title, self.in_notice
 
     @property
     def sizes(self) -> Ints:
@@ -85,28 +93,52 @@ class WordCounts:
         words = places_in(lexicon, self.lexicon).astype(np.int32)[self.words]
         return replace(self, lexicon=lexicon, words=words)
 
+    def without_notices(self) -> "WordCounts":
+        """Return the counts that the texts would have without their publishers' notices."""
+        if not self.in_notice.any():
+            return self
+        counts = self.counts - self.in_notice
+        kept = counts > 0
+        columns = self.words[kept], counts[kept], self.in_title[kept]
+        offsets = self.offsets - np.searchsorted(np.flatnonzero(~kept), self.offsets)
+        return WordCounts(self.lexicon, offsets, *columns, np.zeros(offsets[-1], np.uint8))
+
     def padded(self, count: int) -> "WordCounts":
         """Add `count` publications without words at the end."""
         return replace(self, offsets=np.pad(self.offsets, (0, count), "edge"))
 
 
 def _counted(titles: pl.Series, abstracts: pl.Series) -> WordCounts:
-    texts = pl.concat([titles, abstracts]).fill_null("").str.to_lowercase()
-    found = texts.str.extract_all(_WORD)
-    sizes = found.list.len().to_numpy()
-    tokens = found.filter(sizes > 0).explode().drop_nulls().alias("word")
+    places, tokens = _tokens(pl.concat([titles, abstracts]))
     lexicon = tokens.unique().sort()
-    places = np.repeat(np.arange(len(texts)), sizes)
     is_title, rows = places < len(titles), places % max(1, len(titles))
     keys = (rows * len(lexicon) + places_in(lexicon, tokens)) * 2 + is_title
     keys = pl.Series(keys).sort().to_numpy()
     starts = np.flatnonzero(np.diff(keys >> 1, prepend=-1))
     ends = np.append(starts, len(keys))
-    owners, words = np.divmod(keys[starts] >> 1, max(1, len(lexicon)))
+    entries = keys[starts] >> 1
+    owners, words = np.divmod(entries, max(1, len(lexicon)))
+    counts = np.diff(ends).astype(np.int32)
+    in_title = np.diff(offsets_of(keys & 1)[ends]).astype(np.int32)
+
+    rows, tokens = _tokens(notices_in(abstracts))
+    numbers = places_in(lexicon, tokens)
+    noticed = (rows * len(lexicon) + numbers)[numbers >= 0]
+    places = np.searchsorted(entries, noticed).clip(max=len(entries) - 1)
+    in_notice = np.bincount(places[entries[places] == noticed], minlength=len(entries))
     return WordCounts(
         lexicon,
         offsets_of(np.bincount(owners, minlength=len(titles))),
         words.astype(np.int32),
-        np.diff(ends).astype(np.int32),
-        np.diff(offsets_of(keys & 1)[ends]).astype(np.int32),
+        counts,
+        in_title,
+        np.minimum(in_notice, counts - in_title).clip(max=255).astype(np.uint8),
     )
+
+
+def _tokens(texts: pl.Series) -> tuple[Ints, pl.Series]:
+    """Return the place of the text that each word is from, and the words."""
+    found = texts.fill_null("").str.to_lowercase().str.extract_all(_WORD)
+    sizes = found.list.len().to_numpy()
+    tokens = found.filter(sizes > 0).explode().drop_nulls().alias("word")
+    return np.repeat(np.arange(len(texts)), sizes), tokens

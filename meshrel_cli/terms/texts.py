@@ -1,6 +1,7 @@
 """The publications in which words are counted: the background of the measures of text."""
 
 from dataclasses import replace
+from functools import cached_property
 from threading import RLock
 
 import numpy as np
@@ -29,6 +30,12 @@ class Texts:
 
     def __reduce__(self) -> tuple[type["Texts"], tuple[Corpus, Ints]]:
         return Texts, (self.corpus, self.keys)
+
+    @cached_property
+    def without_notices(self) -> "Texts":
+        """The same publications, counted as if no abstract had a publisher's notice."""
+        corpus = self.corpus.without_notices()
+        return self if corpus is self.corpus else Texts(corpus, self.keys)
 
     def numbered(self, corpus: Corpus) -> Corpus:
         """Number a corpus's words and qualifiers as they are here. New ones get new numbers."""

@@ -1,10 +1,10 @@
 """Hybrid: 0.3 × the lineage cosine of the headings + 0.7 × a cosine of the words.
 
 The words weigh as in TF-IDF, but by √idf, so that a shared word's idf counts once and not twice.
-Bare numbers are left out. A publication without headings, or without an abstract, borrows them
-from its nearest neighbours in the background. A borrowed vector is not scaled up to length 1, so
-a score with it is about what the real vector would be expected to give. The two shares shift
-where the background has few headings or few abstracts.
+Bare numbers and publishers' notices are left out. A publication without headings, or without an
+abstract, borrows them from its nearest neighbours in the background. A borrowed vector is not
+scaled up to length 1, so a score with it is about what the real vector would be expected to give.
+The two shares shift where the background has few headings or few abstracts.
 """
 
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.scorers.sparse.vectors import SparseRows, unit_rows
 from meshrel_cli.measures.text.borrowing import borrowed
 from meshrel_cli.measures.text.word_scorer import WordScorer, matrix_of, smooth_idf
-from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix, added, interleaved
+from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix, added, interleaved, widened
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.needs import HEADINGS_OR_WORDS, Needs, Uses
 from meshrel_cli.model.words import WordCounts
@@ -60,8 +60,11 @@ class _Parts(NamedTuple):
 
 
 class Hybrid(WordScorer):
+    reads_notices = False
+
     def __init__(self, context: Context, recipe: Recipe) -> None:
         super().__init__(context)
+        self.texts = self.texts.without_notices
         self._context = context
         self._recipe = recipe
         self._share = context.shared.get(("share", recipe), self._share_of_headings)
@@ -97,10 +100,10 @@ class Hybrid(WordScorer):
         return self.texts.word(number) if is_word else self._lineage.feature_name(number, corpus)
 
     def contributions(self, pair: Corpus) -> list[Contribution]:
-        pair = self.texts.numbered(pair)
+        pair = self.texts.numbered(pair).without_notices()
         own = self._own_parts(pair)
         vectors = self._joined(self._with_borrowed(own))
-        is_given = self._joined(own).toarray() > 0
+        is_given = widened(self._joined(own), vectors.shape[1]).toarray() > 0
         is_given[pair.word_counts.sizes == 0, 1::2] = False  # those words are headings' names
         shared = (vectors[[0]] * vectors[[1]]).tocoo()
         scale = 1 / shared.sum() if pair.ids[0] == pair.ids[1] and shared.nnz else 1
@@ -123,7 +126,7 @@ class Hybrid(WordScorer):
 
     def _own_parts(self, corpus: Corpus) -> _Parts:
         """Return the vectors of what the publications have themselves, with nothing borrowed."""
-        corpus = self.texts.numbered(corpus)
+        corpus = self.texts.numbered(corpus).without_notices()
         bags = self._lineage.features(corpus)
         headings = bags.matrix(self._lineage.weighted(bags).weights, bags.feature_count)
         words = self._word_vectors(corpus.word_counts)
@@ -186,7 +189,7 @@ def _scattered(matrix: Matrix, rows: Ints, count: int) -> Matrix:
 
 def hybrid_scorer(context: Context, recipe: Recipe) -> Scorer:
     """Return the hybrid scorer, or the lineage cosine if the background has no text at all."""
-    if context.texts and context.texts.size:
+    if context.texts and context.texts.without_notices.size:
         return Hybrid(context, recipe)
     return LINEAGE_COSINE.variant({}).scorer(context)
 

@@ -7,16 +7,22 @@ from meshrel_cli.measures.abilities import Contribution, Side, StoredArrays
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.scorers.sparse.scorer import SparseDot
 from meshrel_cli.measures.scorers.sparse.vectors import SparseRows
+from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Floats, Matrix
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.words import WordCounts
 from meshrel_cli.terms.texts import Texts
+
+# A run of such letters that is longer than their words are.
+_UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]{5}"
 
 
 class WordScorer(SparseDot):
     def __init__(self, context: Context) -> None:
         assert context.texts is not None
         self.texts = context.texts
+        words = (context.corpus and context.corpus.words) or self.texts.corpus.word_counts
+        context.shared.get("unspaced scripts", lambda: _warn_of_unspaced_scripts(words))
 
     def words_of(self, corpus: Corpus) -> WordCounts:
         return self.texts.numbered_words(corpus.word_counts)
@@ -43,6 +49,16 @@ class WordScorer(SparseDot):
     def stored(self, corpus: Corpus, arrays: StoredArrays) -> SparseRows:
         self.texts.numbered(corpus[:0])  # number the stored words before any query adds its own
         return super().stored(corpus, arrays)
+
+
+def _warn_of_unspaced_scripts(words: WordCounts) -> None:
+    is_unspaced = words.lexicon.str.contains(_UNSPACED).to_numpy()
+    if is_unspaced.any() and (count := np.count_nonzero(words.totals(is_unspaced[words.words]))):
+        log.warning(
+            "Scripts without spaces, such as Chinese, Japanese and Thai, are not split into words, "
+            f"so the scores of {counted(int(count), 'publication')} may be too low. Put spaces "
+            "between the words, or use 'embedding' with a multilingual model."
+        )
 
 
 def matrix_of(words: WordCounts, values: Floats) -> Matrix:

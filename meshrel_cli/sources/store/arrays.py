@@ -44,6 +44,7 @@ class ArrayWriter:
         self.append("words", words.numbered_by(self._lexicon).words)
         self.append("word_counts", words.counts)
         self.append("in_title", words.in_title)
+        self.append("in_notice", words.in_notice)
 
     def _length(self, name: str) -> int:
         return self.shapes.get(name, ("", 0))[1]
@@ -85,7 +86,7 @@ class ArrayFolder:
 
     def word_counts(self) -> WordCounts:
         lexicon = pl.Series("word", self["lexicon"].tobytes().decode().split("\n")[:-1], pl.String)
-        columns = self["words"], self["word_counts"], self["in_title"]
+        columns = self["words"], self["word_counts"], self["in_title"], self["in_notice"]
         return WordCounts(lexicon, offsets_of(self["word_sizes"]), *columns)
 
     def bags(self, name: str) -> Bags:

@@ -34,7 +34,7 @@ from meshrel_cli.sources.store.home import home, read_stored_records, reading_st
 
 _FIRST_TEXT_KEY = 1 << 40
 _DERIVED_KEPT = 8
-_LAYOUT = 3  # of the arrays and their facts. Raising it has every index rebuilt.
+_LAYOUT = 4  # of the arrays and their facts. Raising it has every index rebuilt.
 
 
 class Searchable(NamedTuple):
