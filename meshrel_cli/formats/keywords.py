@@ -12,6 +12,7 @@ _BRACKETS = re.compile(rf"/\s*{OVID_CODES}|^[^/]{{4,}} \[.*\]$")
 _UNQUALIFIED = "humans", "animals", "male", "female", "adult", "middle aged", "young adult"
 _EMTREE_TAGS = {"human", "nonhuman", "article", "controlled study", "priority journal"}
 _ANY_MESH_SUBJECT = {"Humans", "Animals"}
+_LONGEST_HEADING = 2_000  # characters: more than a name with every qualifier
 _CHECK_TAGS = {*_ANY_MESH_SUBJECT, "Male", "Female"}
 # A star that marks a major heading, unlike those in HLA-B*27 and T2*.
 _STAR = re.compile(r"(^|[/\[,] ?)\*[^\W_]|[a-z]{3}\*( ?/|$)")
@@ -84,7 +85,7 @@ def _joined(keywords: list[str], bare_qualifiers: bool) -> list[str]:
     """Rejoin the keywords that are pieces of one heading: wrapped lines and lone qualifiers."""
     texts: list[str] = []
     for keyword in keywords:
-        previous = texts[-1] if texts else ""
+        previous = texts[-1] if texts and len(texts[-1]) < _LONGEST_HEADING else ""
         _, slash, last_qualifier = previous.rpartition("/")
         is_wrapped = slash and keyword.islower() and parse_qualifiers(f"{last_qualifier} {keyword}")
         if (

@@ -82,7 +82,7 @@ def read_entries(file: InputFile, conventions: Conventions) -> Records:
     if kind is None:
         raise file.error(
             "this is not a file of records, such as PubMed XML, MEDLINE text, RIS, or a table "
-            "with the columns pmid and descriptor."
+            "with a column of titles, or with the columns pmid and descriptor."
         )
     is_large = kind is pubmed and file.size > _LARGE_FILE
     entries = nlm_layout.read_entries(file, conventions.fields) if is_large else None

@@ -17,7 +17,7 @@ logging.getLogger("pylatexenc").addHandler(logging.NullHandler())
 
 
 def recognises(file: InputFile, conventions: Conventions) -> bool:
-    return re.search(r"(?m)^\s*@\w+\s*[{(][^,\n]*,\s*[\w-]+\s*=", file.opening) is not None
+    return re.search(r"(?m)^[^\S\n]*@\w+\s*[{(][^,\n]*,\s*[\w-]+\s*=", file.opening) is not None
 
 
 def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:

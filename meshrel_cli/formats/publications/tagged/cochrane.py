@@ -9,7 +9,7 @@ from meshrel_cli.formats.publications.citation import Citation
 from meshrel_cli.formats.publications.tagged.syntax import Syntax
 from meshrel_cli.model.records import Record
 
-_OPENING = r"\s*Record #\d+ of \d+"
+_OPENING = r"[^\S\n]*Record #\d+ of \d+"
 _SYNTAX = Syntax(re.compile(r"\s*([A-Z]{2}|DOI):(?:\s(.*)|$)"), re.compile(_OPENING), ("ID", "TI"))
 
 

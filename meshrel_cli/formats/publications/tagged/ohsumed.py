@@ -17,7 +17,7 @@ _SYNTAX = Syntax(
 
 
 def recognises(file: InputFile, conventions: Conventions) -> bool:
-    return re.search(r"(?m)^\s*\.I \d+\s+\.U\s", file.opening) is not None
+    return re.search(r"(?m)^[^\S\n]*\.I \d+\s+\.U\s", file.opening) is not None
 
 
 def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:

@@ -45,11 +45,11 @@ _LABELLED = Syntax(
 
 
 def recognises(file: InputFile, conventions: Conventions) -> bool:
-    return re.search(r"(?m)^\s*<\d+\.? ?>\s*\n\s*[A-Za-z]", file.opening) is not None
+    return re.search(r"(?m)^[^\S\n]*<\d+\.? ?>\s*\n\s*[A-Za-z]", file.opening) is not None
 
 
 def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
-    is_tagged = re.search(r"(?im)^\s*(UI|TI)\s+[-–—] ", file.opening)
+    is_tagged = re.search(r"(?im)^[^\S\n]*(UI|TI)\s+[-–—] ", file.opening)
     for line, fields in (_TAGGED if is_tagged else _LABELLED).records(file):
         if is_tagged:  # a field holds one heading, whose line may be wrapped
             headings = [text.replace("\n", " ") for text in fields.of("MH", "SH")]

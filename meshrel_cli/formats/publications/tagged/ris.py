@@ -51,7 +51,7 @@ _SYNTAX = Syntax(
 
 
 def recognises(file: InputFile, conventions: Conventions) -> bool:
-    return re.search(r"(?im)^\s*TY\s{1,3}[-–—] ", file.opening) is not None
+    return re.search(r"(?im)^[^\S\n]*TY\s{1,3}[-–—] ", file.opening) is not None
 
 
 def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:

@@ -106,11 +106,11 @@ def _articles(texts: pl.Series, authors: pl.Series, wanted: Collection[str]) -> 
         journal=_content("MedlineTA"),
         date=_content("PubDate"),
         headings=_content("MeshHeadingList"),
-        abstract=xml.str.extract(r"(?s)<Abstract>.*?</Abstract>", 0)
+        abstract=_between(xml, "<Abstract>", "</Abstract>")
         if "abstract" in wanted
         else pl.lit(None, pl.String),
         ids=_between(
-            xml.str.extract(r"(?s)<PubmedData>.*", 0), "<ArticleIdList>", "</ArticleIdList>"
+            xml.str.splitn("<PubmedData>", 2).struct[1], "<ArticleIdList>", "</ArticleIdList>"
         ),
         has_list=xml.str.contains("<MeshHeadingList", literal=True),
     )
