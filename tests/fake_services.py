@@ -22,6 +22,11 @@ class Reply(NamedTuple):
     withheld: int = 0  # bytes that are promised but never sent
 
 
+def empty_set(_):
+    """The fault of a well-formed answer that has none of the records."""
+    return Reply(body=as_xml([]).encode())
+
+
 class Request(NamedTuple):
     method: str
     path: str

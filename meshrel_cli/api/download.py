@@ -14,7 +14,7 @@ def download(*names: str, verify: bool = True, refresh: bool = False) -> list[Pa
         names: "trec2006", "cohen2006", "relish", "medline2024" or an edition such as "mesh2026".
             The default is what the paper's grid needs.
         verify: Refuse a file whose checksum is not the expected one.
-        refresh: Add the abstracts to a dataset that was stored without them.
+        refresh: Ask PubMed again for the records and abstracts that a stored dataset lacks.
 
     Example:
         >>> import meshrel_cli as meshrel

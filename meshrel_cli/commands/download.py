@@ -12,7 +12,7 @@ from meshrel_cli.commands import completion
     shell_complete=completion.names("trec2006", "cohen2006", "relish", "medline2024", "mesh2024"),
 )
 @click.option("--no-verify", is_flag=True, help="Accept files with unexpected checksums.")
-@click.option("--refresh", is_flag=True, help="Add abstracts to a dataset stored without them.")
+@click.option("--refresh", is_flag=True, help="Add the records and abstracts a dataset lacks.")
 def download(names: tuple[str, ...], no_verify: bool, refresh: bool) -> None:
     """Download a dataset, term frequencies, or an edition of MeSH such as mesh2026.
 

@@ -17,7 +17,7 @@ from meshrel_cli.messages import log
 from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.model.needs import HEADINGS
 from meshrel_cli.sources.datasets import Dataset, named_dataset
-from meshrel_cli.sources.downloads import COLLECTIONS, add_text, is_download
+from meshrel_cli.sources.downloads import COLLECTIONS, is_download, repair
 from meshrel_cli.sources.store.snapshots import require_downloads
 
 
@@ -28,7 +28,7 @@ def load_dataset(grid: Grid, sources: Sources) -> tuple[Dataset, Collection]:
     needs = needs_of(*grid.all_variants)
     sources = replace(sources, vocabulary=grid.vocabulary, frequencies=grid.frequencies)
     if sources.refresh and grid.dataset in COLLECTIONS:
-        add_text(str(grid.dataset))
+        repair(str(grid.dataset))
     which = grid.dataset
     dataset = named_dataset(which, needs.loaded) if isinstance(which, str) else which
     names_seeds = isinstance(dataset, Dataset) and dataset.names_seeds

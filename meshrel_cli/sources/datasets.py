@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.messages import counted
 from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.model.records import Records
 from meshrel_cli.sources import demo
@@ -33,6 +34,14 @@ def named_dataset(name: str, fields: Collection[str] = ()) -> Dataset:
     snapshot = Snapshot(name)
     facts = snapshot.facts()
     caveat = f"{name} is a snapshot of {facts['downloaded']}."
+    if "records_added" in facts:
+        caveat += f" Records that it lacked were added on {facts['records_added']}."
+    # Snapshots that list their missing PMIDs were checked for holes when they were made.
+    if facts.pop("missing_pmids", None) is None and (absent := facts["pmids_without_record"]):
+        caveat += (
+            f" It has no record for {counted(absent, 'PMID')}, which may be a hole left by an "
+            f"empty reply from PubMed; 'meshrel download --refresh {name}' asks for them again."
+        )
     if not facts["verified"]:
         differing = ", ".join(facts["md5_mismatches"]) or "none"
         caveat += f" It was downloaded with --no-verify; unexpected checksums: {differing}."

@@ -34,16 +34,18 @@ def download_all(names: Sequence[str], verify: bool, refresh: bool) -> list[Path
             )
     for name in names:
         if refresh and name in COLLECTIONS and Snapshot(name).exists:
-            add_text(name)
+            repair(name)
         Snapshot(name).create(partial(_fetch, name, verify))
     return [Snapshot(name).folder for name in names]
 
 
-def add_text(name: str) -> None:
+def repair(name: str) -> None:
+    """Ask PubMed again for the records and the abstracts that a downloaded dataset lacks."""
     _require_network(name)
-    from meshrel_cli.sources.remote.eutils import fetch_resumably
+    from meshrel_cli.sources.remote.judged import fetch_what_is_missing
 
-    Snapshot(name).add_text(fetch_resumably)
+    snapshot = Snapshot(name)
+    snapshot.amend(partial(fetch_what_is_missing, snapshot))
 
 
 def _require_network(name: str) -> None:

@@ -215,7 +215,9 @@ def test_the_real_relish_judgements(run, services, shared, monkeypatch):
     monkeypatch.setattr("meshrel_cli.sources.remote.eutils.BATCH_SIZE", 20_000)
     content = (shared / "data/relish/RELISH_v1.json.gz").read_bytes()
     judgements = read_relish(InputFile("relish", content)).frame
+    monkeypatch.setattr("meshrel_cli.sources.remote.eutils._is_hole", lambda *_: False)
     serve_relish(services, content, judgements["id"].unique().sort()[:3_000])
     run("download", "relish")
-    assert sum(map(len, services.fetched)) == 163_289 and judgements["topic"].n_unique() == 3_194
+    assert len(set().union(*services.fetched)) == 163_289
+    assert judgements["topic"].n_unique() == 3_194
     assert_like_ir_measures(judgements, *random_vectors_on(judgements))

@@ -131,7 +131,7 @@ def test_a_record_that_pubmed_lacks_keeps_its_text(services):
     meshrel_cli.import_records(write("t.csv", "pmid,title\n90000009,Mine"))
     for _ in range(2):
         assert meshrel_cli.load(90000009, text=True)["title"].to_list() == ["Mine"]
-    assert len(services.requests) == 1
+    assert len(services.requests) == 2 * 3  # an empty reply is doubted, and is not kept
 
 
 def test_numbers_under_a_vague_name_are_not_looked_up(run, services):

@@ -1,5 +1,6 @@
 import gzip
 import hashlib
+import json
 import shutil
 import subprocess
 import sys
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from fake_services import EFETCH, HTML_PAGE, Reply
+from fake_services import EFETCH, HTML_PAGE, Reply, empty_set
 from support import (
     COMMAND,
     KILLED_AT_RENAME,
@@ -24,7 +25,7 @@ import meshrel_cli
 from meshrel_cli.model.records import HAS_HEADINGS, Heading, Record, Records
 from meshrel_cli.sources.bundled import VOCABULARY_FILE, bundled_records
 from meshrel_cli.sources.datasets import named_dataset
-from meshrel_cli.sources.remote import judged
+from meshrel_cli.sources.remote import eutils, judged
 from meshrel_cli.sources.store.library import Library
 
 EDITION = as_mesh_xml(
@@ -159,6 +160,58 @@ def test_a_failed_download_resumes(run, trec):
     run("download", "trec2006", code=1)
     run("download", "trec2006")
     assert [len(batch) for batch in trec.fetched] == [500, 500, 500, 200]
+
+
+def test_an_empty_reply_leaves_no_hole(run, trec):
+    trec.faults[EFETCH] = [empty_set]
+    run("download", "trec2006")
+    assert len(named_dataset("trec2006").records) == 1_199
+
+
+def test_a_batch_that_stays_empty_fails_however_small_its_share(run, trec, monkeypatch):
+    monkeypatch.setattr(eutils, "BATCH_SIZE", 40)
+    trec.faults[EFETCH] = [empty_set] * 3
+    stderr = run("download", "trec2006", "--no-verify", code=1).stderr
+    assert "no record for 41 of 1,200" in stderr and not Path("home/downloads/trec2006").exists()
+    trec.requests.clear()
+    run("download", "trec2006")
+    assert len(named_dataset("trec2006").records) == 1_199 and len(trec.fetched) == 2
+
+
+def test_too_many_scattered_gaps_fail_and_are_asked_for_again(run, trec):
+    withheld = [trec.records.pop(id_) for id_ in list(trec.records)[:-1:10]]
+    assert "no record for 121 of 1,200" in run("download", "trec2006", code=1).stderr
+    trec.add(withheld)
+    run("download", "trec2006")
+    assert len(named_dataset("trec2006").records) == 1_199
+
+
+def test_refresh_asks_only_for_what_was_missing(run, trec):
+    late = trec.records.pop(next(iter(trec.records)))
+    run("download", "trec2006")
+    trec.add([late])
+    trec.requests.clear()
+    run("download", "trec2006", "--refresh")
+    assert trec.fetched == [[late.id, "99999999"]]
+    assert late.id in named_dataset("trec2006").records.ids
+
+
+def test_a_hole_of_an_earlier_release_is_named_and_repaired(run, trec, grid):
+    run("download", "trec2006")
+    whole, folder = run("benchmark", "--config", grid), Path("home/downloads/trec2006")
+    assert "hole" not in whole.stderr
+    records = pl.read_parquet(folder / "records.parquet").sort(pl.col("id").cast(int))
+    pl.concat([records[:5], records[505:]]).write_parquet(folder / "records.parquet")
+    facts = json.loads((folder / "manifest.json").read_text())
+    del facts["missing_pmids"]
+    write(folder / "manifest.json", json.dumps(facts | {"format": 2, "pmids_without_record": 501}))
+    assert "501 PMIDs, which may be a hole" in named_dataset("trec2006").caveat
+
+    trec.faults[EFETCH] = [empty_set] * 3
+    run("download", "trec2006", "--refresh", code=1)
+    assert "Added 500 missing records" in run("download", "trec2006", "--refresh").stderr
+    repaired = run("benchmark", "--config", grid)
+    assert repaired.stdout == whole.stdout and "hole" not in repaired.stderr
 
 
 @pytest.mark.slow

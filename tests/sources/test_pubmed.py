@@ -13,7 +13,7 @@ from pathlib import Path
 
 import httpx
 import pytest
-from fake_services import EFETCH, HTML_PAGE, Reply
+from fake_services import EFETCH, HTML_PAGE, Reply, empty_set
 from loopback import OutsideAddress, check
 from support import COMMAND, SAMPLE, as_xml, tsv, write
 
@@ -117,9 +117,24 @@ def test_books_nested_pmids_and_unasked_records(run, pubmed, expected):
     assert not len(Library().find(["79"]))
 
 
-def test_an_empty_set_means_that_nothing_was_found(run, services):
+def test_an_empty_set_is_asked_for_again(run, pubmed, expected):
+    pubmed.faults[EFETCH] = [empty_set] * 2
+    assert run("score", *IDS).stdout == expected and pubmed.fetched == [IDS] * 3
+
+
+def test_a_set_that_stays_empty_means_not_found_but_is_not_kept(run, services, expected):
     assert "3 publications not found" in run("score", *IDS, code=1).stderr
-    assert len(services.requests) == 1
+    assert len(services.requests) == 3 and not len(Library().find(IDS))
+    services.add(SAMPLE)
+    assert run("score", *IDS).stdout == expected
+
+
+def test_many_records_that_a_reply_lacks_are_asked_for_again(run, services):
+    records = many_records(30)
+    services.add(records)
+    services.faults[EFETCH] = [lambda _: Reply(body=as_xml(records[:5]).encode())]
+    run("score", *services.records, "--strict")
+    assert [len(batch) for batch in services.fetched] == [30, 25]
 
 
 PASSING = {

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 import pytest
-from fake_services import ESEARCH, Reply
+from fake_services import EFETCH, ESEARCH, Reply, empty_set
 from support import SAMPLE, as_xml, tsv, write
 
 import meshrel_cli
@@ -53,6 +53,13 @@ def test_a_table_of_dois_and_titles_gets_its_headings(services):
     services.add(RECORDS)
     found = meshrel_cli.load(write("t.csv", "DOI,Title\n10.5555/AB(2),Mine"))
     assert found["id", "name", "title"].row(0) == (IDS[1], "Heart Failure", "Mine")
+
+
+def test_a_hit_whose_record_never_came_is_not_kept_as_absent(run, services):
+    services.add(RECORDS)
+    services.faults[EFETCH] = [empty_set] * 3
+    assert "not found: PMC1, PMC2" in run("score", "PMC1", "PMC2", code=1).stderr
+    assert tsv(run("score", "PMC1", "PMC2").stdout).height == 1
 
 
 def test_bundled_records_are_found_by_doi_offline():

@@ -14,7 +14,7 @@ from meshrel_cli.model.copies import aliases_of, has_alias
 from meshrel_cli.model.records import Record, Records
 from meshrel_cli.parallel import spans
 from meshrel_cli.progress import progress, track
-from meshrel_cli.sources.remote.eutils import batches_of, efetch, request
+from meshrel_cli.sources.remote.eutils import batches_of, efetch, lacking, request
 from meshrel_cli.sources.remote.http import Server
 
 MOST_IN_A_REPLY = 9_999  # PubMed's limit, which paging does not lift
@@ -56,11 +56,14 @@ def fetch_by_aliases(aliases: Sequence[str], keep: Callable[[Records], None]) ->
         for part in track(parts, "Asking PubMed", len(parts)):
             pmids = _esearch(server, " OR ".join(map(_term, part))).pmids
             found = Records.merge(efetch(server, batch) for batch in batches_of(pmids))
+            is_answered = not lacking(pmids, found)  # else an id may be that of a lost hit
             # A search also finds look-alikes, so only a record's own ids count.
             found = found.where(has_alias(pl.Series(part)))
             known = set(aliases_of(found.frame))
-            marks = (Record(alias, deleted=True) for alias in part if alias not in known)
-            keep(Records.merge([found, Records.collect(marks)]))
+            absent = [alias for alias in part if alias not in known] if is_answered else []
+            marks = Records.collect(Record(alias, deleted=True) for alias in absent)
+            if len(answers := Records.merge([found, marks])):
+                keep(answers)
 
 
 def _term(alias: str) -> str:

@@ -3,7 +3,7 @@
 import os
 import re
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -29,6 +29,10 @@ from meshrel_cli.sources.store.home import (
 T = TypeVar("T")
 
 BATCH_SIZE = 500
+# PubMed leaves out deleted PMIDs without a word, and at times it leaves out everything.
+_DOUBTED_ATTEMPTS = 3
+_FEW_DELETED = 20  # in a batch or a small dataset
+_MOST_DELETED_SHARE = 0.05  # of a dataset
 _PATH = "/efetch.fcgi"
 _PASSING = re.compile(rb"proxy_stream\(\)|External viewer error")
 _BAD_QUERY = re.compile(r"(?i)invalid query|empty term|query syntax")
@@ -43,43 +47,83 @@ def batches_of(pmids: Sequence[str]) -> list[Sequence[str]]:
 def fetch_batches(
     batches: Sequence[Sequence[str]], keep: Callable[[Sequence[str], Records], None]
 ) -> None:
-    """Hand each batch to `keep` as it arrives. A PMID that PubMed lacks comes as deleted."""
+    """Hand each batch to `keep` as it arrives. A PMID that PubMed lacks comes as deleted.
+
+    A batch of which nothing arrives is not handed on, since that may be a fault of the server.
+    """
     total = sum(map(len, batches))
     with Server("MESHREL_EUTILS_URL") as server, progress("Asking PubMed", total) as advance:
         for pmids in batches:
-            found = efetch(server, pmids)
-            absent = set(pmids) - set(found.ids)
-            marks = Records.collect(Record(pmid, deleted=True) for pmid in pmids if pmid in absent)
-            keep(pmids, Records.merge([found, marks]))
+            if len(found := efetch(server, pmids)):
+                marks = (Record(pmid, deleted=True) for pmid in lacking(pmids, found))
+                keep(pmids, Records.merge([found, Records.collect(marks)]))
             advance(len(pmids))
 
 
-def fetch_resumably(pmids: Sequence[str], work: Path) -> Records:
-    """Fetch these records. Finished batches are kept in `work`, and not asked for again."""
+def fetch_resumably(pmids: Sequence[str], work: Path, at_hand: Collection[str] = ()) -> Records:
+    """Fetch a dataset's records but for those `at_hand`, and fail if that leaves it with a hole.
+
+    Finished batches are kept in `work`, and not asked for again.
+    """
 
     def file_of(batch: Sequence[str]) -> Path:
         return work / f"{checksum_of(f'{FORMAT_VERSION}:' + ','.join(batch))}.parquet"
 
-    batches = batches_of(pmids)
+    held = set(at_hand)
+    batches = batches_of([pmid for pmid in pmids if pmid not in held])
     missing = [batch for batch in batches if not file_of(batch).exists()]
     log.info(f"Asking PubMed for {sum(map(len, missing)):,} of {counted(len(pmids), 'record')}.")
     fetch_batches(missing, lambda batch, found: write_frame(file_of(batch), found.frame))
-    records = Records.merge(
-        read_stored_records(file_of(batch), ALL_FIELDS) for batch in batches
-    ).existing()
-    if not len(records):
+    files = filter(Path.exists, map(file_of, batches))
+    records = Records.merge(read_stored_records(file, ALL_FIELDS) for file in files).existing()
+    absent = set(pmids).difference(held, records.ids)
+    if _is_hole(absent, pmids):
         for batch in batches:
-            file_of(batch).unlink()
-        raise DataError("PubMed returned none of the records. Check MESHREL_EUTILS_URL.")
+            if not absent.isdisjoint(batch):
+                file_of(batch).unlink(missing_ok=True)
+        raise DataError(
+            f"PubMed returned no record for {len(absent):,} of {counted(len(pmids), 'PMID')}, "
+            "which deleted PMIDs do not explain. Run the command again later; it resumes where "
+            "it stopped. If you have set MESHREL_EUTILS_URL, check it."
+        )
+    if absent:
+        log.warning(f"PubMed has no record for {counted(len(absent), 'PMID')}.")
     return records
 
 
+def _is_hole(absent: set[str], pmids: Sequence[str]) -> bool:
+    """Return whether a dataset lacks all of its PMIDs, a whole batch, or too large a share."""
+    if len(absent) <= _FEW_DELETED:
+        return len(absent) == len(pmids)
+    return len(absent) > _MOST_DELETED_SHARE * len(pmids) or any(
+        len(batch) > _FEW_DELETED and absent.issuperset(batch) for batch in batches_of(pmids)
+    )
+
+
 def efetch(server: Server, pmids: Sequence[str]) -> Records:
+    """Fetch one batch. If all or many of its records are lacking, ask for those again."""
+
     def read(answer: InputFile) -> Records | None:
         is_whole = pubmed.recognises(answer, Conventions())
         return Records.collect(pubmed.read(answer, Conventions())) if is_whole else None
 
-    return request(server, _PATH, {"retmode": "xml", "id": ",".join(pmids)}, read).among(pmids)
+    def ask(ids: Sequence[str]) -> Records:
+        return request(server, _PATH, {"retmode": "xml", "id": ",".join(ids)}, read).among(ids)
+
+    found = ask(pmids)
+    for attempt in range(1, _DOUBTED_ATTEMPTS):
+        rest = lacking(pmids, found)
+        if len(found) and len(rest) <= _FEW_DELETED:
+            break
+        server.pause(_PATH, f"no record came for {counted(len(rest), 'PMID')}", attempt)
+        found = Records.merge([found, ask(rest)])
+    return found
+
+
+def lacking(pmids: Sequence[str], records: Records) -> list[str]:
+    """Return the PMIDs that none of the records has."""
+    found = set(records.ids)
+    return [pmid for pmid in pmids if pmid not in found]
 
 
 def request(

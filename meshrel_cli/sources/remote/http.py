@@ -1,6 +1,7 @@
 """Requests with time-outs and bounded retries. Errors name the address and quote no body."""
 
 import os
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -61,7 +62,7 @@ class Server:
 
         def wait(state: tenacity.RetryCallState) -> float:
             failure = state.outcome.exception() if state.outcome else None
-            backoff: float = FIRST_WAIT * 2 ** (state.attempt_number - 1)
+            backoff = _backoff(state.attempt_number)
             seconds = min(max(backoff, getattr(failure, "wait", 0)), LONGEST_WAIT)
             if state.attempt_number < ATTEMPTS:
                 log.info(f"{self.base}{path}: {failure}. Trying again in {seconds:g} s.")
@@ -80,6 +81,11 @@ class Server:
                 f"{self.base}{path} failed {ATTEMPTS} times: {failure}. "
                 "Run the command again later; it resumes where it stopped."
             ) from None
+
+    def pause(self, path: str, doubt: str, attempt: int) -> None:
+        """Wait before repeating a request whose answer was well-formed but is doubted."""
+        log.info(f"{self.base}{path}: {doubt}. Asking again in {_backoff(attempt):g} s.")
+        time.sleep(_backoff(attempt))
 
     def post(self, path: str, form: Mapping[str, str]) -> tuple[httpx.Response, bytes]:
         """Redirects are not followed, since the form may hold an API key."""
@@ -126,3 +132,7 @@ class Server:
             ) from None
         except httpx.RequestError as error:
             raise PassingFailure(f"the transfer broke off ({type(error).__name__})") from None
+
+
+def _backoff(attempt: int) -> float:
+    return FIRST_WAIT * 2.0 ** (attempt - 1)

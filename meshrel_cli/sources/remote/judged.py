@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import polars as pl
+
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.dataset_files import (
     read_pmid_column,
@@ -15,11 +17,13 @@ from meshrel_cli.formats.dataset_files import (
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.judgements import read_judgements
-from meshrel_cli.messages import counted, log
+from meshrel_cli.messages import log
+from meshrel_cli.model.copies import with_new_fields_from
 from meshrel_cli.model.judgements import Judgements
-from meshrel_cli.sources.remote.eutils import fetch_resumably
+from meshrel_cli.model.records import ALL_FIELDS, Records
+from meshrel_cli.sources.remote.eutils import fetch_resumably, lacking
 from meshrel_cli.sources.remote.http import Server
-from meshrel_cli.sources.store.snapshots import Content
+from meshrel_cli.sources.store.snapshots import Content, Snapshot, today
 
 TREC_JUDGEMENTS = "/trec-gen/data/2006/trec2006.raw.relevance.tsv.txt"
 TREC_TOPICS = "/trec-gen/data/2006/topics/2006topics.txt"
@@ -39,10 +43,14 @@ def fetch_trec2006(verify: bool, work: Path) -> Content:
     download = _Download(work, verify)
     judgements = read_judgements(download.file(TREC_JUDGEMENTS), Conventions())
     topics = read_topics(download.file(TREC_TOPICS))
+    return download.finish(judgements, _trec_pmids(download), topics)
+
+
+def _trec_pmids(download: "_Download") -> list[str]:
     collection = read_pmid_column(download.file(TREC_PMIDS))
     errors = download.file(TREC_ERRORS)
     removed = read_pmid_column(errors) if errors.first_bytes.strip() else set()
-    return download.finish(judgements, sorted(collection - removed, key=int), topics)
+    return sorted(collection - removed, key=int)
 
 
 def fetch_cohen2006(verify: bool, work: Path) -> Content:
@@ -54,8 +62,51 @@ def fetch_cohen2006(verify: bool, work: Path) -> Content:
 def fetch_relish(verify: bool, work: Path) -> Content:
     download = _Download(work, verify)
     judgements = read_relish(download.file(RELISH_FILE, "MESHREL_FIGSHARE_URL"))
-    pmids = {*judgements.ids, *judgements.frame["topic"]}
-    return download.finish(judgements, sorted(pmids, key=int), {})
+    return download.finish(judgements, _with_seeds(judgements), {})
+
+
+def _with_seeds(judgements: Judgements) -> list[str]:
+    return sorted({*judgements.ids, *judgements.frame["topic"]}, key=int)
+
+
+def fetch_what_is_missing(snapshot: Snapshot, work: Path) -> Content:
+    """Return a snapshot's records with any records and abstracts added that it lacked.
+
+    The headings that it has stay as they are.
+    """
+    facts, records = snapshot.facts(), snapshot.records(ALL_FIELDS)
+    pmids = sorted({*records.ids, *_missing_pmids(snapshot, records, work)}, key=int)
+    # Adding the text may have left a hole too, if that was before holes were checked for.
+    lacks_text = facts["format"] == 1 or ("text_added" in facts and "missing_pmids" not in facts)
+    whole = records.where(pl.col("abstract").is_not_null()) if lacks_text else records
+    if len(whole) == len(pmids):
+        return {}, {}
+    found = fetch_resumably(pmids, work, at_hand=whole.ids)
+    added = found.among(lacking(pmids, records))
+    records = Records.merge([with_new_fields_from(records, found), added])
+    dates = {"text_added": today()} if lacks_text else {}
+    if len(added):
+        log.info(f"Added {len(added):,} missing records to {snapshot.name}.")
+        dates["records_added"] = today()
+    return {"records": records.frame}, {**dates, **_gaps(pmids, records)}
+
+
+def _missing_pmids(snapshot: Snapshot, records: Records, work: Path) -> list[str]:
+    """Return the PMIDs of a dataset that have no record. Early snapshots only counted them."""
+    facts = snapshot.facts()
+    if "missing_pmids" in facts or not facts["pmids_without_record"]:
+        return list(facts.get("missing_pmids", []))
+    if TREC_PMIDS in facts["sha256"]:
+        return lacking(_trec_pmids(_Download(work, verify=False)), records)
+    judgements = Judgements(snapshot.frame("judgements"))
+    return lacking(
+        _with_seeds(judgements) if RELISH_FILE in facts["sha256"] else judgements.ids, records
+    )
+
+
+def _gaps(pmids: Sequence[str], records: Records) -> dict[str, object]:
+    missing = lacking(pmids, records)
+    return {"pmids_without_record": len(missing), "missing_pmids": missing}
 
 
 @dataclass
@@ -86,13 +137,11 @@ class _Download:
         self, judgements: Judgements, pmids: Sequence[str], topics: Mapping[str, str]
     ) -> Content:
         records = fetch_resumably(pmids, self.work)
-        if absent := len(pmids) - len(records):
-            log.warning(f"PubMed has no record for {counted(absent, 'PMID')}.")
         facts = {
             "topics": topics,
             "sha256": self.checksums,
             "verified": self.verify,
             "md5_mismatches": self.mismatches,
-            "pmids_without_record": absent,
+            **_gaps(pmids, records),
         }
         return {"judgements": judgements.frame, "records": records.frame}, facts

@@ -12,8 +12,7 @@ import polars as pl
 from meshrel_cli.errors import DataError
 from meshrel_cli.files import writing_to
 from meshrel_cli.messages import log
-from meshrel_cli.model.copies import with_new_fields_from
-from meshrel_cli.model.records import ALL_FIELDS, Records
+from meshrel_cli.model.records import Records
 from meshrel_cli.sources.store.home import (
     home,
     locked,
@@ -49,17 +48,16 @@ class Snapshot:
     def records(self, fields: Collection[str]) -> Records:
         return read_stored_records(self.folder / "records.parquet", fields)
 
-    def add_text(self, fetch: Callable[[list[str], Path], Records]) -> None:
-        """Add the abstracts to a download of format version 1. Its headings stay as they are."""
+    def amend(self, fetch: Callable[[Path], Content]) -> None:
+        """Replace the frames and add the facts that `fetch` gives. It gets a work folder too."""
         work = self.folder.with_name(f"{self.name}.partial")
         with locked(self.name), writing_to(self.folder):
-            facts = self.facts()
-            if facts["format"] == 1:
-                work.mkdir(exist_ok=True)
-                records = self.records(ALL_FIELDS)
-                records = with_new_fields_from(records, fetch(records.ids, work))
-                write_frame(self.folder / "records.parquet", records.frame)
-                write_manifest(self.folder / "manifest.json", {**facts, "text_added": _today()})
+            work.mkdir(exist_ok=True)
+            frames, facts = fetch(work)
+            for name, frame in frames.items():
+                write_frame(self.folder / f"{name}.parquet", frame)
+            if facts:
+                write_manifest(self.folder / "manifest.json", {**self.facts(), **facts})
             shutil.rmtree(work, ignore_errors=True)
 
     def create(self, fetch: Callable[[Path], Content]) -> None:
@@ -78,14 +76,14 @@ class Snapshot:
                 frames, facts = fetch(work)
                 for name, frame in frames.items():
                     write_frame(finished / f"{name}.parquet", frame)
-                write_manifest(finished / "manifest.json", {"downloaded": _today(), **facts})
+                write_manifest(finished / "manifest.json", {"downloaded": today(), **facts})
                 shutil.rmtree(self.folder, ignore_errors=True)  # what is left of a deleted one
                 finished.rename(self.folder)
                 log.info(f"{self.name} is ready in {self.folder}.")
             shutil.rmtree(work, ignore_errors=True)
 
 
-def _today() -> str:
+def today() -> str:
     return datetime.now(UTC).date().isoformat()
 
 
