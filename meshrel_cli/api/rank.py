@@ -51,7 +51,7 @@ def rank(
         ['401441', '401440']
     """
     variant = parse_variant(measure)
-    needs = replace(needs_of(variant), shown=("abstract",))  # a reviewer wants to read them
+    needs = replace(needs_of(variant), shown=("abstract", "authors"))  # for the reviewer
     requests = [Publications(each) for each in (inputs, seeds, exclude)]
     collection = load(
         requests,

@@ -7,7 +7,8 @@ import polars as pl
 
 from meshrel_cli.formats.publications.tagged.ris import Entry
 from meshrel_cli.inputs.loader import Collection
-from meshrel_cli.messages import counted, printable
+from meshrel_cli.messages import counted, log, printable
+from meshrel_cli.model.records import HAS_TEXT
 from meshrel_cli.report.formats import Format
 from meshrel_cli.report.formats.ris import entry_for, write_entries
 from meshrel_cli.report.result import TableResult
@@ -29,6 +30,7 @@ class Ranking(TableResult):
         self.measure = measure
         numbered = rows.with_columns(rank=pl.int_range(1, pl.len() + 1))
         self._rows = numbered.select(_COLUMNS)
+        self._authors = rows["authors"]
         self._ris_entries = collection.ris_entries
         self._corpus = collection.corpus
 
@@ -60,9 +62,13 @@ class Ranking(TableResult):
         copies = defaultdict(list)
         for id_, entry in self._ris_entries():
             copies[id_].append([field for field in entry if not field[1].startswith(_NOTE)])
-        for row in self._rows.join(
-            self._keywords(), "id", "left", maintain_order="left"
-        ).to_dicts():
+        if (textless := self._rows.filter(~HAS_TEXT).height) > 1:
+            log.warning(
+                f"{textless:,} records have no title or abstract. ASReview takes them for "
+                "duplicates and hides all but one, so screen them apart. They are in the file."
+            )
+        rows = self._rows.with_columns(self._authors)
+        for row in rows.join(self._keywords(), "id", "left", maintain_order="left").to_dicts():
             verdict = (
                 f"not scored, {row['note']}"
                 if row["score"] is None

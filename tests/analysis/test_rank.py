@@ -26,7 +26,7 @@ DO  - 10.5555/Horses
 ER  -
 
 TY  - BOOK
-TI  - =Heart failure in <b>men</b>
+TI  - =Heart failure in men <65
 PY  - 2001
 ER  -
 
@@ -170,7 +170,7 @@ def test_asreview_loads_it(run, name):
 
     rank_ris(run, name)
     heart, horses, _ = load_records(name, dataset_id="ranked")
-    assert heart.title.endswith("=Heart failure in <b>men</b>")
+    assert heart.title.endswith("=Heart failure in men <65")
     assert (horses.title, horses.doi.lower()) == ("Horses at grass", "10.5555/horses")
     assert horses.abstract.split() == ["Grazing", "horses", "and", "their", "hooves."]
     assert heart.included is None
@@ -179,7 +179,7 @@ def test_asreview_loads_it(run, name):
 def test_a_title_is_no_formula(run):
     rank_ris(run, "out.xlsx")
     title = openpyxl.load_workbook("out.xlsx").active["E2"]
-    assert (title.value, title.data_type) == ("=Heart failure in <b>men</b>", "s")
+    assert (title.value, title.data_type) == ("=Heart failure in men <65", "s")
     rank_ris(run, "out.csv")
     assert (
         next(csv.DictReader(Path("out.csv").read_text("utf-8").splitlines()))["title"][:2] == "'="

@@ -52,6 +52,9 @@ def small_blocks(monkeypatch):
 @pytest.mark.slow
 def test_the_suffix_chooses_the_format_and_the_scores_are_the_same(run, name, min_score):
     arguments = "score", EXAMPLE, "--min-score", min_score
+    if (name, min_score) == ("out.json", 9):
+        assert "needs links or positions" in run(*arguments, "-o", name, code=2).stderr
+        return
     assert run(*arguments, "-o", name).stdout == ""
     assert READERS[name](name) == tsv(run(*arguments).stdout).rows()
 
@@ -71,12 +74,12 @@ def test_a_network_has_each_link_once_and_no_loops(run, name, options):
 def test_text_stays_text(run):
     ids = ["=SUM(A1)", "+cmd", "@x", '-<a href="&">']
     path = write(
-        "t.tsv", "id\ttitle\tmesh\n" + "".join(f"{id_}\t<b>&\x01\tHumans\n" for id_ in ids)
+        "t.tsv", "id\ttitle\tmesh\n" + "".join(f"{id_}\t<1>&\x01\tHumans\n" for id_ in ids)
     )
     for name in ("out.csv", "out.graphml", "out.json"):
         run("score", path, "--measure", "mts", "-o", name)
     assert {id_ for row in from_csv("out.csv") for id_ in row[:2]} == {f"'{id_}" for id_ in ids}
-    assert dict(nx.read_graphml("out.graphml").nodes(data="title")) == dict.fromkeys(ids, "<b>& ")
+    assert dict(nx.read_graphml("out.graphml").nodes(data="title")) == dict.fromkeys(ids, "<1>& ")
     assert {id_ for row in from_vosviewer("out.json") for id_ in row[:2]} == set(ids)
 
 
@@ -86,7 +89,7 @@ def test_minus_infinity(run):
     for name in ("out.csv", "out.parquet", "out.graphml", "out.jsonl"):
         run(*arguments, name)
         assert READERS[name](name)[0][2] == (None if name == "out.jsonl" else -math.inf)
-    assert "no negative scores" in run(*arguments, "out.json", code=2).stderr
+    assert "no negative scores" in run(*arguments, "out.json", 401440, code=2).stderr
     assert not Path("out.json").exists()
 
 

@@ -11,6 +11,10 @@ from meshrel_cli.messages import log
 from meshrel_cli.report.formats.rows import ScoredPairs
 from meshrel_cli.report.output import fit_for_xml, without_noise
 
+FEWEST_FOR_VOSVIEWER = 3  # items
+
+_MOST_CLUSTERS = 1_000
+_NUMBER_IN_JAVASCRIPT = r"(?i)^\s*[+-]?([0-9.]+(e[+-]?[0-9]+)?|0[box][0-9a-f]+|infinity)\s*$"
 _NODE_KEYS = {
     **{"label": "string", "title": "string", "journal": "string", "year": "int"},
     **{
@@ -27,38 +31,77 @@ _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"} | {
 
 
 def write_vosviewer(pairs: ScoredPairs, file: BinaryIO) -> None:
+    """Write VOSviewer's JSON, or nothing but an error if VOSviewer would refuse the network."""
+    nodes = pairs.publications
+    if nodes.height < FEWEST_FOR_VOSVIEWER:
+        raise UsageError(
+            f"VOSviewer needs at least {FEWEST_FOR_VOSVIEWER} items, and there are "
+            f"{nodes.height}. Use another format."
+        )
     if len(pairs.columns) > 1:
         log.warning(
             f"VOSviewer has one strength for a link, so only {pairs.columns[0]} is written."
         )
-    nodes = pairs.publications
-    fields = {"id": pl.col("id"), "label": pl.coalesce("title", "id")}
-    if not nodes["year"].has_nulls():  # every item must have the same scores
+    prefix = _id_prefix(nodes["id"])
+    fields = {"id": prefix + pl.col("id"), "label": pl.coalesce("title", "id")}
+    if nodes["year"].count():
         fields["scores"] = pl.struct(Year="year")
     if "publications" in nodes.columns:
         fields["weights"] = pl.struct(Publications="publications")
     clusters = ""
     if "topic" in nodes.columns:
-        # Every item must have a cluster too.
-        last = pl.col("topic").max().fill_null(0) + 1
-        nodes = nodes.with_columns(cluster=pl.col("topic").fill_null(last))
+        nodes = _with_clusters(nodes)
         fields |= {name: pl.col(name) for name in ("x", "y", "cluster")}
-        labels = nodes.select("cluster", label=pl.col("topic_label").fill_null("No neighbour"))
-        clusters = f'"clusters": {json.dumps(labels.unique().sort("cluster").to_dicts())},\n'
+        labels = nodes.select("cluster", label="topic_label").unique().sort("cluster")
+        clusters = f'"clusters": {json.dumps(labels.to_dicts())},\n'
+
+    links = filter(None, (_links(batch, prefix) for batch in pairs.batches))
+    first = next(links, "")
+    if not first and "x" not in fields:
+        raise UsageError(
+            "VOSviewer needs links or positions, and no link here has a strength above 0. "
+            "Use another format."
+        )
     items = json.dumps(nodes.select(**fields).to_dicts())
-    file.write(f'{{"network": {{"items": {items},\n{clusters}"links": ['.encode())
-    separator = ""
-    for batch in pairs.batches:
-        links = without_noise(batch).select(source_id="id_a", target_id="id_b", strength=pl.nth(2))
-        if (links["strength"] < 0).any():
-            raise UsageError(
-                "VOSviewer takes no negative scores. Use another measure or --min-score 0."
-            )
-        links = links.filter(pl.col("strength") != 0)  # VOSviewer would read a 0 as 1
-        if links.height:
-            file.write(f"{separator}\n{links.write_json()[1:-1]}".encode())
-            separator = ","
+    file.write(f'{{"network": {{"items": {items},\n{clusters}"links": [\n{first}'.encode())
+    file.writelines(f",\n{more}".encode() for more in links)
     file.write(b"]}}\n")
+
+
+def _id_prefix(ids: pl.Series) -> str:
+    """Return what must stand before every id, since VOSviewer cannot link ids such as 01."""
+    is_number = ids.str.contains(_NUMBER_IN_JAVASCRIPT)
+    if (odd := ids.filter(is_number & ~ids.str.contains(r"^(0|[1-9][0-9]{0,14})$"))).is_empty():
+        return ""
+    log.info(f"VOSviewer would take the id {odd[0]} for a number, so every id starts with '#'.")
+    return "#"
+
+
+def _with_clusters(nodes: pl.DataFrame) -> pl.DataFrame:
+    """Give every item a `cluster`, as VOSviewer demands. Those beyond its limit share the last."""
+    nodes = nodes.with_columns(
+        pl.col("topic_label").fill_null("No neighbour"),
+        cluster=pl.col("topic").fill_null(pl.col("topic").max().fill_null(0) + 1),
+    )
+    if not (nodes["cluster"] > _MOST_CLUSTERS).any():
+        return nodes
+    log.warning(f"VOSviewer takes {_MOST_CLUSTERS:,} clusters, so the smallest share the last.")
+    label = pl.when(pl.col("cluster") < _MOST_CLUSTERS).then("topic_label")
+    return nodes.with_columns(
+        pl.col("cluster").clip(upper_bound=_MOST_CLUSTERS), label.fill_null("Other topics")
+    )
+
+
+def _links(batch: pl.DataFrame, prefix: str) -> str:
+    """Return VOSviewer's links as JSON objects with commas between them."""
+    links = without_noise(batch).select(
+        source_id=prefix + pl.col("id_a"), target_id=prefix + pl.col("id_b"), strength=pl.nth(2)
+    )
+    if (links["strength"] < 0).any():
+        raise UsageError(
+            "VOSviewer takes no negative scores. Use another measure or --min-score 0."
+        )
+    return links.filter(pl.col("strength") != 0).write_json()[1:-1]  # it would read a 0 as 1
 
 
 def write_graphml(pairs: ScoredPairs, file: BinaryIO) -> None:

@@ -1,15 +1,21 @@
 """RIS, for reference managers and screening tools."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, BinaryIO
 
-from meshrel_cli.formats.publications.tagged.ris import Entry
+from meshrel_cli.formats.ids import Conventions, as_pmid
+from meshrel_cli.formats.publications.tagged.ris import Entry, citation_of
+from meshrel_cli.formats.publications.tagged.syntax import Fields
 from meshrel_cli.messages import printable
 
-_REPEATABLE: tuple[str, ...] = "KW", "N1", "RN", "LB", "DB", "UR", "L1", "L2", "L4"
-_REPEATABLE += tuple(f"{kind}{number}" for kind in "CU" for number in range(1, 9))  # users' own
-_TAGS = {"title": ("TI", "T1"), "abstract": ("AB", "N2"), "year": ("PY", "Y1", "DA")}
-_TAGS |= {"journal": ("JO", "J2", "JA", "T2", "JF"), "doi": ("DO",)}
+_USERS_OWN = tuple(f"{kind}{number}" for kind in "CU" for number in range(1, 9))
+_REPEATABLE = "KW", "N1", "RN", "LB", "DB", "UR", "L1", "L2", "L4", *_USERS_OWN
+_TAGS: dict[str, tuple[str, ...]] = {"title": ("TI",), "abstract": ("AB",), "doi": ("DO",)}
+_TAGS |= {"year": ("PY", "Y1", "DA"), "journal": ("JO", "J2", "JA", "T2", "JF")}
+_OLDER_TAGS = {"TI": "T1", "AB": "N2", "AU": "A1"}
+_NUMBER_TAGS = "PM", "AN", "ID", "N1", "M1", "M2", *_USERS_OWN  # in which a PMID may stand
+_WITH_INITIALS = re.compile(r"([^,]+?),? ((?:[A-ZÀ-Ž][. -]*){1,4}?)(?:,? (Jr|Sr|\d\w\w)\.?)?")
 
 
 def entry_for(publication: Mapping[str, Any], copies: Sequence[Entry]) -> Entry:
@@ -17,22 +23,76 @@ def entry_for(publication: Mapping[str, Any], copies: Sequence[Entry]) -> Entry:
 
     The first copy is kept whole. The others, and then the record, add the fields that it lacks.
     """
-    entry = list(copies[0]) if copies else [("TY", "JOUR")]
-    for copy in copies[1:]:
+    entry, *later = [*map(_with_usual_tags, copies)] or [[("TY", "JOUR")]]
+    for copy in later:
         tags = {tag for tag, value in entry if value}.difference(_REPEATABLE)
         entry += [field for field in copy if field[0] not in tags and field not in entry]
     tags = {tag for tag, value in entry if value}
     for part, (tag, *others) in _TAGS.items():
         if publication[part] and not tags & {tag, *others}:
             entry.append((tag, printable(str(publication[part]))))
+    if "AU" not in tags:
+        entry += [("AU", _author(printable(name))) for name in publication["authors"] or ()]
     if not copies:
-        entry.append(
-            ("AN", publication["id"])
-            if publication["pmid"]
-            else ("ID", printable(publication["id"]))
-        )
+        if publication["id"] != publication["pmid"]:
+            entry.append(("ID", printable(publication["id"])))
         entry += [("KW", keyword) for keyword in publication["keywords"] or ()]
+    return _with_pmid(entry, publication["pmid"])
+
+
+def _with_usual_tags(entry: Entry) -> Entry:
+    """Return the entry with its title in one TI, its abstract in one AB, and its authors in AU.
+
+    ASReview reads only the first TI and AB, and the older tags only if no record has the usual.
+    """
+    entry = [(tag, value) for tag, value in entry if value or tag not in _OLDER_TAGS]
+    tags = {tag for tag, _ in entry}
+    renamed = {older: usual for usual, older in _OLDER_TAGS.items() if usual not in tags}
+    entry = [(renamed.get(tag, tag), value) for tag, value in entry]
+    for single in ("TI", "AB"):
+        if len(places := [place for place, (tag, _) in enumerate(entry) if tag == single]) > 1:
+            entry[places[0]] = single, " ".join(entry[place][1] for place in places)
+            entry = [field for place, field in enumerate(entry) if place not in places[1:]]
     return entry
+
+
+def _author(name: str) -> str:
+    """Return "Doe AB" as "Doe, A.B.". A name that does not end in initials stays as it is."""
+    parts = _WITH_INITIALS.fullmatch(name)
+    if not (parts and parts[2].isupper()):
+        return name
+    initials = re.sub(r"(\w)[. ]*", r"\1.", parts[2])
+    return ", ".join(filter(None, [parts[1], initials, parts[3]]))
+
+
+def _with_pmid(entry: Entry, pmid: str | None) -> Entry:
+    """Return the entry so that it reads back with this PMID, or with none.
+
+    What a number means depends on the database that the entry names, which joining copies may
+    change. A number that would pass for another PMID becomes a note.
+    """
+    if (found := _pmid_in(entry)) and found != pmid:
+        rest = [field for field in entry if field[0] not in _NUMBER_TAGS]
+        entry = [
+            ("N1", f"{tag} in the source: {printable(value)}")
+            if tag in _NUMBER_TAGS and _pmid_in([*rest, (tag, value)]) not in (None, pmid)
+            else (tag, value)
+            for tag, value in entry
+        ]
+        found = _pmid_in(entry)
+    if not pmid or found == pmid:
+        return entry
+    # More programs read AN, but it has room for only one database's number.
+    fits = all(tag != "AN" for tag, _ in entry) and _pmid_in([*entry, ("AN", pmid)]) == pmid
+    return [*entry, ("AN" if fits else "PM", pmid)]
+
+
+def _pmid_in(entry: Entry) -> str | None:
+    fields = Fields()
+    for tag, value in entry:
+        if tag not in ("KW", "AB"):  # slow to read, and never an id
+            fields.setdefault(tag, []).append(value)
+    return as_pmid(citation_of(fields).record("", Conventions()).id)
 
 
 def write_entries(entries: Iterable[Entry], file: BinaryIO) -> None:
