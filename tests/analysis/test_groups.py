@@ -278,3 +278,15 @@ def test_plots_of_nothing_and_an_input_in_the_folder(run):
         run(command, "diversity.tsv", "--by", "group", "--out", "out")
     assert "is an input" in run("diversity", "diversity.tsv", "--out", ".", code=2).stderr
     assert "Add --by" in run("score", "diversity.tsv", "--out", "out", code=2).stderr
+
+
+def test_pooled_groups_check_the_self_score_of_every_publication(monkeypatch):
+    monkeypatch.setattr("meshrel_cli.analysis.groups.relatedness.is_large_job", lambda *_: True)
+    table = pl.DataFrame({"id": [f"p{n}" for n in range(150)], "group": ["a", "b"] * 75})
+    table = table.with_columns(title=pl.Series(["Gout"] * 149 + ["42"]))
+    monkeypatch.setattr(  # only the last publication has the first word, "42"
+        "meshrel_cli.measures.scorers.sparse.scorer.SparseDot.pairs",
+        lambda self, encoded, a, b: np.where(encoded.left[a][:, [0]].toarray().ravel(), 0.5, 1),
+    )
+    with pytest.raises(meshrel_cli.UsageError, match=r"gives 0\.5 for p149"):
+        meshrel_cli.score(table, by="group", measure="tfidf").to_frame()

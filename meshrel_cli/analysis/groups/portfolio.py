@@ -65,7 +65,8 @@ class Portfolio:
         each = zip(self.job.variants, self.job.encoded(), strict=True)
         comparers = [Comparer(v.name, *encoded, self.job.corpus) for v, encoded in each]
         for comparer in comparers:
-            comparer.check_sample()
+            # A few, so that an unsuitable measure is refused before long work.
+            comparer.check_self_scores(np.arange(min(len(self.job.corpus), _CHECKED_AT_ONCE)))
         return comparers
 
     def for_each_group(self, function: Callable[[int], T]) -> list[T]:
@@ -82,10 +83,11 @@ class Comparer:
     encoded: Encoded
     corpus: Corpus
 
-    def check_sample(self) -> None:
-        """Check a few publications, so that an unsuitable measure is refused before long work."""
-        rows = np.arange(min(len(self.corpus), _CHECKED_AT_ONCE))
-        self._require_ones(rows, score_pairs(self.scorer, self.encoded[rows], rows, rows))
+    def check_self_scores(self, rows: Ints) -> None:
+        """Refuse the measure unless each of these publications scores 1 with itself."""
+        for span in spans(len(rows), _CHECKED_AT_ONCE):
+            own, places = rows[span], np.arange(span.stop - span.start)
+            self._require_ones(own, score_pairs(self.scorer, self.encoded[own], places, places))
 
     def blocks(self, a: Ints, b: Ints) -> Iterator[tuple[slice, Floats]]:
         """Yield the scores of the rows `a` with the rows `b`, a slice of `a` at a time."""

@@ -19,7 +19,7 @@ from meshrel_cli.analysis.groups.portfolio import (
 from meshrel_cli.errors import DataError
 from meshrel_cli.kernels import is_large_job
 from meshrel_cli.measures.abilities import Pooling, can_pool
-from meshrel_cli.model.arrays import Floats, Ints, Matrix, offsets_of
+from meshrel_cli.model.arrays import Floats, Ints, Matrix, distinct, offsets_of
 from meshrel_cli.model.records import id_ranks
 from meshrel_cli.parallel import spans
 from meshrel_cli.scoring.job import Batch, BlockScorer, Work
@@ -131,6 +131,7 @@ class GroupPlan(Plan):
         return relatedness
 
     def _from_centroids(self, scorer: Pooling, comparer: Comparer) -> tuple[Relatedness, Floats]:
+        comparer.check_self_scores(distinct(np.concatenate(self.portfolio.rows)))
         pooled = scorer.pooled(comparer.encoded, _shares(self.portfolio.rows, len(self.job.corpus)))
         recent = lru_cache(maxsize=2)(lambda start, stop: pooled(slice(start, stop)))
         blocks = spans(len(self.left), self._groups_at_once)
