@@ -8,11 +8,12 @@ from typing import Any, cast
 import numpy as np
 import polars as pl
 
+from meshrel_cli.errors import DataError
 from meshrel_cli.kernels import LANES
 from meshrel_cli.measures.abilities import Storing
 from meshrel_cli.measures.contract import Context, Scorer
 from meshrel_cli.measures.measure import Variant
-from meshrel_cli.model.arrays import for_comparison, places_in
+from meshrel_cli.model.arrays import for_comparison, is_score, places_in
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.records import UNCONFIRMED, in_id_order
 from meshrel_cli.parallel import spans
@@ -22,7 +23,7 @@ from meshrel_cli.search.by_bounds import best_for_one
 from meshrel_cli.search.matches import Matches
 from meshrel_cli.search.protocols import Bounding, Comparing, Encoded
 from meshrel_cli.sources.store.arrays import ArrayWriter
-from meshrel_cli.sources.store.index import Searchable
+from meshrel_cli.sources.store.index import Searchable, remove_indexes_except
 
 # `is_large_job` does not fit here, since the time goes into reading each candidate and into each
 # query's similarities with the whole vocabulary, and not into the pairs.
@@ -61,9 +62,11 @@ class IndexedSearch:
             stored = scorer.stored(part.corpus, arrays)
             encoded = scorer.encode(queries.with_qualifiers(part.corpus.qualifiers))
             if is_large and isinstance(scorer, Bounding):
-                yield part, _by_bounds(scorer, encoded, stored, part, top + 1)
+                found = _by_bounds(scorer, encoded, stored, part, top + 1)
             else:
-                yield part, _by_blocks(scorer, encoded, stored, part, top + 1)
+                found = _by_blocks(scorer, encoded, stored, part, top + 1)
+            _check(found, len(queries) * min(top + 1, len(stored) - len(part.excluded)))
+            yield part, found
 
     def _store(self, corpus: Corpus, writer: ArrayWriter) -> dict[str, Any]:
         return self._scorer(True).store(corpus, writer)
@@ -71,6 +74,16 @@ class IndexedSearch:
     def found(self, queries: Corpus, top: int) -> Iterator[Found]:
         for part, matches in self.matches(queries, top):
             yield matches, part.publications(matches.columns)
+
+
+def _check(found: Matches, expected: int) -> None:
+    """Catch damage that changed no file's times, as a failing disk's. A NaN loses its match."""
+    if len(found.scores) < expected or not is_score(found.scores).all():
+        remove_indexes_except([])
+        raise DataError(
+            "the library's index gave impossible scores, so it is damaged and has been removed. "
+            "Run the command again to rebuild it."
+        )
 
 
 def _by_bounds(

@@ -4,7 +4,7 @@ import io
 import math
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -93,6 +93,7 @@ def write_jsonl(rows: Rows, file: BinaryIO) -> None:
 
 def write_xlsx(rows: Rows, file: BinaryIO) -> None:
     """Write a workbook in which text never becomes a formula or a number. −∞ is text too."""
+    from lxml.etree import SerialisationError
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -112,10 +113,15 @@ def write_xlsx(rows: Rows, file: BinaryIO) -> None:
         text.data_type = "s"
         return text
 
-    for row in chain([rows.empty.columns], *(frame.iter_rows() for frame in frames)):
-        sheet.append([cell(value) for value in row])
     content = io.BytesIO()  # a zip archive is written with seeks, which a pipe lacks
-    workbook.save(content)
+    try:
+        for row in chain([rows.empty.columns], *(frame.iter_rows() for frame in frames)):
+            sheet.append([cell(value) for value in row])
+        workbook.save(content)
+    except (SerialisationError, OSError) as error:  # the sheet goes through a temporary file
+        with suppress(Exception):  # left open, it would fail again at exit, with a traceback
+            sheet.close()
+        raise OSError(f"no room for a temporary file in {tempfile.gettempdir()}") from error
     file.write(content.getbuffer())
 
 

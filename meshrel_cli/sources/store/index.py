@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from meshrel_cli.files import UNFINISHED, writing_to
+from meshrel_cli.files import UNFINISHED, remove_abandoned_drafts, writing_to
 from meshrel_cli.model.arrays import Ints, checksum_of, offsets_of, places_in
 from meshrel_cli.model.bags import code_count
 from meshrel_cli.model.corpus import Corpus, Mismatches, match
@@ -34,7 +34,7 @@ from meshrel_cli.sources.store.home import home, read_stored_records, reading_st
 
 _FIRST_TEXT_KEY = 1 << 40
 _DERIVED_KEPT = 8
-_LAYOUT = 4  # of the arrays and their facts. Raising it has every index rebuilt.
+_LAYOUT = 5  # of the arrays and their facts. Raising it has every index rebuilt.
 
 
 class Searchable(NamedTuple):
@@ -139,6 +139,7 @@ class Index:
 def remove_indexes_except(kept: Iterable[Index]) -> None:
     names = {index.identity for index in kept}
     for folder in (home() / "index").iterdir():
+        remove_abandoned_drafts(folder)
         if folder.name not in names and not any(folder.glob(f".*{UNFINISHED}")):
             shutil.rmtree(folder, ignore_errors=True)
 
