@@ -18,7 +18,11 @@ LAYERS = """
     formats model
 """.split()  # noqa: SIM905
 # The rest of `measures` is the contract, which lies below these.
-LAYERS_OF_MEASURES = [("names", "registry"), ("headings", "text", "custom"), ("scorers",)]
+LAYERS_OF_MEASURES = [
+    ("names", "registry"),
+    ("headings", "text", "citations", "custom"),
+    ("scorers",),
+]
 
 
 @cache

@@ -11,6 +11,7 @@ from meshrel_cli.errors import DataError
 from meshrel_cli.inputs.names import likely_copies
 from meshrel_cli.messages import counted, listed, log
 from meshrel_cli.model.corpus import Corpus, Mismatches
+from meshrel_cli.model.links import Links
 from meshrel_cli.model.needs import HEADINGS, Needs, Uses
 from meshrel_cli.model.records import OPENALEX
 from meshrel_cli.model.vocabulary import Vocabulary
@@ -65,6 +66,8 @@ class Account:
         rows[no_record] = len(pool) + np.arange(no_record.sum())
         pool = pool.with_blanks(ids.filter(no_record))
 
+        if pool.links:
+            _announce_links(pool.links[rows])
         not_found = no_record & bool(needs.wanted)
         if HEADINGS in needs.conditions:  # a list of titles is still a list of ids to look up
             not_found |= pool.publications["to_look_up"].fill_null(True).to_numpy()[rows]
@@ -76,7 +79,7 @@ class Account:
                 self.left_out[reason] = lost
         notes = pl.Series([reason.removeprefix("with ") for reason in reasons]).gather(why[~kept])
         self.unscored = pool.publications[rows[~kept]].with_columns(note=notes)
-        self._without_record = wanted.filter(kept & no_record & bool(needs.fields)).to_list()
+        self._without_record = wanted.filter(kept & no_record & bool(needs.content)).to_list()
         self.likely_copies = dict(likely_copies(pool.publications[rows]).iter_rows())
         self._all_mismatches = mismatches
         self.mismatches = mismatches if "headings" in needs.fields else Mismatches()
@@ -147,6 +150,22 @@ class Account:
 
     def _unknown_headings(self, mismatches: Mismatches) -> list[str]:
         return [_describe_unknown(mismatches, self.vocabulary)] if mismatches.unknown else []
+
+
+def _announce_links(links: Links) -> None:
+    cites, is_cited = links.references.sizes > 0, links.citers.sizes > 0
+    linked, size = int((cites | is_cited).sum()), len(links.works)
+    share = f"{linked:,} of {counted(size, 'publication')} ({linked / max(size, 1):.0%})"
+    if linked:
+        log.info(
+            f"Citation links are known for {share}: references for {cites.sum():,}, and citing "
+            f"works for {is_cited.sum():,}."
+        )
+    else:
+        log.warning(
+            f"Citation links are known for {share}. Give records that list their references, or a "
+            "table with the columns citing and cited."
+        )
 
 
 def _named(ids: Sequence[str], reason: str) -> str:

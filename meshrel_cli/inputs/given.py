@@ -8,6 +8,7 @@ import polars as pl
 
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.links import link_table
 from meshrel_cli.formats.publications import format_of, read_entries
 from meshrel_cli.formats.publications.tagged import ris
 from meshrel_cli.messages import counted, log
@@ -42,7 +43,15 @@ class Given:
         self, records: Sequence[InputFile], inputs: Sequence[InputFile], conventions: Conventions
     ) -> None:
         files = list(dict.fromkeys([*records, *inputs][::-1]))[::-1]
+        tables = {file: link_table(file, conventions) for file in files}
+        # These add no publication, and are read only if a measure asks for links.
+        self.link_tables = {file: table for file, table in tables.items() if table}
+        files = [file for file in files if file not in self.link_tables]
         parts = [read_entries(file, conventions) for file in files]
+        # For each file, its records' lists of references.
+        self.references = {
+            file.name: part.frame["references"] for file, part in zip(files, parts, strict=True)
+        }
         merger = merge_copies(parts)
         self.records, self.kept_apart = merger.records, merger.kept_apart
         # For each file, the `MENTIONS` of its records.
@@ -94,7 +103,7 @@ class Given:
     def ris_entries(self) -> Iterator[tuple[str, ris.Entry]]:
         """Yield each record of the RIS files as it was written, with the id of its publication."""
         for file in self._inputs_first:
-            if format_of(file, self.conventions) is ris:
+            if file in self.files and format_of(file, self.conventions) is ris:
                 entries = (entry for _, entry in ris.verbatim(file, self.conventions))
                 yield from zip(self.files[file]["id"], entries, strict=True)
 

@@ -10,7 +10,7 @@ from meshrel_cli.inputs.account import Account
 from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.inputs.collection import Collection as Collection
 from meshrel_cli.inputs.frequencies import chosen_frequencies, own_frequencies
-from meshrel_cli.inputs.given import MENTIONS
+from meshrel_cli.inputs.given import MENTIONS, Given
 from meshrel_cli.inputs.library import LibraryPool
 from meshrel_cli.inputs.lookup import Lookup
 from meshrel_cli.inputs.names import Names
@@ -18,8 +18,9 @@ from meshrel_cli.inputs.reading import read
 from meshrel_cli.inputs.requests import Publications, id_rows
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.corpus import Corpus, match
+from meshrel_cli.model.links import CitationGraph
 from meshrel_cli.model.needs import Needs
-from meshrel_cli.model.records import Records
+from meshrel_cli.model.records import Records, in_schema
 
 
 def needs_of(*variants: Variant) -> Needs:
@@ -49,6 +50,7 @@ def load(
     lookup = Lookup(mentions["id"], given, needs, sources)
     are_background = among == "inputs" and not (chosen and chosen.suffice_for(needs))
     keeps_all = are_background or any(request.keeps_all_records for request in requests)
+    keeps_all |= needs.reads_links  # any record given may cite those to score
     records = among.existing() if isinstance(among, Records) else lookup.records(keeps_all)
 
     names = Names(mentions, records, lookup.new_ids)
@@ -60,7 +62,9 @@ def load(
         pool, corpus = library.whole()
     else:
         ids = (request.to_score(table) for request, table in zip(requests, tables, strict=True))
-        pool, corpus = _matched(pl.concat(ids), records, names, account)
+        to_score = names.details(pl.concat(ids))
+        graph = _links(to_score, records, names, given) if needs.reads_links else None
+        pool, corpus = _matched(to_score, records, names, account, graph)
     for request, table in zip(requests, tables, strict=True):
         if request.left_out_as:
             account.leave_out(table["id"], request.left_out_as, corpus)
@@ -87,14 +91,26 @@ def load_listed(collection: Collection, sources: Sources) -> Corpus:
     records = lookup.records(with_all_given=False)
     names = Names(mentions, records, lookup.new_ids)
     unreported = Account(collection.corpus.vocabulary, needs, strict=False, paths=())
-    return _matched(names.of(mentions["id"]), records, names, unreported)[1]
+    return _matched(names.details(names.of(mentions["id"])), records, names, unreported)[1]
+
+
+def _links(to_score: pl.DataFrame, records: Records, names: Names, given: Given) -> CitationGraph:
+    from meshrel_cli.inputs.links import LinkSearch
+
+    everyone = pl.concat([records.frame, in_schema(to_score.select(id="key"))])
+    everyone = everyone.unique("id", keep="first")
+    return LinkSearch(everyone.with_columns(shown=names.shown(everyone["id"])), given).graph()
 
 
 def _matched(
-    ids: pl.Series, records: Records, names: Names, account: Account
+    to_score: pl.DataFrame,
+    records: Records,
+    names: Names,
+    account: Account,
+    graph: CitationGraph | None = None,
 ) -> tuple[Corpus, Corpus]:
     """Return the corpus of all records, and that of the ids which can be scored."""
     pool, mismatches = match(records, account.vocabulary)
-    pool = pool.with_ids(names.shown(pool.publications["key"]))
+    pool = pool.with_ids(names.shown(pool.publications["key"])).with_links(graph)
     pool = pool.with_words() if account.needs.counts_words else pool
-    return pool, account.select(names.details(ids), pool, mismatches)
+    return pool, account.select(to_score, pool, mismatches)

@@ -7,6 +7,7 @@ import polars as pl
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.ids import Conventions, as_doi, as_pmcid, as_pmid, count_up
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.links import link_table
 from meshrel_cli.formats.pairs import read_pairs
 from meshrel_cli.formats.publications import holds_records, read_ids
 from meshrel_cli.formats.table import column_key
@@ -40,10 +41,12 @@ class Publications:
         return ()
 
     def brings_records(self, file: InputFile, conventions: Conventions) -> bool:
-        return holds_records(file, conventions)
+        return bool(link_table(file, conventions)) or holds_records(file, conventions)
 
     def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
         """Return an `id` for each mention of a publication in a file, with any other columns."""
+        if file in given.link_tables:
+            return id_rows([])
         if file in given.files:
             return given.files[file].unique("id", keep="first", maintain_order=True)
         ids = read_ids(file, given.conventions)

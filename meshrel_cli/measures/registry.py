@@ -4,6 +4,8 @@ import re
 from importlib.metadata import EntryPoint, entry_points
 
 from meshrel_cli.errors import MeshrelError, UsageError, unknown
+from meshrel_cli.measures.citations.direct_citation import DIRECT_CITATION
+from meshrel_cli.measures.citations.shared_works import COCITATION, COUPLING
 from meshrel_cli.measures.custom.function import function_measure
 from meshrel_cli.measures.custom.pairs import PAIRS
 from meshrel_cli.measures.custom.vectors import VECTORS
@@ -27,7 +29,10 @@ PLAIN_COSINE = SALTON.variant({"ic": False, "qualifiers": False, "w": 1.0})
 NAME = r"[^\W\d]\w*(?:[-.](?![\d.]+(?:[eE][-+]?\d+)?\s*\*)\w+)*"
 ENTRY_POINT_GROUP = "meshrel.measures"
 
-_BUILT_IN = {measure.name: measure for measure in (*OWN_MEASURES, EMBEDDING, VECTORS, PAIRS)}
+_OF_CITATIONS = COUPLING, COCITATION, DIRECT_CITATION
+_BUILT_IN = {
+    measure.name: measure for measure in (*OWN_MEASURES, *_OF_CITATIONS, EMBEDDING, VECTORS, PAIRS)
+}
 _defined: dict[str, Measure] = {}
 
 

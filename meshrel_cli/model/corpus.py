@@ -9,7 +9,8 @@ import polars as pl
 
 from meshrel_cli.model.arrays import Ints, Matrix, checksum_of, places_in
 from meshrel_cli.model.bags import Bags
-from meshrel_cli.model.records import HAS_HEADINGS, Records, id_ranks, with_shown_ids
+from meshrel_cli.model.links import CitationGraph, Links
+from meshrel_cli.model.records import HAS_HEADINGS, LINK_FIELDS, Records, id_ranks, with_shown_ids
 from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
 from meshrel_cli.model.words import WordCounts
 
@@ -27,12 +28,14 @@ class Corpus:
     qualified: Bags  # features are qualifier × vocabulary.size + term
     qualifiers: tuple[str, ...]
     words: WordCounts | None = None  # counted only for the measures that read them
+    links: Links | None = None  # gathered only for the measures that read them
 
     @classmethod
     def concat(cls, parts: Sequence["Corpus"]) -> "Corpus":
         if len(parts) == 1:
             return parts[0]
         qualifiers = tuple(dict.fromkeys(name for part in parts for name in part.qualifiers))
+        links = [part.links for part in parts if part.links]
         return cls(
             parts[0].vocabulary,
             pl.concat((part.publications for part in parts), how="diagonal"),
@@ -40,6 +43,7 @@ class Corpus:
             Bags.concat([part.with_qualifiers(qualifiers).qualified for part in parts]),
             qualifiers,
             WordCounts.concat([part.word_counts for part in parts]),
+            sum(links[1:], links[0]) if len(links) == len(parts) else None,
         )
 
     def __len__(self) -> int:
@@ -53,6 +57,7 @@ class Corpus:
             headings=self.headings[rows],
             qualified=self.qualified[rows],
             words=None if self.words is None else self.words[rows],
+            links=self.links and self.links[rows],
         )
 
     @property
@@ -64,6 +69,15 @@ class Corpus:
         if self.words is not None:
             return self.words
         return WordCounts.of(self.publications["title"], self.publications["abstract"])
+
+    @property
+    def citations(self) -> Links:
+        """The links, for a measure whose needs say that it reads them."""
+        assert self.links is not None
+        return self.links
+
+    def with_links(self, graph: CitationGraph | None) -> "Corpus":
+        return replace(self, links=graph.links_of(self.publications["key"]) if graph else None)
 
     def with_ids(self, ids: pl.Series) -> "Corpus":
         return replace(self, publications=self.publications.with_columns(id=ids))
@@ -103,6 +117,7 @@ class Corpus:
             headings=self.headings.padded(blanks.height),
             qualified=self.qualified.padded(blanks.height),
             words=None if self.words is None else self.words.padded(blanks.height),
+            links=self.links and self.links + self.links.graph.links_of(blanks["key"]),
         )
 
     def heading_rows(self) -> pl.DataFrame:
@@ -152,6 +167,8 @@ class Corpus:
         if words := self.words:
             yield words.lexicon.hash().to_numpy()
             yield from (words.offsets, *words.columns)
+        if self.links:
+            yield from self.links.content()
 
     def text_checksum(self) -> str:
         words = self.word_counts
@@ -228,7 +245,8 @@ def match(
         return Bags.gather(len(records), *(column.to_numpy() for column in columns))
 
     details = records.frame.select(
-        pl.exclude("headings", "version", "deleted"), to_look_up=pl.col("headings").is_null()
+        pl.exclude("headings", "version", "deleted", *LINK_FIELDS),
+        to_look_up=pl.col("headings").is_null(),
     )
     corpus = Corpus(
         vocabulary=vocabulary,

@@ -10,7 +10,7 @@ import polars as pl
 
 from meshrel_cli.model.arrays import Flags, Ints
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.model.records import HAS_TEXT
+from meshrel_cli.model.records import HAS_TEXT, LINK_FIELDS
 
 TEXT_FIELDS = "title", "abstract"
 
@@ -41,10 +41,21 @@ def _has_either(corpus: Corpus) -> Flags:
     return _has_headings(corpus) | _has_words(corpus)
 
 
+def _has_references(corpus: Corpus) -> Flags:
+    return corpus.citations.references.sizes > 0
+
+
+def _has_citers(corpus: Corpus) -> Flags:
+    return corpus.citations.citers.sizes > 0
+
+
 HEADINGS = Condition("usable heading", _has_headings, ("headings",))
 TEXT = Condition("title or abstract", _has_text, TEXT_FIELDS)
 WORDS = Condition("word in a title or abstract", _has_words, TEXT_FIELDS)
 HEADINGS_OR_WORDS = Condition("usable heading or word", _has_either, ("headings", *TEXT_FIELDS))
+# These name no field, since a publication can have links without having a record.
+REFERENCES = Condition("known reference", _has_references)
+CITERS = Condition("known citing work", _has_citers)
 
 
 class Uses(Enum):
@@ -53,6 +64,8 @@ class Uses(Enum):
     MAJOR_FLAGS = auto()
     TERM_FREQUENCIES = auto()
     WORD_FREQUENCIES = auto()
+    CITERS = auto()  # from outside the job, too
+    LINK_FREQUENCIES = auto()  # so the links of the whole background are looked up
 
 
 @dataclass(frozen=True)
@@ -60,7 +73,7 @@ class Needs:
     """A measure reads the fields of its `conditions`, and its `optional` ones where they are known.
 
     One that reads no field needs only ids, so PubMed is never asked. `shown` are fields that only
-    the output has.
+    the output has. With `LINK_FIELDS` among the optional ones, citation links are looked up.
     """
 
     conditions: tuple[Condition, ...] = ()
@@ -100,6 +113,15 @@ class Needs:
     @property
     def counts_words(self) -> bool:
         return Uses.WORD_FREQUENCIES in self.uses
+
+    @property
+    def reads_links(self) -> bool:
+        return "references" in self.optional
+
+    @property
+    def content(self) -> frozenset[str]:
+        """The fields that a score may depend on, other than the citation links."""
+        return self.fields.difference(LINK_FIELDS)
 
     def first_unmet(self, corpus: Corpus) -> Ints:
         """Return, for each publication, the place of the first condition that it fails, or -1."""

@@ -42,6 +42,12 @@ def latest(values: pl.Expr) -> pl.Expr:
     return values.drop_nulls().last()
 
 
+def union(lists: pl.Expr) -> pl.Expr:
+    """Merge a field by taking every item that any copy lists."""
+    items = lists.explode().drop_nulls().unique(maintain_order=True)
+    return pl.when(lists.is_not_null().any()).then(items.implode())
+
+
 @dataclass(frozen=True)
 class Field:
     """How one field of a record is typed, merged and stored."""
@@ -74,12 +80,18 @@ class Record(NamedTuple):
     authors: Annotated[Sequence[str] | None, Field(_TEXTS, since=3, on_demand=True)] = None
     # What a table calls the row, in a column such as `id`.
     own_id: Annotated[str | None, Field(pl.String, since=3)] = None
+    # The works that it cites. Where a source gives several ids of one, `ALSO` joins them.
+    references: Annotated[Sequence[str] | None, Field(_TEXTS, union, 3, on_demand=True)] = None
+    # The ids by which OpenAlex, Dimensions or Lens name it in other records' references.
+    database_ids: Annotated[Sequence[str] | None, Field(_TEXTS, union, 3, on_demand=True)] = None
 
 
 FIELDS: dict[str, Field] = {
     name: hint.__metadata__[0] for name, hint in get_type_hints(Record, include_extras=True).items()
 }
 ALL_FIELDS = frozenset(FIELDS)
+LINK_FIELDS = "references", "database_ids"
+ALSO = "\t"
 SCHEMA = pl.Schema({name: field.dtype for name, field in FIELDS.items()})
 _TYPES: Any = dict(SCHEMA)
 

@@ -200,5 +200,7 @@ HYBRID = Measure(
     summary="Headings and words together. It scores any publication that has either.",
     parameters=(),
     scorer=lambda context, settings: hybrid_scorer(context, Recipe()),
-    needs=Needs((HEADINGS_OR_WORDS,), tuple(Uses)),
+    needs=Needs(
+        (HEADINGS_OR_WORDS,), (Uses.MAJOR_FLAGS, Uses.TERM_FREQUENCIES, Uses.WORD_FREQUENCIES)
+    ),
 )

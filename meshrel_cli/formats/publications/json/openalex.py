@@ -11,6 +11,7 @@ from meshrel_cli.model.records import OPENALEX, Heading, Record
 
 def record(work: dict[str, Any]) -> Record:
     ids = work.get("ids") or {}
+    own = work.get("id") or ids.get("openalex")
     venue = (work.get("primary_location") or {}).get("source") or {}
     headings = [
         Heading(
@@ -36,6 +37,8 @@ def record(work: dict[str, Any]) -> Record:
             or authorship.get("raw_author_name")
             for authorship in work.get("authorships") or []
         ),
+        references=[url.rpartition("/")[2] for url in work.get("referenced_works") or []] or None,
+        database_ids=[own.rpartition("/")[2]] if own else None,
     )
 
 

@@ -1,0 +1,119 @@
+"""A table of citation links, with the columns `citing` and `cited`. It may be of any length."""
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import polars as pl
+
+from meshrel_cli.formats.ids import ID_COLUMNS, MISSING, Conventions, as_doi
+from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.limits import LINE_LENGTH
+from meshrel_cli.formats.publications import holds_records
+from meshrel_cli.formats.table import Table, find_table
+from meshrel_cli.model.links import LINKS
+from meshrel_cli.model.records import ALSO
+
+_CITING, _CITED = (
+    [side + kind for side in sides for kind in ("", "id", "pmid", "doi")]
+    for sides in (["citing"], ["cited", "referenced"])
+)
+_CHARACTERS_AT_ONCE = 8_000_000
+_ROWS_AT_ONCE = 200_000
+_NUMBER = r"^[1-9][0-9]{0,8}$"
+_PLAIN_DOI = r"^(?:https?://doi\.org/)?(10\.[0-9]{4,9}/[^\s%]*[a-z0-9])$"
+_OPENALEX = r"^(?:https?://openalex\.org/)?(W[0-9]+)$"
+
+
+def link_table(file: InputFile, conventions: Conventions) -> Table | None:
+    """Return the table if the file is one of links. One with only half the columns is an error."""
+    if not re.search("(?i)citing|cited|referenced", file.opening):
+        return None
+    if table := find_table(file, lambda names: all({*names} & {*s} for s in (_CITING, _CITED))):
+        # In a table of publications, such columns hold counts.
+        has_ids = {*table.columns} & {*ID_COLUMNS}
+        return None if has_ids and holds_records(file, conventions) else table
+    titles = {*re.findall(r"[^\t,;|]+", re.sub(r'[ _"]', "", file.opening.lower()).split("\n")[0])}
+    is_half = titles & {*_CITING, *_CITED} and not titles & {*ID_COLUMNS}
+    if is_half and not holds_records(file, conventions):
+        raise file.error("a table of links needs the columns citing and cited.", 1)
+    return None
+
+
+def says_pmids(table: Table) -> bool:
+    """Return whether the header calls the numbers of both columns PMIDs."""
+    return all(
+        table.columns[table.column(side) or 0].endswith("pmid") for side in (_CITING, _CITED)
+    )
+
+
+def read_links(table: Table, conventions: Conventions) -> Iterator[pl.DataFrame]:
+    """Yield the `citing` and `cited` works, a part at a time, each name in its standard form."""
+    is_empty = True
+    for part in _cells(table):
+        is_empty = False
+        yield pl.DataFrame(_standard(part, side, table.file, conventions) for side in LINKS)
+    if is_empty:
+        raise table.file.error("there are no links in the file.")
+
+
+def _cells(table: Table) -> Iterator[pl.DataFrame]:
+    """Yield the two cells and the `line` of each row. Tidy text is parsed in bulk."""
+    columns, done = [table.choose(_CITING), table.choose(_CITED)], table.header_line
+    with table.file.text() as stream:
+        for _ in range(done):
+            stream.readline(LINE_LENGTH)
+        while text := stream.read(_CHARACTERS_AT_ONCE) + stream.readline(LINE_LENGTH):
+            if (part := _tidy_rows(text, table, columns)) is None:
+                break
+            yield part.with_row_index("line", done + 1)
+            done += part.height
+        else:
+            return
+    rest = replace(table, header_line=done).rows(columns)
+    rows = ((line, *(cells[column] for column in columns)) for line, cells in rest)
+    while some := list(islice(rows, _ROWS_AT_ONCE)):
+        yield pl.DataFrame(some, ["line", *LINKS], orient="row")
+
+
+def _tidy_rows(text: str, table: Table, columns: list[int]) -> pl.DataFrame | None:
+    """Parse text in which each line is a whole row, or else return None."""
+    if "#" in text or "\0" in text or "\x1a" in text or "\ufeff" in text or text.count('"') % 2:
+        return None
+    schema = {str(place): pl.String for place in range(len(table.columns))}
+    try:
+        source = io.BytesIO(text.encode())
+        rows = pl.read_csv(source, has_header=False, separator=table.delimiter, schema=schema)
+    except pl.exceptions.PolarsError:
+        return None
+    part = rows.select(pl.nth(c).alias(side) for c, side in zip(columns, LINKS, strict=True))
+    is_untidy = pl.all().is_null() | pl.all().str.contains(r'^[\s"]|\s$|^[cC](?i:iting)')
+    is_row_a_line = part.height == text.count("\n") + (not text.endswith("\n"))
+    return (
+        part
+        if is_row_a_line and not part.select(pl.any_horizontal(is_untidy).any()).item()
+        else None
+    )
+
+
+def _standard(
+    part: pl.DataFrame, side: str, file: InputFile, conventions: Conventions
+) -> pl.Series:
+    cell = pl.col(side)
+    if part.select(cell.str.contains(_NUMBER).all()).item():
+        return part[side]
+    plain = pl.coalesce(
+        pl.when(cell.str.contains(_NUMBER)).then(cell),
+        cell.str.extract(_OPENALEX),
+        cell.str.to_lowercase().str.extract(_PLAIN_DOI),
+    )
+    part = part.with_columns(plain=plain)
+    others = part.filter(pl.col("plain").is_null()).unique(side, keep="first", maintain_order=True)
+    names = {}
+    for text, line in others.select(side, "line").iter_rows():
+        if text.lower() in MISSING:
+            raise file.error(f"the {side} work is missing. The file may be cut off.", line)
+        names[text] = as_doi(text) or conventions.own_id(text, file, line).replace(ALSO, " ")
+    return part.select(pl.coalesce("plain", cell.replace(names)).alias(side)).to_series()

@@ -1,0 +1,79 @@
+"""Citation links: what each publication cites, and what cites it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from meshrel_cli.model.arrays import Ints, places_in
+from meshrel_cli.model.bags import Bags
+
+LINKS = pl.Schema({"citing": pl.String, "cited": pl.String})
+
+
+@dataclass(frozen=True, eq=False)
+class CitationGraph:
+    """All links of a job's publications, which are also the background for their frequencies.
+
+    Every work has a number. Publication `i` is work `i`, and the works outside the job follow.
+    """
+
+    keys: pl.Series  # of the publications
+    names: pl.Series  # of all works, as the output shows them
+    references: Bags  # for each publication. The features are works.
+    citers: Bags
+
+    @classmethod
+    def of(cls, keys: pl.Series, names: pl.Series, citing: Ints, cited: Ints) -> "CitationGraph":
+        """Gather links between numbered works. Each counts once, and no work cites itself."""
+
+        def gather(owners: Ints, others: Ints) -> Bags:
+            kept = (owners < len(keys)) & (owners != others)
+            return Bags.gather(len(keys), owners[kept], others[kept])
+
+        return cls(keys, names, gather(citing, cited), gather(cited, citing))
+
+    @property
+    def width(self) -> int:
+        """The number of works."""
+        return len(self.names)
+
+    def reference_counts(self) -> Ints:
+        """Return, for each work, how many publications have it among their references."""
+        return self.references.feature_counts(self.width)
+
+    def citer_counts(self) -> Ints:
+        """Return, for each work, how many publications have it among their citing works."""
+        return self.citers.feature_counts(self.width)
+
+    def links_of(self, keys: pl.Series) -> "Links":
+        works = places_in(self.keys, keys)
+        assert (works >= 0).all()
+        return Links(self, works)
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """The links of some publications. All corpora of a job share one graph, and so its numbers."""
+
+    graph: CitationGraph
+    works: Ints  # each publication's own number
+
+    def __getitem__(self, rows: slice | Ints) -> "Links":
+        return Links(self.graph, self.works[rows])
+
+    def __add__(self, other: "Links") -> "Links":
+        return Links(self.graph, np.concatenate([self.works, other.works]))
+
+    @property
+    def references(self) -> Bags:
+        return self.graph.references[self.works]
+
+    @property
+    def citers(self) -> Bags:
+        return self.graph.citers[self.works]
+
+    def content(self) -> tuple[Ints, ...]:
+        """Return arrays that differ wherever these links, or those of the background, do."""
+        cited, citing = self.graph.references, self.graph.citers
+        return self.works, cited.offsets, cited.codes, citing.offsets, citing.codes
