@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from meshrel_cli.formats.publications.tagged.ris import Entry
-from meshrel_cli.inputs.loader import Collection
+from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.messages import counted, log, printable
 from meshrel_cli.model.records import HAS_TEXT
 from meshrel_cli.report.formats import Format

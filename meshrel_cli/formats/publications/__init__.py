@@ -28,6 +28,7 @@ from meshrel_cli.model.records import (
     EMTREE,
     HAS_HEADINGS,
     HAS_ONLY_KEYWORDS,
+    IS_PMID,
     Record,
     Records,
     entries_of,
@@ -109,16 +110,22 @@ def read_ids(file: InputFile, conventions: Conventions) -> list[str]:
 
 
 def _settled(records: Records, file: InputFile, conventions: Conventions) -> Records:
-    """In a file that has headings, a record without them has none. Else they are looked up."""
+    """Mark the records that are known to have no headings. Those of the others are looked up.
+
+    That is known in a file that has real headings for some, and of a record without any id in a
+    file with keywords.
+    """
     is_emtree = pl.col("stand_in").eq_missing(EMTREE)
     if by_pmid := len(records.where(is_emtree & pl.col("headings").is_null())):
         log.info(
             f"{file.name} has Embase's terms, not MeSH. The headings of its "
             f"{counted(by_pmid, 'record')} with a PMID are looked up."
         )
-    if len(records.where(HAS_HEADINGS & ~HAS_ONLY_KEYWORDS)):
-        none = pl.col("headings").fill_null([])
-        records = records.having(headings=pl.when(is_emtree).then("headings").otherwise(none))
+    has_id = IS_PMID | pl.any_horizontal(pl.col("doi", "pmcid").is_not_null())
+    has_none = (HAS_HEADINGS & ~HAS_ONLY_KEYWORDS).any() | (HAS_HEADINGS.any() & ~has_id)
+    if records.frame["headings"].has_nulls():
+        none = pl.when(has_none & ~is_emtree).then(pl.col("headings").fill_null([]))
+        records = records.having(headings=none.otherwise("headings"))
     names = records.frame["headings"].explode().struct["descriptor"]
     if conventions.mesh and (lower := int(names.str.contains(r"^[^A-Z]*[a-z][^A-Z]*$").sum())):
         log.info(

@@ -156,6 +156,7 @@ class RowDetails:
     def _id_for(self, own: str, number: str | None, line: int, may_be_pmid: bool) -> str:
         """Return the id of a record that has only the table's own. A number is marked as such."""
         if not number:
-            return own if own.isdecimal() else self._conventions.own_id(own, self._file, line)
+            is_no_damaged_pmid = re.fullmatch(r"\d+|\d{1,3}(\.\d\d?)+", own)  # such as 2.10
+            return own if is_no_damaged_pmid else self._conventions.own_id(own, self._file, line)
         is_own = self.by_pmid or not may_be_pmid or self._counts_rows
         return (OWN_NUMBER if is_own else UNCONFIRMED) + number
