@@ -52,7 +52,7 @@ def on_topics(outcome, drawn):
 
 
 def intervals(outcome, baseline):
-    """Of δ and φ, then of their differences."""
+    """Return the intervals of δ, φ and δ within topics, then those of their differences."""
     return [
         interval
         for side in zip(*estimates(outcome, baseline).values(), strict=True)
@@ -80,7 +80,7 @@ def simulate(config):
 
 
 if __name__ == "__main__":
-    print("| Population (topics) | Topics drawn | δ | φ | δ difference | φ difference |")
+    print("| Population (topics) | Topics drawn | δ | φ | δ within | The same, as differences |")
     with tempfile.TemporaryDirectory() as scratch:
         for path in [journal_grid(Path(scratch)), *sys.argv[1:]]:
             simulate(path)

@@ -4,16 +4,24 @@ from meshrel_cli.evaluation.benchmark import run_benchmark
 from meshrel_cli.evaluation.grid import read_grid
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.arguments import Sources
-from meshrel_cli.report.benchmark.report import Report
+from meshrel_cli.overwriting import refuse_overwriting
+from meshrel_cli.report.benchmark.report import Report, files_in
 
 
 def benchmark(
-    config: PathLike = "demo", *, offline: bool = False, refresh: bool = False, strict: bool = False
+    config: PathLike = "demo",
+    *,
+    out: PathLike | None = None,
+    offline: bool = False,
+    refresh: bool = False,
+    strict: bool = False,
 ) -> Report:
     """Test every variant in a grid against relevance judgements.
 
     Args:
         config: A YAML file, or the name of a packaged grid such as "demo" or "paper".
+        out: A folder to write the report to, as `Report.write` does. If that would replace an
+            input, it is refused before any work is done.
         offline: Never ask PubMed.
         refresh: Ask PubMed again for records that were missing or incomplete.
         strict: Raise `DataError` if a publication or a heading is left out.
@@ -26,4 +34,9 @@ def benchmark(
         0.35
     """
     sources = Sources(offline=offline, refresh=refresh, strict=strict)
-    return Report(run_benchmark(read_grid(config), sources))
+    grid = read_grid(config)
+    refuse_overwriting(grid.paths, [] if out is None else files_in(out))
+    report = Report(run_benchmark(grid, sources))
+    if out is not None:
+        report.write(out)
+    return report

@@ -34,9 +34,7 @@ def benchmark(config: str, out: str | None, format: str, **settings: bool) -> No
       meshrel benchmark --config paper
       meshrel benchmark --config grid.yaml --out results
     """
-    report = meshrel_cli.benchmark(config, **settings)
-    if out is not None:
-        report.write(out)
+    report = meshrel_cli.benchmark(config, out=out, **settings)
     renderers = {"table": report.to_text, "tsv": report.to_tsv, "json": report.to_json}
     click.echo(renderers[format](), nl=False)
     if format != "table":

@@ -9,11 +9,19 @@ from typing import Any
 import click
 
 from meshrel_cli.commands import completion
+from meshrel_cli.overwriting import refuse_overwriting
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 NETWORKS = "vosviewer", "graphml"
 FILE = click.Path(readable=False, allow_dash=True)
+# What `--out` writes that could also be an input. A result checks all of its files when it saves.
+TABLES_WRITTEN = {
+    "diversity": ["diversity.tsv"],
+    "map": ["publications.tsv", "topics.tsv"],
+    "pivots": ["pivots.tsv"],
+    "score": ["relatedness.tsv"],
+}
 
 
 def format_by_stream() -> str:
@@ -62,12 +70,14 @@ def _sparing_inputs(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(command)
     def checked(**given: Any) -> Any:
-        output, parameters = given["output"], click.get_current_context().command.params
-        inputs = (given[str(p.name)] for p in parameters if p.type is FILE and p.name != "output")
-        for names in inputs if output and Path(output).is_file() else ():
-            for name in names if isinstance(names, tuple) else [names]:
-                if name and Path(name).is_file() and Path(name).samefile(output):
-                    raise click.UsageError(f"{output} is an input. Choose another output file.")
+        called = click.get_current_context().command
+        values = (
+            given[str(p.name)] for p in called.params if p.type is FILE and p.name != "output"
+        )
+        inputs = [n for value in values for n in (value if isinstance(value, tuple) else [value])]
+        tables = TABLES_WRITTEN.get(str(called.name), []) if given.get("out") is not None else []
+        outputs = [given["output"], *(Path(given["out"], name) for name in tables)]
+        refuse_overwriting(filter(None, inputs), filter(None, outputs))
         return command(**given)
 
     return checked

@@ -13,6 +13,7 @@ from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.inputs.judged import Judged, OwnDataset
 from meshrel_cli.inputs.loader import Collection, load, needs_of
 from meshrel_cli.measures.registry import PLAIN_COSINE
+from meshrel_cli.measures.text.embedding import report_cut_texts
 from meshrel_cli.messages import log
 from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.model.needs import HEADINGS
@@ -68,6 +69,7 @@ def run_benchmark(grid: Grid, sources: Sources) -> Results:
     results = Results(grid, dataset, frequencies, corpus, account, dropped | emptied, runner, {})
     for note in results.notes:
         log.info(note)
+    measure_notes = report_cut_texts(grid.all_variants, context, corpus)
 
     variants = list(dict.fromkeys([*([PLAIN_COSINE] if has_baseline else []), *grid.variants]))
     outcomes = runner.outcomes(variants)
@@ -75,4 +77,4 @@ def run_benchmark(grid: Grid, sources: Sources) -> Results:
         for variant, ratio in Agreement(grid.reference, corpus, context).of(variants).items():
             further = {**outcomes[variant].further, AGREEMENT: ratio}
             outcomes[variant] = replace(outcomes[variant], further=further)
-    return replace(results, outcomes=outcomes)
+    return replace(results, outcomes=outcomes, measure_notes=measure_notes)

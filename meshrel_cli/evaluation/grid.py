@@ -9,7 +9,7 @@ from pathlib import Path
 from meshrel_cli.errors import UsageError, unknown
 from meshrel_cli.evaluation.agreement import Reference
 from meshrel_cli.evaluation.grid_measures import read_variants
-from meshrel_cli.evaluation.statistics.classification import Sampling
+from meshrel_cli.evaluation.statistics.classification import ORDERS, Sampling
 from meshrel_cli.evaluation.statistics.ranking import Ranking
 from meshrel_cli.formats.input_file import InputFile, PathLike, path_and_sheet
 from meshrel_cli.formats.yaml_tree import Node, read_yaml
@@ -39,12 +39,22 @@ class Grid:
     min_relevant_share: float
     sampling: Sampling
     checksum: str
+    path: Path
     ranking: Ranking | None = None
     reference: Reference | None = None
 
     @property
     def all_variants(self) -> list[Variant]:
         return [*self.variants, *([self.reference.measure] if self.reference else [])]
+
+    @property
+    def paths(self) -> list[Path]:
+        """The grid file, and the files that it names."""
+        dataset = self.dataset
+        own = [dataset.judgements, *dataset.records] if isinstance(dataset, OwnDataset) else []
+        of_measures = (file.path for variant in self.all_variants for file in variant.files)
+        named = self.path, *own, self.vocabulary, self.frequencies, *of_measures
+        return [path for path in named if isinstance(path, Path)]
 
 
 def packaged_grids() -> dict[str, Path]:
@@ -86,6 +96,7 @@ def read_grid(config: PathLike) -> Grid:
         frequencies=name_or_path("frequencies", "records", FREQUENCY_NAMES.__contains__),
         dataset=_dataset(fields["dataset"], folder),
         checksum=file.checksum,
+        path=file.content if isinstance(file.content, Path) else Path(name),
         ranking=_ranking(fields["ranking"], sampling) if "ranking" in fields else None,
         reference=_reference(fields["reference"], files) if "reference" in fields else None,
     )
@@ -138,9 +149,13 @@ def _share(node: Node | None) -> float:
 
 
 def _sampling(node: Node | None) -> Sampling:
-    fields = node.fields("classification", _SAMPLING_RANGES) if node else {}
+    fields = node.fields("classification", (*_SAMPLING_RANGES, "order")) if node else {}
+    order = fields["order"].text("order").lower() if "order" in fields else ORDERS[0]
+    if order not in ORDERS:
+        raise fields["order"].error(f"order must be {' or '.join(ORDERS)}, not '{order}'.")
+    numbers = (key for key in _SAMPLING_RANGES if key in fields)
     return Sampling(
-        **{key: _whole(value, key, *_SAMPLING_RANGES[key]) for key, value in fields.items()}
+        **{key: _whole(fields[key], key, *_SAMPLING_RANGES[key]) for key in numbers}, order=order
     )
 
 

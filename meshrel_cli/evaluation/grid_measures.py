@@ -9,7 +9,7 @@ from meshrel_cli.formats.limits import GRID_VARIANTS
 from meshrel_cli.formats.yaml_tree import Node
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.measures.names import parse_variant
-from meshrel_cli.measures.parameter import Parameter, Value
+from meshrel_cli.measures.parameter import Parameter, TextParameter, Value
 from meshrel_cli.measures.registry import find_measure
 from meshrel_cli.measures.user_file import UserFiles
 
@@ -51,7 +51,8 @@ def _multiplied(name: Node, settings: Node, files: UserFiles, room: int) -> list
 def _values(parameter: Parameter, node: Node, files: UserFiles) -> list[Value]:
     values: list[Value] = []
     for item in node.items():
-        texts = [item.text(parameter.name)]
+        is_verbatim = isinstance(parameter, TextParameter) and item.is_scalar and not item.is_null
+        texts = [item.raw.value if is_verbatim else item.text(parameter.name)]
         if ends := re.fullmatch(r"(\d{1,18})\s*\.\.\s*(\d{1,18})", texts[0]):
             numbers = range(int(ends[1]), int(ends[2]) + 1)
             if not numbers:

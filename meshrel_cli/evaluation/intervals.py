@@ -48,8 +48,8 @@ def estimates(
         )
         for i, name in enumerate(TESTS)
     }
-    for name, ratio in outcome.further.items():
-        others = baseline.further[name].numerators if baseline else np.nan
+    for name, ratio in outcome.ratios.items():
+        others = baseline.ratios[name].numerators if baseline else np.nan
         lead = ratio._replace(numerators=ratio.numerators - others)
         found[name] = Estimate(_of_ratio(ratio, limit=1), _of_ratio(lead, limit=2))
     return found

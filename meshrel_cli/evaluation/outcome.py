@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meshrel_cli.evaluation.statistics.classification import CELLS, matthews_phi
+from meshrel_cli.evaluation.statistics.classification import CELLS, matthews_phi, phi_standard_error
 from meshrel_cli.evaluation.statistics.cliffs_delta import net_wins
 from meshrel_cli.evaluation.statistics.ratio import Ratio
 from meshrel_cli.evaluation.statistics.shape import Shape
@@ -15,6 +15,7 @@ from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import Floats, Ints
 
 TESTS = "cliffs_delta", "phi"
+WITHIN = "delta_within"
 AGREEMENT = "agreement"  # the one figure whose units are publications, and not topics
 
 
@@ -23,7 +24,7 @@ class TopicResult(NamedTuple):
 
     same: Floats
     separate: Floats
-    confusion: Ints
+    confusions: Ints  # iteration × cell
     ranking: Sequence[float]
 
 
@@ -34,6 +35,7 @@ class Outcome:
     same_pairs: Ints  # by topic
     separate_pairs: Ints
     confusion: Ints  # topic × cell
+    phi_se: float  # the part of φ's error that comes from the draws
     same: Shape
     separate: Shape
     further: Mapping[str, Ratio] = field(default_factory=dict)  # from the tests that a grid adds
@@ -45,21 +47,33 @@ class Outcome:
         """Combine the results of all topics. `ranking` has the names of their ranking figures."""
         same, separate = [topic.same for topic in topics], [topic.separate for topic in topics]
         figures = np.reshape([topic.ranking for topic in topics], (len(topics), len(ranking)))
+        confusions = np.array([t.confusions for t in topics] or np.zeros((0, 0, len(CELLS)), int))
         return cls(
             variant,
             net_wins(same, separate) if topics else np.zeros((0, 0), np.int64),
             np.array([len(scores) for scores in same], np.int64),
             np.array([len(scores) for scores in separate], np.int64),
-            np.array([topic.confusion for topic in topics], np.int64).reshape(-1, len(CELLS)),
+            confusions.sum(axis=1),
+            phi_standard_error(confusions.sum(axis=0)),
             Shape.of(same),
             Shape.of(separate),
             {name: Ratio.mean_of(values) for name, values in zip(ranking, figures.T, strict=True)},
         )
 
+    @cached_property
+    def within(self) -> Ratio:
+        """The mean of the topics' own δ, over those that have both kinds of pair."""
+        return Ratio.mean_of(self.by_topic[:, 0])
+
     @property
+    def ratios(self) -> dict[str, Ratio]:
+        """All figures but the pooled δ and φ."""
+        return {**self.further, WITHIN: self.within}
+
+    @cached_property
     def figures(self) -> dict[str, float]:
-        further = {name: ratio.value for name, ratio in self.further.items()}
-        return dict(zip(TESTS, self.pooled.tolist(), strict=True)) | further
+        ratios = {name: ratio.value for name, ratio in self.ratios.items()}
+        return dict(zip(TESTS, self.pooled.tolist(), strict=True)) | ratios
 
     def tests(self, weights: Floats) -> Floats:
         """Return δ and φ, in the last axis, with each topic counted as many times as its weight."""

@@ -1,7 +1,10 @@
 """Table 1 and the counts as published by Alnor, "Measuring the relatedness between scientific
 publications using controlled vocabularies". They are only ever shown as the paper's."""
 
+import math
+
 DATASET = "trec2006"
+ITERATIONS = 50
 
 # δ, φ, then mean and skewness for separate topics and for the same topic
 TABLE_1 = {
@@ -27,3 +30,11 @@ COUNTS = {
 COUNTS_NOTE = (
     "The published 3,841 judgements may be a slip for 3,481, which its classifications imply."
 )
+
+
+def margin_of_draws(phi_se: float, iterations: int) -> float:
+    """Return the largest difference from the paper's φ that other draws explain, at 95%.
+
+    Both carry the error of their draws. The paper's is taken to be the run's, at 50 iterations.
+    """
+    return 1.96 * phi_se * math.sqrt(1 + iterations / ITERATIONS)

@@ -8,13 +8,15 @@ from typing import Any, TypeVar
 
 import polars as pl
 
+from meshrel_cli.evaluation import published
 from meshrel_cli.evaluation.concordance import Concordance, concordances
 from meshrel_cli.evaluation.grid import Grid
 from meshrel_cli.evaluation.held_out import HeldOut
 from meshrel_cli.evaluation.intervals import Estimate, estimates
-from meshrel_cli.evaluation.outcome import TESTS, Outcome, best
+from meshrel_cli.evaluation.outcome import TESTS, WITHIN, Outcome, best
 from meshrel_cli.evaluation.runner import Runner
 from meshrel_cli.evaluation.seeded import SeedRunner, SeedTopic
+from meshrel_cli.evaluation.statistics.classification import ORDERS
 from meshrel_cli.evaluation.topics import Topic
 from meshrel_cli.inputs.account import Account
 from meshrel_cli.inputs.frequencies import Frequencies
@@ -41,6 +43,7 @@ class Results:
     dropped_topics: Mapping[str, str]
     runner: Runner | SeedRunner
     outcomes: Mapping[Variant, Outcome]  # of the grid's variants, and of any baseline
+    measure_notes: Sequence[str] = ()
 
     @property
     def topics(self) -> Sequence[Topic | SeedTopic]:
@@ -80,7 +83,17 @@ class Results:
     def tested(self) -> list[str]:
         """The figures that this dataset and grid allow for."""
         tests = TESTS[: 0 if not self.topics else 1 if self.dataset.names_seeds else 2]
-        return [*tests, *self.headline[0].further]
+        return [*tests, *self.headline[0].further, *([WITHIN] if self.topics else [])]
+
+    @cached_property
+    def published_rows(self) -> dict[str, dict[str, Outcome]]:
+        """For each order of the ids, the outcomes of the paper's rows in this run, by name."""
+        ours = {v: outcome for v, outcome in self.outcomes.items() if v.name in published.TABLE_1}
+        by_order = dict.fromkeys(ORDERS, ours)
+        for order in ORDERS:
+            if order != self.grid.sampling.order and isinstance(self.runner, Runner):
+                by_order[order] = self.runner.in_order(order).outcomes(list(ours))
+        return {order: {v.name: o for v, o in rows.items()} for order, rows in by_order.items()}
 
     @cached_property
     def held_out(self) -> dict[str, HeldOut]:
@@ -131,6 +144,7 @@ class Results:
     def notes(self) -> list[str]:
         """What a reader must know to interpret the numbers."""
         notes = [self.dataset.caveat] if self.dataset.caveat else []
+        notes += self.measure_notes
         dropped = [f"Topic {name} is left out: {why}." for name, why in self.dropped_topics.items()]
         notes += dropped[:_MOST_TOPICS_NAMED]
         if more := len(dropped[_MOST_TOPICS_NAMED:]):
@@ -140,6 +154,11 @@ class Results:
                 f"Plain cosine is not shown, as {bare:,} of the publications have no headings. "
                 "To compare with it on the others, give their records and list it in the grid: "
                 f"{PLAIN_COSINE.name}."
+            )
+        if bare_topics := [t.name for t in self.topics if not (t.same_pairs and t.separate_pairs)]:
+            notes.append(
+                "δ within leaves out the topics that lack same-topic or separate-topic pairs: "
+                f"{listed(bare_topics)}."
             )
         if self.dataset.names_seeds:
             return [*notes, "Pairs are of a seed and one of its candidates, so φ is undefined."]

@@ -1,6 +1,7 @@
 """Running the tests of topics for many variants, sharing the work where a measure can sweep."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -20,7 +21,7 @@ Sweeps = list[Sweep]  # one for each topic
 
 class Runner:
     def __init__(self, topics: Sequence[Topic], context: Context, ranking: Ranking | None) -> None:
-        self._ranking = ranking
+        self._context, self._ranking = context, ranking
         self.topics = topics
         self._contexts = [context.narrowed(topic.corpus, bulk=True) for topic in topics]
         self._recent_sweeps = lru_cache(maxsize=2)(self._sweeps)
@@ -36,6 +37,13 @@ class Runner:
         )
         outcomes = thread_map(lambda task: self._test(*task), tasks)
         return {each.variant: each for each in track(outcomes, "Testing variants", len(variants))}
+
+    def in_order(self, order: str) -> "Runner":
+        """Return a runner of δ and φ alone, whose draws are from the ids listed in this order."""
+        topics = [replace(t, sampling=replace(t.sampling, order=order)) for t in self.topics]
+        runner = Runner(topics, self._context, None)
+        runner._contexts = self._contexts  # which have the distances between terms already
+        return runner
 
     def pair_scores(self, variant: Variant) -> tuple[Floats, Floats]:
         """Return the same-topic and the separate-topic scores that the tests were made on."""
@@ -53,9 +61,8 @@ class Runner:
     def _test(self, sweeps: Sweeps, variant: Variant) -> Outcome:
         by_topic = []
         for topic, block in zip(self.topics, sweeps, strict=True):
-            scores = block(variant)
-            ranking = self._ranking.figures(scores[: topic.relevant]) if self._ranking else []
-            by_topic.append(
-                TopicResult(*topic.split(scores), topic.trials.confusion(scores), ranking)
-            )
+            scores, trials = block(variant), topic.trials
+            relevant_rows = scores[: topic.relevant]
+            ranking = self._ranking.figures(relevant_rows, trials.listing) if self._ranking else []
+            by_topic.append(TopicResult(*topic.split(scores), trials.confusions(scores), ranking))
         return Outcome.of(variant, by_topic, self._ranking.names if self._ranking else [])

@@ -41,7 +41,8 @@ class SeedTopic:
         is_relevant = self.grades == Grade.RELEVANT
         figures = average_precision(scores, is_relevant), ndcg_10(scores, self.grades)
         separate = scores[self.grades == Grade.NOT_RELEVANT]
-        return TopicResult(scores[is_relevant], separate, np.zeros(len(CELLS), np.int64), figures)
+        no_iterations = np.zeros((0, len(CELLS)), np.int64)
+        return TopicResult(scores[is_relevant], separate, no_iterations, figures)
 
 
 def gather_seeds(judgements: Judgements, corpus: Corpus) -> tuple[list[SeedTopic], dict[str, str]]:

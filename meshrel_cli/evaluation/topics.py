@@ -22,7 +22,14 @@ class Topic:
     name: str
     corpus: Corpus  # the relevant publications in id order, then the others in id order
     relevant: int
-    trials: Trials
+    sampling: Sampling
+
+    @cached_property
+    def trials(self) -> Trials:
+        listing = np.arange(len(self.corpus))
+        if self.sampling.order == "text":
+            listing = np.lexsort([self.ids.to_numpy().astype(str), listing >= self.relevant])
+        return Trials(self.relevant, listing, self.sampling)
 
     @property
     def ids(self) -> pl.Series:
@@ -45,9 +52,9 @@ class Topic:
         return self.relevant * self.not_relevant
 
     def split(self, scores: Floats) -> tuple[Floats, Floats]:
-        """The same-topic and the separate-topic scores in a block that starts with the relevant."""
-        among, across = np.hsplit(scores[: self.relevant], [self.relevant])
-        return among[self._each_pair_once], across.ravel()
+        """Return the same-topic and separate-topic scores of a block with the relevant first."""
+        rows = scores[: self.relevant]
+        return rows[:, : self.relevant][self._each_pair_once], rows[:, self.relevant :].ravel()
 
     @cached_property
     def _each_pair_once(self) -> Flags:
@@ -82,8 +89,7 @@ def gather_topics(
         usable = rows.filter(pl.col("row") >= 0).sort("grade", descending=True, maintain_order=True)
         relevant = usable.filter(grade=Grade.RELEVANT.value).height
         if relevant and usable.height > 1:
-            trials = Trials(relevant, usable.height - relevant, sampling)
-            topics.append(Topic(name, corpus[usable["row"].to_numpy()], relevant, trials))
+            topics.append(Topic(name, corpus[usable["row"].to_numpy()], relevant, sampling))
         else:
             dropped[name] = f"no relevant publication with {needs} has another to pair with"
     return topics, dropped

@@ -4,31 +4,40 @@ import numpy as np
 
 from meshrel_cli.kernels import LANES
 from meshrel_cli.kernels.simd import filled, kernel, load, maximum, store, summing_kernel
-from meshrel_cli.model.arrays import TIE_UNITS, Flags, Floats, Ints
+from meshrel_cli.model.arrays import TIE_UNITS, Floats, Ints
 
 
 @kernel
-def classify(scores: Floats, samples: Ints, accepted: Flags) -> None:
-    """Flag the publications that are closer to the relevant sample, `samples[0]`."""
+def count_accepted(scores: Floats, rows: Ints, samples: Ints, relevant: int, counts: Ints) -> None:
+    """Count the unsampled relevant and other publications that are closer to the relevant sample.
+
+    `samples[0]` has each iteration's relevant publications and `samples[1]` the others, and `rows`
+    has their rows in `scores`. `counts` gets the two counts of each iteration.
+    """
     width = scores.shape[1]
     closest = np.empty((2, width))
     for iteration in range(samples.shape[1]):
         for kind in range(2):
-            rows = samples[kind, iteration]
+            drawn = rows[kind, iteration]
             for column in range(0, width - LANES + 1, LANES):
                 best = filled(scores, -np.inf)
-                for row in rows:
+                for row in drawn:
                     best = maximum(best, load(scores, row, column))
                 store(closest, kind, column, best)
             for column in range(width - width % LANES, width):
                 closest[kind, column] = -np.inf
-                for row in rows:
+                for row in drawn:
                     closest[kind, column] = max(closest[kind, column], scores[row, column])
+        for kind in range(2):
+            for place in range(samples.shape[2]):
+                closest[0, samples[kind, iteration, place]] = -np.inf  # so that it is not accepted
+        of_relevant = of_all = 0
         for column in range(width):
             to_relevant, to_others = closest[0, column], closest[1, column]
-            accepted[iteration, column] = np.rint(to_relevant * TIE_UNITS) > np.rint(
-                to_others * TIE_UNITS
-            )
+            is_accepted = np.rint(to_relevant * TIE_UNITS) > np.rint(to_others * TIE_UNITS)
+            of_all += is_accepted
+            of_relevant += is_accepted & (column < relevant)
+        counts[iteration, 0], counts[iteration, 1] = of_relevant, of_all - of_relevant
 
 
 @summing_kernel

@@ -9,6 +9,11 @@ from typing import Any, TypeAlias
 from meshrel_cli.errors import UsageError
 from meshrel_cli.measures.user_file import Model, UserFile, UserFiles
 
+
+class Text(str):
+    """A user's own text as the value of a parameter, as against one of its fixed words."""
+
+
 Value: TypeAlias = bool | float | str | UserFile | Model
 Settings: TypeAlias = Mapping[str, Any]
 
@@ -19,13 +24,10 @@ _SMALLEST, _LARGEST = 1e-6, 1e6
 
 def spelled(value: Value) -> str:
     """Return a value as it is written in a measure's name."""
-    if isinstance(value, UserFile | Model):
-        quote = "'" if '"' in value.name else '"'
-        return (
-            quote + value.name + quote
-            if re.search(r"""[,()]|^["'\s]|\s$""", value.name)
-            else value.name
-        )
+    if isinstance(value, UserFile | Model | Text):
+        text = value if isinstance(value, Text) else value.name
+        quote = "'" if '"' in text else '"'
+        return quote + text + quote if re.search(r"""[,()]|^["'\s]|\s$|^$""", text) else str(text)
     if isinstance(value, bool):
         return str(value).lower()
     return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
@@ -78,6 +80,20 @@ class ShareParameter(Parameter):
         if not re.fullmatch(_NUMBER, text.strip().lower()) or float(text) > 1:
             raise UsageError(f"{self.name} must be {self.allowed}, not '{text}'.")
         return float(text)
+
+
+@dataclass(frozen=True)
+class TextParameter(Parameter):
+    """A text that is taken as it is written, with its spaces and letter case."""
+
+    @property
+    def allowed(self) -> str:
+        return " or ".join(["a text", *self.words])
+
+    def parse(self, text: str, files: UserFiles) -> Value:
+        if not text.isprintable() or {'"', "'"} <= set(text):  # no name could hold it
+            raise UsageError(f"{self.name} must be one line, with at most one kind of quotes.")
+        return Text(text)
 
 
 @dataclass(frozen=True)

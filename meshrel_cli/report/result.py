@@ -9,11 +9,11 @@ from typing import Any, BinaryIO
 
 import polars as pl
 
-from meshrel_cli.errors import UsageError
 from meshrel_cli.files import replacing_files_in
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.account import Account
 from meshrel_cli.messages import counted
+from meshrel_cli.overwriting import refuse_overwriting
 from meshrel_cli.report.display import Displayed
 from meshrel_cli.report.formats import ROW_FORMATS, Format, choose_format
 from meshrel_cli.report.formats.rows import Rows
@@ -80,10 +80,7 @@ class Result(Displayed):
                     write(file)
 
     def _spare_inputs(self, targets: Iterable[Path]) -> None:
-        """Refuse to write over a file that was an input."""
-        for target in filter(Path.is_file, targets):
-            if any(path.exists() and path.samefile(target) for path in self._inputs):
-                raise UsageError(f"{target} is an input. Choose another output file.")
+        refuse_overwriting(self._inputs, targets)
 
 
 class TableResult(Result):

@@ -31,6 +31,8 @@ class TextTable:
     rows: Sequence[Sequence[str]]
     notes: Sequence[str] = ()
     text_columns: Sequence[int] = (0,)  # the others hold numbers
+    # Groups of columns. A terminal that is too narrow for all shows each with the first column.
+    parts: Sequence[Sequence[int]] = ()
 
     def to_text(self) -> str:
         from rich import box
@@ -60,9 +62,36 @@ class TextTable:
         # A terminal too narrow for the numbers wraps the lines, rather than losing digits.
         console = Console(file=text, width=max(width, narrowest), color_system=None)
         title, *notes = (Text(printable(line)) for line in (self.title, *self.notes))
-        for part in (title, *([table] if self.rows else []), *notes):
+        body: list[Table | Text] = [table] if self.rows else []
+        if self.rows and self.parts and widest > width:
+            blocks = ("\n".join(self._part_lines(part, width)) for part in self.parts if part)
+            body, console.width = [Text("\n\n".join(blocks))], width
+        for part in (title, *body, *notes):
             console.print(part)
         return "".join(f"{line.rstrip()}\n" for line in text.getvalue().splitlines())
+
+    def _part_lines(self, columns: Sequence[int], width: int) -> list[str]:
+        """Lay out some columns beside the first or, if they do not fit there, below its cells."""
+        from rich.cells import cell_len
+
+        rows = [[printable(row[i]) for i in (0, *columns)] for row in (self.header, *self.rows)]
+        widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+
+        def padded(row: list[str]) -> list[str]:
+            gaps = (" " * (most - cell_len(cell)) for cell, most in zip(row, widths, strict=True))
+            return [
+                cell + gap if i in self.text_columns else gap + cell
+                for i, cell, gap in zip((0, *columns), row, gaps, strict=True)
+            ]
+
+        for gap in ("  ", " "):
+            lines = [gap.join(padded(row)) for row in rows]
+            if cell_len(lines[0]) <= width:
+                return [lines[0], "─" * cell_len(lines[0]), *lines[1:]]
+        header, *cells = ("    " + "  ".join(padded(row)[1:]) for row in rows)
+        stacked = ([name, line] for (name, *_), line in zip(rows[1:], cells, strict=True))
+        rule = "─" * min(width, max(widths[0], cell_len(header)))
+        return [header, rule, *(line for pair in stacked for line in pair if line)]
 
     def to_html(self) -> str:
         """Return a fragment for a notebook, whose MathJax is told to leave dollar signs alone."""

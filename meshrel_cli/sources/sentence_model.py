@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -37,6 +38,27 @@ class SentenceModel:
         self._model = _load(name, folder, offline)
         self._cache = VectorCache(_fingerprint(self._model))
         self._lock = Lock()
+
+    @property
+    def separator(self) -> str:
+        """The token that the model's tokenizer puts between two parts of a text."""
+        if not (token := getattr(self._model.tokenizer, "sep_token", None)):
+            raise DataError(f"the model {self._name} has no separator token. Give a text instead.")
+        return str(token)
+
+    @property
+    def most_tokens(self) -> float:
+        """How many tokens of a text the model reads. It is infinite if there is no limit."""
+        return self._model.max_seq_length or math.inf
+
+    def count_cut_off(self, texts: pl.Series) -> int:
+        """Return how many of the texts are longer than the model reads."""
+        if self.most_tokens == math.inf or texts.is_empty():
+            return 0
+        prompt = self._model.prompts.get(self._model.default_prompt_name) or ""
+        with self._lock:
+            tokens = self._model.tokenizer((prompt + texts).to_list(), verbose=False)["input_ids"]
+        return sum(len(each) > self.most_tokens for each in tokens)
 
     def vectors(self, texts: pl.Series) -> Floats:
         """Return a vector for each text, computing only those that are not in the cache."""

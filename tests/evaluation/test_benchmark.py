@@ -115,6 +115,18 @@ def test_a_failed_run_leaves_the_earlier_report(run, monkeypatch):
     assert list(Path("out").iterdir()) == [earlier]
 
 
+@pytest.mark.parametrize("name", ["judgements.tsv", "records.tsv", "grid.yaml"])
+def test_no_input_is_overwritten(run, monkeypatch, name):
+    grid, _ = small_dataset("[salton]")
+    before = Path(name).rename("results.tsv").read_text()
+    Path(name).symlink_to("results.tsv")
+    with pytest.raises(meshrel_cli.UsageError, match=r"results\.tsv is an input"):
+        meshrel_cli.benchmark(grid).write(".")
+    monkeypatch.delattr("meshrel_cli.api.benchmark.run_benchmark")  # refused before any work
+    assert "is an input" in run("benchmark", "--config", grid, "--out", ".", code=2).stderr
+    assert Path("results.tsv").read_text() == before and not Path("report.html").exists()
+
+
 def test_lists_and_ranges_multiply_out_and_paths_are_relative_to_the_grid():
     write("study/qrels.txt", "")
     grid = read_grid(
@@ -162,6 +174,7 @@ GOOD = "dataset: demo\nmeasures: [salton]\n"
         ),
         (GOOD + "classification: {iterations: 0}", "iterations must be a whole number"),
         (GOOD + "classification: {samples: 5}", "unknown key 'samples'"),
+        (GOOD + "classification: {order: year}", "order must be number or text"),
         (GOOD + "frequencies: record", "Did you mean 'records'"),
         ("dataset: demo", "'measures' is missing"),
         ("dataset: demo\nmeasures: []", "'measures' is empty"),

@@ -34,7 +34,7 @@ def grid_with(lines, measures="[jaccard, {mts: {w: [1, 4]}}]"):
 def test_ranking_by_hand():
     # From either seed: a tie of the other relevant with one that is not, then two more.
     scores = np.array([[9, 0.5, 0.5 + 1e-14, 0.1, -np.inf], [0.5, 9, 0.5, 0.1, 0.1]])
-    figures = Ranking(seeds=(1, 2), iterations=4).figures(scores)
+    figures = Ranking(seeds=(1, 2), iterations=4).figures(scores, np.arange(5))
     assert figures[:2] == pytest.approx([1 / 2, 2 / 4 - 0.05]) and np.isnan(figures[2:]).all()
 
 
@@ -63,7 +63,14 @@ def test_ranking_and_its_interval_against_brute_force():
                 precisions.append(average_precision_score(truth, means))
             by_topic.setdefault(measure, []).append(np.mean(precisions))
     results = report.to_frame()
-    assert results.columns[-4:] == ["map_2", "wss95_2", "map_8", "wss95_8"]
+    assert results.columns[-6:] == [
+        "map_2",
+        "wss95_2",
+        "map_8",
+        "wss95_8",
+        "delta_within",
+        "phi_se",
+    ]
     assert results["map_2"][0] == pytest.approx(np.mean(by_topic["jaccard"]))
     assert sorted(report.per_topic()["map_2"][:3]) == pytest.approx(sorted(by_topic["jaccard"]))
     assert results["map_8"].is_nan().all() and "from 8 seeds leaves out" in report.notes[-1]
@@ -99,7 +106,8 @@ def test_agreement_needs_no_judgements(run):
     write(grid, grid.read_text().replace("judgements: judgements.tsv, ", ""))
     found = tsv(run("benchmark", "--config", grid, "--out", "out").stdout)
     assert found["agreement"].to_list() == pytest.approx(expected["agreement"])
-    assert found["cliffs_delta"].is_nan().all() and Path("out/forest.png").exists()
+    assert np.isnan(found["cliffs_delta", "delta_within", "phi_se"].to_numpy()).all()
+    assert Path("out/forest.png").exists()
     table = run("benchmark", "--config", grid, "--format", "table").stdout
     assert table.startswith("By agreement with salton") and "δ" not in table
     assert expected.sort("agreement")["measure"][-1] in table.partition("\n")[0]
@@ -133,7 +141,8 @@ def test_the_answer_comes_first(run):
     assert text.startswith(first) and "By map_2" in text and "with 95% intervals" not in text
     page = html.parse("out/report.html").getroot()
     assert (
-        page.findtext(".//section/p").startswith(first) and "map_2 with 95%" in page.text_content()
+        page.findtext(".//section/p").startswith(first)
+        and page.text_content().count("Table 1, with 95% intervals") == 1
     )
     assert page.find(".//section//img").get("alt").startswith("Lead over plain cosine")
     alone = meshrel_cli.benchmark(small_dataset(f"['{PLAIN}']")[0])
@@ -165,6 +174,12 @@ def assert_like_ir_measures(judgements, found, scores):
     same, separate = (graded.filter(grade=grade)["score"] for grade in (2, 0))
     wins = stats.mannwhitneyu(same, separate).statistic / (len(same) * len(separate))
     assert found["cliffs_delta"] == pytest.approx(2 * wins - 1) and np.isnan(found["phi"])
+    deltas = []
+    for _, rows in graded.group_by("id_a"):
+        same, separate = (rows.filter(grade=grade)["score"].to_numpy() for grade in (2, 0))
+        if len(same) and len(separate):
+            deltas.append(np.sign(np.subtract.outer(same, separate)).mean())
+    assert found["delta_within"] == pytest.approx(np.mean(deltas)) and np.isnan(found["phi_se"])
 
 
 def random_vectors_on(judgements):

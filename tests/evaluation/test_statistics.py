@@ -5,7 +5,12 @@ from hypothesis import strategies as st
 from scipy import stats
 from sklearn.metrics import matthews_corrcoef
 
-from meshrel_cli.evaluation.statistics.classification import Sampling, Trials, matthews_phi
+from meshrel_cli.evaluation.statistics.classification import (
+    Sampling,
+    Trials,
+    matthews_phi,
+    phi_standard_error,
+)
 from meshrel_cli.evaluation.statistics.cliffs_delta import net_wins
 from meshrel_cli.evaluation.statistics.r_random import r_sample
 from meshrel_cli.evaluation.statistics.shape import Shape
@@ -86,14 +91,19 @@ def test_classification_against_a_loop_and_scikit_learn():
             guesses.append(
                 scores[positives, publication].max() > scores[negatives, publication].max()
             )
-    trials = Trials(relevant, others, sampling)
-    confusion = trials.confusion(scores[trials.rows])
+    trials = Trials(relevant, np.arange(relevant + others), sampling)
+    confusion = trials.confusions(scores[trials.rows]).sum(axis=0)
     assert confusion.sum() == len(truth)
     assert matthews_phi(confusion) == pytest.approx(matthews_corrcoef(truth, guesses))
 
 
 def test_phi_is_undefined_when_nothing_is_accepted():
     assert np.isnan(matthews_phi(np.array([0, 0, 5, 5])))
+
+
+@pytest.mark.parametrize("confusions", [[[3, 1, 4, 2]], [[3, 1, 4, 2], [0, 0, 5, 5]]])
+def test_phi_has_no_standard_error_if_it_rests_on_one_iteration(confusions):
+    assert np.isnan(phi_standard_error(np.array(confusions)))
 
 
 def test_shape_is_of_the_finite_scores():

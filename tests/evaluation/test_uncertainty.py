@@ -63,7 +63,17 @@ def test_intervals_equal_a_bootstrap_that_pools_the_scores_anew():
     low, high = stats.t.interval(0.95, 3, estimate, resampled.std(axis=0) * np.sqrt(4 / 3))
     expected = np.c_[estimate, low, high]
     expected[:2] = expected[:2].clip(-1, 1)
-    np.testing.assert_allclose(study.report.intervals().row(1)[1:], expected.ravel())
+    np.testing.assert_allclose(study.report.intervals().row(1)[1:13], expected.ravel())
+
+
+def test_the_interval_of_delta_within_is_students():
+    study = Study(f"['{PLAIN}', soft_cosine]")
+    plain, soft = ([study.tests(name, [topic])[0] for topic in range(4)] for name in study.names)
+    own, lead = stats.ttest_1samp(soft, 0), stats.ttest_rel(soft, plain)
+    expected = [np.mean(soft), *np.clip(own.confidence_interval(), -1, 1)]
+    expected += [np.mean(soft) - np.mean(plain), *lead.confidence_interval()]
+    found = study.report.intervals()[1, -6:]
+    assert found.columns[0] == "delta_within" and found.row(0) == pytest.approx(expected)
 
 
 @pytest.mark.slow

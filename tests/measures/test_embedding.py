@@ -1,4 +1,4 @@
-"""`embedding`. All but the first test need the real model: `make test-embeddings` runs them."""
+"""`embedding`. The marked tests need the real model: `make test-embeddings` runs them."""
 
 import json
 import subprocess
@@ -10,6 +10,8 @@ import pytest
 from support import as_xml, records_in, small_dataset, tsv, with_abstracts, write
 
 import meshrel_cli
+from meshrel_cli.evaluation.grid import read_grid
+from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.sources import sentence_model
 from meshrel_cli.sources.bundled import bundled_records
 
@@ -34,6 +36,42 @@ def matrix(name, records=RECORDS):
 def test_without_the_extra(run, monkeypatch):
     monkeypatch.setattr(sentence_model, "find_spec", lambda name: None)
     assert "meshrel[embeddings]" in run("score", 1, 2, "--measure", "embedding", code=2).stderr
+
+
+def test_a_prefix_and_a_separator_keep_their_spaces_in_names():
+    settings = "{prefix: ['', 'Query: '], separator: [' ', tokenizer, ', ']}"
+    grid = read_grid(write("grid.yaml", f"dataset: demo\nmeasures: [embedding: {settings}]"))
+    assert [variant.name for variant in grid.variants] == [
+        f"embedding(model={NAME}{prefix}{separator})"
+        for prefix in ("", ',prefix="Query: "')
+        for separator in ("", ",separator=tokenizer", ',separator=", "')
+    ]
+    assert tuple(parse_variant(variant.name) for variant in grid.variants) == grid.variants
+
+
+@pytest.mark.embeddings
+def test_the_model_gets_the_prefix_and_its_own_separator(model):
+    texts = ["query: " + "[SEP]".join(filter(None, [r.title, r.abstract])) for r in RECORDS]
+    vectors = model.encode(texts, normalize_embeddings=True)
+    found = matrix(f"{NAME},prefix='query: ',separator=tokenizer")
+    np.testing.assert_allclose(found, vectors @ vectors.T, atol=1e-5)
+
+
+@pytest.mark.embeddings
+def test_the_share_of_texts_that_are_cut_off_is_reported_once(run):
+    # With its two marks at the ends, a text of 254 words just fits the model's 256 tokens.
+    records = [
+        record._replace(title="heart", abstract="lung " * words)
+        for record, words in zip(RECORDS, (5, 9, 253, 254), strict=False)
+    ]
+    path, note = write("long.xml", as_xml(records)), "cuts off 25.0% of 4 texts, after 256 tokens"
+    for _ in ("computed", "cached"):
+        assert run("score", path, "--measure", "embedding").stderr.count(note) == 1
+    rows = (f"{t} 0 {r.id} {n < 2:d}\n" for t in (3, 4) for n, r in enumerate(records[:t]))
+    write("qrels.txt", "".join(rows))
+    grid = "dataset: {judgements: qrels.txt, records: long.xml}\nmeasures: [embedding]"
+    result = run("benchmark", "--config", write("grid.yaml", grid), "--format", "table")
+    assert result.stderr.count("cuts off") == 1 and note in result.stdout
 
 
 @pytest.mark.embeddings

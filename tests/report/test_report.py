@@ -12,6 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from support import COMMAND, PLAIN, small_dataset, tsv, write
 
 import meshrel_cli
+from meshrel_cli.report import text_table
 from meshrel_cli.report.benchmark.figures import figures
 from meshrel_cli.report.drawing import report_style
 
@@ -53,7 +54,12 @@ def test_run_json_records_inputs_and_losses(run):
     run("benchmark", "--config", grid, "--out", "out")
     record = json.loads(Path("out/run.json").read_text())
     assert record["grid"]["measures"] == ["salton(ic=true,qualifiers=false,w=2)"]
-    assert record["grid"]["classification"] == {"iterations": 5, "sample_size": 3, "seed": 1}
+    assert record["grid"]["classification"] == {
+        "iterations": 5,
+        "sample_size": 3,
+        "seed": 1,
+        "order": "number",
+    }
     assert record["dataset"]["sha256"] == {
         name: hashlib.sha256(Path(name).read_bytes()).hexdigest()
         for name in ("judgements.tsv", "records.tsv")
@@ -91,6 +97,18 @@ def test_one_topic_and_one_variant(run):
     ):
         assert lacking in text
     assert tsv(Path("out/intervals.tsv").read_text())["phi_low"].is_nan().all()
+
+
+def test_table_1_keeps_its_names_whole_at_80_columns(monkeypatch):
+    grid, _ = small_dataset("['soft_cosine(ic=false,w=10)', '0.5*soft_cosine+0.5*jaccard']")
+    report = meshrel_cli.benchmark(write(grid, grid.read_text() + "ranking: {seeds: [1, 5]}"))
+    monkeypatch.setattr(text_table, "terminal_width", lambda: 80)
+    text = report.to_text().partition("Table 1 on")[2]
+    assert max(map(len, text.splitlines())) <= 80
+    for row in report.table1().to_dicts():
+        figures = (f"{row[name]:.3f}" for name in ("cliffs_delta", "phi", "delta_within", "phi_se"))
+        assert " ".join([row["measure"], *figures]) in " ".join(text.split())
+        assert text.count(f"\n{row['measure']}") == 3 and f"{row['wss95_5']:.3f}" in text
 
 
 def test_markup_in_names_stays_text(run):

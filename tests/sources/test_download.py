@@ -22,6 +22,7 @@ from support import (
 )
 
 import meshrel_cli
+from meshrel_cli.evaluation import published
 from meshrel_cli.model.records import HAS_HEADINGS, Heading, Record, Records
 from meshrel_cli.sources.bundled import VOCABULARY_FILE, bundled_records
 from meshrel_cli.sources.datasets import named_dataset
@@ -88,6 +89,33 @@ def test_from_download_to_the_papers_table(run, trec):
     assert lines[first + 1][:3] == ["this", "run", f"{delta:.3f}"]
     assert lines[first + 2][:2] == ["difference", f"{delta - 0.328:+.3f}"]
     assert ["same-topic", "pairs", "66,208", "210", "-65,998"] in lines
+
+
+def test_the_published_phi_is_compared_under_both_orders(run, services, monkeypatch):
+    records = records_in(bundled_records().where(HAS_HEADINGS).frame.head(60))
+    services.add(record._replace(id=str(9_999_970 + n)) for n, record in enumerate(records))
+    ids = list(services.records)
+    grades = [("160", id_, "NOT" if n % 3 else "DEFINITELY") for n, id_ in enumerate(ids)]
+    services.serve_trec(grades, ids, errors=[])
+    run("download", "trec2006", "--no-verify")
+
+    def benchmark(order):
+        text = f"dataset: trec2006\nclassification: {{order: {order}}}\nmeasures: ['{PLAIN}']"
+        return meshrel_cli.benchmark(write("grid.yaml", text))
+
+    number, text = (benchmark(order).to_frame().to_dicts()[0] for order in ("number", "text"))
+    assert number["phi"] != text["phi"] and number["cliffs_delta"] == text["cliffs_delta"]
+    margin = 1.96 * 2**0.5 * text["phi_se"]
+    for off, verdict in ((0.95, "yes"), (1.05, "no")):
+        theirs = text["phi"] + off * margin
+        monkeypatch.setitem(published.TABLE_1, PLAIN, (0, theirs, 0, 0, 0, 0))
+        shown = " ".join(benchmark("number").published_comparison().split())
+        assert f"{PLAIN} number {theirs:.3f} {number['phi']:.3f}" in shown
+        assert (
+            f"text {theirs:.3f} {text['phi']:.3f} {-off * margin:.3f} {margin:.3f} {verdict}"
+            in shown
+        )
+    assert "publications 3,226 60 -3,166" in shown and "counts are not the paper's" in shown
 
 
 def test_a_dataset_is_a_snapshot(run, trec, grid):

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from meshrel_cli.evaluation.statistics.r_random import r_sample
-from meshrel_cli.kernels.statistics import classify
+from meshrel_cli.kernels.statistics import count_accepted
 from meshrel_cli.model.arrays import Floats, Ints
 
 CELLS = "tp", "fp", "tn", "fn"
+ORDERS = "number", "text"
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Sampling:
     iterations: int = 50
     sample_size: int = 10
     seed: int = 1
+    order: str = "number"  # in which the ids are listed for the draws
 
     def draw(self, count: int) -> Ints:
         """Return a row of random positions below `count` for each iteration."""
@@ -24,30 +26,33 @@ class Sampling:
 
 
 class Trials:
-    """The samples of one topic, whose relevant publications are listed before the others."""
+    """The samples of one topic, whose relevant publications come before the others.
 
-    def __init__(self, relevant: int, not_relevant: int, sampling: Sampling) -> None:
-        self._relevant = relevant
+    `listing` has the publications in the order from which they are drawn, the relevant first.
+    """
+
+    def __init__(self, relevant: int, listing: Ints, sampling: Sampling) -> None:
+        not_relevant = len(listing) - relevant
+        self.listing = listing
+        self._relevant, self._iterations = relevant, sampling.iterations
+        self._classified = np.array([not_relevant, relevant]) - sampling.sample_size
         self.possible = min(relevant, not_relevant) >= sampling.sample_size
         # The publications whose scores are needed: all relevant ones, and any other ever sampled.
         self.rows: Ints = np.arange(relevant)
         if self.possible:
-            samples = np.stack([sampling.draw(relevant), relevant + sampling.draw(not_relevant)])
-            self.rows = np.union1d(self.rows, samples)
-            self._sample_rows = np.searchsorted(self.rows, samples)
-            self._unsampled = np.ones((sampling.iterations, relevant + not_relevant), bool)
-            np.put_along_axis(self._unsampled, np.hstack(list(samples)), False, axis=1)
+            places = np.stack([sampling.draw(relevant), relevant + sampling.draw(not_relevant)])
+            self._samples = listing[places]
+            self.rows = np.union1d(self.rows, self._samples)
+            self._sample_rows = np.searchsorted(self.rows, self._samples)
 
-    def confusion(self, scores: Floats) -> Ints:
-        """Return the counts of `CELLS`, from the scores of `rows` with all the publications."""
-        if not self.possible:
-            return np.zeros(len(CELLS), np.int64)
-        accepted = np.empty(self._unsampled.shape, bool)
-        classify(np.ascontiguousarray(scores), self._sample_rows, accepted)
-        accepted &= self._unsampled
-        tp, fp = map(np.count_nonzero, np.hsplit(accepted, [self._relevant]))
-        positives, negatives = map(np.count_nonzero, np.hsplit(self._unsampled, [self._relevant]))
-        return np.array([tp, fp, negatives - fp, positives - tp])
+    def confusions(self, scores: Floats) -> Ints:
+        """Return each iteration's `CELLS`, from the scores of `rows` with all the publications."""
+        cells = np.zeros((self._iterations, len(CELLS)), np.int64)
+        if self.possible:
+            scores = np.ascontiguousarray(scores)
+            count_accepted(scores, self._sample_rows, self._samples, self._relevant, cells)
+            cells[:, 2:] = self._classified - cells[:, 1::-1]  # tn and fn, from fp and tp
+        return cells
 
 
 def matthews_phi(confusion: Ints | Floats) -> Floats:
@@ -60,3 +65,14 @@ def matthews_phi(confusion: Ints | Floats) -> Floats:
         return np.asarray(
             (tp * tn - fp * fn) / np.sqrt((tp + fp) * (tp + fn) * (tn + fp) * (tn + fn))
         )
+
+
+def phi_standard_error(confusions: Ints) -> float:
+    """Return the jackknife's standard error of φ, from a row of `CELLS` for each iteration.
+
+    It is NaN with one iteration, or if φ is undefined without one of them.
+    """
+    if len(confusions) < 2:
+        return np.nan
+    without_one = matthews_phi(confusions.sum(axis=0) - confusions)
+    return float(np.sqrt(len(confusions) - 1) * without_one.std())

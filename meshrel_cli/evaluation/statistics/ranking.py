@@ -22,18 +22,18 @@ class Ranking:
     def names(self) -> list[str]:
         return [f"{figure}_{count}" for count in self.seeds for figure in ("map", "wss95")]
 
-    def figures(self, scores: Floats) -> list[float]:
+    def figures(self, scores: Floats, listing: Ints) -> list[float]:
         """Return the figures that `names` lists.
 
         `scores` has a row for each relevant publication, and a column for every publication, with
-        the relevant first.
+        the relevant first. `listing` has them in the order from which seeds are drawn.
         """
         relevant, total = scores.shape
         found: list[float] = []
         for count in self.seeds:
             trials = []
             draws = _draws(Sampling(self.iterations, count, self.first_seed), relevant)
-            for seeds in draws:
+            for seeds in (listing[places] for places in draws):
                 others = np.delete(np.arange(total), seeds)
                 read, hits = _steps(scores[seeds].mean(axis=0)[others], others < relevant)
                 trials.append((_average_precision(read, hits), _work_saved(read, hits)))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from meshrel_cli.evaluation.intervals import Estimate
-from meshrel_cli.evaluation.outcome import AGREEMENT, TESTS, Outcome
+from meshrel_cli.evaluation.outcome import AGREEMENT, TESTS, WITHIN, Outcome
 from meshrel_cli.evaluation.results import Results
 from meshrel_cli.evaluation.statistics.classification import CELLS
 
@@ -23,6 +23,8 @@ def outcomes(rows: Iterable[Outcome]) -> pl.DataFrame:
             "n_separate": int(outcome.separate_pairs.sum()),
             **dict(zip(CELLS, outcome.confusion.sum(axis=0).tolist(), strict=True)),
             **{name: ratio.value for name, ratio in outcome.further.items()},
+            WITHIN: outcome.within.value,
+            "phi_se": outcome.phi_se,
         }
         for outcome in rows
     )
@@ -55,7 +57,12 @@ def intervals(results: Results) -> pl.DataFrame:
         }
 
     return pl.DataFrame(
-        {"measure": outcome.variant.name, **cells(row, TESTS), **cells(row, outcome.further)}
+        {
+            "measure": outcome.variant.name,
+            **cells(row, TESTS),
+            **cells(row, outcome.further),
+            **cells(row, [WITHIN]),
+        }
         for outcome, row in results.estimates.items()
     )
 

@@ -12,12 +12,26 @@ from meshrel_cli.files import replacing_files_in
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.measures.registry import OWN_MEASURES
 from meshrel_cli.messages import log
+from meshrel_cli.overwriting import refuse_overwriting
 from meshrel_cli.report.benchmark import frames, sections
 from meshrel_cli.report.benchmark.conclusion import conclusion
 from meshrel_cli.report.benchmark.provenance import run_json
+from meshrel_cli.report.benchmark.published import beside_published
 from meshrel_cli.report.display import Displayed
 from meshrel_cli.report.output import as_tsv, html_page, without_noise
 from meshrel_cli.report.text_table import TextTable
+
+
+def files_in(folder: PathLike) -> list[Path]:
+    """Return every file that a report may write in this folder, or remove from it."""
+    tables = "results", "per_topic", "intervals", "held_out", "concordance"
+    figures = "forest", "densities", *(f"heatmap_{measure.name}" for measure in OWN_MEASURES)
+    names = [
+        *(f"{name}.tsv" for name in tables),
+        *(f"{name}.{kind}" for name in figures for kind in ("png", "svg")),
+        *("table1.md", "table1.tex", "run.json", "report.html"),
+    ]
+    return [Path(folder, name) for name in names]
 
 
 class Report(Displayed):
@@ -40,7 +54,8 @@ class Report(Displayed):
         """Return a row for each variant, in the order of the grid.
 
         The columns are `measure`, `cliffs_delta`, `phi`, the mean, skewness and number of the
-        separate-topic and same-topic scores, the confusion matrix, and any further tests.
+        separate-topic and same-topic scores, the confusion matrix, any further tests, and then
+        `delta_within` and `phi_se`.
         """
         return frames.outcomes(self._results.of_grid)
 
@@ -67,12 +82,12 @@ class Report(Displayed):
     def to_text(self) -> str:
         """Return the conclusion and Table 1, as the command shows them on a terminal."""
         answer = TextTable("", [], [], self.conclusion).to_text().lstrip()
-        tables = sections.table1(self._results), *sections.beside_published(self._results)
+        tables = sections.table1(self._results), *beside_published(self._results)
         return "\n".join([answer, *(table.to_text() for table in tables)])
 
     def published_comparison(self) -> str:
         """Return the paper's values beside this run's as text. It is empty unless on trec2006."""
-        return "\n".join(table.to_text() for table in sections.beside_published(self._results))
+        return "\n".join(table.to_text() for table in beside_published(self._results))
 
     def to_markdown(self) -> str:
         """Return Table 1 as Markdown."""
@@ -93,11 +108,14 @@ class Report(Displayed):
     def write(self, folder: PathLike) -> None:
         """Write `report.html`, the tables, the figures and `run.json`.
 
-        If that fails, the files of an earlier report stay as they were.
+        If that fails, the files of an earlier report stay as they were. No input of the
+        benchmark is ever replaced.
 
         Args:
             folder: Where to write the files. It is made if need be.
         """
+        inputs = *self._results.grid.paths, *self._results.account.paths
+        refuse_overwriting(inputs, files_in(folder))
         written = set()
         with replacing_files_in(Path(folder)) as scratch:
             for name, content in self._files():
@@ -106,10 +124,9 @@ class Report(Displayed):
                 )
                 written.add(name)
         # A figure from an earlier grid would pass for one of this run.
-        names = "densities", *(f"heatmap_{measure.name}" for measure in OWN_MEASURES)
-        figures = {f"{name}.{kind}" for name in names for kind in ("png", "svg")}
-        for name in figures - written:
-            Path(folder, name).unlink(missing_ok=True)
+        for path in files_in(folder):
+            if path.name not in written:
+                path.unlink(missing_ok=True)
         log.info(f"Wrote {Path(folder, 'report.html')} and {len(written) - 1} files beside it.")
 
     def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
@@ -141,7 +158,12 @@ class Report(Displayed):
             Path(__file__).with_name("page.html"),
             dataset=results.dataset,
             conclusion=self.conclusion,
-            summary=sections.summary(results),
+            summary=[
+                sections.table1(results),
+                *beside_published(results),
+                sections.intervals(results),
+                *([sections.held_out(results)] if results.topics else []),
+            ],
             figures=[(title, b64encode(svg).decode()) for title, svg in figures],
             concordance=sections.concordance(results),
             long_tables=long_tables,

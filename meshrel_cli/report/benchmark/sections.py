@@ -2,17 +2,19 @@
 
 import re
 
-from meshrel_cli.evaluation import published
 from meshrel_cli.evaluation.held_out import topic_mean
 from meshrel_cli.evaluation.intervals import Interval
-from meshrel_cli.evaluation.outcome import AGREEMENT
+from meshrel_cli.evaluation.outcome import AGREEMENT, TESTS, WITHIN, Outcome
 from meshrel_cli.evaluation.results import Results
 from meshrel_cli.messages import counted
 from meshrel_cli.report.benchmark.conclusion import symbol
 from meshrel_cli.report.text_table import TextTable, decimal
 
+_SHAPES = "Separate topics", "Same topic"
 _UNDEFINED_PHI = "φ is n/a where the publications classified, or the verdicts, are all of one kind."
 _LEGENDS = {
+    WITHIN: "δ pools the pairs of all topics, and δ within is the mean of the topics' own δ.",
+    "phi": "φ SE is the standard error that φ has from the draws alone.",
     "map_": "map_K is the mean average precision of a ranking from K relevant seeds, and "
     "wss95_K the share of the reading that it saves at 95% recall.",
     "map$": "map and ndcg_10 judge the ranking of each seed's own candidates.",
@@ -21,34 +23,34 @@ _LEGENDS = {
 }
 
 
-def summary(results: Results) -> list[TextTable]:
-    tables = [table1(results), *beside_published(results), *intervals(results)]
-    return [*tables, held_out(results)] if results.topics else tables
-
-
 def table1(results: Results) -> TextTable:
-    shapes = ["Separate topics", "Same topic"] if results.topics else []
-    rows = [
-        [
-            outcome.variant.name,
-            *(decimal(outcome.figures[figure]) for figure in results.tested),
-            *(
-                f"{decimal(mean)} ({decimal(skew)})"
-                for mean, skew in (outcome.separate, outcome.same)[: len(shapes)]
-            ),
-        ]
-        for outcome in results.headline
-    ]
+    def cells(outcome: Outcome) -> dict[str, str]:
+        row = {symbol(f): decimal(outcome.figures[f]) for f in results.tested if f != WITHIN}
+        if results.topics:
+            for name, (mean, skew) in zip(_SHAPES, (outcome.separate, outcome.same), strict=True):
+                row[name] = f"{decimal(mean)} ({decimal(skew)})"
+            row[symbol(WITHIN)] = decimal(outcome.within.value)
+        if "phi" in results.tested:
+            row["φ SE"] = decimal(outcome.phi_se)
+        return {"Measure": outcome.variant.name, **row}
+
+    header = list(cells(results.headline[0]))
+    rows = [list(cells(outcome).values()) for outcome in results.headline]
+    parts = ["δ", "φ", symbol(WITHIN), "φ SE"], results.headline[0].further, _SHAPES
     counts = ", ".join(counted(number, name[:-1]) for name, number in results.counts.items())
     lacks_phi = "phi" in results.tested and any(row[2] == "n/a" for row in rows)
     return TextTable(
         f"Table 1 on {results.dataset.name}: "
         f"{'plain cosine, then ' if results.baseline else ''}the best of each family "
         f"({counted(len(results.grid.variants), 'variant')})",
-        ["Measure", *map(symbol, results.tested), *shapes],
+        header,
         rows,
         [
-            *(["The last two columns give the mean score (skewness)."] if shapes else []),
+            *(
+                ["Under Separate topics and Same topic is the mean score (skewness)."]
+                if results.topics
+                else []
+            ),
             *(
                 text
                 for start, text in _LEGENDS.items()
@@ -59,38 +61,49 @@ def table1(results: Results) -> TextTable:
             results.heading_fit,
             *results.notes,
         ],
+        parts=[[header.index(name) for name in part if name in header] for part in parts],
     )
 
 
-def intervals(results: Results) -> list[TextTable]:
+def intervals(results: Results) -> TextTable:
     def cell(interval: Interval, sign: str = "") -> str:
         estimate, low, high = (decimal(value, sign=sign) for value in interval)
-        return estimate if low == "n/a" else f"{estimate} [{low}, {high}]"
+        return estimate if low == "n/a" else f"{estimate}\n[{low}, {high}]"
 
-    def table(figure: str) -> TextTable:
-        rows = [
-            [outcome.variant.name, cell(row[figure].value), cell(row[figure].lead, "+")]
-            for outcome, row in results.estimates.items()
-        ]
-        rows[0][2] = ""  # plain cosine against itself
-        width, unit = (
-            3 if results.baseline else 2,
-            "publications" if figure == AGREEMENT else "topics",
-        )
-        count = sum(topic.has_phi or figure != "phi" for topic in results.topics)
-        if ratio := results.headline[0].further.get(figure):
-            count = int((ratio.denominators != 0).sum())
-        note = (
-            f"From resampling {count:,} {unit}. No interval allows for the number of rows, or for "
-            f"its variant having been chosen on these {unit}."
-            if count > 1
-            else f"Intervals could not be estimated: they need 2 {unit}, not {count}."
-        )
-        header = "Measure", symbol(figure), "Difference from plain"
-        title = f"{symbol(figure)} with 95% intervals"
-        return TextTable(title, header[:width], [row[:width] for row in rows], [note])
+    rows = []
+    for outcome, row in results.estimates.items():
+        rows.append([outcome.variant.name, *(cell(row[f].value) for f in results.tested)])
+        if results.baseline and outcome is not results.baseline:
+            leads = (cell(row[figure].lead, "+") for figure in results.tested)
+            rows.append(["… difference from plain cosine", *leads])
+    resampled: dict[tuple[int, str], list[str]] = {}
+    for figure in results.tested:
+        resampled.setdefault(_units(results, figure), []).append(symbol(figure))
+    notes = [
+        f"{', '.join(figures)}: from resampling {counted(count, unit)}."
+        if count > 1
+        else f"Intervals could not be estimated for {', '.join(figures)}: they need 2 {unit}s, "
+        f"not {count}."
+        for (count, unit), figures in resampled.items()
+    ]
+    return TextTable(
+        "The rows of Table 1, with 95% intervals",
+        ["Measure", *map(symbol, results.tested)],
+        rows,
+        [
+            *notes,
+            "No interval allows for the number of rows, or for its variant having been chosen on "
+            "the same data.",
+        ],
+    )
 
-    return list(map(table, results.tested))
+
+def _units(results: Results, figure: str) -> tuple[int, str]:
+    """Return the number and the name of the units that a figure's interval rests on."""
+    if figure in TESTS:
+        return sum(topic.has_phi or figure != "phi" for topic in results.topics), "topic"
+    count = int((results.headline[0].ratios[figure].denominators != 0).sum())
+    return count, "publication" if figure == AGREEMENT else "topic"
 
 
 def held_out(results: Results) -> TextTable:
@@ -142,13 +155,15 @@ def variants(results: Results) -> TextTable:
         [
             o.variant.name,
             *(decimal(v, 4) for v in (*o.pooled, o.pooled.sum(), *o.separate, *o.same)),
-            *(decimal(ratio.value, 4) for ratio in o.further.values()),
+            *(decimal(ratio.value, 4) for ratio in o.ratios.values()),
+            decimal(o.phi_se, 4),
         ]
         for o in results.of_grid
     ]
     shapes = "Separate: mean", "Separate: skew", "Same: mean", "Same: skew"
+    ratios = map(symbol, results.headline[0].ratios)
     return TextTable(
-        "Every variant", ["Measure", "δ", "φ", "δ + φ", *shapes, *results.headline[0].further], rows
+        "Every variant", ["Measure", "δ", "φ", "δ + φ", *shapes, *ratios, "φ SE"], rows
     )
 
 
@@ -172,37 +187,3 @@ def per_topic(results: Results) -> TextTable:
         ["per_topic.tsv has every variant."],
         text_columns=(0, 1),
     )
-
-
-def beside_published(results: Results) -> list[TextTable]:
-    """Return tables of the paper's values beside this run's, if it is on the paper's dataset."""
-    if results.grid.dataset != published.DATASET:
-        return []
-    outcomes = {variant.name: outcome for variant, outcome in results.outcomes.items()}
-    rows = []
-    for name, theirs in published.TABLE_1.items():
-        rows.append([name, "published", *map(decimal, theirs)])
-        if outcome := outcomes.get(name):
-            ours = *outcome.pooled, *outcome.separate, *outcome.same
-            differences = (decimal(a - b, sign="+") for a, b in zip(ours, theirs, strict=True))
-            rows += [["", "this run", *map(decimal, ours)], ["", "difference", *differences]]
-    ours_counted = results.counts
-    counts = [
-        [name, f"{theirs:,}", f"{ours_counted[name]:,}", f"{ours_counted[name] - theirs:+,}"]
-        for name, theirs in published.COUNTS.items()
-    ]
-    return [
-        TextTable(
-            "The published Table 1 beside this run",
-            ["Measure", "Source", "δ", "φ", "Sep.", "(skew)", "Same", "(skew)"],
-            rows,
-            [f"PubMed has been re-indexed since the paper. {results.heading_fit}"],
-            text_columns=(0, 1),
-        ),
-        TextTable(
-            "The published counts beside this run",
-            ["Count", "Published", "This run", "Difference"],
-            counts,
-            [published.COUNTS_NOTE],
-        ),
-    ]
