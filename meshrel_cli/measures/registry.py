@@ -9,6 +9,7 @@ from meshrel_cli.measures.citations.shared_works import COCITATION, COUPLING
 from meshrel_cli.measures.custom.function import function_measure
 from meshrel_cli.measures.custom.pairs import PAIRS
 from meshrel_cli.measures.custom.vectors import VECTORS
+from meshrel_cli.measures.fusion import FUSION
 from meshrel_cli.measures.headings.jaccard import JACCARD
 from meshrel_cli.measures.headings.lineage_cosine import LINEAGE_COSINE
 from meshrel_cli.measures.headings.mts import MTS
@@ -29,7 +30,7 @@ PLAIN_COSINE = SALTON.variant({"ic": False, "qualifiers": False, "w": 1.0})
 NAME = r"[^\W\d]\w*(?:[-.](?![\d.]+(?:[eE][-+]?\d+)?\s*\*)\w+)*"
 ENTRY_POINT_GROUP = "meshrel.measures"
 
-_OF_CITATIONS = COUPLING, COCITATION, DIRECT_CITATION
+_OF_CITATIONS = COUPLING, COCITATION, DIRECT_CITATION, FUSION
 _BUILT_IN = {
     measure.name: measure for measure in (*OWN_MEASURES, *_OF_CITATIONS, EMBEDDING, VECTORS, PAIRS)
 }

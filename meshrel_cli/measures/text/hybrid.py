@@ -72,8 +72,12 @@ class Hybrid(WordScorer):
             "lineage", lambda: LineageCosine(context, LINEAGE_COSINE.variant({}).settings)
         )
 
+    def vectors(self, corpus: Corpus) -> Matrix:
+        """Return a row for each publication, whose length is at most 1."""
+        return self._joined(self._with_borrowed(self._own_parts(corpus)))
+
     def encode(self, corpus: Corpus) -> _Rows:
-        vectors = self._joined(self._with_borrowed(self._own_parts(corpus)))
+        vectors = self.vectors(corpus)
         has_ids = "id" in corpus.publications.columns
         return _Rows(
             vectors, vectors, corpus.ids.hash().to_numpy() if has_ids else np.arange(len(corpus))
