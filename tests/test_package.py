@@ -20,6 +20,7 @@ LAYERS = """
 # The rest of `measures` is the contract, which lies below these.
 LAYERS_OF_MEASURES = [
     ("names", "registry"),
+    ("fusion",),
     ("headings", "text", "citations", "custom"),
     ("scorers",),
 ]
