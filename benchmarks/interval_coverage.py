@@ -80,7 +80,7 @@ def simulate(config):
 
 
 if __name__ == "__main__":
-    print("| Population (topics) | Topics drawn | δ | φ | δ within | The same, as differences |")
+    print("| Population | Topics drawn | δ | φ | δ within | Difference in δ | In φ | In δ within |")
     with tempfile.TemporaryDirectory() as scratch:
         for path in [journal_grid(Path(scratch)), *sys.argv[1:]]:
             simulate(path)

@@ -40,7 +40,7 @@ def download_all(names: Sequence[str], verify: bool, refresh: bool) -> list[Path
 
 
 def repair(name: str) -> None:
-    """Ask PubMed again for the records and the abstracts that a downloaded dataset lacks."""
+    """Ask PubMed again for the records and the fields that a downloaded dataset lacks."""
     _require_network(name)
     from meshrel_cli.sources.remote.judged import fetch_what_is_missing
 

@@ -235,11 +235,14 @@ def test_a_hole_of_an_earlier_release_is_named_and_repaired(run, trec, grid):
     write(folder / "manifest.json", json.dumps(facts | {"format": 2, "pmids_without_record": 501}))
     assert "501 PMIDs, which may be a hole" in named_dataset("trec2006").caveat
 
+    trec.add(record._replace(abstract="New") for record in list(trec.records.values()))
     trec.faults[EFETCH] = [empty_set] * 3
     run("download", "trec2006", "--refresh", code=1)
     assert "Added 500 missing records" in run("download", "trec2006", "--refresh").stderr
     repaired = run("benchmark", "--config", grid)
     assert repaired.stdout == whole.stdout and "hole" not in repaired.stderr
+    # The records that it had are brought up to the same fields as those that were added.
+    assert set(named_dataset("trec2006", ["abstract"]).records.frame["abstract"]) == {"New"}
 
 
 @pytest.mark.slow

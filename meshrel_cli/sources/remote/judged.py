@@ -5,8 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import polars as pl
-
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.dataset_files import (
     read_pmid_column,
@@ -23,6 +21,7 @@ from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.model.records import ALL_FIELDS, Records
 from meshrel_cli.sources.remote.eutils import fetch_resumably, lacking
 from meshrel_cli.sources.remote.http import Server
+from meshrel_cli.sources.store.home import FORMAT_VERSION
 from meshrel_cli.sources.store.snapshots import Content, Snapshot, today
 
 TREC_JUDGEMENTS = "/trec-gen/data/2006/trec2006.raw.relevance.tsv.txt"
@@ -70,21 +69,20 @@ def _with_seeds(judgements: Judgements) -> list[str]:
 
 
 def fetch_what_is_missing(snapshot: Snapshot, work: Path) -> Content:
-    """Return a snapshot's records with any records and abstracts added that it lacked.
+    """Return a snapshot's records with any records and fields added that it lacked.
 
     The headings that it has stay as they are.
     """
     facts, records = snapshot.facts(), snapshot.records(ALL_FIELDS)
     pmids = sorted({*records.ids, *_missing_pmids(snapshot, records, work)}, key=int)
-    # Adding the text may have left a hole too, if that was before holes were checked for.
-    lacks_text = facts["format"] == 1 or ("text_added" in facts and "missing_pmids" not in facts)
-    whole = records.where(pl.col("abstract").is_not_null()) if lacks_text else records
+    # An earlier format lacks fields of all its records, so all are asked for again.
+    whole = records.ids if facts["format"] == FORMAT_VERSION else []
     if len(whole) == len(pmids):
         return {}, {}
-    found = fetch_resumably(pmids, work, at_hand=whole.ids)
+    found = fetch_resumably(pmids, work, at_hand=whole)
     added = found.among(lacking(pmids, records))
     records = Records.merge([with_new_fields_from(records, found), added])
-    dates = {"text_added": today()} if lacks_text else {}
+    dates = {"text_added": today()} if facts["format"] == 1 else {}
     if len(added):
         log.info(f"Added {len(added):,} missing records to {snapshot.name}.")
         dates["records_added"] = today()
