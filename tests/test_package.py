@@ -135,14 +135,14 @@ def test_help_loads_nothing_heavy():
 
 def test_a_small_score_loads_no_compiler():
     loaded = modules_loaded_by("score", EXAMPLE, "--top", "3")
-    assert "numpy" in loaded and not loaded & {"numba", "matplotlib", "igraph"}
+    assert "numpy" in loaded and not loaded & {"numba", "matplotlib", "igraph", "scipy"}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("arguments", [["explain", "401440", "401690"], ["similar", "401440"]])
 def test_nor_do_other_small_jobs_after_their_first_run(run, arguments):
     run(*arguments)
-    assert not modules_loaded_by(*arguments) & {"numba", "matplotlib", "igraph"}
+    assert not modules_loaded_by(*arguments) & {"numba", "matplotlib", "igraph", "scipy"}
 
 
 def test_importing_all_names_leaves_pythons_map_alone():

@@ -1,5 +1,6 @@
 """The `meshrel` command, and how it ends when something goes wrong."""
 
+import atexit
 import gc
 import io
 import logging
@@ -53,6 +54,7 @@ class _Group(click.Group):
         # A user who set this for another program would find the kernels unusable here.
         os.environ.pop("NUMBA_DISABLE_JIT", None)
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)  # which spares a last search through every module's objects
         return super().main(*arguments, **settings)
 
     def invoke(self, ctx: click.Context) -> Any:

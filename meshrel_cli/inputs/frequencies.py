@@ -16,13 +16,13 @@ from meshrel_cli.formats.publications import read_entries
 from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.messages import counted, log
-from meshrel_cli.model.arrays import Ints, checksum_of
+from meshrel_cli.model.arrays import Eliminated, Ints, checksum_of
 from meshrel_cli.model.copies import merge_copies
 from meshrel_cli.model.corpus import Corpus, match
 from meshrel_cli.model.needs import NEEDS_HEADINGS, TEXT, TEXT_FIELDS, Needs, Uses
 from meshrel_cli.model.records import Records
 from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
-from meshrel_cli.sources.bundled import bundled_records
+from meshrel_cli.sources.bundled import BUNDLED_EDITION, bundled_background, bundled_records
 from meshrel_cli.sources.datasets import DATASET_NAMES, named_dataset
 from meshrel_cli.sources.downloads import HEADING_COUNTS
 from meshrel_cli.sources.store.snapshots import Snapshot, require_downloads
@@ -64,6 +64,7 @@ class Frequencies(NamedTuple):
     description: str
     is_bundled: bool = False
     texts: CountedTexts | None = None
+    eliminated: Eliminated | None = None
 
     def suffice_for(self, needs: Needs) -> bool:
         return bool(self.texts) or not needs.counts_words
@@ -76,7 +77,7 @@ class Frequencies(NamedTuple):
 
     def context(self, vocabulary: Vocabulary, offline: bool) -> Context:
         texts = self.texts and (self.texts.corpus, self.texts.keys)
-        return Context.of(vocabulary, self.counts, texts, offline)
+        return Context.of(vocabulary, self.counts, texts, offline, self.eliminated)
 
     @property
     def checksum(self) -> str:
@@ -124,6 +125,9 @@ def outside_frequencies(
     name, fields = os.fspath(which), TEXT_FIELDS if needs.counts_words else ()
     if which in ("bundled", HEADING_COUNTS) and not vocabulary.is_mesh:
         raise UsageError(f"the {name} frequencies are for MeSH. Use 'records' or a file.")
+    if which == "bundled" and vocabulary.name == BUNDLED_EDITION:
+        counts, description, eliminated = bundled_background()
+        return Frequencies(counts, description, is_bundled=True, eliminated=eliminated)
     if which == "bundled":
         return _of_records(name, bundled_records(), vocabulary, NEEDS_HEADINGS, is_bundled=True)
     if which == HEADING_COUNTS:

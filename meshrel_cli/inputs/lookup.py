@@ -22,7 +22,7 @@ from meshrel_cli.model.records import (
     in_schema,
     with_ids_as_aliases,
 )
-from meshrel_cli.sources.bundled import bundled_records
+from meshrel_cli.sources.bundled import bundled_where
 from meshrel_cli.sources.store.library import Library
 
 _HAS_LIST = pl.col("headings").is_not_null()
@@ -117,9 +117,8 @@ class Lookup:
         numbers = self._found.frame.filter(_IS_UNCONFIRMED).select(SHOWN_ID).to_series()
         if numbers.is_empty() or not self._given.conventions.mesh:
             return
-        copies = Records.merge(
-            [bundled_records().among(numbers), Library().find(numbers).existing()]
-        )
+        bundled = bundled_where(pl.col("id").is_in(numbers.implode()))
+        copies = Records.merge([bundled, Library().find(numbers).existing()])
         titles = copies.frame.select("id", "title", "deleted").drop_nulls()
         self._add(Records(in_schema(titles)))
         agreeing = titles["id"].is_in(list(self.new_ids.values()))
@@ -155,9 +154,10 @@ class Lookup:
         return Library().look_up(wanted, self._needs.loaded)
 
     def _from_bundle(self, wanted: pl.DataFrame) -> Records:
-        by_id = pl.col("id").is_in(wanted["id"].implode())
-        by_alias = has_alias(aliases_of(wanted.filter(~IS_PMID)))
-        records = bundled_records(self._needs.loaded).where(by_id | by_alias)
+        is_wanted = pl.col("id").is_in(wanted["id"].implode())
+        if len(aliases := aliases_of(wanted.filter(~IS_PMID))):
+            is_wanted |= has_alias(aliases)
+        records = bundled_where(is_wanted, self._needs.loaded)
         if len(records) and self._reads_text and not self._sources.refresh:
             log.warning(
                 f"No abstracts come with {counted(len(records), 'bundled record')}. "

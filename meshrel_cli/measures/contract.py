@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Ints
+from meshrel_cli.model.arrays import Eliminated, Ints
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.search.protocols import Comparing, Encoded
@@ -44,13 +44,14 @@ class Context:
         counts: Ints,
         texts: tuple[Corpus, Ints] | None = None,
         offline: bool = False,
+        eliminated: Eliminated | None = None,
     ) -> "Context":
         """Return the context for scoring any publications against one background.
 
         `counts` says how many of its publications have each term. `texts` are those in which words
         are counted, with keys that put them in id order.
         """
-        return cls(Background(vocabulary, counts), texts and Texts(*texts), offline)
+        return cls(Background(vocabulary, counts, eliminated), texts and Texts(*texts), offline)
 
     def with_text_keys(self, keys: Ints) -> "Context":
         """Return a copy in which these keys break ties among the background's texts."""

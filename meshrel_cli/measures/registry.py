@@ -1,39 +1,43 @@
 """Every measure that has a name: built in, defined in this process, or from a package."""
 
 import re
+from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
+from typing import cast
 
 from meshrel_cli.errors import MeshrelError, UsageError, unknown
-from meshrel_cli.measures.citations.direct_citation import DIRECT_CITATION
-from meshrel_cli.measures.citations.shared_works import COCITATION, COUPLING
 from meshrel_cli.measures.custom.function import function_measure
-from meshrel_cli.measures.custom.pairs import PAIRS
-from meshrel_cli.measures.custom.vectors import VECTORS
-from meshrel_cli.measures.fusion import FUSION
-from meshrel_cli.measures.headings.jaccard import JACCARD
-from meshrel_cli.measures.headings.lineage_cosine import LINEAGE_COSINE
-from meshrel_cli.measures.headings.mts import MTS
 from meshrel_cli.measures.headings.salton import SALTON
-from meshrel_cli.measures.headings.soft_cosine import SOFT_COSINE
 from meshrel_cli.measures.measure import Measure, Variant
-from meshrel_cli.measures.text.bm25 import BM25
-from meshrel_cli.measures.text.embedding import EMBEDDING
-from meshrel_cli.measures.text.hybrid import HYBRID
-from meshrel_cli.measures.text.pmra import PMRA
-from meshrel_cli.measures.text.tfidf import TFIDF
 from meshrel_cli.messages import log
 
-OWN_MEASURES = SALTON, SOFT_COSINE, MTS, JACCARD, LINEAGE_COSINE, TFIDF, BM25, PMRA, HYBRID
+# The module that has each measure, under its name in capitals. A job imports only those it uses.
+OWN_MEASURES = {
+    "salton": "headings.salton",
+    "soft_cosine": "headings.soft_cosine",
+    "mts": "headings.mts",
+    "jaccard": "headings.jaccard",
+    "lineage_cosine": "headings.lineage_cosine",
+    "tfidf": "text.tfidf",
+    "bm25": "text.bm25",
+    "pmra": "text.pmra",
+    "hybrid": "text.hybrid",
+}
+_BUILT_IN = OWN_MEASURES | {
+    "coupling": "citations.shared_works",
+    "cocitation": "citations.shared_works",
+    "direct_citation": "citations.direct_citation",
+    "fusion": "fusion",
+    "embedding": "text.embedding",
+    "vectors": "custom.vectors",
+    "pairs": "custom.pairs",
+}
 PLAIN_COSINE = SALTON.variant({"ic": False, "qualifiers": False, "w": 1.0})
 
 # A hyphen before a weight, as in a-0.5*b, is a minus.
 NAME = r"[^\W\d]\w*(?:[-.](?![\d.]+(?:[eE][-+]?\d+)?\s*\*)\w+)*"
 ENTRY_POINT_GROUP = "meshrel.measures"
 
-_OF_CITATIONS = COUPLING, COCITATION, DIRECT_CITATION, FUSION
-_BUILT_IN = {
-    measure.name: measure for measure in (*OWN_MEASURES, *_OF_CITATIONS, EMBEDDING, VECTORS, PAIRS)
-}
 _defined: dict[str, Measure] = {}
 
 
@@ -44,12 +48,15 @@ def add_measure(measure: Measure) -> None:
 
 def find_measure(name: str) -> Measure:
     """Return the measure of this name. A package's code is loaded only if it is the one named."""
-    key, at_hand = name.strip().lower(), _BUILT_IN | _defined
-    if key in at_hand:
-        return at_hand[key]
+    key = name.strip().lower()
+    if key in _BUILT_IN:
+        module = import_module(f"meshrel_cli.measures.{_BUILT_IN[key]}")
+        return cast(Measure, getattr(module, key.upper()))
+    if key in _defined:
+        return _defined[key]
     installed = _installed()
     if key not in installed:
-        raise UsageError(unknown("measure", name.strip(), [*(at_hand | installed)]))
+        raise UsageError(unknown("measure", name.strip(), [*(_BUILT_IN | _defined | installed)]))
     return _loaded(*installed[key])
 
 
@@ -58,11 +65,11 @@ def is_reproducible(variant: Variant) -> bool:
 
     A user's function or a model may have changed under the same name.
     """
-    return all(part.measure.name in _BUILT_IN.keys() - {EMBEDDING.name} for part in variant.parts)
+    return all(part.measure.name in _BUILT_IN.keys() - {"embedding"} for part in variant.parts)
 
 
 def all_measures() -> list[Measure]:
-    measures = [*_BUILT_IN.values(), *_defined.values()]
+    measures = [*map(find_measure, _BUILT_IN), *_defined.values()]
     for key, entries in _installed().items():
         try:
             if key not in _defined:

@@ -1,6 +1,7 @@
 """Array types, and the index arithmetic of ragged arrays."""
 
 import hashlib
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +12,7 @@ Ints: TypeAlias = NDArray[np.integer[Any]]
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
 Matrix: TypeAlias = Any  # SciPy's csr_array, which is imported only when it is needed
+Eliminated: TypeAlias = Mapping[str, Sequence[Any]]  # the stored steps of some term graphs
 
 TIE_UNITS = 1e12  # scores are compared to 12 decimals
 _LARGEST_SCORE = 1e90  # so that the cubes behind a skewness stay finite

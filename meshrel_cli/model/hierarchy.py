@@ -6,9 +6,8 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 import polars as pl
-from scipy.sparse import csr_array
 
-from meshrel_cli.model.arrays import Ints, distinct, places_in
+from meshrel_cli.model.arrays import Ints, Matrix, distinct, places_in
 from meshrel_cli.model.vocabulary import Vocabulary
 
 
@@ -115,6 +114,8 @@ def _ancestor_pairs(parents: Ints) -> tuple[Ints, Ints]:
     return np.concatenate(lower), np.concatenate(upper)
 
 
-def _relation(rows: object, columns: object, shape: tuple[int, int]) -> csr_array:
+def _relation(rows: object, columns: object, shape: tuple[int, int]) -> Matrix:
+    from scipy.sparse import csr_array
+
     rows, columns = np.asarray(rows, np.int64), np.asarray(columns, np.int64)
     return csr_array((np.ones(len(rows), bool), (rows, columns)), shape=shape)

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array
 
-from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.model.arrays import Floats, Ints, Matrix
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.terms.matrix import TermMatrix
 from meshrel_cli.terms.space import TermSpace
@@ -52,8 +51,10 @@ def wu_palmer(space: TermSpace) -> TermMatrix:
     return TermMatrix.of(space.size, _best_common_ancestor(levels[space.terms], similarity))
 
 
-def ancestors_and_self(vocabulary: Vocabulary) -> csr_array:
+def ancestors_and_self(vocabulary: Vocabulary) -> Matrix:
     """Return a matrix in which each term's row has a 1 for itself and for each ancestor."""
+    from scipy.sparse import csr_array, eye_array
+
     above, below = vocabulary.lineage.T
     shape = vocabulary.size, vocabulary.size
     return csr_array((np.ones(len(above)), (below, above)), shape) + eye_array(*shape, format="csr")
@@ -75,8 +76,10 @@ def _shared_information(space: TermSpace) -> Callable[[Ints], Floats]:
     return lambda terms: np.minimum(best(terms), np.minimum(ic[terms, None], ic))
 
 
-def _levels(vocabulary: Vocabulary) -> csr_array:
+def _levels(vocabulary: Vocabulary) -> Matrix:
     """Return a matrix of 1 + the fewest steps from each node up to each node that it can reach."""
+    from scipy.sparse import csr_array, eye_array
+
     shape = vocabulary.node_count, vocabulary.node_count
     parents = csr_array((np.ones(len(vocabulary.links)), tuple(vocabulary.links.T)), shape)
     levels = frontier = eye_array(*shape, format="csr")
@@ -89,7 +92,7 @@ def _levels(vocabulary: Vocabulary) -> csr_array:
 
 
 def _best_common_ancestor(
-    levels: csr_array, value: Callable[[Ints, Floats], Floats]
+    levels: Matrix, value: Callable[[Ints, Floats], Floats]
 ) -> Callable[[Ints], Floats]:
     """Return a function that computes the similarities of some terms (rows) with all.
 

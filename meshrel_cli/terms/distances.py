@@ -6,27 +6,19 @@ from threading import local
 import numpy as np
 
 from meshrel_cli.model.arrays import Floats, Ints, offsets_of
-from meshrel_cli.terms.elimination import Step
+from meshrel_cli.terms.elimination import Packed, Step
 from meshrel_cli.terms.matrix import Filler
+
+_MOST_OF_THE_NODES = 0.9
 
 
 class Distances:
     """Shortest distances among `terms`, which the methods name by their places in that array."""
 
     def __init__(self, node_count: int, steps: list[Step], terms: Ints) -> None:
-        # Only the nodes that the terms can climb to lie on their paths.
-        needed = np.zeros(node_count, bool)
-        needed[terms] = True
-        kept = []
-        for step in steps:
-            wanted = needed[step.nodes]
-            if wanted.any():
-                kept.append(Step(step.nodes[wanted], step.neighbours[wanted], step.lengths[wanted]))
-                needed[kept[-1].neighbours] = True
-        number = np.cumsum(needed) - 1
-        self._steps = [Step(number[s.nodes], number[s.neighbours], s.lengths) for s in kept]
-        self._terms = number[terms]
-        self._node_count = int(needed.sum())
+        if len(terms) < _MOST_OF_THE_NODES * node_count:
+            node_count, steps, terms = _narrowed(node_count, steps, terms)
+        self._node_count, self._steps, self._terms = node_count, steps, terms
         self._scratch = local()
 
     def rows(self, sources: Ints) -> Floats:
@@ -34,18 +26,22 @@ class Distances:
         width = len(sources)
         reached = np.full((self._node_count, width), np.inf)
         reached[self._terms[sources], np.arange(width)] = 0
+        visited = np.zeros(self._node_count, bool)
+        visited[self._terms[sources]] = True
 
         for nodes, neighbours, lengths in self._steps:
-            here = reached[nodes]
-            node, source = np.nonzero(here < np.inf)
-            cells = neighbours[node] * width + source[:, None]
-            onward = here[node, source, None] + lengths[node]
-            np.minimum.at(reached.ravel(), cells.ravel(), onward.ravel())
+            if len(places := visited[nodes].nonzero()[0]):
+                visited[neighbours[places]] = True
+                here = reached[nodes[places]]
+                place, source = np.nonzero(here < np.inf)
+                cells = neighbours[places[place]] * width + source[:, None]
+                onward = here[place, source, None] + lengths[places[place]]
+                np.minimum.at(reached.ravel(), cells.ravel(), onward.ravel())
 
         for nodes, neighbours, lengths in reversed(self._steps):
-            above = reached[neighbours]
-            above += lengths[..., None]
-            reached[nodes] = np.minimum(reached[nodes], above.min(axis=1))
+            above = reached.take(neighbours.T, axis=0)
+            above += lengths.T[..., None]
+            reached[nodes] = np.minimum(reached.take(nodes, axis=0), above.min(axis=0))
         return np.asarray(reached[self._terms].T)
 
     def closeness(self, decay: float | None) -> Filler:
@@ -74,8 +70,21 @@ class Distances:
     @cached_property
     def _flat_steps(self) -> tuple[tuple[Ints, Ints, Ints], Floats]:
         steps = self._steps or [Step(np.zeros(0, int), np.zeros((0, 0), int), np.zeros((0, 0)))]
-        degrees = [np.full(*step.neighbours.shape) for step in steps]
-        nodes, neighbours, lengths = (
-            np.concatenate(part, axis=None) for part in zip(*steps, strict=True)
-        )
-        return (nodes, offsets_of(np.concatenate(degrees)), neighbours), lengths
+        shapes, nodes, neighbours, lengths = Packed.of(steps)
+        is_edge = lengths < np.inf
+        offsets = offsets_of(is_edge)[offsets_of(np.repeat(shapes[:, 1], shapes[:, 0]))]
+        return (nodes, offsets, neighbours[is_edge]), lengths[is_edge]
+
+
+def _narrowed(node_count: int, steps: list[Step], terms: Ints) -> tuple[int, list[Step], Ints]:
+    """Keep and renumber the nodes that the terms can climb to, as only those lie on their paths."""
+    needed = np.zeros(node_count, bool)
+    needed[terms] = True
+    kept = []
+    for step in steps:
+        if len(wanted := needed[step.nodes].nonzero()[0]):
+            kept.append(Step(step.nodes[wanted], step.neighbours[wanted], step.lengths[wanted]))
+            needed[kept[-1].neighbours] = True
+    number = np.cumsum(needed) - 1
+    steps = [Step(number[step.nodes], number[step.neighbours], step.lengths) for step in kept]
+    return int(needed.sum()), steps, number[terms]

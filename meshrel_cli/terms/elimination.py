@@ -5,6 +5,7 @@ shortest path then has a twin that first climbs to nodes that left later and the
 MeSH is nearly a tree, so few shortcuts are needed.
 """
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,32 @@ class Step(NamedTuple):
     """Nodes that were removed together, none next to another, with the edges each had by then."""
 
     nodes: Ints
-    neighbours: Ints  # a row for each node
+    neighbours: Ints  # a row for each node. A short one is padded with the node itself,
+    lengths: Floats  # at the length infinity.
+
+
+class Packed(NamedTuple):
+    """All steps in a few flat arrays, for storing."""
+
+    shapes: Ints
+    nodes: Ints
+    neighbours: Ints
     lengths: Floats
+
+    @classmethod
+    def of(cls, steps: list[Step]) -> "Packed":
+        columns = (np.concatenate(column, axis=None) for column in zip(*steps, strict=True))
+        return cls(np.array([step.lengths.shape for step in steps]), *columns)
+
+    def steps(self) -> list[Step]:
+        rows, cells = (np.cumsum(n)[:-1] for n in (self.shapes[:, 0], self.shapes.prod(axis=1)))
+        parts = np.split(self.nodes, rows), np.split(self.neighbours, cells)
+        return [
+            Step(nodes, neighbours.reshape(shape), lengths.reshape(shape))
+            for shape, nodes, neighbours, lengths in zip(
+                self.shapes, *parts, np.split(self.lengths, cells), strict=True
+            )
+        ]
 
 
 class _Arcs(NamedTuple):
@@ -88,7 +113,9 @@ def _eliminate_core(arcs: _Arcs, degrees: Ints) -> list[Step]:
     np.fill_diagonal(edges, 0)
     priority = degrees[nodes].astype(np.float64)
     present = np.ones(len(nodes), bool)
-    steps = []
+    # A node can leave once all that have it as a neighbour have left, so many leave together.
+    round_of = np.zeros(len(nodes), np.int64)
+    rounds = defaultdict(list)
     for _ in nodes:
         node = priority.argmin()
         priority[node], present[node] = np.inf, False
@@ -103,5 +130,18 @@ def _eliminate_core(arcs: _Arcs, degrees: Ints) -> list[Step]:
         near, lengths, among = near[needed], lengths[needed], among[needed][:, needed]
         priority[near] += np.isinf(among).sum(axis=0)
         edges[near[:, None], near] = np.minimum(among, lengths[:, None] + lengths)
-        steps.append(Step(nodes[node, None], nodes[near][None], lengths[None]))
-    return steps
+        round_of[near] = np.maximum(round_of[near], round_of[node] + 1)
+        rounds[round_of[node]].append((nodes[node], nodes[near], lengths))
+    return [_padded(rounds[number]) for number in sorted(rounds)]
+
+
+def _padded(leaving: list[tuple[int, Ints, Floats]]) -> Step:
+    """Make one step of some nodes, each of which comes with its neighbours and their lengths."""
+    nodes, neighbours, lengths = zip(*leaving, strict=True)
+    degrees = np.array([len(row) for row in neighbours])
+    is_edge = np.arange(degrees.max()) < degrees[:, None]
+    padding = np.repeat(nodes, degrees.max()).reshape(is_edge.shape)
+    step = Step(np.array(nodes), padding, np.full(is_edge.shape, np.inf))
+    step.neighbours[is_edge] = np.concatenate(neighbours)
+    step.lengths[is_edge] = np.concatenate(lengths)
+    return step

@@ -1,12 +1,11 @@
 """The two term graphs: edges of length 1, and edges as long as their difference in IC."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints, Matrix
+from meshrel_cli.model.arrays import Floats, Ints, offsets_of, sorting_order
 from meshrel_cli.model.vocabulary import Vocabulary
 
 # Sums of multiples of this are exact, so a distance is the same whichever way it is added up.
@@ -31,27 +30,25 @@ class TermGraph:
         return cls(vocabulary.node_count, vocabulary.links[kept], lengths[kept])
 
     @cached_property
-    def _matrix(self) -> Matrix:
-        """The edges as a sparse matrix, in which a stored 0 is an edge of length 0."""
-        from scipy.sparse import csr_array
+    def _adjacent(self) -> tuple[Ints, Ints, Floats]:
+        """Where each node's edges start, and the other ends and the lengths of all edges."""
+        ends, other_ends = self.edges.T.ravel(), self.edges.T[::-1].ravel()
+        order, degrees = sorting_order(ends), np.bincount(ends, minlength=self.node_count)
+        return offsets_of(degrees), other_ends[order], np.tile(self.lengths, 2)[order]
 
-        edges, first = np.unique(np.sort(self.edges, axis=1), axis=0, return_index=True)
-        ends = np.r_[edges, edges[:, ::-1]].T.astype(np.int32)
-        return csr_array((np.tile(self.lengths[first], 2), ends), (self.node_count,) * 2)
-
-    def paths_from(self, source: int) -> Callable[[int], list[int]]:
-        """Return a function that gives the nodes of a shortest path to a target.
+    def path(self, source: int, target: int, distances: Floats) -> list[int]:
+        """Return the nodes of a shortest path, given the distances from its source to all nodes.
 
         The list is empty if the two are not connected.
         """
-        from scipy.sparse.csgraph import dijkstra  # igraph would load matplotlib
-
-        _, previous = dijkstra(self._matrix, indices=source, return_predecessors=True)
-
-        def path(target: int) -> list[int]:
-            nodes = [target]
-            while nodes[-1] >= 0 and nodes[-1] != source:
-                nodes.append(int(previous[nodes[-1]]))
-            return nodes[::-1] if nodes[-1] == source else []
-
-        return path
+        offsets, neighbours, lengths = self._adjacent
+        nodes, seen = [target] if distances[target] < np.inf else [], {target}
+        while nodes and nodes[-1] != source:
+            own = slice(offsets[nodes[-1]], offsets[nodes[-1] + 1])
+            is_on_the_way = distances[neighbours[own]] + lengths[own] == distances[nodes[-1]]
+            if earlier := set(neighbours[own][is_on_the_way].tolist()) - seen:
+                nodes.append(min(earlier, key=lambda n: (n != source, distances[n], -n)))
+                seen.add(nodes[-1])
+            else:  # edges of length 0 have led into a dead end
+                nodes.pop()
+        return nodes[::-1]

@@ -1,18 +1,18 @@
 """What the measures know about terms: the vocabulary, the background, the terms in play."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from threading import RLock
 from typing import Any, TypeVar
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.model.arrays import Eliminated, Floats, Ints
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.terms.distances import Distances
-from meshrel_cli.terms.elimination import eliminate
+from meshrel_cli.terms.elimination import Packed, eliminate
 from meshrel_cli.terms.graph import TermGraph
 from meshrel_cli.terms.information_content import information_content
 from meshrel_cli.terms.matrix import TermMatrix
@@ -41,15 +41,21 @@ class Memo:
 
 
 class Background:
-    """A vocabulary, and how many publications of some corpus have each of its terms."""
+    """A vocabulary, and how many publications of some corpus have each of its terms.
 
-    def __init__(self, vocabulary: Vocabulary, counts: Ints) -> None:
+    `eliminated` has the `Packed` steps of any of the `GRAPHS` that was taken apart beforehand.
+    """
+
+    def __init__(
+        self, vocabulary: Vocabulary, counts: Ints, eliminated: Eliminated | None = None
+    ) -> None:
         self.vocabulary = vocabulary
         self.counts = counts
+        self._eliminated = eliminated or {}
         self._memo = Memo()
 
-    def __reduce__(self) -> tuple[type["Background"], tuple[Vocabulary, Ints]]:
-        return Background, (self.vocabulary, self.counts)
+    def __reduce__(self) -> tuple[type["Background"], tuple[object, ...]]:
+        return Background, (self.vocabulary, self.counts, self._eliminated)
 
     @cached_property
     def ic(self) -> Floats:
@@ -61,8 +67,18 @@ class Background:
         return self._memo.get(kind, lambda: TermGraph.delta_ic(self.vocabulary, self.ic))
 
     def distances(self, kind: str, terms: Ints) -> Distances:
-        steps = self._memo.get((kind, "steps"), lambda: eliminate(self.graph(kind)))
-        return Distances(self.vocabulary.node_count, steps, terms)
+        known = self._eliminated.get(kind)
+        make = Packed(*known).steps if known else lambda: eliminate(self.graph(kind))
+        return Distances(self.vocabulary.node_count, self._memo.get((kind, "steps"), make), terms)
+
+    def paths(self, kind: str, ends: Sequence[tuple[int, int]]) -> list[list[int]]:
+        """Return the nodes of a shortest path between each two terms, or none if there is none."""
+        sources = sorted({source for source, target in ends if source != target})
+        if not sources:
+            return [[source] for source, _ in ends]
+        graph, everything = self.graph(kind), np.arange(self.vocabulary.node_count)
+        rows = self.distances(kind, everything).rows(np.array(sources))
+        return [[a] if a == b else graph.path(a, b, rows[sources.index(a)]) for a, b in ends]
 
 
 class TermSpace:

@@ -9,8 +9,10 @@ from naive import Naive
 from support import ARREST, FAILURE, HORSES, context_of, random_world, vocabulary_of
 
 from meshrel_cli.inputs.frequencies import outside_frequencies
-from meshrel_cli.sources.bundled import bundled_vocabulary
+from meshrel_cli.model.hierarchy import from_tree_numbers
+from meshrel_cli.sources.bundled import VOCABULARY_FILE, bundled_vocabulary
 from meshrel_cli.terms import elimination
+from meshrel_cli.terms.graph import TermGraph
 from meshrel_cli.terms.information_content import information_content
 from meshrel_cli.terms.space import GRAPHS, Background
 
@@ -18,7 +20,30 @@ from meshrel_cli.terms.space import GRAPHS, Background
 @pytest.fixture(scope="module")
 def mesh():
     vocabulary = bundled_vocabulary()
-    return Background(vocabulary, outside_frequencies("bundled", vocabulary).counts)
+    return outside_frequencies("bundled", vocabulary).context(vocabulary, True).background
+
+
+def test_what_is_bundled_as_derived_equals_a_fresh_computation(mesh):
+    """If this fails after a change to the data or the code, run `python data/build.py derived`."""
+    stored, fresh = mesh.vocabulary, from_tree_numbers("fresh", pl.read_parquet(VOCABULARY_FILE))
+    assert stored.terms.equals(fresh.terms)
+    for name in ("size", "categories", "checksum", "links", "lineage"):
+        np.testing.assert_array_equal(getattr(stored, name), getattr(fresh, name), strict=True)
+    counted = outside_frequencies("bundled", fresh)
+    assert counted.eliminated is None
+    assert counted.description == outside_frequencies("bundled", stored).description
+    np.testing.assert_array_equal(mesh.counts, counted.counts, strict=True)
+    nodes = np.arange(fresh.node_count)
+    ours, expected = (
+        background.distances("delta_ic", nodes).rows(nodes[::500])
+        for background in (mesh, Background(fresh, counted.counts))
+    )
+    np.testing.assert_array_equal(ours, expected)
+
+
+def test_a_path_leaves_a_dead_end_among_edges_of_length_0():
+    graph = TermGraph(5, np.array([[0, 1], [1, 2], [2, 3], [2, 4]]), np.array([1.0, 0, 0, 0]))
+    assert graph.path(0, 3, np.array([0.0, 1, 1, 1, 1])) == [0, 1, 2, 3]
 
 
 def test_information_content_worked_by_hand():
@@ -74,7 +99,8 @@ def test_distances_in_mesh_are_igraphs(mesh, graph):
         frozenset(edge): length
         for edge, length in zip(own.edges.tolist(), own.lengths, strict=True)
     }
-    paths = list(map(own.paths_from(terms[0]), terms))
+    paths = mesh.paths(graph, [(terms[0], term) for term in terms])
+    assert all(p[0] == terms[0] and p[-1] == t for p, t in zip(paths, terms, strict=True) if p)
     walked = [
         sum(lengths[frozenset(step)] for step in pairwise(path)) if path else math.inf
         for path in paths

@@ -37,5 +37,5 @@ def figures(results: Results) -> Iterator[tuple[str, Figure]]:
         return
     yield "densities", with_footer(density_figure(results), footer)
     for measure, outcomes in results.by_measure.items():
-        if measure in OWN_MEASURES:  # the others have no parameters to map
+        if measure.name in OWN_MEASURES:  # the others have no parameters to map
             yield f"heatmap_{measure.name}", with_footer(heat_map_figure(measure, outcomes), footer)

@@ -25,7 +25,7 @@ from meshrel_cli.report.text_table import TextTable
 def files_in(folder: PathLike) -> list[Path]:
     """Return every file that a report may write in this folder, or remove from it."""
     tables = "results", "per_topic", "intervals", "held_out", "concordance"
-    figures = "forest", "densities", *(f"heatmap_{measure.name}" for measure in OWN_MEASURES)
+    figures = "forest", "densities", *(f"heatmap_{name}" for name in OWN_MEASURES)
     names = [
         *(f"{name}.tsv" for name in tables),
         *(f"{name}.{kind}" for name in figures for kind in ("png", "svg")),

@@ -2,7 +2,6 @@
 
 import json
 from typing import BinaryIO
-from xml.sax.saxutils import quoteattr
 
 import polars as pl
 
@@ -113,13 +112,14 @@ def write_graphml(pairs: ScoredPairs, file: BinaryIO) -> None:
 
     nodes = pairs.publications.with_columns(label=pl.coalesce("title", "id"))
     keys = {name: kind for name, kind in _NODE_KEYS.items() if name in nodes.columns}
+    escapes = str.maketrans(_ENTITIES)
     head = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
         *(f'<key id="{n}" for="node" attr.name="{n}" attr.type="{k}"/>' for n, k in keys.items()),
         *(
-            f'<key id="s{index}" for="edge" attr.name={quoteattr(name)} attr.type="double"/>'
-            for index, name in enumerate(["weight", *pairs.columns])
+            f'<key id="s{n}" for="edge" attr.name="{name.translate(escapes)}" attr.type="double"/>'
+            for n, name in enumerate(["weight", *pairs.columns])
         ),
         '<graph edgedefault="undirected">\n',
     ]

@@ -26,6 +26,7 @@ from meshrel_cli.model.records import (
     ALL_FIELDS,
     HAS_HEADINGS,
     IS_PMID,
+    SCHEMA,
     UNCONFIRMED,
     Record,
     Records,
@@ -161,7 +162,8 @@ class Library:
 
     def _reading(self, read: Callable[[Shards], Records]) -> Records:
         while True:
-            shards = self.shards()
+            if not (shards := self.shards()):
+                return Records(SCHEMA.to_frame())
             try:
                 return read(Shards(self.folder, shards))
             except DataError:

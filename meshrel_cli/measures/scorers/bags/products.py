@@ -17,6 +17,7 @@ from meshrel_cli.progress import track
 from meshrel_cli.terms.matrix import TermMatrix
 
 _CELLS_AT_ONCE = 16_000_000  # 128 MB of term similarities
+_CELLS_WORTH_SCIPY = 1_000_000  # fewer are added up in much less time than importing it takes
 _BAGS_WORTH_A_THREAD, _BAGS_WORTH_PROGRESS = 20_000, 500_000
 
 
@@ -55,7 +56,7 @@ def summed_products(a: Weighted, rows: Floats, b: Weighted, bulk: bool) -> Float
     """Return the products where a profile is the weighted sum of its rows, which must be ≥ 0."""
     if bulk:
         return _compiled(a, rows, b, floors=np.zeros(len(a.weights)), lowest=0)
-    return _summed_at(a.bags.matrix(a.weights, len(rows)) @ rows, b)
+    return _summed_at(_sums(a, rows), b)
 
 
 def greatest_products(a: Bags, rows: Floats, b: Weighted, lowest: float, bulk: bool) -> Floats:
@@ -99,7 +100,18 @@ def squared_norms(bags: Bags, code_weights: Floats, similarity: TermMatrix) -> F
 
 
 def _summed_at(profiles: Floats, b: Weighted) -> Floats:
-    return np.asarray((b.bags.matrix(b.weights, profiles.shape[1]) @ profiles.T).T)
+    return _sums(b, profiles.T).T
+
+
+def _sums(weighted: Weighted, rows: Floats) -> Floats:
+    """Return for each bag the weighted sum of the rows of its features."""
+    (bags, weights), width = weighted, rows.shape[1]
+    if len(weights) * width > _CELLS_WORTH_SCIPY:
+        return np.asarray(bags.matrix(weights, len(rows)) @ rows)
+    cells = bags.owners[:, None] * width + np.arange(width)
+    products = rows[bags.features] * weights[:, None]
+    sums = np.bincount(cells.ravel(), products.ravel(), len(bags) * width)
+    return sums.astype(np.float64, copy=False).reshape(len(bags), width)
 
 
 def _compiled(a: Weighted, rows: Floats, b: Weighted, floors: Floats, lowest: float) -> Floats:

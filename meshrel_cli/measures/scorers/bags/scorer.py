@@ -5,7 +5,7 @@ The compiled parts of its abilities are imported only when they are used.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -127,7 +127,7 @@ class BagScorer(ABC):
 
     def contributions(self, pair: Corpus) -> list[Contribution]:
         encoded, vocabulary = self.encode(pair), pair.vocabulary
-        a, b, graph = encoded[:1], encoded[1:], self.space.background.graph(self._graph)
+        a, b = encoded[:1], encoded[1:]
 
         def describe(bags: Bags, place: int | None) -> tuple[int | None, Side]:
             if place is None:
@@ -136,11 +136,14 @@ class BagScorer(ABC):
             side = self.side(feature, pair)._replace(major=bool(bags.major[place]))
             return self.meaning(feature).term, side
 
-        found, paths_from = [], cache(graph.paths_from)
-        for part in self.parts(a, b):
-            (start, side_a), (end, side_b) = describe(a.bags, part.a), describe(b.bags, part.b)
-            nodes = [] if start is None or end is None else paths_from(start)(end)
-            path = " → ".join(map(vocabulary.node_name, nodes))
+        parts = self.parts(a, b)
+        sides = [(*describe(a.bags, part.a), *describe(b.bags, part.b)) for part in parts]
+        ends = [(s, t) for s, _, t, _ in sides if s is not None and t is not None]
+        paths: dict[tuple[int | None, int | None], list[int]]
+        paths = dict(zip(ends, self.space.background.paths(self._graph, ends), strict=True))
+        found = []
+        for part, (start, side_a, end, side_b) in zip(parts, sides, strict=True):
+            path = " → ".join(map(vocabulary.node_name, paths.get((start, end), ())))
             found.append(Contribution(part.amount, side_a, side_b, part.similarity, path))
         return found
 
