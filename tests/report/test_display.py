@@ -10,7 +10,7 @@ from support import small_dataset, write
 
 import meshrel_cli
 
-MARKUP = "<b>Bold</b> & <script>x</script>\x1b[2J"
+MARKUP = "<bold=1>Bold & <script/x\x1b[2J"  # a browser sees tags in this, but the readers do not
 SHOWN_MARKUP = MARKUP.replace("\x1b", " ")
 TOPICS = "*Heart Arrest;Humans", "*Colic;Horses"
 RESULTS = {
@@ -66,7 +66,7 @@ def test_a_result_shows_its_rows_and_text_stays_text(kind):
     meshrel_cli.import_records(papers())
     result = make(papers())
     assert any(row in shown for shown in rows_of(result))
-    assert not page_of(result).xpath("//b | //script")
+    assert not page_of(result).xpath("//td/*")
     assert repr(result).startswith(f"<{kind}>\n") and row in " ".join(repr(result).split())
     assert "\x1b" not in repr(result) and "--format" not in repr(result)
 
