@@ -1,26 +1,37 @@
-"""`rank`: candidates in the order of their relatedness to some seeds."""
+"""`rank`: candidates in the order in which to read them, from seeds or a review's decisions."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-import polars as pl
-
 from meshrel_cli.analysis.seeds import ranked
-from meshrel_cli.errors import DataError
+from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.inputs.arguments import Inputs, Sources
+from meshrel_cli.inputs.arguments import Inputs, Sources, each
+from meshrel_cli.inputs.labels import requests_for, screening_of
 from meshrel_cli.inputs.loader import load, needs_of
-from meshrel_cli.inputs.requests import Publications
 from meshrel_cli.measures.names import parse_variant
-from meshrel_cli.messages import counted, listed, log
-from meshrel_cli.report.ranking import Ranking
+from meshrel_cli.messages import counted, log
+from meshrel_cli.report.ranking import CITATION_FIELDS, Ranking
+
+_METHODS = {"feedback": ranked}
+
+
+class _Default(str):
+    """A default that can be told from the same text given by the caller."""
+
+
+_BY_DEFAULT = _Default("hybrid")
 
 
 def rank(
     inputs: Inputs,
     *,
-    seeds: Inputs,
+    seeds: Inputs | None = None,
     exclude: Inputs | None = None,
-    measure: str = "hybrid",
+    labels: Inputs | None = None,
+    label_column: str | Sequence[str] | None = None,
+    method: str | None = None,
+    measure: str = _BY_DEFAULT,
     records: Inputs | None = None,
     vocabulary: PathLike = "bundled",
     frequencies: PathLike | None = "records",
@@ -30,14 +41,22 @@ def rank(
 ) -> Ranking:
     """Put candidates in the order of their relatedness to publications known to be relevant.
 
-    Seeds and excluded publications are left out of the ranking. Candidates that cannot be scored
-    come last.
+    Seeds, excluded and decided publications are left out of the ranking. Candidates that cannot
+    be scored come last. With `labels`, a file that the result writes also has the decided ones, so
+    that it can be the input and the labels of the next round.
 
     Args:
         inputs: The candidates, as paths, ids, "pubmed:QUERY" or Polars frames.
-        seeds: The publications that are known to be relevant, given in the same way.
+        seeds: The publications that are known to be relevant, given in the same way. Of a sheet
+            of decisions, only the included are seeds, and the excluded count as excluded.
         exclude: The publications that are known not to be relevant.
-        measure: The name of a measure.
+        labels: Files or frames with screening decisions, such as a column `included` of 1, 0 and
+            blanks, or the notes of Rayyan or ASReview.
+        label_column: The column of decisions, or those of several reviewers. By default it is
+            found by its name and its values.
+        method: "learn" fits a model to the decisions, and is the default with `labels`.
+            "feedback" averages the scores with the seeds, and is the default without.
+        measure: The name of a measure. The default is "hybrid", or with `labels` "fusion".
         records: Files of records in which ids are looked up first.
         vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
         frequencies: The background: "records", "bundled", a download's name or a file.
@@ -50,49 +69,39 @@ def rank(
         >>> meshrel.rank([401440, 401441], seeds=401690).to_frame()["id"].to_list()
         ['401441', '401440']
     """
-    variant = parse_variant(measure)
-    needs = replace(needs_of(variant), shown=("abstract", "authors"))  # for the reviewer
-    requests = [Publications(each) for each in (inputs, seeds, exclude)]
+    has_labels = bool(labels := each(labels))
+    if not has_labels and seeds is None:
+        raise UsageError("give seeds, or labels with a file of decisions.")
+    method = method or "feedback"
+    if method not in _METHODS:
+        raise UsageError(unknown("method", str(method), _METHODS))
+    variant = parse_variant("fusion" if has_labels and measure is _BY_DEFAULT else measure)
+    needs = replace(needs_of(variant), shown=("abstract", *CITATION_FIELDS))  # for the reviewer
+    requests = requests_for(inputs, seeds, exclude, labels, label_column)
     collection = load(
         requests,
         needs,
         Sources(records, vocabulary, frequencies or "records", offline, refresh, strict),
     )
-    corpus, given = collection.corpus, [rows["id"] for rows in collection.requested]
-    wanted, relevant, irrelevant = (dict.fromkeys(ids) for ids in given)
-    if both := [id_ for id_ in relevant if id_ in irrelevant]:
-        raise DataError(f"a seed cannot be excluded too. Choose a side for {listed(both)}.")
-    candidates = [id_ for id_ in wanted if id_ not in relevant and id_ not in irrelevant]
-    # A likely copy is the same paper to a reviewer, who has judged it already.
-    original = collection.account.likely_copies
-    judged = {original.get(id_, id_) for id_ in (*relevant, *irrelevant)}
-    if twins := [id_ for id_ in candidates if original.get(id_, id_) in judged]:
-        log.warning(
-            "Left out of the ranking, with the title and year of a seed or an excluded paper: "
-            + ", ".join(twins)
+    screening = screening_of(requests, collection)
+    groups = screening.candidates, screening.relevant, screening.irrelevant
+    candidates, relevant, irrelevant = (r[r >= 0] for r in map(collection.corpus.rows_of, groups))
+    if not screening.relevant:
+        raise DataError(
+            "no paper is marked as relevant, so there is nothing to rank by. "
+            "Include at least one, or name one with --seeds."
         )
-        candidates = [id_ for id_ in candidates if original.get(id_, id_) not in judged]
-    if repeats := len(given[0]) - len(wanted):
-        log.info(f"{counted(repeats, 'repeated id')} counted once.")
-    if known := len(wanted) - len(candidates):
-        log.info(f"Left out of the ranking, as seeds or excluded: {counted(known, 'input')}.")
-
-    rows = [corpus.rows_of(list(ids)) for ids in (candidates, relevant, irrelevant)]
-    rows = [each[each >= 0] for each in rows]
-    if not len(rows[1]):
-        raise DataError(f"no seed has {needs}.")
-    if not candidates:
-        raise DataError("there is nothing to rank: every input is a seed or is excluded.")
-    if not len(rows[0]):
+    if not len(relevant):
+        raise DataError(f"no {'included paper' if has_labels else 'seed'} has {needs}.")
+    if not screening.candidates:
+        judged = "decided" if has_labels else "a seed or is excluded"
+        raise DataError(f"there is nothing to rank: every input is {judged}.")
+    if not len(candidates):
         raise DataError(f"no candidate has {needs}.")
+    examples = f"{len(relevant):,} included" if has_labels else counted(len(relevant), "seed")
     log.info(
-        f"Ranking {counted(len(candidates), 'candidate')} from {counted(len(rows[1]), 'seed')}"
-        + (f" and {len(rows[2]):,} excluded." if len(rows[2]) else ".")
+        f"Ranking {counted(len(screening.candidates), 'candidate')} from {examples}"
+        + (f" and {len(irrelevant):,} excluded." if len(irrelevant) else ".")
     )
-    scored = ranked(collection.job([variant]), *rows)
-    parts = (
-        scored.join(corpus.publications, "id", maintain_order="left"),
-        collection.account.unscored.filter(pl.col("id").is_in(candidates)),
-    )
-    ranking = collection.account.with_notes(pl.concat(parts, how="diagonal"))
-    return Ranking(variant.name, ranking, collection)
+    scored = _METHODS[method](collection.job([variant]), candidates, relevant, irrelevant)
+    return Ranking(variant.name, scored, screening, collection)

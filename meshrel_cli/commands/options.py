@@ -29,10 +29,12 @@ def format_by_stream() -> str:
     return "table" if sys.stdout.isatty() else "tsv"
 
 
-def _only_one(ctx: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> str:
+def _only_one(
+    ctx: click.Context, parameter: click.Parameter, values: tuple[str, ...]
+) -> str | None:
     if len(values) > 1:
         raise click.BadParameter("this command takes only one.")
-    return values[0] if values else ""
+    return values[0] if values else None
 
 
 def together(*options: Decorator) -> Decorator:
@@ -40,15 +42,16 @@ def together(*options: Decorator) -> Decorator:
     return lambda command: reduce(lambda so_far, option: option(so_far), options[::-1], command)
 
 
-def measure(default: str) -> Decorator:
+def measure(default: str | None, described: str | None = None) -> Decorator:
+    """Add `--measure`. A default that depends on other options is None, and is `described`."""
     return click.option(
         "--measure",
         multiple=True,
-        default=[default],
+        default=[default] if default else [],
         callback=_only_one,
         metavar="NAME",
         shell_complete=completion.measures,
-        help=f"Default: {default}.",
+        help=f"Default: {described or default}.",
     )
 
 

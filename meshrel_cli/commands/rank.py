@@ -6,12 +6,11 @@ import meshrel_cli
 from meshrel_cli.commands import options
 
 
-@click.command(short_help="Rank candidates from a few papers known to be relevant.")
+@click.command(short_help="Rank candidates from relevant papers or screening decisions.")
 @click.argument("inputs", nargs=-1, required=True, type=options.FILE, metavar="INPUT...")
 @click.option(
     "--seeds",
     multiple=True,
-    required=True,
     type=options.FILE,
     metavar="INPUT",
     help="Known to be relevant. Repeatable.",
@@ -23,7 +22,25 @@ from meshrel_cli.commands import options
     metavar="INPUT",
     help="Known not to be relevant. Repeatable.",
 )
-@options.measure("hybrid")
+@click.option(
+    "--labels",
+    multiple=True,
+    type=options.FILE,
+    metavar="INPUT",
+    help="A file of screening decisions, which may be an INPUT too. Repeatable.",
+)
+@click.option(
+    "--label-column",
+    multiple=True,
+    metavar="NAME",
+    help="The column of decisions. Repeat it for several reviewers. Default: found by its name.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(["feedback", "learn"]),
+    help="Default: feedback, or learn with --labels.",
+)
+@options.measure(None, "hybrid, or fusion with --labels")
 @options.output("ris")
 @options.sources("records")
 def rank(inputs: tuple[str, ...], format: str | None, output: str | None, **settings: Any) -> None:
@@ -33,7 +50,12 @@ def rank(inputs: tuple[str, ...], format: str | None, output: str | None, **sett
     for standard input.
 
     \b
-    Example:
+    Examples:
       meshrel rank candidates.ris --seeds known.txt -o ranked.ris
+      meshrel rank sheet.xlsx --labels sheet.xlsx -o next.xlsx
     """
+    if not (settings["seeds"] or settings["labels"]):
+        raise click.UsageError("Missing option '--seeds' or '--labels'.")
+    if settings["measure"] is None:
+        del settings["measure"]
     meshrel_cli.rank(inputs, **settings).write(output, format)

@@ -32,3 +32,10 @@ AUTHOR_COLUMNS = (
     *("authorshipsauthordisplayname", "authorshipsrawauthorname", "authorfullnames", "af"),
     *("creators", "creator", "contactpiprojectleader"),
 )
+CITATION_COLUMNS = {
+    "volume": ("volume", "vol", "vl", "bibliovolume"),
+    "issue": ("issue", "issuenumber", "is", "biblioissue"),
+    "pages": ("pages", "pagination", "pagerange", "page"),
+    "first_page": ("startpage", "pagestart", "firstpage", "bp", "bibliofirstpage"),
+    "last_page": ("endpage", "pageend", "lastpage", "ep", "bibliolastpage"),
+}

@@ -38,10 +38,10 @@ _KNOWN = _INLINE | _HEADINGS | {"p", "br", "hr", "li", "ul", "ol", "div", "sec",
 
 def with_plain_text(entries: pl.DataFrame) -> pl.DataFrame:
     """Return the records with their titles, abstracts, journals and authors as plain text."""
-    names = pl.element().map_batches(_plain, pl.String, is_elementwise=True)
+    names = pl.element().map_batches(without_markup, pl.String, is_elementwise=True)
     authors = pl.col("authors").list.eval(names).list.drop_nulls()
     return entries.with_columns(
-        *(_plain(entries[name]) for name in _TEXT_FIELDS),
+        *(without_markup(entries[name]) for name in _TEXT_FIELDS),
         pl.when(authors.list.len() > 0).then(authors),
     )
 
@@ -77,7 +77,7 @@ def decoded(text: str) -> str:
     return re.sub(_ENTITY, character, text) if "&" in text else text
 
 
-def _plain(texts: pl.Series) -> pl.Series:
+def without_markup(texts: pl.Series) -> pl.Series:
     return plain_texts(mended(texts, _MAY_HAVE_MARKUP, lambda text: _untagged(decoded(text))))
 
 

@@ -1,5 +1,6 @@
 """Excel workbooks, Parquet files and data frames, turned into text for the table readers."""
 
+import json
 import re
 import zipfile
 from functools import cached_property
@@ -10,7 +11,7 @@ from meshrel_cli.formats.ids import ID_COLUMNS
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.limits import ZIP_BYTES, ZIP_MEMBERS
 from meshrel_cli.formats.table import column_key
-from meshrel_cli.formats.workbooks import chosen_sheet, is_xls, xls_sheets, xlsx_sheets
+from meshrel_cli.formats.workbooks import chosen_sheet, is_xls, rows_text, xls_sheets, xlsx_sheets
 
 
 class _Converted(InputFile):
@@ -26,7 +27,7 @@ class _Converted(InputFile):
 
 
 def as_text(file: InputFile, column: str | None = None) -> InputFile:
-    """Turn a workbook or a Parquet file into TSV. Any other file is returned as it is.
+    """Turn a workbook, a Parquet file or a ranking in JSON Lines into TSV, and leave the rest.
 
     A `column` that the job needs helps to choose among a workbook's sheets.
     """
@@ -35,7 +36,20 @@ def as_text(file: InputFile, column: str | None = None) -> InputFile:
     if is_zip(file) or is_xls(file):
         sheets = xls_sheets(file) if is_xls(file) else xlsx_sheets(file, opened_zip(file))
         return _Converted(file, chosen_sheet(sheets, file, column))
+    if re.match(rb'\W*\{[^\n]*"nearest_seed"\s*:', file.first_bytes):
+        return _Converted(file, _json_lines_text(file))
     return file
+
+
+def _json_lines_text(file: InputFile) -> str:
+    rows: list[dict[str, object]] = []
+    for number, line in file.lines():
+        try:
+            rows += [{**json.loads(line)}] if line.strip() else []
+        except (ValueError, TypeError, RecursionError) as error:
+            raise file.error("this line is no whole JSON object. Correct it.", number) from error
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    return rows_text([names, *(map(row.get, names) for row in rows)])
 
 
 def frame_text(frame: pl.DataFrame, file: InputFile) -> str:

@@ -4,7 +4,8 @@ import csv
 import re
 import unicodedata
 from collections.abc import Callable, Container, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from meshrel_cli.formats.input_file import InputFile
@@ -13,6 +14,7 @@ from meshrel_cli.messages import counted, listed, log
 
 _DELIMITERS = "\t", ",", ";", "|", " "
 LINES_ABOVE_HEADER = 50
+_LINES_IN_HEADER = 20
 _OPEN_CELL = re.compile(r'"(?:[^"]++|"")*+')
 
 csv.field_size_limit(max(csv.field_size_limit(), LINE_LENGTH))
@@ -34,6 +36,12 @@ class Table:
     columns: list[str]  # as `column_key` spells them
     delimiter: str
     header_line: int
+    titles: Sequence[str] = ()  # the columns as the header spells them
+
+    @property
+    def is_a_ranking(self) -> bool:
+        """Whether `rank` wrote the table, in an earlier round of a screening."""
+        return "nearestseed" in self.columns or {"rank", "id", "reasons"} <= {*self.columns}
 
     def column(self, names: Sequence[str]) -> int | None:
         """Return the position of the first of these names that is a column of the table."""
@@ -62,6 +70,7 @@ class Table:
         width = len(self.columns)
         shortest = max((column + 1 for column in needed if column is not None), default=0)
         first_title = self.columns[0]
+        is_protected = self.is_a_ranking and self.delimiter != "\t"
         for line, cells in split_rows(self.file, self.delimiter, self.header_line, width):
             if len(cells) < shortest or any(cells[width:]):
                 raise self.file.error(
@@ -71,19 +80,25 @@ class Table:
                 )
             could_be_header = not cells[0].isdigit() and column_key(cells[0]) == first_title
             if not (could_be_header and _column_keys(cells) == self.columns):
+                cells = list(map(_unprotected, cells)) if is_protected else cells
                 yield line, cells + [""] * (width - len(cells))
 
 
 def find_table(file: InputFile, fits: Callable[[list[str]], bool]) -> Table | None:
     """Return the table under the first header that `fits`. A title may stand above it."""
     above: list[tuple[int, str]] = []
-    for number, line in islice(enumerate(file.opening.split("\n"), 1), LINES_ABOVE_HEADER):
+    lines = file.opening.split("\n")
+    for number, line in enumerate(lines[:LINES_ABOVE_HEADER], 1):
         for delimiter in _DELIMITERS:
-            columns = _column_keys(_split(line, delimiter))
+            titles, length = _header(lines[number - 1 : number + _LINES_IN_HEADER], delimiter)
+            columns = _column_keys(titles)
             is_prose = delimiter == " " and (len(columns) > 4 or line.lstrip().startswith("#"))
             if len(columns) > 1 and not is_prose and fits(columns):
                 _refuse_data_above(file, above, delimiter)
-                return Table(file, columns, delimiter, number)
+                table = Table(file, columns, delimiter, number + length - 1, titles)
+                if table.is_a_ranking and delimiter != "\t":
+                    return replace(table, titles=list(map(_unprotected, titles)))
+                return table
         above.append((number, line))
     return None
 
@@ -93,7 +108,8 @@ def find_single_column(file: InputFile, names: Container[str]) -> Table | None:
     lines = enumerate(file.opening.split("\n"), 1)
     rows = ((number, line) for number, line in lines if line.strip() and not _is_comment(line))
     number, header = next(rows, (0, ""))
-    return Table(file, [column_key(header)], "\t", number) if column_key(header) in names else None
+    table = Table(file, [column_key(header)], "\t", number, [header.strip('" ')])
+    return table if column_key(header) in names else None
 
 
 def guess_delimiter(file: InputFile) -> str:
@@ -141,9 +157,25 @@ def split_rows(
         )
 
 
+def _header(lines: list[str], delimiter: str) -> tuple[list[str], int]:
+    """Return the cells of the first row and its number of lines, as a title may have breaks."""
+    if delimiter != " " and lines[0].count('"') % 2:
+        text = (line + "\n" for line in lines)
+        reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=True)
+        with suppress(csv.Error):
+            return [cell.strip() for cell in next(reader)], reader.line_num
+    return [cell.strip() for cell in _split(lines[0], delimiter)], 1
+
+
+def _unprotected(cell: str) -> str:
+    """Remove the apostrophe with which our CSV keeps a spreadsheet from seeing a formula."""
+    return cell[1:] if cell[:1] == "'" and re.match(r"'\s*[=+\-@]", cell) else cell
+
+
 def _column_keys(header: list[str]) -> list[str]:
     keys = [column_key(cell) for cell in header]
-    if "ti" in keys and {"de", "ut"} & {*keys}:  # Web of Science, whose ID is no id
+    # In Web of Science, ID is no id. A ranking of its records has an id of ours.
+    if "ti" in keys and {"de", "ut"} & {*keys} and "nearestseed" not in keys:
         return ["keywordsplus" if key == "id" and place else key for place, key in enumerate(keys)]
     return keys
 

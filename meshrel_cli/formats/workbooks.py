@@ -40,7 +40,7 @@ def xls_sheets(file: InputFile) -> Sheets:
     content = file.whole().getvalue()
     try:
         book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
-        return {sheet.name: _text(map(value, row) for row in sheet) for sheet in book.sheets()}
+        return {sheet.name: rows_text(map(value, row) for row in sheet) for sheet in book.sheets()}
     except Exception as error:  # xlrd raises whatever its parser meets
         raise file.error(
             f"this is a document, or a workbook that is cut off, damaged or locked ({error}). "
@@ -65,7 +65,7 @@ def xlsx_sheets(file: InputFile, archive: zipfile.ZipFile) -> Sheets:
             workbook = openpyxl.load_workbook(file.whole(), read_only=True, data_only=True)
             for sheet in workbook.worksheets:
                 sheet.reset_dimensions()  # some programs understate them
-            return {sheet.title: _text(sheet.values) for sheet in workbook.worksheets}
+            return {sheet.title: rows_text(sheet.values) for sheet in workbook.worksheets}
     except Exception as error:  # openpyxl raises whatever its parsers meet
         raise file.error(f"the workbook is damaged ({error}). Save it again.") from error
 
@@ -115,7 +115,8 @@ def _top_rows(text: str) -> Rows:
     return [set(map(column_key, line.split("\t"))) - {""} for line in lines]
 
 
-def _text(rows: Iterable[Iterable[object]]) -> str:
+def rows_text(rows: Iterable[Iterable[object]]) -> str:
+    """Return rows of values as TSV."""
     cells = [
         [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row]
         for row in rows

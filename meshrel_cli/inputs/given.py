@@ -104,7 +104,7 @@ class Given:
         """Yield each record of the RIS files as it was written, with the id of its publication."""
         for file in self._inputs_first:
             if file in self.files and format_of(file, self.conventions) is ris:
-                entries = (entry for _, entry in ris.verbatim(file, self.conventions))
+                entries = (entry for _, entry in ris.verbatim(file))
                 yield from zip(self.files[file]["id"], entries, strict=True)
 
     def _other_rows(self, numbers: pl.Series, found: pl.Series) -> list[str]:

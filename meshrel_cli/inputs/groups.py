@@ -62,7 +62,7 @@ class Groups(Publications):
         if table is None:
             return super().rows_in(file, given)
         split = self._split if column == self.by else None
-        rows = read_memberships(table, column, split, lambda: _ids_of_rows(table, given))
+        rows = read_memberships(table, column, split, lambda: ids_of_rows(table, given))
         return rows.with_columns(in_table=column == self.by)
 
     def members(self, collection: Collection) -> pl.DataFrame:
@@ -106,7 +106,8 @@ class Groups(Publications):
         return item
 
 
-def _ids_of_rows(table: Table, given: Given) -> pl.DataFrame:
+def ids_of_rows(table: Table, given: Given) -> pl.DataFrame:
+    """Return the mention of a publication that each row of a table is."""
     if table.file not in given.files:
         ids = id_rows(list(listed_ids(table, given.conventions)))
         return given.named_in(ids, says_pmid(table.file))

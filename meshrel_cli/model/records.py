@@ -84,6 +84,10 @@ class Record(NamedTuple):
     references: Annotated[Sequence[str] | None, Field(_TEXTS, union, 3, on_demand=True)] = None
     # The ids by which OpenAlex, Dimensions or Lens name it in other records' references.
     database_ids: Annotated[Sequence[str] | None, Field(_TEXTS, union, 3, on_demand=True)] = None
+    # Where it stands in its journal, for the RIS that `rank` writes.
+    volume: Annotated[str | None, Field(pl.String, since=3, on_demand=True)] = None
+    issue: Annotated[str | None, Field(pl.String, since=3, on_demand=True)] = None
+    pages: Annotated[str | None, Field(pl.String, since=3, on_demand=True)] = None
 
 
 FIELDS: dict[str, Field] = {

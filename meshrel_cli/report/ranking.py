@@ -2,20 +2,33 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
 
 import polars as pl
 
-from meshrel_cli.formats.publications.tagged.ris import Entry
-from meshrel_cli.inputs.collection import Collection
+from meshrel_cli.formats.columns import AUTHOR_COLUMNS, CITATION_COLUMNS
+from meshrel_cli.formats.decisions import Decision, with_verdicts
+from meshrel_cli.formats.ids import MISSING
+from meshrel_cli.formats.publications.tagged.ris import ID_NOTE, Entry
+from meshrel_cli.formats.sheets import COLUMN_NOTE, OUR_NOTES, RANK_NOTE, VERDICT_NOTE
+from meshrel_cli.formats.table import column_key
+from meshrel_cli.inputs.labels import Screening
+from meshrel_cli.inputs.loader import Collection
 from meshrel_cli.messages import counted, log, printable
 from meshrel_cli.model.records import HAS_TEXT
 from meshrel_cli.report.formats import Format
 from meshrel_cli.report.formats.ris import entry_for, write_entries
+from meshrel_cli.report.formats.rows import Rows
+from meshrel_cli.report.own_columns import DISPUTED, Columns, own_columns, typed
 from meshrel_cli.report.result import TableResult
 from meshrel_cli.report.text_table import TextTable, decimal
 
+CITATION_FIELDS = "authors", "volume", "issue", "pages"
+
 _COLUMNS = "rank id score nearest_seed title reasons note year journal pmid doi abstract".split()  # noqa: SIM905
-_NOTE = "meshrel rank "
+_CITATION_KEYS = {*AUTHOR_COLUMNS, *(key for keys in CITATION_COLUMNS.values() for key in keys)}
+_ASREVIEWS = {Decision.INCLUDED: "ASReview_relevant", Decision.EXCLUDED: "ASReview_irrelevant"}
 
 
 class Ranking(TableResult):
@@ -25,21 +38,30 @@ class Ranking(TableResult):
         measure: The full name of the measure.
     """
 
-    def __init__(self, measure: str, rows: pl.DataFrame, collection: Collection) -> None:
+    def __init__(
+        self, measure: str, scored: pl.DataFrame, screening: Screening, collection: Collection
+    ) -> None:
         super().__init__(collection.account)
         self.measure = measure
-        numbered = rows.with_columns(rank=pl.int_range(1, pl.len() + 1))
-        self._rows = numbered.select(_COLUMNS)
-        self._authors = rows["authors"]
-        self._ris_entries = collection.ris_entries
-        self._corpus = collection.corpus
+        self._screening, self._collection = screening, collection
+        self._count = len(screening.candidates)
+        self._details = _details(scored, screening, collection)
+        ours = self._details.select(_COLUMNS)
+        self._own = own_columns(ours, screening.pages)
+        if screening.has_labels:
+            read = [page.decisions for page in screening.pages if page.decisions]
+            verdicts = [screening.verdicts[id_] for id_ in ours["id"]]
+            self._own = with_verdicts(self._with_citations(self._own), read, verdicts)
+        self._all_rows = ours.hstack(typed(self._own))
+        self._rows = self._all_rows.head(self._count)
 
     def to_frame(self) -> pl.DataFrame:
         """Return a row for each candidate, best first.
 
         The columns are `rank`, `id`, `score`, `nearest_seed`, `title`, `reasons`, `note`, `year`,
         `journal`, `pmid`, `doi` and `abstract`. A candidate without a score comes last, and its
-        `note` says why.
+        `note` says why. The inputs' own columns follow. Papers that the labels have decided are
+        not here, but `write` adds them to a file.
         """
         return self._rows
 
@@ -54,37 +76,108 @@ class Ranking(TableResult):
         yield TextTable(caption, header, rows, text_columns=(1, 3, 4, 5))
 
     def _formats(self) -> Mapping[str, Format]:
-        ris = Format(lambda _, file: write_entries(self._entries(), file), (".ris",))
+        ris = Format(lambda rows, file: write_entries(self._entries(rows), file), (".ris",))
         return {**super()._formats(), "ris": ris}
 
-    def _entries(self) -> Iterator[Entry]:
-        """Yield each candidate's RIS entry, with a note of its rank in place of any older one."""
-        copies = defaultdict(list)
-        for id_, entry in self._ris_entries():
-            copies[id_].append([field for field in entry if not field[1].startswith(_NOTE)])
-        if (textless := self._rows.filter(~HAS_TEXT).height) > 1:
+    def _content(self, chosen: Format, target: Path | None) -> Rows:
+        return Rows.of(self._all_rows if target else self._rows, self._own)
+
+    def _with_citations(self, own: Columns) -> Columns:
+        """Add what the next round needs of records from a format without cells, such as XML."""
+        ids = self._details["id"].is_in(self._screening.without_cells)
+        if not ids.any():
+            return own
+        rows = self._details.join(self._keywords(), "id", "left", maintain_order="left")
+        rows = rows.with_columns(pl.col("authors", "keywords").list.join("; "))
+        own = dict(own)
+        for field in (*CITATION_FIELDS, "keywords"):
+            name = next((name for name in own if column_key(name) == field), field)
+            cells = zip(own.get(name, [""] * len(ids)), rows[field], ids, strict=True)
+            column = [cell or (known or "" if is_due else "") for cell, known, is_due in cells]
+            own |= {name: column} if any(column) else {}
+        return own
+
+    def _entries(self, rows: Rows) -> Iterator[Entry]:
+        """Yield each row's RIS entry, with this round's notes in place of the last round's."""
+        has_labels, copies = self._screening.has_labels, defaultdict(list)
+        for id_, entry in self._collection.ris_entries():
+            copies[id_].append([field for field in entry if not self._is_outdated(field[1])])
+        details = self._details.head(sum(batch.height for batch in rows.batches))
+        if (textless := details.filter(~HAS_TEXT).height) > 1:
             log.warning(
                 f"{textless:,} records have no title or abstract. ASReview takes them for "
                 "duplicates and hides all but one, so screen them apart. They are in the file."
             )
-        rows = self._rows.with_columns(self._authors)
-        for row in rows.join(self._keywords(), "id", "left", maintain_order="left").to_dicts():
-            verdict = (
-                f"not scored, {row['note']}"
-                if row["score"] is None
-                else f"score {row['score']:.6g}, nearest seed {row['nearest_seed'] or 'none'}"
-            )
-            remark = None if row["score"] is None else row["note"]
-            note = ". ".join(
-                filter(None, [f"{_NOTE}{row['rank']}: {verdict}", row["reasons"], remark])
-            )
-            yield [*entry_for(row, copies[row["id"]]), ("N1", printable(note))]
+        details = details.join(self._keywords(), "id", "left", maintain_order="left")
+        keys = {name: column_key(name) for name in self._own}
+        for place, row in enumerate(details.to_dicts()):
+            cells = {name: own[place] for name, own in self._own.items() if own[place]}
+            row |= _citation_in({keys[name]: cell for name, cell in cells.items()}, row)
+            said = {str(row[name]) for name in ("title", "abstract")}
+            rest = {
+                name: cell
+                for name, cell in cells.items()
+                if has_labels and keys[name] not in _CITATION_KEYS and cell not in said
+            }
+            notes = [] if row["rank"] is None else [_rank_note(row)]
+            if has_labels:
+                verdict = self._screening.verdicts[row["id"]]
+                if verdict.is_made and rest.get("included") == verdict.value:
+                    del rest["included"]
+                notes += [_ASREVIEWS[verdict]] if verdict.is_made else []
+                notes += [] if row["id"] in (row["pmid"], row["doi"]) else [ID_NOTE + row["id"]]
+            entry = entry_for(row, copies[row["id"]], rest)
+            yield [*entry, *(("N1", printable(note)) for note in notes)]
+
+    def _is_outdated(self, text: str) -> bool:
+        """Return whether a field is a note that this round writes anew."""
+        if not self._screening.has_labels:
+            return text.startswith(RANK_NOTE)
+        is_ours = text.startswith(OUR_NOTES) or COLUMN_NOTE.fullmatch(text)
+        return bool(is_ours or VERDICT_NOTE.fullmatch(text))
 
     def _keywords(self) -> pl.DataFrame:
         """Return each publication's headings as `keywords`, spelled as PubMed exports them."""
-        headings = self._corpus.heading_rows()
+        headings = self._collection.corpus.heading_rows()
         qualifiers = ("/" + pl.col("qualifiers").replace("", None)).str.replace_all(r"\|", "/")
         star = pl.when("major").then(pl.lit("*"))
         keywords = pl.concat_str(star, "name", qualifiers, ignore_nulls=True)
-        ids = self._corpus.ids.gather(headings["row"])
+        ids = self._collection.corpus.ids.gather(headings["row"])
         return headings.with_columns(id=ids).group_by("id").agg(keywords=keywords)
+
+
+def _details(scored: pl.DataFrame, screening: Screening, collection: Collection) -> pl.DataFrame:
+    """Return the scored candidates, the other candidates and any decided papers, with details."""
+    everyone = collection.everyone
+    unscored = everyone.filter(pl.col("row").is_null(), pl.col("id").is_in(screening.candidates))
+    decided = pl.Series("id", screening.decided if screening.has_labels else [], pl.String)
+    rows = pl.concat([scored, unscored.select("id"), decided.to_frame()], how="diagonal")
+    rows = rows.join(everyone, "id", "left", maintain_order="left")
+    disputed = [id_ for id_, own in screening.verdicts.items() if own is Decision.CONFLICT]
+    remark = pl.when(pl.col("id").is_in(disputed)).then(pl.lit(DISPUTED))
+    place = pl.int_range(1, pl.len() + 1)
+    rows = rows.with_columns(
+        rank=pl.when(place <= len(screening.candidates)).then(place),
+        note=pl.concat_str("note", remark, separator="; ", ignore_nulls=True).replace("", None),
+    )
+    return collection.account.with_notes(rows)
+
+
+def _citation_in(cells: Mapping[str, str], row: Mapping[str, Any]) -> dict[str, str | None]:
+    """Return a publication's volume, issue and pages: from its own cells, or else its record."""
+    found = {
+        part: next((cells[key] for key in keys if cells.get(key, "").lower() not in MISSING), "")
+        for part, keys in CITATION_COLUMNS.items()
+    }
+    found = {part: text.removesuffix(".0") for part, text in found.items()}
+    ends = filter(None, (found["first_page"], found["last_page"]))
+    found["pages"] = found["pages"] or "-".join(ends)
+    return {part: found[part] or row.get(part) for part in CITATION_FIELDS[1:]}
+
+
+def _rank_note(row: Mapping[str, Any]) -> str:
+    if row["score"] is None:
+        return f"{RANK_NOTE}{row['rank']}: not scored, {row['note']}"
+    verdict = f"score {row['score']:.6g}, nearest seed {row['nearest_seed'] or 'none'}"
+    parts = f"{RANK_NOTE}{row['rank']}: {verdict}", row["reasons"], row["note"]
+    return ". ".join(filter(None, parts))

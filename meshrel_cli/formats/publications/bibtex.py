@@ -11,6 +11,8 @@ from meshrel_cli.formats.limits import DOCUMENT_LENGTH
 from meshrel_cli.formats.publications.citation import Citation
 from meshrel_cli.model.records import Record
 
+_NOTE_FIELDS = "note", "notes", "annote", "annotation", "comment"
+
 # These libraries log the damage that `read` raises as an error, so they are silenced.
 logging.getLogger("bibtexparser").addHandler(logging.NullHandler())
 logging.getLogger("pylatexenc").addHandler(logging.NullHandler())
@@ -21,6 +23,18 @@ def recognises(file: InputFile, conventions: Conventions) -> bool:
 
 
 def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
+    for line, entry in _entries(file):
+        citation = _citation(entry, "authors" in conventions.fields)
+        yield citation.record(file.id_at(line), conventions)
+
+
+def notes(file: InputFile) -> Iterator[tuple[int | None, list[str]]]:
+    """Yield the line and the notes of each record."""
+    for line, entry in _entries(file):
+        yield line, [str(f.value) for f in entry.fields if f.key.lower() in _NOTE_FIELDS]
+
+
+def _entries(file: InputFile) -> Iterator[tuple[int, Any]]:
     from bibtexparser.entrypoint import parse_string
     from bibtexparser.model import Entry, ParsingFailedBlock
 
@@ -32,8 +46,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
                 raise file.error("this entry is cut off or damaged. Export it again.", line)
             entry = block.ignore_error_block
         if isinstance(entry, Entry):
-            citation = _citation(entry, "authors" in conventions.fields)
-            yield citation.record(file.id_at(line), conventions)
+            yield line, entry
 
 
 def _citation(entry: Any, with_authors: bool) -> Citation:
@@ -55,6 +68,9 @@ def _citation(entry: Any, with_authors: bool) -> Citation:
         title=text("title"),
         abstract=text("abstract"),
         journal=text("journal", "journaltitle", "booktitle"),
+        volume=raw("volume"),
+        issue=raw("number", "issue"),
+        pages=raw("pages"),
         date=raw("year", "date"),
         authors=_names(fields.get("author", "")) if with_authors else (),
     )

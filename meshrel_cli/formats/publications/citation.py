@@ -40,6 +40,9 @@ class Citation:
     abstract: Texts = ()
     journal: Texts = ()
     date: Texts = ()
+    volume: Texts = ()
+    issue: Texts = ()
+    pages: Texts = ()  # a range, or its two ends
     keywords: Texts = ()
     keywords_are_mesh: bool = False  # they stand in a field that is for MeSH
     authors: Texts = ()  # all of them, one name each
@@ -54,6 +57,9 @@ class Citation:
             title=_first(self.title),
             journal=_first(self.journal),
             year=year_in(" ".join(self.date)),
+            volume=_first(self.volume),
+            issue=_first(self.issue),
+            pages=plain_text("-".join(self.pages[:2])),
             abstract=_first(self.abstract),
             doi=doi,
             authors=self.authors or None,

@@ -1,27 +1,39 @@
 """RIS, for reference managers and screening tools."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, BinaryIO
 
 from meshrel_cli.formats.ids import Conventions, as_pmid
-from meshrel_cli.formats.publications.tagged.ris import Entry, citation_of
+from meshrel_cli.formats.publications.tagged.ris import Entry, as_value, citation_of
 from meshrel_cli.formats.publications.tagged.syntax import Fields
+from meshrel_cli.formats.sheets import (
+    BESIDE,
+    COLUMN_OF_TAG,
+    LIST_TAGS,
+    TAG_PREFIX,
+    cells_of,
+    column_note,
+)
 from meshrel_cli.messages import printable
 
 _USERS_OWN = tuple(f"{kind}{number}" for kind in "CU" for number in range(1, 9))
 _REPEATABLE = "KW", "N1", "RN", "LB", "DB", "UR", "L1", "L2", "L4", *_USERS_OWN
 _TAGS: dict[str, tuple[str, ...]] = {"title": ("TI",), "abstract": ("AB",), "doi": ("DO",)}
 _TAGS |= {"year": ("PY", "Y1", "DA"), "journal": ("JO", "J2", "JA", "T2", "JF")}
+_TAG_OF_COLUMN = {column: tag for tag, column in COLUMN_OF_TAG.items()}
 _OLDER_TAGS = {"TI": "T1", "AB": "N2", "AU": "A1"}
 _NUMBER_TAGS = "PM", "AN", "ID", "N1", "M1", "M2", *_USERS_OWN  # in which a PMID may stand
 _WITH_INITIALS = re.compile(r"([^,]+?),? ((?:[A-ZÀ-Ž][. -]*){1,4}?)(?:,? (Jr|Sr|\d\w\w)\.?)?")
 
 
-def entry_for(publication: Mapping[str, Any], copies: Sequence[Entry]) -> Entry:
+def entry_for(
+    publication: Mapping[str, Any], copies: Sequence[Entry], cells: Mapping[str, str]
+) -> Entry:
     """Return a publication's RIS entry, from its `copies` in the user's RIS files.
 
     The first copy is kept whole. The others, and then the record, add the fields that it lacks.
+    The `cells` of the user's own columns follow, in a field where RIS has one, or else in a note.
     """
     entry, *later = [*map(_with_usual_tags, copies)] or [[("TY", "JOUR")]]
     for copy in later:
@@ -33,11 +45,35 @@ def entry_for(publication: Mapping[str, Any], copies: Sequence[Entry]) -> Entry:
             entry.append((tag, printable(str(publication[part]))))
     if "AU" not in tags:
         entry += [("AU", _author(printable(name))) for name in publication["authors"] or ()]
+    first, _, last = re.sub(r"\s*[-–—]+\s*", "-", publication["pages"] or "").partition("-")
+    if first.isdigit() and last.isdigit():  # MEDLINE writes 101-9
+        last = first[: max(len(first) - len(last), 0)] + last
+    parts = {"VL": publication["volume"], "IS": publication["issue"]}
+    parts |= {} if "SP" in tags else {"SP": first, "EP": last}
+    entry += [(tag, printable(text)) for tag, text in parts.items() if text and tag not in tags]
     if not copies:
         if publication["id"] != publication["pmid"]:
             entry.append(("ID", printable(publication["id"])))
         entry += [("KW", keyword) for keyword in publication["keywords"] or ()]
-    return _with_pmid(entry, publication["pmid"])
+    return _with_pmid([*entry, *_fields_for(cells, entry)], publication["pmid"])
+
+
+def _fields_for(cells: Mapping[str, str], entry: Entry) -> Iterator[tuple[str, str]]:
+    """Yield fields for those parts of the cells that the entry does not have yet."""
+    present, tags = cells_of(entry), {tag for tag, _ in entry}
+    for name, cell in cells.items():
+        tag = _TAG_OF_COLUMN.get(name) or "".join(re.findall(rf"^{TAG_PREFIX}([A-Z]\w)$", name))
+        divider = "; " if tag in LIST_TAGS else BESIDE
+        known = present.get(name, "").split(divider)
+        parts = [part for part in cell.split(divider) if part and part not in known]
+        if not parts or tag in ("TY", "ER"):
+            continue
+        if tag in ("N1", "RN"):
+            yield tag, as_value(divider.join(parts))
+        elif tag and (tag not in tags or tag in _USERS_OWN):
+            yield from ((tag, as_value(part)) for part in parts)
+        else:
+            yield "N1", column_note(printable(name), as_value(divider.join(parts)))
 
 
 def _with_usual_tags(entry: Entry) -> Entry:

@@ -2,10 +2,12 @@
 
 import io
 import math
+import re
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
 from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -25,10 +27,12 @@ class Rows:
 
     empty: pl.DataFrame  # with the columns, in case there is no batch
     batches: Iterable[pl.DataFrame]
+    # The columns of text that came from a user's cells, and may spell numbers, dates or truth.
+    users_own: Collection[str] = field(default=(), kw_only=True)
 
     @classmethod
-    def of(cls, frame: pl.DataFrame) -> "Rows":
-        return Rows(frame.clear(), [frame])
+    def of(cls, frame: pl.DataFrame, users_own: Collection[str] = ()) -> "Rows":
+        return Rows(frame.clear(), [frame], users_own=users_own)
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,9 @@ def write_tsv(rows: Rows, file: BinaryIO) -> None:
 def write_csv(rows: Rows, file: BinaryIO) -> None:
     """Write CSV, with an apostrophe before text that a spreadsheet would take for a formula."""
     as_text = pl.col(pl.String).str.replace(r"^(\s*[=+\-@]|[\t\r])", "'${1}")
-    file.write(rows.empty.write_csv().encode())
+    as_text = as_text.str.replace(r"^'(-[0-9]+(\.[0-9]+)?)$", "${1}")  # a number is no formula
+    header = pl.DataFrame({"name": rows.empty.columns}).select(as_text).transpose()
+    file.write(header.write_csv(include_header=False).encode())
     for batch in rows.batches:
         file.write(
             without_noise(batch).with_columns(as_text).write_csv(include_header=False).encode()
@@ -106,7 +112,15 @@ def write_xlsx(rows: Rows, file: BinaryIO) -> None:
     sheet = workbook.create_sheet("meshrel")
     sheet.freeze_panes = "A2"
 
-    def cell(value: Any) -> object:
+    names = pl.DataFrame({"name": rows.empty.columns}).select(fit_for_xml(pl.col("name")))
+    # Beside a code such as 007, other digits are codes too.
+    has_values = [
+        name in rows.users_own and not any(map(_has_codes, (frame[name] for frame in frames)))
+        for name in rows.empty.columns
+    ]
+
+    def cell(value: Any, may_be_value: bool = False) -> object:
+        value = _value_in(value) if may_be_value and isinstance(value, str) else value
         if not (isinstance(value, str) or value == -math.inf):
             return value
         text = WriteOnlyCell(sheet, str(value))
@@ -115,14 +129,32 @@ def write_xlsx(rows: Rows, file: BinaryIO) -> None:
 
     content = io.BytesIO()  # a zip archive is written with seeks, which a pipe lacks
     try:
-        for row in chain([rows.empty.columns], *(frame.iter_rows() for frame in frames)):
-            sheet.append([cell(value) for value in row])
+        sheet.append(list(map(cell, names["name"])))
+        for row in chain.from_iterable(frame.iter_rows() for frame in frames):
+            sheet.append(list(map(cell, row, has_values)))
         workbook.save(content)
     except (SerialisationError, OSError) as error:  # the sheet goes through a temporary file
         with suppress(Exception):  # left open, it would fail again at exit, with a traceback
             sheet.close()
         raise OSError(f"no room for a temporary file in {tempfile.gettempdir()}") from error
     file.write(content.getbuffer())
+
+
+def _has_codes(column: pl.Series) -> bool:
+    return column.dtype == pl.String and column.str.contains(r"^(0[0-9]+|[0-9]{16,})$").any()
+
+
+def _value_in(text: str) -> object:
+    """Return the number, date or truth value that is read from a workbook as just this text."""
+    with suppress(ValueError):
+        if re.fullmatch(r"0|-?[1-9][0-9]{0,14}", text):
+            return int(text)
+        if re.fullmatch(r"-?[0-9]+\.[0-9]*[1-9]", text) and str(float(text)) == text:
+            return float(text)
+        if re.fullmatch(r"(19|2\d)\d\d-\d\d-\d\d \d\d:\d\d:\d\d", text):
+            moment = datetime.fromisoformat(text)
+            return moment.date() if text.endswith("00:00:00") else moment
+    return {"True": True, "False": False}.get(text, text)
 
 
 def write_parquet(rows: Rows, file: BinaryIO) -> None:

@@ -10,7 +10,8 @@ from meshrel_cli.model.records import Heading, Record
 
 
 def record(result: dict[str, Any]) -> Record:
-    journal = (result.get("journalInfo") or {}).get("journal") or {}
+    issue = result.get("journalInfo") or {}
+    journal = issue.get("journal") or {}
     doi, pmcid = doi_in(as_text(result.get("doi"))), as_pmcid(as_text(result.get("pmcid")))
     pmid = as_pmid(str(result["id"] if result["source"] == "MED" else result.get("pmid")))
     own_id = f"{result['source']}:{result['id']}"  # some sources number their records too
@@ -21,6 +22,9 @@ def record(result: dict[str, Any]) -> Record:
         title=as_text(result.get("title")),
         journal=as_text(journal.get("medlineAbbreviation") or result.get("journalTitle")),
         year=year_in(str(result.get("pubYear"))),
+        volume=as_text(issue.get("volume") or result.get("journalVolume")),
+        issue=as_text(issue.get("issue") or result.get("issue")),
+        pages=as_text(result.get("pageInfo")),
         abstract=as_text(result.get("abstractText")),
         doi=doi,
         pmcid=pmcid,

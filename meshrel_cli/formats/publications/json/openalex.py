@@ -13,6 +13,8 @@ def record(work: dict[str, Any]) -> Record:
     ids = work.get("ids") or {}
     own = work.get("id") or ids.get("openalex")
     venue = (work.get("primary_location") or {}).get("source") or {}
+    place = work.get("biblio") or {}
+    ends = (as_text(place.get(end)) for end in ("first_page", "last_page"))
     headings = [
         Heading(
             (row.get("descriptor_ui") or row["descriptor_name"]).strip(),
@@ -28,6 +30,9 @@ def record(work: dict[str, Any]) -> Record:
         title=as_text(work.get("title") or work.get("display_name")),
         journal=as_text(venue.get("display_name")),
         year=year_in(str(work.get("publication_year"))),
+        volume=as_text(place.get("volume")),
+        issue=as_text(place.get("issue")),
+        pages=as_text("-".join(dict.fromkeys(filter(None, ends)))),
         abstract=as_text(work.get("abstract") or _words(work.get("abstract_inverted_index"))),
         doi=doi_in(as_text(work.get("doi") or ids.get("doi"))),
         pmcid=as_pmcid(as_text(ids.get("pmcid"))),

@@ -47,11 +47,11 @@ _KEYWORDS_OF = {
 
 
 def recognises(file: InputFile, conventions: Conventions) -> bool:
-    return _table(file, conventions) is not None
+    return table_in(file, conventions) is not None
 
 
 def read(file: InputFile, conventions: Conventions) -> Iterable[Record]:
-    table = _table(file, conventions)
+    table = table_in(file, conventions)
     assert table is not None
     if _has_headings(table, conventions):
         return _with_headings(table, conventions)[0]
@@ -69,7 +69,9 @@ def _has_headings(table: Table, conventions: Conventions) -> bool:
     return bool(heading_columns(table.columns, conventions)) and not _keyword_columns(table)
 
 
-def _table(file: InputFile, conventions: Conventions) -> Table | None:
+def table_in(file: InputFile, conventions: Conventions) -> Table | None:
+    """Return the file's table of records, if it has one."""
+
     def fits(columns: list[str]) -> bool:
         texts = sum(bool(set(columns) & set(names)) for names in (TITLE_COLUMNS, ABSTRACT_COLUMNS))
         has_id = bool(set(columns) & set(ID_COLUMNS))
@@ -100,7 +102,9 @@ def _table_of_titles(file: InputFile) -> Table | None:
 
 def _keyword_columns(table: Table) -> list[int]:
     names = next((names for mark, names in _KEYWORDS_OF.items() if mark in table.columns), ())
-    if not names and "keywords" in table.columns and _is_from_central(table):
+    # A ranking has a column of PMIDs whatever it came from, and may have the keywords of RIS.
+    is_ranked = table.is_a_ranking and not heading_columns(table.columns, Conventions())
+    if not names and "keywords" in table.columns and (is_ranked or _is_from_central(table)):
         names = ("keywords",)
     return [place for place, name in enumerate(table.columns) if name in names]
 

@@ -54,7 +54,7 @@ _DATABASE_IDS = (
 )
 _SOURCE_COLUMNS = "database", "db", "databasename", "nameofdatabase", "librarycatalog"
 _DATABASE = re.compile(r"openalex\.org/W\d|\bpub\.\d{10}\b")  # ids of OpenAlex and Dimensions
-_NO_ABSTRACT = "[no abstract available]"
+NO_ABSTRACT = "[no abstract available]"
 
 
 def _first_of(names: tuple[str, ...], table: Table) -> int | None:
@@ -86,6 +86,9 @@ class RowDetails:
             table.file.opening
         )
         has_own_ids = not is_a_databases and (names_rows or not self.by_pmid)
+        if table.is_a_ranking:  # whose `id` is our name for the row, whatever its source
+            has_own_ids = True
+            self._columns["database"] = _first_of(("idown", *_DATABASE_IDS[1:], "id"), table)
         self._columns["own"] = table.column(OWN_ID_COLUMNS) if has_own_ids else None
 
     @cached_property
@@ -135,7 +138,7 @@ class RowDetails:
         if not id_ and not may_lack_id:
             raise self._file.error("the publication id is missing. Fill it in on every row.", line)
         has_abstract = (
-            "abstract" in self._conventions.fields and cell("abstract").lower() != _NO_ABSTRACT
+            "abstract" in self._conventions.fields and cell("abstract").lower() != NO_ABSTRACT
         )
         return Record(
             id=id_ or self._file.id_at(line),

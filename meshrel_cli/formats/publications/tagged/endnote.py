@@ -14,6 +14,7 @@ _SYNTAX = Syntax(re.compile(r"\s*%(\S)(?:\s(.*)|$)"), re.compile(r"\s*%0\s"), si
 _TAGS = {
     **{"TI": "T", "AB": "X", "AU": "A", "T2": "JB", "PY": "D8", "KW": "K", "AN": "M", "DO": "R"},
     **{"DB": "~", "DP": "W", "UR": "U", "N1": "Z", "C1": "1", "C2": "2", "C3": "3"},
+    **{"VL": "V", "IS": "N", "SP": "P"},
 }
 
 
@@ -27,3 +28,8 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
         # Some origin is always named, or else a publisher's own number would pass for a PMID.
         fields["DP"] = fields["DP"] or ["EndNote"]
         yield citation_of(fields).record(file.id_at(line), conventions)
+
+
+def notes(file: InputFile) -> Iterator[tuple[int | None, list[str]]]:
+    """Yield the line and the notes of each record."""
+    return ((line, tagged.of("Z", "<")) for line, tagged in _SYNTAX.records(file))

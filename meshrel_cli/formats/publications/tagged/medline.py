@@ -77,6 +77,9 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             headings=[parse_heading(" ".join(text.split()), True) for text in fields.of("MH")],
             title=_first(fields, "TI", "BTI"),
             journal=_first(fields, "TA"),
+            volume=_first(fields, "VI"),
+            issue=_first(fields, "IP"),
+            pages=_first(fields, "PG"),
             year=year_in(" ".join(fields.of("DP"))),
             abstract=" ".join(fields.of("AB")) if "abstract" in conventions.fields else None,
             # A long DOI is wrapped without a space.

@@ -61,6 +61,9 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
         links = re.findall(r"https?://\S+", " ".join(fields.of(*fields.keys() - {"CM", "AB"})))
         is_embase = "elsevier" in " ".join(fields.of("CR", "RO")).lower()
         owner = ["Embase"] if is_embase else fields.of("RO")
+        # A source reads "Journal. 12(3):45-67, 2001 May."
+        found = re.search(r"\. (\d\w*) ?(?:\(([^)]*)\))?:([\w-]+)", " ".join(fields.of("SO")))
+        place = found.groups("") if found else ()
         citation = Citation(
             pmid=fields.of("PM"),
             accession=fields.of("UI"),
@@ -73,6 +76,9 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             abstract=[" ".join(fields.of("AB"))],
             journal=[re.split(r"\.\s", text)[0] for text in fields.of("AS", "SO")],
             date=fields.of("YR") or re.findall(r", (\d{4})\b", " ".join(fields.of("SO"))),
+            volume=fields.of("VO") or place[:1],
+            issue=fields.of("IP") or place[1:2],
+            pages=fields.of("PG") or place[2:],
             keywords=headings,
             keywords_are_mesh="MH" in fields,
             authors=[name for text in fields.of("AU") for name in _names(text)],

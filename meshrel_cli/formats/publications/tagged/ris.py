@@ -8,11 +8,14 @@ from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications.citation import Citation
 from meshrel_cli.formats.publications.tagged.syntax import Fields, Syntax, plain_lines
-from meshrel_cli.messages import quoted
-from meshrel_cli.model.records import Record
+from meshrel_cli.messages import printable, quoted
+from meshrel_cli.model.records import OWN_NUMBER, Record
 
 Entry = list[tuple[str, str]]  # tags and values
 
+ID_NOTE = "meshrel id "  # keeps a publication's name from one round of a screening to the next
+
+_TAG_LIKE = re.compile(r"\s*\w\w\s*[-–—]")
 _FIELD = re.compile(r"\s*([A-Z][A-Z0-9])\s{1,3}-(?:\s+(.*)|$)", re.I)
 _NOTE_TAGS = "ID", "N1", "M1", "M2", *(f"{kind}{n}" for kind in "CU" for n in range(1, 9))
 _NEVER_KEYWORDS = "TY", "KW", "ER", "AN", "DO", "UR", "PY", "TI"
@@ -56,26 +59,34 @@ def recognises(file: InputFile, conventions: Conventions) -> bool:
 
 def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
     for line, fields in _SYNTAX.records(file):
-        yield citation_of(fields).record(file.id_at(line), conventions)
+        notes = (note for note in fields.of("N1") if note.startswith(ID_NOTE))
+        name = next(notes, "").removeprefix(ID_NOTE).partition("\n")[0]
+        otherwise = OWN_NUMBER + name if name.isdecimal() else name
+        record = citation_of(fields).record(otherwise or file.id_at(line), conventions)
+        yield record._replace(own_id=name or None)
 
 
-def verbatim(file: InputFile, conventions: Conventions) -> Iterator[tuple[str, Entry]]:
-    """Yield the id of each record with all its fields, as written and in their order."""
-    starts = (line for line, _ in _SYNTAX.records(file))
-    ids = dict(zip(starts, (record.id for record in read(file, conventions)), strict=True))
-    id_, entry = None, list[tuple[str, list[str]]]()
+def verbatim(file: InputFile) -> Iterator[tuple[int, Entry]]:
+    """Yield the first line of each record with all its fields, as written and in their order."""
+    start, entry = 0, list[tuple[str, list[str]]]()
     for (number, line), (_, original) in zip(_lines(file), plain_lines(file), strict=True):
-        if number in ids:
-            id_, entry = ids[number], []
-        if id_ is None:
+        if _SYNTAX.opening.match(line):
+            start, entry = number, []
+        if not start:
             continue
         if not (field := _FIELD.match(line)):
             entry[-1][1].append(original.rstrip())
         elif field[1].upper() == "ER":
-            yield id_, [(tag, "\n".join(lines)) for tag, lines in entry]
-            id_ = None
+            yield start, [(tag, "\n".join(lines)) for tag, lines in entry]
+            start = 0
         else:
             entry.append((field[1].upper(), [(field[2] or "").strip()]))
+
+
+def as_value(text: str) -> str:
+    """Return text with only those line breaks that a reader will not take for a new field."""
+    first, *rest = [printable(line) for line in text.splitlines() if line.strip()] or [""]
+    return first + "".join((" " if _TAG_LIKE.match(line) else "\n") + line for line in rest)
 
 
 def citation_of(fields: Fields) -> Citation:
@@ -98,6 +109,9 @@ def citation_of(fields: Fields) -> Citation:
         title=[" ".join(fields.of(tag)) for tag in ("TI", "T1")],
         abstract=[" ".join(fields.of(tag)) for tag in ("AB", "N2")],
         journal=fields.of("J2", "JA", "JO", "T2", "JF"),
+        volume=fields.of("VL"),
+        issue=fields.of("IS"),
+        pages=fields.of("SP", "EP"),
         date=fields.of("PY", "Y1", "DA"),
         keywords=fields.of("KW"),
         authors=_names(fields.of("AU") or fields.of("A1")),

@@ -23,6 +23,9 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
         citation = Citation(
             pmid=fields.of("PM"),
             doi=fields.of("DI"),
+            volume=fields.of("VL"),
+            issue=fields.of("IS"),
+            pages=fields.of("BP", "EP") or fields.of("AR"),
             title=fields.of("TI"),
             abstract=fields.of("AB"),
             journal=fields.of("SO"),

@@ -17,6 +17,9 @@ _PATHS = {
     "T2": "titles/secondary-title",
     "JF": "periodical/full-title",
     "PY": "dates/year",
+    "VL": "volume",
+    "IS": "number",
+    "SP": "pages",
     "KW": "keywords/keyword",
     "AN": "accession-num",
     "DO": "electronic-resource-num",
@@ -40,3 +43,10 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             fields[tag] = [text.replace("\r", "\n").strip() for text in texts]
         # By its place, as the whole file is one line.
         yield citation_of(fields).record(file.id_at(number), conventions)
+
+
+def notes(file: InputFile) -> Iterator[tuple[int | None, list[str]]]:
+    """Yield the notes of each record, with no line, as the whole file is one."""
+    for element in elements(file, "record"):
+        found = element.iterchildren("notes", "research-notes")
+        yield None, ["".join(map(str, note.itertext())).strip() for note in found]

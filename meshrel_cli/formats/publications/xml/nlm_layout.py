@@ -35,6 +35,7 @@ _HEADING = (
     rf"(?:\s*<QualifierName{_ATTRIBUTES}>[^<]+</QualifierName>)*\s*$"
 )
 _LOCATED_DOI = r'<ELocationID EIdType="doi"(?: ValidYN="Y")?>([^<]+)<'
+_PLACE_IN_JOURNAL = {"volume": "Volume", "issue": "Issue", "pages": "MedlinePgn"}
 _INVALID_AUTHOR = ' ValidYN="N"'
 _NAME_PARTS = (
     rf"<(?:LastName|Initials|Suffix)>[^<]*|</Author>|{_INVALID_AUTHOR}"
@@ -128,6 +129,11 @@ def _articles(texts: pl.Series, authors: pl.Series, wanted: Collection[str]) -> 
             "title": _plain(fields["title"]),
             "journal": _plain(fields["journal"]),
             "year": fields["date"].str.extract(YEAR.pattern, 0),
+            **{
+                name: _plain(texts.to_frame().select(_between(xml, f"<{tag}>", "<")).to_series())
+                for name, tag in _PLACE_IN_JOURNAL.items()
+                if name in wanted
+            },
             "version": version,
             "deleted": False,
             "abstract": _plain(_labelled(fields["abstract"])),

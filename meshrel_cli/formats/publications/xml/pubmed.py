@@ -30,7 +30,8 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
         citation = _children(next(element.iterchildren("MedlineCitation", "BookDocument"), None))
         article = _children(citation.get("Article", citation.get("Book")))
         journal = _children(article.get("Journal"))
-        date = (_children(journal.get("JournalIssue")) or article).get("PubDate")
+        issue = _children(journal.get("JournalIssue"))
+        date = (issue or article).get("PubDate")
         title = (article | citation).get("ArticleTitle", article.get("BookTitle"))
         pmid = _pmid(citation.get("PMID"), element, file)
         version = citation["PMID"].get("Version", "")
@@ -50,6 +51,9 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             title=text_of(title),
             journal=text_of(_children(citation.get("MedlineJournalInfo")).get("MedlineTA")),
             year=None if date is None else year_in(" ".join(part.text or "" for part in date)),
+            volume=text_of(issue.get("Volume")),
+            issue=text_of(issue.get("Issue")),
+            pages=text_of(_children(article.get("Pagination")).get("MedlinePgn")),
             version=int(version) if version.isdecimal() and len(version) < 5 else None,
             abstract=None if abstract is None else _abstract(abstract),
             doi=doi_in(ids.get("doi") or _located_doi(citation.get("Article"))),
