@@ -5,6 +5,7 @@ all the words of a topic.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -27,30 +28,25 @@ def ranked(job: Job, candidates: Ints, seeds: Ints, excluded: Ints) -> pl.DataFr
     """Return `id`, `score`, `nearest_seed` and `reasons`, best first. Ties break by id."""
     keys = job.corpus.id_ranks()
     candidates, seeds, excluded = (r[np.argsort(keys[r])] for r in (candidates, seeds, excluded))
-    [(scorer, encoded)] = job.encoded()
-    pool = _Candidates(scorer, encoded, encoded[candidates], candidates, job)
+    pool = Pool.of(job, candidates)
 
     scores, nearest = pool.compared_with(seeds)
     if len(excluded):
         trust = len(excluded) / (len(excluded) + _EXCLUDED_FOR_HALF_WEIGHT)
         scores -= _WEIGHT_OF_EXCLUDED * trust * pool.compared_with(excluded)[0]
-    count = min(_MOST_FURTHER_SEEDS, len(candidates) // _CANDIDATES_PER_FURTHER_SEED)
     examples, weights = seeds, np.full(len(seeds), 1 / len(seeds))
-    if count > 1:  # each is scored with the others
-        further = candidates[_best_first(scores)[:count]]
+    if len(further := candidates[further_seeds(scores)]):
         weight = _WEIGHT_OF_FURTHER_SEEDS / np.sqrt(len(seeds))
         scores = (scores + weight * pool.compared_with(further)[0]) / (1 + weight)
         examples = np.r_[seeds, further]
-        weights = np.r_[weights, np.full(count, weight / count)]
+        weights = np.r_[weights, np.full(len(further), weight / len(further))]
+    return pool.table(scores, nearest, examples, weights)
 
-    ids = job.corpus.ids
-    columns = {
-        "id": ids.gather(candidates),
-        "score": scores,
-        "nearest_seed": ids.gather(pl.Series(nearest).replace(-1, None)),
-        "reasons": reasons(scorer, encoded, job.corpus, candidates, examples, weights),
-    }
-    return pl.DataFrame(columns)[_best_first(scores)]
+
+def further_seeds(scores: Floats) -> Ints:
+    """Return the places of the best candidates. A single one is none, as it could not be scored."""
+    count = min(_MOST_FURTHER_SEEDS, len(scores) // _CANDIDATES_PER_FURTHER_SEED)
+    return _best_first(scores)[: count if count > 1 else 0]
 
 
 def _best_first(scores: Floats) -> Ints:
@@ -58,22 +54,44 @@ def _best_first(scores: Floats) -> Ints:
 
 
 @dataclass(frozen=True, eq=False)
-class _Candidates:
+class Pool:
+    """The candidates of a job with one measure, ready to be compared with any examples."""
+
     scorer: Scorer
     everyone: Encoded
-    candidates: Encoded
     rows: Ints  # of the candidates
     job: Job
+
+    @classmethod
+    def of(cls, job: Job, candidates: Ints) -> "Pool":
+        [(scorer, encoded)] = job.encoded()
+        return cls(scorer, encoded, candidates, job)
+
+    @cached_property
+    def candidates(self) -> Encoded:
+        return self.everyone[self.rows]
+
+    def table(self, scores: Floats, nearest: Ints, examples: Ints, weights: Floats) -> pl.DataFrame:
+        """Return the ranking, with reasons from the weighted examples that gave the scores."""
+        corpus = self.job.corpus
+        columns = {
+            "id": corpus.ids.gather(self.rows),
+            "score": scores,
+            "nearest_seed": corpus.ids.gather(pl.Series(nearest).replace(-1, None)),
+            "reasons": reasons(self.scorer, self.everyone, corpus, self.rows, examples, weights),
+        }
+        return pl.DataFrame(columns)[_best_first(scores)]
 
     def compared_with(self, examples: Ints) -> tuple[Floats, Ints]:
         """Return each candidate's mean score with the examples, and its nearest example or -1.
 
-        A candidate that is itself an example is not pool with itself.
+        A candidate that is itself an example is not compared with itself.
         """
         parts = [examples[s] for s in spans(len(examples), self.job.rows_at_once(len(self.rows)))]
         totals, highest = np.zeros(len(self.rows)), np.full(len(self.rows), -np.inf)
         nearest = np.full(len(self.rows), examples[0])
-        blocks = thread_map(lambda p: self.scorer.block(self.everyone[p], self.candidates), parts)
+        candidates = self.candidates
+        blocks = thread_map(lambda p: self.scorer.block(self.everyone[p], candidates), parts)
         for part, scores in zip(parts, blocks, strict=True):
             is_other = part[:, None] != self.rows
             rounded = np.where(is_other, for_comparison(scores), -np.inf)

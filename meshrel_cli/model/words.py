@@ -23,7 +23,7 @@ FUNCTION_WORDS = """
     where whereas whether which while who whom whose why will with within without would yet you your
 """.split()  # noqa: SIM905
 
-_WORD = r"[\p{L}\p{N}_]{2,}"  # what Python, and so scikit-learn, takes for \w\w+
+WORD = r"[\p{L}\p{N}_]{2,}"  # what Python, and so scikit-learn, takes for \w\w+
 _TEXTS_AT_ONCE = 5_000  # their words take about 50 MB before they are counted
 
 
@@ -109,7 +109,7 @@ class WordCounts:
 
 
 def _counted(titles: pl.Series, abstracts: pl.Series) -> WordCounts:
-    places, tokens = _tokens(pl.concat([titles, abstracts]))
+    places, tokens = tokens_in(pl.concat([titles, abstracts]))
     lexicon = tokens.unique().sort()
     is_title, rows = places < len(titles), places % max(1, len(titles))
     keys = (rows * len(lexicon) + places_in(lexicon, tokens)) * 2 + is_title
@@ -121,7 +121,7 @@ def _counted(titles: pl.Series, abstracts: pl.Series) -> WordCounts:
     counts = np.diff(ends).astype(np.int32)
     in_title = np.diff(offsets_of(keys & 1)[ends]).astype(np.int32)
 
-    rows, tokens = _tokens(notices_in(abstracts))
+    rows, tokens = tokens_in(notices_in(abstracts))
     numbers = places_in(lexicon, tokens)
     noticed = (rows * len(lexicon) + numbers)[numbers >= 0]
     places = np.searchsorted(entries, noticed).clip(max=len(entries) - 1)
@@ -136,9 +136,9 @@ def _counted(titles: pl.Series, abstracts: pl.Series) -> WordCounts:
     )
 
 
-def _tokens(texts: pl.Series) -> tuple[Ints, pl.Series]:
+def tokens_in(texts: pl.Series, pattern: str = WORD) -> tuple[Ints, pl.Series]:
     """Return the place of the text that each word is from, and the words."""
-    found = texts.fill_null("").str.to_lowercase().str.extract_all(_WORD)
+    found = texts.fill_null("").str.to_lowercase().str.extract_all(pattern)
     sizes = found.list.len().to_numpy()
     tokens = found.filter(sizes > 0).explode().drop_nulls().alias("word")
     return np.repeat(np.arange(len(texts)), sizes), tokens
