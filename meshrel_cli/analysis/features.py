@@ -20,9 +20,10 @@ _NEGLIGIBLE = 1e-6  # an eigenvalue, against the largest
 
 def features_of(pool: Pool, rows: Ints, labelled: int) -> Matrix:
     """Return a row of features for each of `rows`, of which so many at the start have a label."""
-    corpus, sketch = pool.job.corpus, sketch_of(pool.scorer, pool.everyone, as_queries=False)
+    corpus = pool.job.corpus
+    sketch, as_queries = (sketch_of(pool.scorer, pool.everyone, side) for side in (False, True))
     # A sketch that is one matrix for both sides is the measure's own vectors.
-    if sketch is not None and sketch is sketch_of(pool.scorer, pool.everyone, as_queries=True):
+    if sketch is as_queries and sketch is not None:
         parts = sketch.data.astype(np.float32), sketch.indices, sketch.indptr
         own = csr_array(parts, sketch.shape)[rows]
     else:
