@@ -4,13 +4,13 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
-from fake_services import FakeServices
+from fake_icite import ServicesWithICite
 from hypothesis import HealthCheck, settings
 from loopback import guards
 
 from meshrel_cli.commands.main import main
 from meshrel_cli.measures import registry
-from meshrel_cli.sources.remote import eutils, http
+from meshrel_cli.sources.remote import eutils, http, icite
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -54,13 +54,14 @@ def loopback_only(monkeypatch):
 
 @pytest.fixture
 def services(monkeypatch):
-    """NLM, NCBI and OHSU on loopback, with short waits in this process."""
-    with FakeServices() as fake:
+    """NLM, NCBI, OHSU and iCite on loopback, with short waits in this process."""
+    with ServicesWithICite() as fake:
         monkeypatch.delenv("MESHREL_OFFLINE")
         for name, value in fake.environment.items():
             monkeypatch.setenv(name, value)
         monkeypatch.setattr(http, "FIRST_WAIT", 0.001)
         monkeypatch.setattr(eutils, "SECONDS_APART", {False: 0, True: 0})
+        monkeypatch.setattr(icite, "SECONDS_APART", 0)
         yield fake
 
 

@@ -7,7 +7,10 @@ from meshrel_cli.measures.registry import add_measure
 
 
 def define(
-    name: str, function: ScoreFunction, *, needs: Literal["headings", "text"] | None = None
+    name: str,
+    function: ScoreFunction,
+    *,
+    needs: Literal["headings", "text", "references", "citers", "links"] | None = None,
 ) -> None:
     """Make `name` a measure in every function and in grids, for the rest of this process.
 
@@ -16,7 +19,9 @@ def define(
         function: Takes two Polars frames with a row for each publication: `id`, `title`,
             `abstract`, and `headings` as a list of descriptor ids. It returns the matrix of their
             scores, with a row for each publication of the first frame.
-        needs: Publications that lack this are left out and reported.
+        needs: Publications that lack this are left out and reported. With "references" or
+            "citers", the frames also have those two columns, which are lists of ids. "links" adds
+            the columns and leaves out no publication.
 
     Example:
         >>> import meshrel_cli as meshrel

@@ -11,7 +11,11 @@ from meshrel_cli.sources.vocabularies import open_vocabulary
 
 
 def import_records(
-    files: Inputs, *, vocabulary: PathLike = "bundled", abstracts: bool = True
+    files: Inputs,
+    *,
+    vocabulary: PathLike = "bundled",
+    abstracts: bool = True,
+    references: bool = False,
 ) -> pl.DataFrame:
     """Add files of records to the library, and return a row for each file.
 
@@ -23,6 +27,8 @@ def import_records(
         files: Paths or frames of records, oldest first.
         vocabulary: Tells how to read the headings. The library keeps them as they are written.
         abstracts: Keep the abstracts. The library is much smaller without them.
+        references: Keep the records' references, for the measures of citations. A table of links
+            is kept in any case.
 
     Example:
         >>> import meshrel_cli as meshrel
@@ -32,7 +38,8 @@ def import_records(
         [2]
     """
     opened, terms = Opener().files(files), open_vocabulary(vocabulary)
-    fields = ALL_FIELDS if abstracts else ALL_FIELDS - {"abstract"}
+    is_kept = {"abstract": abstracts, "references": references}
+    fields = {name for name in ALL_FIELDS if is_kept.get(name, True)}
     imported = import_files(opened, Conventions(terms.is_mesh, fields=fields, vocabulary=terms))
     schema = pl.Schema({"file": str, "records": int, "deletions": int, "skipped": bool})
     return pl.DataFrame(list(imported), schema, orient="row")

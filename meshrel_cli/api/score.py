@@ -174,9 +174,11 @@ def _of_groups(
 
 def _require_indexed(variants: list[Variant]) -> None:
     for part in (part for variant in variants for part in variant.parts):
-        if part.needs.fields != {"headings"} and not part.needs.counts_words:
+        needs = part.needs
+        is_of_links = needs.reads_links and not needs.content
+        if needs.content != {"headings"} and not needs.counts_words and not is_of_links:
             raise UsageError(
-                f"the library's index has only headings and words, which are not enough for "
+                f"the library's index has only headings, words and links, which are not enough for "
                 f"{part.name}. Name the publications instead."
             )
 

@@ -56,7 +56,7 @@ def similar(
     if not len(queries):
         raise DataError(f"none of these publications has {needs}.")
 
-    if can_use_index(variant, context):
+    if not needs.reads_links and can_use_index(variant, context):
         identity = collection.frequencies.identity(variant.name)
         found = IndexedSearch(library.indexed(), variant, context, identity).found(queries, top)
     elif library.has_imports or needs.fields:

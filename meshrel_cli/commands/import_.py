@@ -11,18 +11,21 @@ from meshrel_cli.messages import counted, log
 @click.option(
     "--no-abstracts", is_flag=True, help="Leave abstracts out, to keep the library small."
 )
-def import_(files: tuple[str, ...], vocabulary: str, no_abstracts: bool) -> None:
+@click.option("--references", is_flag=True, help="Keep references, for the measures of citations.")
+def import_(files: tuple[str, ...], vocabulary: str, no_abstracts: bool, references: bool) -> None:
     """Add PubMed baseline and update files, or any other records, to the local library.
 
     Give them oldest first: later copies complete earlier ones, and PubMed's updates replace
     or delete them. Files that are already in the library are skipped, so an interrupted import
-    resumes. They are read again if their abstracts were left out.
+    resumes. They are read again if their abstracts or references were left out.
 
     \b
     Example:
       meshrel import baseline/*.xml.gz updatefiles/*.xml.gz
     """
-    imported = meshrel_cli.import_records(files, vocabulary=vocabulary, abstracts=not no_abstracts)
+    imported = meshrel_cli.import_records(
+        files, vocabulary=vocabulary, abstracts=not no_abstracts, references=references
+    )
     records, deletions, skipped = imported.drop("file").sum().row(0)
     log.info(
         f"Imported {counted(records, 'record')} and {counted(deletions, 'deletion')} from "

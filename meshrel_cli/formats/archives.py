@@ -6,12 +6,15 @@ from collections.abc import Sequence
 from typing import IO
 
 from meshrel_cli.errors import DataError
+from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile, PathLike
-from meshrel_cli.formats.spreadsheets import as_text, is_zip, opened_zip
+from meshrel_cli.formats.links import link_table
+from meshrel_cli.formats.spreadsheets import as_text, is_zip, opened_zip, require_small
 from meshrel_cli.formats.workbooks import is_xls
 from meshrel_cli.messages import listed
 
 _OFFICE_DOCUMENT = re.compile(r"xl/.*|\[Content_Types\]\.xml|mimetype")
+_LARGE_MEMBER = 1 << 20  # bytes
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.|Thumbs\.db$|desktop\.ini$)|/$")
 
 
@@ -73,7 +76,18 @@ def unpacked(file: InputFile) -> list[InputFile]:
     entries = [e for e in archive.infolist() if not _CLUTTER.search(e.filename.removeprefix("./"))]
     if not entries:
         raise file.error("the archive is empty.")
+    require_small(file, [entry for entry in entries if not _is_of_links(file, archive, entry)])
     return [_Member(file.name, archive, entry) for entry in sorted(entries, key=_natural_order)]
+
+
+def _is_of_links(file: InputFile, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bool:
+    """Return whether a member is a large table of links, which is streamed and so has no limit."""
+    if entry.file_size < _LARGE_MEMBER:
+        return False
+    member = _Member(file.name, archive, entry)
+    return b"citing" in member.first_bytes[:1000].lower() and bool(
+        link_table(member, Conventions())
+    )
 
 
 def _natural_order(entry: zipfile.ZipInfo) -> str:

@@ -27,6 +27,7 @@ YEAR_COLUMNS = (
     *("yearofpublication", "publicationdate", "date", "pubdate", "datepublished", "publisheddate"),
     *("dateofpublication", "coverdate", "fiscalyear", "startyear", "startdate"),
 )
+REFERENCE_COLUMNS = "citedreferences", "cr", "references", "referencedworks"
 AUTHOR_COLUMNS = (
     *("authors", "author", "authornames", "authorname", "authorlist", "authorstring", "au"),
     *("authorshipsauthordisplayname", "authorshipsrawauthorname", "authorfullnames", "af"),

@@ -3,7 +3,9 @@
 import json
 import re
 import zipfile
+from collections.abc import Sequence
 from functools import cached_property
+from pathlib import Path
 
 import polars as pl
 
@@ -12,6 +14,8 @@ from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.limits import ZIP_BYTES, ZIP_MEMBERS
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.formats.workbooks import chosen_sheet, is_xls, rows_text, xls_sheets, xlsx_sheets
+
+_LARGE_ZIP = 1 << 26  # bytes
 
 
 class _Converted(InputFile):
@@ -34,7 +38,7 @@ def as_text(file: InputFile, column: str | None = None) -> InputFile:
     if is_parquet(file):
         return _Converted(file, frame_text(parquet_frame(file), file))
     if is_zip(file) or is_xls(file):
-        sheets = xls_sheets(file) if is_xls(file) else xlsx_sheets(file, opened_zip(file))
+        sheets = xls_sheets(file) if is_xls(file) else xlsx_sheets(file, _workbook(file))
         return _Converted(file, chosen_sheet(sheets, file, column))
     if re.match(rb'\W*\{[^\n]*"nearest_seed"\s*:', file.first_bytes):
         return _Converted(file, _json_lines_text(file))
@@ -83,20 +87,29 @@ def is_zip(file: InputFile) -> bool:
 
 
 def opened_zip(file: InputFile) -> zipfile.ZipFile:
-    """Open a zip archive, unless it would unpack to more than the limits allow.
+    """Open a zip archive. A large one stays on disk, and a small one keeps no file open."""
+    path = file.content if isinstance(file.content, Path) and file.size > _LARGE_ZIP else None
+    try:
+        return zipfile.ZipFile(path if path and zipfile.is_zipfile(path) else file.whole())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
+        raise file.error("the workbook or zip archive is cut off or damaged.") from error
+
+
+def require_small(file: InputFile, members: Sequence[zipfile.ZipInfo]) -> None:
+    """Refuse an archive whose members would unpack to more than the limits allow.
 
     No member can be read past its stated size, so checking those sizes is enough.
     """
-    try:
-        archive = zipfile.ZipFile(file.whole())
-    except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
-        raise file.error("the workbook or zip archive is cut off or damaged.") from error
-    members = archive.infolist()
     if sum(member.file_size for member in members) > ZIP_BYTES or len(members) > ZIP_MEMBERS:
         raise file.error(
             f"it unpacks to over {ZIP_BYTES >> 20} MB or {ZIP_MEMBERS:,} files. "
             "Unpack an archive first, and save a workbook as CSV."
         )
+
+
+def _workbook(file: InputFile) -> zipfile.ZipFile:
+    archive = opened_zip(file)
+    require_small(file, archive.infolist())
     return archive
 
 

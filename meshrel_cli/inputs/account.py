@@ -67,7 +67,7 @@ class Account:
         pool = pool.with_blanks(ids.filter(no_record))
 
         if pool.links:
-            _announce_links(pool.links[rows])
+            announce_links(pool.links[rows])
         not_found = no_record & bool(needs.wanted)
         if HEADINGS in needs.conditions:  # a list of titles is still a list of ids to look up
             not_found |= pool.publications["to_look_up"].fill_null(True).to_numpy()[rows]
@@ -152,10 +152,11 @@ class Account:
         return [_describe_unknown(mismatches, self.vocabulary)] if mismatches.unknown else []
 
 
-def _announce_links(links: Links) -> None:
+def announce_links(links: Links, where: str = "") -> None:
+    """Say what share of these publications have citation links."""
     cites, is_cited = links.references.sizes > 0, links.citers.sizes > 0
     linked, size = int((cites | is_cited).sum()), len(links.works)
-    share = f"{linked:,} of {counted(size, 'publication')} ({linked / max(size, 1):.0%})"
+    share = f"{linked:,} of {counted(size, 'publication')}{where} ({linked / max(size, 1):.0%})"
     if linked:
         log.info(
             f"Citation links are known for {share}: references for {cites.sum():,}, and citing "
@@ -164,7 +165,8 @@ def _announce_links(links: Links) -> None:
     else:
         log.warning(
             f"Citation links are known for {share}. Give records that list their references, or a "
-            "table with the columns citing and cited."
+            "table with the columns citing and cited. The library keeps references only after "
+            "'meshrel import --references'."
         )
 
 

@@ -6,6 +6,7 @@ from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.columns import YEAR_COLUMNS
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.links import link_table
 from meshrel_cli.formats.memberships import (
     is_of_headings,
     listed_ids,
@@ -91,6 +92,8 @@ class Groups(Publications):
 
     def _table(self, file: InputFile, conventions: Conventions) -> tuple[Table | None, str]:
         """Find the table with the groups' column. Failing that, one with years will do."""
+        if link_table(file, conventions):
+            return None, self.by
         is_table = format_of(file, conventions) in (None, record_table)
         for column in (self.by, *(YEAR_COLUMNS if self._field else ())) if is_table else ():
             if table := table_with(file, column):

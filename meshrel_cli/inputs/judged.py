@@ -59,7 +59,9 @@ class Judged(Publications):
         if isinstance(self._dataset, Dataset):
             return self._dataset
         name = (self._dataset.judgements or self._dataset.records[0]).name
-        checksums = {file.name: file.checksum for file in (*self._files, *collection.given.files)}
+        tables = collection.given.link_tables if collection.corpus.links else {}
+        files = (*self._files, *collection.given.files, *tables)
+        checksums = {file.name: file.checksum for file in files}
         judgements = self._judgements(collection.requested[0])
         return Dataset(name, judgements, provenance={"sha256": checksums})
 

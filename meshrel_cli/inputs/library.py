@@ -12,13 +12,14 @@ import polars as pl
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.inputs.account import Account
+from meshrel_cli.inputs.account import Account, announce_links
 from meshrel_cli.inputs.frequencies import CountedTexts, Frequencies, own_frequencies
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Flags, Ints, checksum_of, offsets_of
 from meshrel_cli.model.corpus import Corpus, Mismatches, match
+from meshrel_cli.model.links import CitationGraph
 from meshrel_cli.model.needs import HEADINGS
-from meshrel_cli.model.records import PMID, in_schema, with_shown_ids
+from meshrel_cli.model.records import LINK_FIELDS, PMID, Records, in_schema, with_shown_ids
 from meshrel_cli.progress import track
 from meshrel_cli.sources.bundled import RECORDS_FILE
 from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
@@ -77,6 +78,11 @@ class LibraryPool:
         self.has_imports = any(shard.source is not None for shard in self._shards)
         if not self.has_imports:
             self._paths.insert(0, RECORDS_FILE)
+        self.graph: CitationGraph | None = None  # the loader sets it, if the job reads links
+
+    def link_fields(self) -> Iterator[pl.DataFrame]:
+        """Yield the records with their references, a shard at a time."""
+        return (records.frame for records in current_records(self._paths, LINK_FIELDS))
 
     @cached_property
     def segments(self) -> list[Segment]:
@@ -134,24 +140,34 @@ class LibraryPool:
 
     def whole(self) -> tuple[Corpus, Corpus]:
         """Return all publications of the index, and those to score. Their details are blank."""
+        if self.graph and not self._needs.content:  # the index lacks those without headings
+            blank = in_schema(self.graph.keys.to_frame("id"))
+            return self._to_score(match(Records(blank), self._vocabulary)[0], 0, Mismatches())
         index = self._index(self._paths)
         remove_indexes_except([index])
         details = in_schema(index.ids().to_frame()).select(
             "id", "title", "journal", "year", "stand_in"
         )
         pool = replace(index.corpus, publications=with_shown_ids(details))
+        return self._to_score(pool, index.without_headings, index.mismatches)
+
+    def _to_score(
+        self, pool: Corpus, unindexed: int, mismatches: Mismatches
+    ) -> tuple[Corpus, Corpus]:
+        pool = pool.with_links(self.graph)
         kept, lacking = self._meeting_needs(pool)
-        lacking[HEADINGS.what] += index.without_headings
-        self._report(int(kept.sum()), lacking, index.mismatches, is_input=True)
+        lacking[HEADINGS.what] += unindexed
+        self._report(int(kept.sum()), lacking, mismatches, is_input=True)
         return pool, pool if kept.all() else pool[np.flatnonzero(kept)]
 
     def in_parts(self) -> Iterator[Corpus]:
         """Yield the publications with all their fields, a shard at a time."""
         usable, lacking, mismatches = 0, Counter[str](), Mismatches()
-        shards = current_records(self._paths, self._needs.loaded)
+        shards = current_records(self._paths, self._needs.loaded - {*LINK_FIELDS})
         for records in track(shards, "Searching", len(self._paths)):
             corpus, own_mismatches = match(records, self._vocabulary)
             corpus = corpus.with_words() if self._words else corpus
+            corpus = corpus.with_links(self.graph)
             kept, own_lacking = self._meeting_needs(corpus)
             usable, lacking = usable + int(kept.sum()), lacking + own_lacking
             mismatches += own_mismatches
@@ -209,6 +225,8 @@ class LibraryPool:
         if self._shards and not self.has_imports:
             where += " and those looked up in PubMed"
         remedy = "" if self.has_imports else " Add your own with 'meshrel import'."
+        if self.graph:
+            announce_links(self.graph.links_of(self.graph.keys), f" in {where}")
         if not usable:
             terms = f" in {self._vocabulary.name}" if HEADINGS in self._needs.conditions else ""
             raise DataError(f"no publication in {where} has {self._needs}{terms}.{remedy}")

@@ -10,7 +10,7 @@ from meshrel_cli.inputs.account import Account
 from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.inputs.collection import Collection as Collection
 from meshrel_cli.inputs.frequencies import chosen_frequencies, own_frequencies
-from meshrel_cli.inputs.given import MENTIONS, Given
+from meshrel_cli.inputs.given import MENTIONS
 from meshrel_cli.inputs.library import LibraryPool
 from meshrel_cli.inputs.lookup import Lookup
 from meshrel_cli.inputs.names import Names
@@ -58,12 +58,21 @@ def load(
     tables = [table.with_columns(id=names.of(table["id"])) for table in tables]
 
     library = LibraryPool(account) if among == "library" else None
+    ids = (request.to_score(table) for request, table in zip(requests, tables, strict=True))
+    to_score, graph = names.details(pl.concat([mentions["id"].clear(), *ids])), None
+    if needs.reads_links:
+        from meshrel_cli.inputs.links.search import gather_links
+
+        blanks = lookup.without_content().frame, in_schema(to_score.select(id="key"))
+        everyone = pl.concat([records.frame, *blanks])
+        everyone = everyone.with_columns(shown=names.shown(everyone["id"]))
+        stored = library.link_fields() if library else None
+        graph = gather_links(everyone, to_score["key"], given, needs, sources, stored)
+    if library:
+        library.graph = graph
     if library and not requests:
         pool, corpus = library.whole()
     else:
-        ids = (request.to_score(table) for request, table in zip(requests, tables, strict=True))
-        to_score = names.details(pl.concat(ids))
-        graph = _links(to_score, records, names, given) if needs.reads_links else None
         pool, corpus = _matched(to_score, records, names, account, graph)
     for request, table in zip(requests, tables, strict=True):
         if request.left_out_as:
@@ -92,14 +101,6 @@ def load_listed(collection: Collection, sources: Sources) -> Corpus:
     names = Names(mentions, records, lookup.new_ids)
     unreported = Account(collection.corpus.vocabulary, needs, strict=False, paths=())
     return _matched(names.details(names.of(mentions["id"])), records, names, unreported)[1]
-
-
-def _links(to_score: pl.DataFrame, records: Records, names: Names, given: Given) -> CitationGraph:
-    from meshrel_cli.inputs.links import LinkSearch
-
-    everyone = pl.concat([records.frame, in_schema(to_score.select(id="key"))])
-    everyone = everyone.unique("id", keep="first")
-    return LinkSearch(everyone.with_columns(shown=names.shown(everyone["id"])), given).graph()
 
 
 def _matched(

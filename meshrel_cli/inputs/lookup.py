@@ -70,6 +70,10 @@ class Lookup:
         no_headings = pl.when(_IS_UNCONFIRMED).then(pl.col("headings").fill_null([]))
         return records.having(headings=no_headings.otherwise("headings")).where(_IS_KNOWN)
 
+    def without_content(self) -> Records:
+        """Return the records with neither headings nor text, which may still have ids and links."""
+        return self._found.where(~_IS_KNOWN)
+
     @property
     def _ids(self) -> pl.Series:
         return self._asked.replace(self.new_ids).unique(maintain_order=True).alias("id")
@@ -143,6 +147,11 @@ class Lookup:
             enough = (_HAS_LIST & ~HAS_ONLY_KEYWORDS) | (
                 has_all_text if self._reads_text else HAS_TEXT
             )
+        if is_pubmed and needs.reads_links and "headings" not in needs.wanted:
+            # iCite knows only PMIDs. For links alone, nothing else of a PMID's record is needed.
+            enough &= IS_PMID | pl.col("references").is_not_null()
+            if not (needs.content or needs.shown or needs.grouped_by):
+                ids = ids.to_frame().filter(~IS_PMID)["id"]
         for name in needs.grouped_by:
             enough &= pl.col(name).is_not_null()
         settled = [*self._found.where(enough).ids, *self._absent]
@@ -151,7 +160,7 @@ class Lookup:
         return wanted.join(aliases, on="id", how="left", maintain_order="left")
 
     def _from_library(self, wanted: pl.DataFrame) -> Records:
-        return Library().look_up(wanted, self._needs.loaded)
+        return Library().look_up(wanted, self._needs.loaded - {"references"})  # those come later
 
     def _from_bundle(self, wanted: pl.DataFrame) -> Records:
         is_wanted = pl.col("id").is_in(wanted["id"].implode())

@@ -73,6 +73,19 @@ class Links:
     def citers(self) -> Bags:
         return self.graph.citers[self.works]
 
+    def as_lists(self) -> dict[str, pl.Series]:
+        """Return the names of each publication's `references` and `citers`."""
+
+        def named(bags: Bags) -> pl.Series:
+            flat = pl.DataFrame(
+                {"row": bags.owners, "name": self.graph.names.gather(bags.features)}
+            )
+            rows = pl.DataFrame({"row": np.arange(len(bags))})
+            lists = rows.join(flat.group_by("row").all(), "row", "left", maintain_order="left")
+            return lists["name"].fill_null([])
+
+        return {"references": named(self.references), "citers": named(self.citers)}
+
     def content(self) -> tuple[Ints, ...]:
         """Return arrays that differ wherever these links, or those of the background, do."""
         cited, citing = self.graph.references, self.graph.citers

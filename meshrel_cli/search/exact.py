@@ -1,4 +1,4 @@
-"""The exact search among some candidates: by bounds where that pays, else by blocks."""
+"""The exact search among some candidates: by postings or bounds where that pays, else by blocks."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from meshrel_cli.parallel import spans
 from meshrel_cli.search.by_blocks import best_by_blocks
 from meshrel_cli.search.by_bounds import best_for_tile
 from meshrel_cli.search.matches import Matches
-from meshrel_cli.search.protocols import Bounding, Comparing, Encoded, score_pairs
+from meshrel_cli.search.protocols import Bounding, Comparing, Encoded, Factoring, score_pairs
 
 
 class ExactSearch:
@@ -29,8 +29,14 @@ class ExactSearch:
         use_bounds: bool,
     ) -> None:
         self.scorer, self.encoded, self.top, self._at_once = scorer, encoded, top, at_once
-        self._bounded = None
-        if use_bounds and isinstance(scorer, Bounding):
+        self._bounded = self._postings = None
+        if use_bounds and isinstance(scorer, Factoring) and top < len(right):
+            from meshrel_cli.search.by_postings import Postings
+
+            right = right[np.argsort(keys[right], kind="stable")]
+            self._queries, candidates = scorer.factors(encoded)
+            self._postings = Postings(candidates[right])
+        elif use_bounds and isinstance(scorer, Bounding):
             right, self._at_once = right[scorer.best_order(encoded, right)], LANES
             self._bounded = scorer.candidates(encoded[right])
         else:
@@ -41,6 +47,8 @@ class ExactSearch:
 
     def find(self, a: Ints) -> Matches:
         """Return the neighbours of the rows `a`. A publication is never its own neighbour."""
+        if self._postings:
+            return self._postings.best(self._queries[a], self.own_column[a], self.top)
         parts = []
         for span in spans(len(a), self._at_once):
             queries, rest = self.encoded[a[span]], (self.keys, self.own_column[a[span]], self.top)

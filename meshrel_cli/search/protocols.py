@@ -59,6 +59,17 @@ def sketch_of(scorer: Comparing, encoded: Encoded, as_queries: bool) -> Matrix |
     return scorer.sketch(encoded, as_queries) if isinstance(scorer, Sketching) else None
 
 
+@runtime_checkable
+class Factoring(Protocol):
+    """Lets a search visit only the candidates that share a feature with the query.
+
+    That pays where most pairs share none. It is chosen before `Bounding`.
+    """
+
+    def factors(self, encoded: Encoded) -> tuple[Matrix, Matrix]:
+        """Return sparse rows of positive numbers, such that a score is `left[a] · right[b]`."""
+
+
 def in_tiles(
     scores: Callable[[Encoded, Ints, Ints], Floats], queries: Encoded, rows: Ints, columns: Ints
 ) -> Floats:

@@ -7,6 +7,7 @@ import polars as pl
 
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.links import link_table, read_links
 from meshrel_cli.formats.publications import read_entries
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.copies import merge_copies
@@ -14,6 +15,7 @@ from meshrel_cli.model.records import Records
 from meshrel_cli.parallel import thread_map
 from meshrel_cli.progress import track
 from meshrel_cli.sources.store.library import Library
+from meshrel_cli.sources.store.links import ImportedTables
 
 
 class Imported(NamedTuple):
@@ -26,6 +28,7 @@ class Imported(NamedTuple):
 def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterator[Imported]:
     library, fields = Library(), frozenset(conventions.fields)
     seen = {shard.source for shard in library.shards() if shard.fields >= fields}
+    seen.update(ImportedTables().names())
     is_new = []
 
     def key_of(file: InputFile) -> str:
@@ -37,10 +40,17 @@ def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterat
         seen.add(key)
 
     new = [file for file, wanted in zip(files, is_new, strict=True) if wanted]
+    tables = {file: table for file in new if (table := link_table(file, conventions))}
+    new = [file for file in new if file not in tables]
     parsed = track(thread_map(lambda f: read_entries(f, conventions), new), "Importing", len(new))
     for file, wanted in zip(files, is_new, strict=True):
         if not wanted:
             yield Imported(file.name, 0, 0, skipped=True)
+            continue
+        if file in tables:
+            parts = read_links(tables[file], conventions)
+            log.info(f"{file.name}: {counted(ImportedTables().add(key_of(file), parts), 'link')}.")
+            yield Imported(file.name, 0, 0, skipped=False)
             continue
         records = _with_lasting_ids(next(parsed), file)
         if merged := library.add_file(records, key_of(file), fields):

@@ -15,6 +15,7 @@ from meshrel_cli.formats.keywords import (
     split_keywords,
 )
 from meshrel_cli.formats.markup import plain_text
+from meshrel_cli.formats.references import references_in
 from meshrel_cli.model.records import EMTREE, EXPORTED, Record
 
 Texts = Sequence[str]
@@ -46,6 +47,7 @@ class Citation:
     keywords: Texts = ()
     keywords_are_mesh: bool = False  # they stand in a field that is for MeSH
     authors: Texts = ()  # all of them, one name each
+    references: Texts = ()  # lists of them
 
     def record(self, otherwise: str, conventions: Conventions) -> Record:
         """Make the record. Its id is its PMID, or else its DOI, or else `otherwise`."""
@@ -63,6 +65,7 @@ class Citation:
             abstract=_first(self.abstract),
             doi=doi,
             authors=self.authors or None,
+            references=references_in(self.references if "references" in conventions.fields else ()),
             pmcid=next(filter(None, map(as_pmcid, [*notes, *self._links])), None),
         )
         keywords, is_scopus = split_keywords(self.keywords), "scopus" in self._origin

@@ -3,8 +3,8 @@
 import numpy as np
 
 from meshrel_cli.measures.abilities import Contribution, Side
+from meshrel_cli.measures.citations.link_scorer import LinkScorer
 from meshrel_cli.measures.measure import Measure
-from meshrel_cli.measures.scorers.sparse.scorer import SparseDot
 from meshrel_cli.measures.scorers.sparse.vectors import SparseRows
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
@@ -12,7 +12,7 @@ from meshrel_cli.model.needs import Needs
 from meshrel_cli.model.records import LINK_FIELDS
 
 
-class _DirectCitation(SparseDot):
+class _DirectCitation(LinkScorer):
     """The left vector marks a publication and all that it is linked to, the right one itself."""
 
     def encode(self, corpus: Corpus) -> SparseRows:
@@ -23,9 +23,6 @@ class _DirectCitation(SparseDot):
         ]
         own, cited, citing = (bags.matrix(np.ones(len(bags.codes)), size) for bags in sides)
         return SparseRows(own + cited.maximum(citing), own)
-
-    def feature_name(self, feature: int, corpus: Corpus) -> str:
-        return str(corpus.citations.graph.names[feature])
 
     def contributions(self, pair: Corpus) -> list[Contribution]:
         links, ids = pair.citations, pair.ids

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from meshrel_cli.measures.abilities import Contribution, Side
+from meshrel_cli.measures.citations.link_scorer import LinkScorer
 from meshrel_cli.measures.measure import Measure
-from meshrel_cli.measures.scorers.sparse.scorer import SparseDot
 from meshrel_cli.measures.scorers.sparse.vectors import SparseRows, unit_rows
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
@@ -15,7 +15,7 @@ from meshrel_cli.model.needs import CITERS, REFERENCES, Needs, Uses
 from meshrel_cli.model.records import LINK_FIELDS
 
 
-class _SharedWorks(SparseDot):
+class _SharedWorks(LinkScorer):
     def __init__(self, works_of: Callable[[Links], Bags]) -> None:
         self._works_of = works_of
 
@@ -23,9 +23,6 @@ class _SharedWorks(SparseDot):
         works = self._works_of(corpus.citations)
         vectors = unit_rows(works.matrix(np.ones(len(works.codes)), corpus.citations.graph.width))
         return SparseRows(vectors, vectors)
-
-    def feature_name(self, feature: int, corpus: Corpus) -> str:
-        return str(corpus.citations.graph.names[feature])
 
     def contributions(self, pair: Corpus) -> list[Contribution]:
         vectors = self.encode(pair).left

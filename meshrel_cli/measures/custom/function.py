@@ -3,7 +3,7 @@
 import inspect
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Lock
 from typing import Any, TypeAlias
 
@@ -14,11 +14,21 @@ from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.model.arrays import Floats, is_score
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.model.needs import HEADINGS, TEXT, TEXT_FIELDS, Needs
+from meshrel_cli.model.needs import CITERS, HEADINGS, REFERENCES, TEXT, TEXT_FIELDS, Needs, Uses
+from meshrel_cli.model.records import LINK_FIELDS
 
 ScoreFunction: TypeAlias = Callable[[pl.DataFrame, pl.DataFrame], Any]
 
-_CONDITIONS = {"headings": HEADINGS, "text": TEXT}
+_FIELDS = "headings", *TEXT_FIELDS
+_PLAIN = Needs(optional=_FIELDS)
+_WITH_LINKS = Needs(uses=(Uses.CITERS,), optional=(*_FIELDS, *LINK_FIELDS))
+_NEEDS = {
+    "headings": replace(_PLAIN, conditions=(HEADINGS,)),
+    "text": replace(_PLAIN, conditions=(TEXT,)),
+    "references": replace(_WITH_LINKS, conditions=(REFERENCES,)),
+    "citers": replace(_WITH_LINKS, conditions=(CITERS,)),
+    "links": _WITH_LINKS,
+}
 _locks: dict[str, Lock] = defaultdict(Lock)  # so that a function need not be safe for threads
 
 
@@ -26,6 +36,7 @@ _locks: dict[str, Lock] = defaultdict(Lock)  # so that a function need not be sa
 class _FunctionScorer:
     name: str
     function: ScoreFunction
+    reads_links: bool
 
     def encode(self, corpus: Corpus) -> pl.DataFrame:
         headings = corpus.heading_rows().group_by("row").agg(headings="descriptor")
@@ -37,6 +48,7 @@ class _FunctionScorer:
                 "title",
                 "abstract",
                 headings=pl.col("headings").fill_null([]),
+                **(corpus.citations.as_lists() if self.reads_links else {}),
             )
         )
 
@@ -82,15 +94,16 @@ def function_measure(
     if not callable(function):
         raise UsageError(f"a measure is a function of two frames, not {type(function).__name__}.")
     needs = needs or getattr(function, "needs", None)
-    if needs is not None and str(needs) not in _CONDITIONS:
-        raise UsageError(unknown("need", str(needs), _CONDITIONS))
+    if needs is not None and str(needs) not in _NEEDS:
+        raise UsageError(unknown("need", str(needs), _NEEDS))
+    needed = _NEEDS[needs] if needs else _PLAIN
     summary = inspect.getdoc(function) if inspect.isroutine(function) else None
     return Measure(
         name=name,
         title=name,
         summary=(summary or f"A function from {package or 'this program'}.").partition("\n")[0],
         parameters=(),
-        scorer=lambda context, settings: _FunctionScorer(name, function),
-        needs=Needs((_CONDITIONS[needs],) if needs else (), optional=("headings", *TEXT_FIELDS)),
+        scorer=lambda context, settings: _FunctionScorer(name, function, needed.reads_links),
+        needs=needed,
         package=package,
     )

@@ -13,6 +13,7 @@ from meshrel_cli.search.approximate.sketches import sketcher
 from meshrel_cli.search.approximate.tuning import least_effort, standard_error
 from meshrel_cli.search.exact import ExactSearch
 from meshrel_cli.search.matches import Matches, Recall, best_first, last_places
+from meshrel_cli.search.protocols import Factoring
 
 _SAMPLE_SIZES = 384, 1_024
 _QUERIES_PER_SAMPLED = 500
@@ -22,6 +23,9 @@ _SKETCHED_AT_ONCE = 20_000
 class ApproximateSearch:
     def __init__(self, exact: ExactSearch, queries: Ints, seed: int) -> None:
         rng, self._exact = np.random.default_rng(seed), exact
+        if isinstance(exact.scorer, Factoring):  # its exact search is the quicker one
+            self.effort, self.recall = None, Recall(1, 0, len(queries), is_exact=True)
+            return
         self._sketch = sketcher(exact.scorer, exact.encoded, exact.right, rng)
         parts = [exact.right[span] for span in spans(len(exact.right), _SKETCHED_AT_ONCE)]
 

@@ -2,13 +2,11 @@
 
 import os
 import re
-import time
 from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 from meshrel_cli.errors import DataError
-from meshrel_cli.files import writing_to
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications.xml import pubmed
@@ -17,11 +15,9 @@ from meshrel_cli.model.arrays import checksum_of
 from meshrel_cli.model.records import ALL_FIELDS, Record, Records
 from meshrel_cli.parallel import spans
 from meshrel_cli.progress import progress
-from meshrel_cli.sources.remote.http import PassingFailure, Server
+from meshrel_cli.sources.remote.http import PassingFailure, Server, wait_for_turn
 from meshrel_cli.sources.store.home import (
     FORMAT_VERSION,
-    home,
-    locked,
     read_stored_records,
     write_frame,
 )
@@ -33,6 +29,8 @@ BATCH_SIZE = 500
 _DOUBTED_ATTEMPTS = 3
 _FEW_DELETED = 20  # in a batch or a small dataset
 _MOST_DELETED_SHARE = 0.05  # of a dataset
+# Links are looked up in iCite alone, which has these references and more.
+_KEPT = Conventions(fields=ALL_FIELDS - {"references"})
 _PATH = "/efetch.fcgi"
 _PASSING = re.compile(rb"proxy_stream\(\)|External viewer error")
 _BAD_QUERY = re.compile(r"(?i)invalid query|empty term|query syntax")
@@ -105,7 +103,7 @@ def efetch(server: Server, pmids: Sequence[str]) -> Records:
 
     def read(answer: InputFile) -> Records | None:
         is_whole = pubmed.recognises(answer, Conventions())
-        return Records.collect(pubmed.read(answer, Conventions())) if is_whole else None
+        return Records.collect(pubmed.read(answer, _KEPT)) if is_whole else None
 
     def ask(ids: Sequence[str]) -> Records:
         return request(server, _PATH, {"retmode": "xml", "id": ",".join(ids)}, read).among(ids)
@@ -146,7 +144,7 @@ def request(
 def _post(server: Server, path: str, form: Mapping[str, str]) -> bytes:
     key, email = (os.environ.get(name, "").strip() for name in ("NCBI_API_KEY", "NCBI_EMAIL"))
     caller = {name: value for name, value in (("api_key", key), ("email", email)) if value}
-    _wait_for_turn(SECONDS_APART[bool(key)])
+    wait_for_turn("pubmed", SECONDS_APART[bool(key)])
     response, body = server.post(path, {"db": "pubmed", **form, "tool": "meshrel", **caller})
     status = response.status_code
     if "misuse" in response.headers.get("Location", ""):
@@ -168,15 +166,3 @@ def _post(server: Server, path: str, form: Mapping[str, str]) -> bytes:
     if complaint or passing:
         raise PassingFailure(f"the server reports '{reason or (passing and passing[0].decode())}'")
     return body
-
-
-def _wait_for_turn(seconds_apart: float) -> None:
-    """Wait until the next request is allowed. All of a user's processes share one clock."""
-    clock = home() / "locks" / "last-request"
-    with locked("pubmed"), writing_to(clock):
-        if clock.exists():
-            time.sleep(
-                min(seconds_apart, max(0, clock.stat().st_mtime + seconds_apart - time.time()))
-            )
-        clock.touch()
-        os.utime(clock, (time.time(),) * 2)

@@ -16,6 +16,7 @@ from meshrel_cli.files import writing_to
 from meshrel_cli.messages import log
 from meshrel_cli.progress import progress
 from meshrel_cli.sources.remote.connection import client_for
+from meshrel_cli.sources.store.home import home, locked
 
 T = TypeVar("T")
 
@@ -30,6 +31,7 @@ _BASES = {
     "MESHREL_OHSU_URL": "https://dmice.ohsu.edu",
     "MESHREL_FIGSHARE_URL": "https://ndownloader.figshare.com",
     "MESHREL_LHNCBC_URL": "https://data.lhncbc.nlm.nih.gov",
+    "MESHREL_ICITE_URL": "https://icite.od.nih.gov",
 }
 
 
@@ -93,6 +95,12 @@ class Server:
             # Not `read`, which keeps the body in a cycle that only a rare collection frees.
             return response, b"".join(response.iter_bytes())
 
+    def get(self, path: str, query: str) -> bytes:
+        with self._exchange("GET", path, query=query) as response:
+            if response.status_code != httpx.codes.OK:
+                raise DataError(f"{self.base}{path} answered with status {response.status_code}.")
+            return b"".join(response.iter_bytes())
+
     def save(self, path: str, target: Path) -> None:
         with self._exchange("GET", path) as response:
             if response.status_code != httpx.codes.OK:
@@ -108,11 +116,14 @@ class Server:
 
     @contextmanager
     def _exchange(
-        self, method: str, path: str, form: Mapping[str, str] | None = None
+        self, method: str, path: str, form: Mapping[str, str] | None = None, query: str = ""
     ) -> Iterator[httpx.Response]:
         url = self.base + path
+        target = f"{url}?{query}" if query else url
         try:
-            with self._client.stream(method, url, data=form, follow_redirects=not form) as response:
+            with self._client.stream(
+                method, target, data=form, follow_redirects=not form
+            ) as response:
                 self._has_answered = True
                 if (
                     response.status_code == httpx.codes.TOO_MANY_REQUESTS
@@ -132,6 +143,18 @@ class Server:
             ) from None
         except httpx.RequestError as error:
             raise PassingFailure(f"the transfer broke off ({type(error).__name__})") from None
+
+
+def wait_for_turn(service: str, seconds_apart: float) -> None:
+    """Wait until the next request is allowed. All of a user's processes share one clock."""
+    clock = home() / "locks" / f"last-request-{service}"
+    with locked(service), writing_to(clock):
+        if clock.exists():
+            time.sleep(
+                min(seconds_apart, max(0, clock.stat().st_mtime + seconds_apart - time.time()))
+            )
+        clock.touch()
+        os.utime(clock, (time.time(),) * 2)
 
 
 def _backoff(attempt: int) -> float:

@@ -8,6 +8,7 @@ from meshrel_cli.formats.columns import (
     ABSTRACT_COLUMNS,
     AUTHOR_COLUMNS,
     JOURNAL_COLUMNS,
+    REFERENCE_COLUMNS,
     SUMMARY_COLUMNS,
     TITLE_COLUMNS,
     YEAR_COLUMNS,
@@ -28,6 +29,7 @@ from meshrel_cli.formats.ids import (
     standard_id,
 )
 from meshrel_cli.formats.markup import plain_text
+from meshrel_cli.formats.references import database_ids_in, references_in
 from meshrel_cli.formats.table import Table
 from meshrel_cli.model.records import OWN_NUMBER, UNCONFIRMED, Record
 
@@ -76,6 +78,8 @@ class RowDetails:
             self._columns["abstract"] = _first_of(SUMMARY_COLUMNS, table)
         if "authors" in conventions.fields:
             self._columns["authors"] = _first_of(AUTHOR_COLUMNS, table)
+        if "references" in conventions.fields:
+            self._columns["references"] = _first_of(REFERENCE_COLUMNS, table)
         self._columns["source"] = _first_of(_SOURCE_COLUMNS, table)
         self._columns["database"] = table.column(_DATABASE_IDS)
         self.id_column = table.column(ID_COLUMNS)
@@ -150,6 +154,8 @@ class RowDetails:
             pmcid=pmcid,
             own_id=own or None,
             authors=self._authors(cell("authors")),
+            references=references_in([cell("references")]) if cell("references") else None,
+            database_ids=database_ids_in(cell("database")),
         )
 
     def _authors(self, cell: str) -> list[str] | None:

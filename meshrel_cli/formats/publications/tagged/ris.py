@@ -18,6 +18,7 @@ ID_NOTE = "meshrel id "  # keeps a publication's name from one round of a screen
 _TAG_LIKE = re.compile(r"\s*\w\w\s*[-–—]")
 _FIELD = re.compile(r"\s*([A-Z][A-Z0-9])\s{1,3}-(?:\s+(.*)|$)", re.I)
 _NOTE_TAGS = "ID", "N1", "M1", "M2", *(f"{kind}{n}" for kind in "CU" for n in range(1, 9))
+_REFERENCES = "References:"  # starts the note in which Scopus lists them
 _NEVER_KEYWORDS = "TY", "KW", "ER", "AN", "DO", "UR", "PY", "TI"
 _SHORTEST_OVID_PMID = 6  # digits. A shorter ID is the reference manager's own number.
 
@@ -98,10 +99,12 @@ def citation_of(fields: Fields) -> Citation:
     pmids += fields.of("C5") if "embase" in where and "ovid" not in where else []
     ovids = [id_ for id_ in fields.of("ID") if len(id_) >= _SHORTEST_OVID_PMID]
     is_ovid_medline = re.search("ovid.*medline|medline.*ovid", " ".join(origin).lower())
+    notes = fields.of(*_NOTE_TAGS)
     return Citation(
         pmid=pmids,
         accession=fields.of("AN") + (ovids if is_ovid_medline else []),
-        notes=fields.of(*_NOTE_TAGS),
+        notes=[note for note in notes if not note.startswith(_REFERENCES)],
+        references=[note for note in notes if note.startswith(_REFERENCES)] + fields.of("CR"),
         links=links,
         origin=origin,
         doi=fields.of("DO", "DI")

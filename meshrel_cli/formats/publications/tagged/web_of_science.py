@@ -31,5 +31,6 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             journal=fields.of("SO"),
             date=fields.of("PY", "EA"),
             authors="\n".join((fields.of("AU") or fields.of("AF")) + fields.of("CA")).splitlines(),
+            references=fields.of("CR"),
         )
         yield citation.record(next(iter(fields.of("UT")), file.id_at(line)), conventions)

@@ -12,12 +12,12 @@ import polars as pl
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.headings import YEAR
-from meshrel_cli.formats.ids import Conventions, as_pmcid, doi_in
+from meshrel_cli.formats.ids import Conventions, as_pmcid, as_pmid, doi_in
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.markup import mended, plain_texts
 from meshrel_cli.formats.publications.xml import pubmed
 from meshrel_cli.formats.qualifiers import qualifier_name
-from meshrel_cli.model.records import ALL_FIELDS, entries_of, in_schema
+from meshrel_cli.model.records import ALL_FIELDS, ALSO, entries_of, in_schema
 
 _CHUNK = 1 << 23
 _END = b"</PubmedArticle>"
@@ -42,6 +42,7 @@ _NAME_PARTS = (
     r"|(?s:<CollectiveName.*?</CollectiveName>)"
 )
 _PLAIN_DOI = r"^10\.[0-9]{4,9}/[!-$&-~]*[0-9A-Za-z]$"
+_PLAIN_PMCID = r"^PMC[1-9][0-9]{0,8}$"
 _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 
 
@@ -67,7 +68,9 @@ def _parts(file: InputFile, wanted: Collection[str]) -> Iterator[pl.DataFrame]:
             *articles, rest = (rest + chunk).split(_END)
             _expect(len(rest) < 4 * _CHUNK)
             if articles:
-                yield _articles(*_trimmed(articles), wanted)
+                cited = _references(articles) if "references" in wanted else None
+                frame = _articles(*_trimmed(articles), wanted)
+                yield frame if cited is None else frame.with_columns(references=cited)
     # What follows the last article: the deletions, and the end that shows the file to be whole.
     yield entries_of(pubmed.read(InputFile(file.name, prologue[0] + rest), Conventions()))
 
@@ -138,7 +141,7 @@ def _articles(texts: pl.Series, authors: pl.Series, wanted: Collection[str]) -> 
             "deleted": False,
             "abstract": _plain(_labelled(fields["abstract"])),
             "doi": _standard(doi, _PLAIN_DOI, doi_in).str.to_lowercase(),
-            "pmcid": _standard(pmcid, r"^PMC[1-9][0-9]{0,8}$", as_pmcid),
+            "pmcid": _standard(pmcid, _PLAIN_PMCID, as_pmcid),
             "authors": _authors(authors) if "authors" in wanted else None,
         }
     )
@@ -177,9 +180,33 @@ def _authors(lists: pl.Series) -> pl.Series:
     rows = people.to_frame().with_row_index("row").explode("xml")
     is_valid = ~pl.col("xml").str.contains(_INVALID_AUTHOR, literal=True)
     rows = rows.with_columns(_plain(rows["xml"]).alias("name"))
-    nested = rows.select("row", pl.when(is_valid).then("name")).group_by("row", maintain_order=True)
+    return _nested(rows.select("row", pl.when(is_valid).then("name")))
+
+
+def _references(articles: list[bytes]) -> pl.Series:
+    tails = _as_text([article.partition(b"<ReferenceList")[2] for article in articles])
+    lists = tails.str.replace_all(r"(?s)<\?.*?\?>", "").str.split("<ArticleIdList>").list.slice(1)
+    rows = lists.to_frame().with_row_index("row").explode("xml", empty_as_null=True)
+
+    def ids(kind: str, plain: str, standardise: Callable[[str], str | None]) -> pl.Series:
+        written = _between(pl.col("xml"), f'<ArticleId IdType="{kind}">', "<").alias(kind)
+        return _standard(_unescaped(rows.select(written).to_series()), plain, standardise)
+
+    names = pl.concat_str(
+        ids("pubmed", r"^[1-9][0-9]{0,8}$", lambda text: as_pmid(text.strip())),
+        ids("doi", _PLAIN_DOI, doi_in).str.to_lowercase(),
+        ids("pmc", _PLAIN_PMCID, as_pmcid),
+        separator=ALSO,
+        ignore_nulls=True,
+    )
+    return _nested(rows.select("row", name=names.replace("", None)))
+
+
+def _nested(rows: pl.DataFrame) -> pl.Series:
+    """Return a list of the `name`s of each `row`, or null where it has none."""
     names = pl.col("name").list.drop_nulls()
-    return nested.all().select(pl.when(names.list.len() > 0).then(names)).to_series()
+    nested = rows.group_by("row", maintain_order=True).all()
+    return nested.select(pl.when(names.list.len() > 0).then(names)).to_series()
 
 
 def _headings(lists: pl.Series) -> pl.Series:

@@ -9,7 +9,7 @@ from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.markup import plain_text
 from meshrel_cli.formats.qualifiers import qualifier_name
 from meshrel_cli.formats.xml import Element, elements, root_tag, text_of
-from meshrel_cli.model.records import Heading, Record, Records
+from meshrel_cli.model.records import ALSO, Heading, Record, Records
 
 UNLABELLED = "UNLABELLED"  # NLM's label for the part of an abstract that has none
 _NAME_PARTS = "LastName", "Initials", "Suffix", "CollectiveName"  # as in MEDLINE's "Doe AB Jr"
@@ -59,6 +59,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
             doi=doi_in(ids.get("doi") or _located_doi(citation.get("Article"))),
             pmcid=as_pmcid(ids.get("pmc")),
             authors=_authors(element) if "authors" in conventions.fields else None,
+            references=_references(element) if "references" in conventions.fields else None,
         )
 
 
@@ -85,6 +86,16 @@ def _authors(record: Element) -> list[str] | None:
     people = (_children(author) for author in authors if author.get("ValidYN") != "N")
     names = (" ".join(filter(None, map(text_of, map(parts.get, _NAME_PARTS)))) for parts in people)
     return list(filter(None, names)) or None
+
+
+def _references(record: Element) -> list[str] | None:
+    """Return the ids of each reference that has any. Lists of references can be nested."""
+    works = []
+    for listed in record.iterfind("*/ReferenceList//ArticleIdList"):
+        ids = {id_.get("IdType"): text_of(id_) or "" for id_ in reversed(listed)}
+        names = as_pmid(ids.get("pubmed", "")), doi_in(ids.get("doi")), as_pmcid(ids.get("pmc"))
+        works.append(ALSO.join(filter(None, names)))
+    return list(filter(None, works)) or None
 
 
 def _located_doi(article: Element | None) -> str | None:

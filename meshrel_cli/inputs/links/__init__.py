@@ -1,0 +1,1 @@
+"""The citation links of a job: from its files, then the library, then iCite."""
