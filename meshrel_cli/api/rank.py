@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from meshrel_cli.analysis.learning import learned
 from meshrel_cli.analysis.seeds import ranked
 from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.formats.input_file import PathLike
@@ -13,7 +14,8 @@ from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.messages import counted, log
 from meshrel_cli.report.ranking import CITATION_FIELDS, Ranking
 
-_METHODS = {"feedback": ranked}
+_METHODS = {"feedback": ranked, "learn": learned}
+_LABELS_TO_LEARN_FROM = 5
 
 
 class _Default(str):
@@ -72,7 +74,7 @@ def rank(
     has_labels = bool(labels := each(labels))
     if not has_labels and seeds is None:
         raise UsageError("give seeds, or labels with a file of decisions.")
-    method = method or "feedback"
+    method = method or ("learn" if has_labels else "feedback")
     if method not in _METHODS:
         raise UsageError(unknown("method", str(method), _METHODS))
     variant = parse_variant("fusion" if has_labels and measure is _BY_DEFAULT else measure)
@@ -103,5 +105,7 @@ def rank(
         f"Ranking {counted(len(screening.candidates), 'candidate')} from {examples}"
         + (f" and {len(irrelevant):,} excluded." if len(irrelevant) else ".")
     )
+    if method == "feedback" and len(relevant) + len(irrelevant) >= _LABELS_TO_LEARN_FROM:
+        log.info("With this many labels, --method learn usually ranks better.")
     scored = _METHODS[method](collection.job([variant]), candidates, relevant, irrelevant)
     return Ranking(variant.name, scored, screening, collection)

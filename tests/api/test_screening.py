@@ -255,6 +255,27 @@ def test_records_without_cells_keep_their_headings_and_citation():
         assert "VL  - 7\nIS  - 2\nSP  - 101\nEP  - 109\n" in Path(name).read_text("utf-8")
 
 
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        (["keywords"], ["Asthma; Child"]),
+        (["Subjects"], ["Asthma, Child"]),
+        (["pubmed_id", "keywords"], ["", "Asthma; Child"]),
+        (["mesh"], ["*Asthma/therapy; Child"]),
+        (["TI", "ID", "UT"], ["", "PLUS", ""]),
+    ],
+)
+def test_a_round_without_new_decisions_changes_nothing(header, cells):
+    labels = ["1", "0", *[""] * 5]
+    rows = [
+        [title, label, *(cell if n % 3 == 0 else "" for cell in cells)]
+        for n, (title, label) in enumerate(zip(TITLES, labels, strict=True))
+    ]
+    screen(save("sheet.csv", ["title", "included", *header], rows), "one.csv")
+    screen("one.csv", "two.csv")
+    assert rows_of("two.csv") == rows_of("one.csv")
+
+
 def test_a_sheet_of_decisions_as_seeds(run):
     result = run("rank", JOBS / "labels.csv", "--seeds", JOBS / "labels.screened.csv")
     ids = [id_[-2:] for id_ in tsv(result.stdout)["id"]]
@@ -289,6 +310,11 @@ def test_defaults(run):
     assert meshrel_cli.rank(sheet, labels=sheet).measure == "fusion"
     assert meshrel_cli.rank(sheet, labels=sheet, measure="hybrid").measure == "hybrid"
     assert "by fusion" in run("rank", sheet, "--labels", sheet, "--format", "table").stdout
+    learned, averaged = screen(sheet, method="learn"), screen(sheet, method="feedback")
+    assert screen(sheet).equals(learned) and not learned.equals(averaged)
+    assert meshrel_cli.rank(sheet, seeds=sheet).to_frame()["score"].equals(averaged["score"])
+    assert "--method learn" in run("rank", sheet, "--seeds", sheet).stderr
+    assert "--method learn" not in run("rank", sheet, "--labels", sheet).stderr
 
 
 def test_what_is_refused(run):

@@ -34,6 +34,7 @@ from meshrel_cli.model.records import (
     Heading,
     Record,
 )
+from meshrel_cli.model.vocabulary import Vocabulary
 
 Rows = Iterable[tuple[int, list[str]]]
 
@@ -102,10 +103,12 @@ def _table_of_titles(file: InputFile) -> Table | None:
 
 def _keyword_columns(table: Table) -> list[int]:
     names = next((names for mark, names in _KEYWORDS_OF.items() if mark in table.columns), ())
-    # A ranking has a column of PMIDs whatever it came from, and may have the keywords of RIS.
-    is_ranked = table.is_a_ranking and not heading_columns(table.columns, Conventions())
-    if not names and "keywords" in table.columns and (is_ranked or _is_from_central(table)):
+    if not names and "keywords" in table.columns and _is_from_central(table):
         names = ("keywords",)
+    if not names and table.is_a_ranking and not heading_columns(table.columns, Conventions()):
+        # Its column `pmid` is ours, and must not hide the keywords that the last round read.
+        own = [name for name in table.columns if name != "pmid"]
+        names = tuple(heading_columns(own, Conventions())[:1])
     return [place for place, name in enumerate(table.columns) if name in names]
 
 
@@ -115,7 +118,10 @@ def _is_from_central(table: Table) -> bool:
 
 def _with_text(table: Table, details: RowDetails, conventions: Conventions) -> Iterator[Record]:
     keyword_columns = _keyword_columns(table)
-    for line, cells in _checked(table, details, [], conventions):
+    rows = _checked(table, details, [], conventions)
+    if table.is_a_ranking and keyword_columns and conventions.vocabulary:
+        rows = _with_commas_divided(rows, keyword_columns[0], conventions.vocabulary)
+    for line, cells in rows:
         record = details.record(cells, line, may_lack_id=True)
         keywords = Citation(
             keywords=[cells[column] for column in keyword_columns], origin=details.source_of(cells)
@@ -126,6 +132,15 @@ def _with_text(table: Table, details: RowDetails, conventions: Conventions) -> I
         if not _can_be_looked_up(record):
             found = found._replace(headings=found.headings or ())
         yield record._replace(headings=found.headings, stand_in=found.stand_in)
+
+
+def _with_commas_divided(rows: Rows, column: int, vocabulary: Vocabulary) -> Rows:
+    """Return the rows with semicolons for the commas that divide headings in this column."""
+    rows = list(rows)
+    texts = comma_joined.divided([cells[column] for _, cells in rows], vocabulary)
+    for (_, cells), text in zip(rows, texts, strict=True):
+        cells[column] = text
+    return rows
 
 
 def _can_be_looked_up(record: Record) -> bool:
@@ -139,12 +154,7 @@ def _with_headings(table: Table, conventions: Conventions) -> tuple[list[Record]
     details, cells_with = RowDetails(table, conventions, is_wide), HeadingCells(table, conventions)
     rows: Rows = _checked(table, details, cells_with.needed, conventions)
     if is_wide and conventions.vocabulary and not cells_with.are_openalex:
-        rows = list(rows)
-        joined = [cells[cells_with.column] for _, cells in rows]
-        for (_, cells), text in zip(
-            rows, comma_joined.divided(joined, conventions.vocabulary), strict=True
-        ):
-            cells[cells_with.column] = text
+        rows = _with_commas_divided(rows, cells_with.column, conventions.vocabulary)
 
     records: list[Record] = []
     headings: list[list[Heading]] = []
