@@ -60,7 +60,7 @@ class Review:
 
     def ours(self, recipe):
         def scores(relevant, others, rest):
-            rows = self.features[np.r_[relevant, others, rest]]
+            rows = [kind[np.r_[relevant, others, rest]] for kind in self.features]
             return predicted(rows, len(relevant), len(others), recipe)[0]
 
         return scores

@@ -2,7 +2,7 @@
 
 import numpy as np
 import polars as pl
-from scipy.sparse import csr_array, hstack
+from scipy.sparse import csr_array
 
 from meshrel_cli.analysis.seeds import Pool
 from meshrel_cli.model.arrays import Floats, Ints, Matrix
@@ -18,8 +18,8 @@ _FEWEST_LANDMARKS, _MOST_LANDMARKS = 300, 1_000
 _NEGLIGIBLE = 1e-6  # an eigenvalue, against the largest
 
 
-def features_of(pool: Pool, rows: Ints, labelled: int) -> Matrix:
-    """Return a row of features for each of `rows`, of which so many at the start have a label."""
+def features_of(pool: Pool, rows: Ints, labelled: int) -> list[Matrix]:
+    """Return a matrix for each kind of feature. The first `labelled` of the `rows` have a label."""
     corpus = pool.job.corpus
     sketch, as_queries = (sketch_of(pool.scorer, pool.everyone, side) for side in (False, True))
     # A sketch that is one matrix for both sides is the measure's own vectors.
@@ -29,15 +29,14 @@ def features_of(pool: Pool, rows: Ints, labelled: int) -> Matrix:
     else:
         own = _from_scores(pool, rows, labelled)
     if not pool.job.variants[0].needs.counts_words:
-        return _scaled(own, 1)
+        return [_scaled(own, 1)]
     in_text, in_title = phrase_counts(corpus.publications["title", "abstract"][rows])
-    kinds = (
+    return [
         _scaled(own, _MEASURE),
         _scaled(_weighted(in_text), _TEXT),
         _scaled(_weighted(in_title), _TITLE),
         _scaled(_years(corpus, rows), _YEAR),
-    )
-    return hstack(kinds, format="csr")
+    ]
 
 
 def _from_scores(pool: Pool, rows: Ints, labelled: int) -> Matrix:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from scipy.sparse import hstack
 from scipy.sparse.linalg import LinearOperator, cg
 
 from meshrel_cli.analysis.features import features_of
@@ -42,29 +43,33 @@ def learned(job: Job, candidates: Ints, relevant: Ints, irrelevant: Ints) -> pl.
 
 
 def predicted(
-    features: Matrix, relevant: int, irrelevant: int, recipe: Recipe
+    features: list[Matrix], relevant: int, irrelevant: int, recipe: Recipe
 ) -> tuple[Floats, Floats]:
     """Return the candidates' scores, and the weight of each row as an example.
 
     The rows are so many relevant publications, so many irrelevant ones, and then the candidates.
     A score is the weighted sum of a candidate's dot products with the other rows.
     """
+
+    def joined(rows: Ints) -> Matrix:
+        return hstack([kind[rows] for kind in features], format="csr", dtype=np.float64)
+
     labelled = relevant + irrelevant
-    weights = np.zeros(features.shape[0])
+    weights = np.zeros(features[0].shape[0])
     is_relevant = np.arange(labelled) < relevant
-    weights[:labelled] = _fitted(features[:labelled].astype(np.float64), is_relevant, recipe)
+    weights[:labelled] = _fitted(joined(np.arange(labelled)), is_relevant, recipe)
     weights /= weights[:relevant].sum()
 
     def products() -> Floats:
         examples = np.flatnonzero(weights)
-        model = (weights[examples] @ features[examples]).astype(features.dtype)
-        return np.asarray((features @ model)[labelled:], np.float64)
+        each = (kind @ (weights[examples] @ kind[examples]).astype(kind.dtype) for kind in features)
+        return np.asarray(sum(each), np.float64)[labelled:]
 
     scores = products()
     if count := len(further := further_seeds(scores)):
         weight = 1 / relevant**2
         weights[labelled + further] = weight / count
-        own, scores = features[labelled + further].astype(np.float64), products()
+        own, scores = joined(labelled + further), products()
         # Each of them is scored with the others, whose weights make up for its own.
         with_all, with_itself = own @ own.mean(axis=0), (own * own).sum(axis=1)
         scores[further] += weight * (with_all - with_itself) / (count - 1)

@@ -2,18 +2,18 @@
 
 import numpy as np
 import polars as pl
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csc_array, csr_array, vstack
 
-from meshrel_cli.model.arrays import Ints, Matrix, offsets_of, places_in
+from meshrel_cli.model.arrays import Ints, Matrix, offsets_of
 from meshrel_cli.model.notices import notices_in
 from meshrel_cli.model.words import WORD, tokens_in
 from meshrel_cli.parallel import spans, thread_map
 
 _STOP = ". "
-_TEXTS_AT_ONCE = 1_000
+_TEXTS_AT_ONCE = 1 << 10  # their rows take the place of a hash's last bits, which leaves 54
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # any large odd number tells "a b" from "b a"
 
-_Counted = tuple[Matrix, pl.Series]  # texts by phrases, and the hash of each phrase
+_Counted = tuple[Matrix, Ints]  # texts by phrases, and the hash of each phrase
 
 
 def phrase_counts(texts: pl.DataFrame) -> tuple[Matrix, Matrix]:
@@ -33,45 +33,48 @@ def phrase_counts(texts: pl.DataFrame) -> tuple[Matrix, Matrix]:
     return _shared(list(whole)), _shared(list(titles))
 
 
-def _phrases(texts: pl.Series) -> tuple[Ints, Ints]:
-    """Return the place of the text that each phrase is from, and a 64-bit hash of the phrase."""
+def _keys(texts: pl.Series) -> Ints:
+    """Return a number for each occurrence of a phrase: its hash, and below that the text's row."""
     rows, tokens = tokens_in(texts, rf"{WORD}|\. ")
     hashes, is_word = tokens.hash().to_numpy(), (tokens != _STOP).to_numpy()
     is_pair = is_word[:-1] & is_word[1:] & (rows[:-1] == rows[1:])
     pairs = hashes[:-1] * _MIXER + hashes[1:]
-    return np.r_[rows[is_word], rows[1:][is_pair]], np.r_[hashes[is_word], pairs[is_pair]]
+    hashes = np.concatenate([hashes[is_word], pairs[is_pair]]).view(np.int64)
+    rows = np.concatenate([rows[is_word], rows[1:][is_pair]])
+    return np.asarray((hashes & -_TEXTS_AT_ONCE) | rows)
+
+
+def _runs(ordered: Ints) -> tuple[Ints, Ints]:
+    """Return the different values of a sorted array, and how often each occurs."""
+    starts = np.flatnonzero(np.diff(ordered, prepend=ordered[:1] - 1))
+    return ordered[starts], np.diff(starts, append=len(ordered))
+
+
+def _sorted(values: Ints) -> Ints:
+    return pl.Series(values).sort().to_numpy()
 
 
 def _counted(texts: pl.Series, less: pl.Series) -> _Counted:
     """Count the phrases of each text, less those of the text in the same place of `less`."""
-    (rows, hashes), (other_rows, other_hashes) = _phrases(texts), _phrases(less)
-    found = pl.Series(np.r_[hashes, other_hashes])
-    phrases = found.unique(maintain_order=True)
-    cells = np.r_[rows, other_rows].astype(np.int32), places_in(phrases, found).astype(np.int32)
-    signs = np.repeat(np.array([1, -1], np.float32), [len(rows), len(other_rows)])
-    counts = csr_array((signs, cells), (len(texts), len(phrases)))
-    counts.data = counts.data.clip(min=0)
-    counts.eliminate_zeros()
-    return counts, phrases
+    keys, counts = _runs(_sorted(_keys(texts)))
+    unwanted = _keys(less)
+    places = np.searchsorted(keys, unwanted).clip(max=len(keys) - 1)
+    np.subtract.at(counts, places[keys[places] == unwanted], 1)
+    keys, counts = keys[counts > 0], counts[counts > 0].astype(np.float32)
+    phrases, sizes = _runs(keys & -_TEXTS_AT_ONCE)
+    rows, offsets = (keys % _TEXTS_AT_ONCE).astype(np.int32), offsets_of(sizes).astype(np.int32)
+    return csc_array((counts, rows, offsets), (len(texts), len(phrases))), phrases
 
 
 def _shared(parts: list[_Counted]) -> Matrix:
     """Join the parts' counts, with a column for each phrase that several texts have."""
-    frequencies = (np.bincount(c.indices, minlength=len(phrases)) for c, phrases in parts)
-    twice = [
-        np.repeat(phrases.to_numpy(), texts.clip(max=2))
-        for (_, phrases), texts in zip(parts, frequencies, strict=True)
-    ]
-    hashes = pl.Series(np.concatenate(twice)).sort()
-    shared = hashes.filter(hashes == hashes.shift()).unique(maintain_order=True)
-
-    def renumbered(part: _Counted) -> Matrix:
-        counts, phrases = part
-        columns = places_in(shared, phrases).astype(np.int32)[counts.indices]
-        kept = columns >= 0
-        offsets = offsets_of(kept)[counts.indptr].astype(np.int32)
-        return csr_array(
-            (counts.data[kept], columns[kept], offsets), (len(offsets) - 1, len(shared))
-        )
-
-    return vstack(list(map(renumbered, parts)), format="csr")
+    twice = (np.repeat(phrases, np.diff(counts.indptr).clip(max=2)) for counts, phrases in parts)
+    hashes = _sorted(np.concatenate(list(twice)))
+    shared = _runs(hashes[1:][hashes[1:] == hashes[:-1]])[0]
+    for place, (counts, phrases) in enumerate(parts):
+        columns = np.searchsorted(shared, phrases).astype(np.int32)
+        kept = np.searchsorted(shared, phrases, "right") > columns
+        counts = counts[:, kept].tocsr()
+        arrays = counts.data, columns[kept][counts.indices], counts.indptr
+        parts[place] = csr_array(arrays, (counts.shape[0], len(shared))), shared
+    return vstack([counts for counts, _ in parts], format="csr")

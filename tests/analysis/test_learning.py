@@ -76,7 +76,7 @@ def test_the_fit_is_the_optimum_of_the_documented_objective():
         return w @ w + costs @ np.maximum(0, 1 - signs * (padded @ w)) ** 2
 
     expected = rows[60:] @ minimize(objective, np.zeros(31), tol=1e-10).x[:30]
-    scores, weights = predicted(csr_array(rows), 20, 40, Recipe())
+    scores, weights = predicted([csr_array(rows)], 20, 40, Recipe())
     assert (weights[:60] == 0).any()  # so the hinge matters
     assert scores / scores[0] == pytest.approx(expected / expected[0], abs=1e-4)
 
@@ -86,7 +86,9 @@ def test_a_further_seed_is_scored_with_the_others():
     products = rows[1:] @ rows.T
     further = 1 + np.argsort(-products[:, 0])[:3]
     expected = [p[0] + p[further[further != row]].mean() for row, p in enumerate(products, 1)]
-    assert predicted(csr_array(rows), 1, 0, Recipe())[0] == pytest.approx(expected)
+    assert predicted([csr_array(rows[:, :3]), csr_array(rows[:, 3:])], 1, 0, Recipe())[
+        0
+    ] == pytest.approx(expected)
 
 
 def test_the_order_of_words_counts(papers):
@@ -125,8 +127,10 @@ def test_reasons_name_links(papers):
     assert all(reason in found[id_].split("; ") for id_, reason in wanted.items()), found
 
 
-@pytest.mark.parametrize("measure", ["hybrid", "jaccard"])
-def test_one_label_and_one_candidate_with_nothing_in_common(papers, measure):
-    frame = pl.DataFrame({"id": IDS[:2], "title": ["Aa", "Bb"], "headings": ["Liver", "Rats"]})
-    found = ranking(frame, ["p00"], measure=measure)
+@pytest.mark.parametrize("columns", [["title"], ["headings"], ["title", "headings"]])
+def test_one_label_and_one_candidate_with_nothing_in_common(papers, columns):
+    frame = pl.DataFrame(
+        {"id": IDS[:2], "title": ["Aa", "Bb"], "headings": ["Liver; Mice", "Rats; Lung"]}
+    )
+    found = ranking(frame.select("id", *columns), ["p00"], measure="fusion")
     assert found["id"].to_list() == ["p01"] and found["score"].is_finite().all()
