@@ -92,6 +92,7 @@ _ASIDE = re.compile(
 def decision_in(cell: str, asks_to_exclude: bool = False) -> Decision | None:
     """Return the decision in a cell, or None if it holds something else."""
     text = value_key(cell).strip("'\" \n")
+    text = re.sub(r"^(-?\d)(\.0*)?e[+-]?0+$", r"\1", text)  # as NumPy saves numbers
     if text in _SIGNS:
         return _SIGNS[text]
     for divider in (re.escape(BESIDE), "[/;,|]"):  # of merged copies, and of reviewers
@@ -184,7 +185,8 @@ def with_verdicts(
             said = Decision.NONE if said.is_made and not reviewers else said
         if verdict is not Decision.NONE and said is not verdict:
             word, old = words.get(verdict, verdict.value), cells[row].replace(BESIDE, " and ")
-            cells[row] = f"{word} (was: {old})" if own[row] is not Decision.NONE else word
+            says_nothing_else = own[row] is Decision.NONE or old.lower() in ("maybe", "conflict")
+            cells[row] = word if says_nothing_else else f"{word} (was: {old})"
     return columns | {main: cells} if any(cells) or not reviewers else columns
 
 

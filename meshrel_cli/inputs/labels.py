@@ -164,7 +164,8 @@ def screening_of(requests: Sequence[Screened], collection: Collection) -> Screen
     wanted, has_labels = dict.fromkeys(mentions["id"]), bool(labels.pages)
     for sheet, problem in labels.without_decisions:
         # A first round may start from seeds, with an input that is not screened yet.
-        if judged[0].is_empty() or all(page.sheet is not sheet for page in inputs.pages):
+        is_an_input = sheet and sheet.file.name in (page.sheet.file.name for page in inputs.pages)
+        if judged[0].is_empty() or not is_an_input:
             raise problem
         log.warning(str(problem))
     votes = [list(_votes(*pair)) for pair in zip(requests[1:], judged, strict=True)]

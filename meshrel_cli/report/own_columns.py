@@ -54,7 +54,7 @@ def own_columns(ours: pl.DataFrame, pages: Sequence[Page]) -> Columns:
     places = {id_: place for place, id_ in enumerate(ours["id"])}
     values: dict[str, dict[int, list[str]]] = {}
     spellings: dict[str, str] = {}  # by which files that differ in letter case share a column
-    rows = ours.to_dicts()
+    rows = ours.select(*_AS_READ, *_TEXTS).to_dicts()
     read = {name.casefold() for p in pages if p.decisions for name in p.decisions.columns}
     judged = {id_ for page in pages if page.decisions for id_ in page.decided_ids}
     for page in pages:
@@ -110,18 +110,25 @@ def _beside_ours(
 
 def _differing(name: str, cells: list[str], rows: Sequence[Mapping[str, Any] | None]) -> list[str]:
     """Return the cells that say something other than our column, and blanks for the rest."""
-    ours = pl.Series([row and row[name] for row in rows]).cast(pl.String)
-    theirs = pl.Series(cells, dtype=pl.String)
-    if name in _TEXTS:  # which readers tidy, and copies spell in other ways
-        texts = pl.DataFrame({"a": ours, "b": without_markup(theirs)})
-        is_same = texts.select(letters(pl.col("a")).eq_missing(letters(pl.col("b")))).to_series()
-    else:
-        is_same = pl.Series(map(_AS_READ[name], cells), dtype=pl.String).eq_missing(ours)
-        is_same &= ours.is_not_null()
-    return [
-        "" if same or row is None or cell == own or cell.lower() in _BLANKS else cell
-        for cell, own, same, row in zip(cells, ours, is_same, rows, strict=True)
+    ours = [str(row[name]) if row and row[name] is not None else "" for row in rows]
+    places = [
+        place
+        for place, cell in enumerate(cells)
+        if rows[place] and cell != ours[place] and cell.lower() not in _BLANKS
     ]
+    pairs = pl.DataFrame(
+        [(place, ours[place], cells[place]) for place in places],
+        {"place": pl.Int64, "ours": pl.String, "cell": pl.String},
+        orient="row",
+    )
+    if name in _TEXTS:  # which readers tidy, and copies spell in other ways
+        pairs = pairs.with_columns(without_markup(pairs["cell"]))
+        pairs = pairs.with_columns(letters(pl.col("ours", "cell")))
+    else:
+        as_read = pl.Series(map(_AS_READ[name], pairs["cell"]), dtype=pl.String)
+        pairs = pairs.with_columns(cell=as_read)
+    kept = set(pairs.filter(pl.col("ours").ne_missing(pl.col("cell")))["place"])
+    return [cell if place in kept else "" for place, cell in enumerate(cells)]
 
 
 def _repeats_ours(cells: list[str], rows: Sequence[Mapping[str, Any] | None]) -> bool:
@@ -138,8 +145,8 @@ def _beside(first: list[str], second: list[str]) -> list[str]:
 
 
 def _joined(name: str, cells: list[str]) -> str:
-    if len(set(cells)) <= 1:
-        return next(iter(cells), "")
+    if len(cells) <= 1 or len(set(cells)) == 1:
+        return cells[0] if cells else ""
     key = column_key(name)
     if key in _FROM_THE_FIRST_COPY:
         return cells[0]

@@ -50,8 +50,7 @@ class Ranking(TableResult):
         self._own = own_columns(ours, screening.pages)
         if screening.has_labels:
             read = [page.decisions for page in screening.pages if page.decisions]
-            verdicts = [screening.verdicts[id_] for id_ in ours["id"]]
-            self._own = with_verdicts(self._with_citations(self._own), read, verdicts)
+            self._own = with_verdicts(self._with_citations(self._own), read, self._to_record())
         self._all_rows = ours.hstack(typed(self._own))
         self._rows = self._all_rows.head(self._count)
 
@@ -81,6 +80,16 @@ class Ranking(TableResult):
 
     def _content(self, chosen: Format, target: Path | None) -> Rows:
         return Rows.of(self._all_rows if target else self._rows, self._own)
+
+    def _to_record(self) -> list[Decision]:
+        """Return each row's verdict. Likely copies that disagree show that by their own cells."""
+        ids, original = self._details["id"], self._collection.account.likely_copies
+        has_a_copy = ids.replace(original).is_duplicated()
+        verdicts = (self._screening.verdicts[id_] for id_ in ids)
+        return [
+            Decision.NONE if is_copy and not verdict.is_made else verdict
+            for verdict, is_copy in zip(verdicts, has_a_copy, strict=True)
+        ]
 
     def _with_citations(self, own: Columns) -> Columns:
         """Add what the next round needs of records from a format without cells, such as XML."""

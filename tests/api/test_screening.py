@@ -183,6 +183,50 @@ def test_copies_keep_their_decisions_and_remarks(run):
     ]
 
 
+def test_likely_copies_share_a_decision_and_keep_their_own_where_they_disagree():
+    rows = [[TITLES[0], "1"], [TITLES[0], ""], [TITLES[1], "1"], [TITLES[1], "0"]]
+    screen(save("sheet.csv", ["title", "included"], rows), "one.csv")
+    screen("one.csv", "two.csv")
+    found = sorted((row["id"], bool(row["rank"]), row["included"]) for row in rows_of("two.csv"))
+    assert [row[1:] for row in found] == [(False, "1"), (False, "1"), (True, "1"), (True, "0")]
+
+
+def test_ris_fields_come_back_from_a_table():
+    fields = ["TY  - BOOK", "AU  - Doe, A.", "SN  - 0123", "C1  - ask Bo", "N1  - read", "VL  - 3"]
+    entries = (
+        "\n".join([*fields, f"TI  - {title}", f"N1  - ASReview_{label}", "ER  - \n"])
+        for title, label in zip(TITLES, ["relevant", "not_seen"], strict=False)
+    )
+    screen(write("in.ris", "".join(entries)), "one.xlsx")
+    screen("one.xlsx", "two.ris")
+    lines = Path("two.ris").read_text().splitlines()
+    assert [lines.count(field) for field in fields] == [2] * 6
+    assert lines.count("N1  - ASReview_relevant") == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "PMID- 90000009\nTI  - Asthma\nVI  - 7\nIP  - 2\nPG  - 101-9\n",
+        "FN Clarivate\nPT J\nTI Asthma\nVL 7\nIS 2\nBP 101\nEP 109\nER\n",
+        "%0 Journal Article\n%T Asthma\n%V 7\n%N 2\n%P 101–109\n",
+        "@article{a,\n title={Asthma},\n volume={7},\n number={2},\n pages={101--109}\n}\n",
+        "<1>\nUI  - 90000009\nTI  - Asthma\nSO  - Chest. 7(2):101-9, 2001 May.\n",
+        "Title,Volume,Issue,Page start,Page end\nAsthma,7,2,101,109\n",
+        '{"id": "https://openalex.org/W1", "title": "Asthma", "biblio": '
+        '{"volume": "7", "issue": "2", "first_page": "101", "last_page": "109"}}',
+    ],
+)
+def test_ris_has_the_volume_and_pages(text):
+    meshrel_cli.rank(write("input", text), seeds=401440, measure="tfidf").write("out.ris")
+    assert "VL  - 7\nIS  - 2\nSP  - 101\nEP  - 109\n" in Path("out.ris").read_text()
+
+
+def test_frames():
+    frame = pl.DataFrame({"title": TITLES[:3], "included": [True, False, None], "n": [1.5, 2, 3]})
+    assert screen(frame)["title", "included", "n"].rows() == [(TITLES[2], None, 3.0)]
+
+
 def test_a_remark_in_our_note_is_kept():
     screen(save("sheet.csv", ["title", "included"], zip(TITLES, "1  ", strict=False)), "one.csv")
     rows = rows_of("one.csv")

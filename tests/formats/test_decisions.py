@@ -24,7 +24,10 @@ def table(header, *rows):
 @pytest.mark.parametrize(
     ("decision", "cells"),
     [
-        (Decision.INCLUDED, "1~1.0~TRUE~y~Yes.~Included~INCLUDE (pilot)~relevant~✓~1 | Include"),
+        (
+            Decision.INCLUDED,
+            "1~1.0~1.00e+00~TRUE~y~Yes.~Included~INCLUDE (pilot)~relevant~✓~1 | Include",
+        ),
         (Decision.EXCLUDED, "0~0,0~False~N~no - animals~Exclude - wrong population~Not relevant"),
         (Decision.EXCLUDED, "irrelevant~Excluded: no RCT; n=1~not included~0 (was: maybe)~E"),
         (Decision.MAYBE, "maybe~Unsure~?~include?~Maybe - ask Ann~not sure~yes (maybe)"),

@@ -35,7 +35,8 @@ def entry_for(
     The first copy is kept whole. The others, and then the record, add the fields that it lacks.
     The `cells` of the user's own columns follow, in a field where RIS has one, or else in a note.
     """
-    entry, *later = [*map(_with_usual_tags, copies)] or [[("TY", "JOUR")]]
+    kind = printable(cells.get(f"{TAG_PREFIX}TY", "JOUR").split(BESIDE)[0])
+    entry, *later = [*map(_with_usual_tags, copies)] or [[("TY", kind)]]
     for copy in later:
         tags = {tag for tag, value in entry if value}.difference(_REPEATABLE)
         entry += [field for field in copy if field[0] not in tags and field not in entry]
