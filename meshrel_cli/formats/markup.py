@@ -78,6 +78,8 @@ def decoded(text: str) -> str:
 
 
 def without_markup(texts: pl.Series) -> pl.Series:
+    if not texts.count():
+        return texts
     return plain_texts(mended(texts, _MAY_HAVE_MARKUP, lambda text: _untagged(decoded(text))))
 
 

@@ -76,7 +76,8 @@ class Lookup:
 
     @property
     def _ids(self) -> pl.Series:
-        return self._asked.replace(self.new_ids).unique(maintain_order=True).alias("id")
+        ids = self._asked.alias("id")
+        return ids.replace(self.new_ids).unique(maintain_order=True) if self.new_ids else ids
 
     def _add(self, copies: Records) -> None:
         """Complete the records found so far from these, which count as the earlier copies."""
@@ -154,8 +155,9 @@ class Lookup:
                 ids = ids.to_frame().filter(~IS_PMID)["id"]
         for name in needs.grouped_by:
             enough &= pl.col(name).is_not_null()
-        settled = [*self._found.where(enough).ids, *self._absent]
-        wanted = ids.filter(~ids.is_in(settled)).to_frame()
+        settled = self._found.frame.select(pl.col("id").filter(enough))["id"]
+        ids = ids.clear() if ids.equals(settled) else ids.filter(~ids.is_in(settled.implode()))
+        wanted = ids.filter(~ids.is_in([*self._absent])).to_frame()
         aliases = self._found.frame.select("id", *ALIASES)
         return wanted.join(aliases, on="id", how="left", maintain_order="left")
 
@@ -205,6 +207,8 @@ class Lookup:
     def _fall_back_on_imported_rows(self) -> None:
         """Take a number for the imported row that has it beside a title, if it is no known PMID."""
         rows = self._found.frame.filter(_IS_UNCONFIRMED).select("id", number=SHOWN_ID)
+        if rows.is_empty():
+            return
         rows = rows.filter(pl.col("number").is_in(self._ids.implode()))
         is_pmid = pl.col("number").is_in(self._found.where(_IS_KNOWN).frame["id"].implode())
         self._move(dict(rows.filter(~is_pmid).select("number", "id").iter_rows()))

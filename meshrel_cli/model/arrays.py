@@ -54,6 +54,8 @@ def sorting_order(values: Ints | Floats) -> Ints:
 
 def places_in(known: pl.Series, wanted: pl.Series) -> Ints:
     """Return the place of each wanted value among the known, or -1. The known must be unique."""
+    if known.equals(wanted) and not known.has_nulls():
+        return np.arange(len(known))
     places = known.to_frame("value").with_row_index("place")
     joined = wanted.to_frame("value").join(places, on="value", how="left", maintain_order="left")
     return joined["place"].cast(pl.Int64).fill_null(-1).to_numpy(writable=True)

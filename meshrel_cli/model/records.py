@@ -25,7 +25,7 @@ class Heading(NamedTuple):
     qualifiers: str = ""  # joined by "|"
 
 
-_HEADING = pl.Schema({"descriptor": str, "name": str, "major": bool, "qualifiers": str})
+HEADING = pl.Schema({"descriptor": str, "name": str, "major": bool, "qualifiers": str})
 _TEXTS = pl.List(pl.String)
 
 # Where headings come from, if they are not NLM's own indexing as NLM gives it.
@@ -62,7 +62,7 @@ class Field:
 class Record(NamedTuple):
     id: Annotated[str, Field(pl.String, merge=None)]
     # None where they are still to be looked up.
-    headings: Annotated[Sequence[Heading] | None, Field(pl.List(pl.Struct(_HEADING)), None)] = ()
+    headings: Annotated[Sequence[Heading] | None, Field(pl.List(pl.Struct(HEADING)), None)] = ()
     title: Annotated[str | None, Field(pl.String)] = None
     journal: Annotated[str | None, Field(pl.String)] = None
     year: Annotated[int | None, Field(pl.Int16)] = None
@@ -259,7 +259,7 @@ def _frame(records: Sequence[Record]) -> pl.DataFrame:
     flat = [heading for group in headings for heading in group]
     rows = np.repeat(np.arange(len(ids), dtype=np.uint32), [len(group) for group in headings])
     nested = (
-        pl.DataFrame(list(zip(*flat, strict=True)), schema=_HEADING, orient="col")
+        pl.DataFrame(list(zip(*flat, strict=True)), schema=HEADING, orient="col")
         .select(row=pl.Series(rows), headings=pl.struct(pl.all()))
         .group_by("row")
         .agg("headings")

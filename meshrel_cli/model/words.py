@@ -24,7 +24,7 @@ FUNCTION_WORDS = """
 """.split()  # noqa: SIM905
 
 WORD = r"[\p{L}\p{N}_]{2,}"  # what Python, and so scikit-learn, takes for \w\w+
-_TEXTS_AT_ONCE = 5_000  # their words take about 50 MB before they are counted
+_TEXTS_AT_ONCE = 2_000  # their words take about 20 MB before they are counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,8 @@ def _counted(titles: pl.Series, abstracts: pl.Series) -> WordCounts:
     places, tokens = tokens_in(pl.concat([titles, abstracts]))
     lexicon = tokens.unique().sort()
     is_title, rows = places < len(titles), places % max(1, len(titles))
-    keys = (rows * len(lexicon) + places_in(lexicon, tokens)) * 2 + is_title
+    numbers: Ints = tokens.cast(pl.Enum(lexicon)).to_physical().to_numpy().astype(np.int64)
+    keys = (rows * len(lexicon) + numbers) * 2 + is_title
     keys = pl.Series(keys).sort().to_numpy()
     starts = np.flatnonzero(np.diff(keys >> 1, prepend=-1))
     ends = np.append(starts, len(keys))

@@ -42,7 +42,8 @@ _LARGE_FILE = 1_000_000  # bytes
 class RecordFormat(Protocol):
     def recognises(self, file: InputFile, conventions: Conventions) -> bool: ...
 
-    def read(self, file: InputFile, conventions: Conventions) -> Iterable[Record]: ...
+    def read(self, file: InputFile, conventions: Conventions) -> Iterable[Record] | pl.DataFrame:
+        """Return the records one by one, or as a frame with some of their fields."""
 
 
 FORMATS: tuple[RecordFormat, ...] = (
@@ -88,7 +89,8 @@ def read_entries(file: InputFile, conventions: Conventions) -> Records:
     is_large = kind is pubmed and file.size > _LARGE_FILE
     entries = nlm_layout.read_entries(file, conventions.fields) if is_large else None
     if entries is None:
-        entries = entries_of(kind.read(file, conventions))
+        found = kind.read(file, conventions)
+        entries = found if isinstance(found, pl.DataFrame) else entries_of(found)
     entries = in_schema(entries, conventions.fields)
     if kind is not pubmed:  # whose text is plain once it is parsed
         entries = with_plain_text(entries)

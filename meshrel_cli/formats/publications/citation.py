@@ -68,6 +68,10 @@ class Citation:
             references=references_in(self.references if "references" in conventions.fields else ()),
             pmcid=next(filter(None, map(as_pmcid, [*notes, *self._links])), None),
         )
+        return self.with_headings(record, conventions, has_pmid=bool(pmid))
+
+    def with_headings(self, record: Record, conventions: Conventions, has_pmid: bool) -> Record:
+        """Return a record with the headings that the keywords give, and their origin."""
         keywords, is_scopus = split_keywords(self.keywords), "scopus" in self._origin
         if not conventions.mesh:
             return record._replace(headings=list(map(parse_plain_heading, keywords)) or None)
@@ -75,7 +79,7 @@ class Citation:
             not self._is_medline and not is_scopus and look_like_emtree(keywords)
         ):
             # Emtree's terms are of no use beside a PMID, as PubMed has the real headings.
-            headings = None if pmid else emtree_headings(keywords)
+            headings = None if has_pmid else emtree_headings(keywords)
             return record._replace(headings=headings, stand_in=EMTREE)
         if not keywords:
             return record._replace(headings=None)

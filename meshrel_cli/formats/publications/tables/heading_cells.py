@@ -70,8 +70,18 @@ class HeadingCells:
             flags, self._parse = _flag_columns(table), partial(_headings, conventions.mesh)
             others = [table.column(names) for names in (_NAME_COLUMNS, _QUALIFIER_COLUMNS)]
         self.needed = [self.column, *flags]
+        beside = [column for column in others if column is not None and column != self.column]
+        self.places = [self.column, *beside, *flags]  # of all the columns that it reads
+        # Under this name, Dimensions and Lens give NLM's headings without the major flags.
+        self.may_be_exported = names[0] == "meshterms" and not flags
         # A column that the table lacks is read from a blank cell at the end of each row.
         self._cells = itemgetter(self.column, *(-1 if c is None else c for c in others), *flags)
+
+    @property
+    def are_plain(self) -> bool:
+        """Whether each column can be parsed by itself, and the headings count as NLM's own."""
+        is_spread = self._spread.stop > self.column + 1
+        return not (is_spread or self.are_openalex or self.are_keywords or self.may_be_exported)
 
     def keywords_in(self, cells: list[str]) -> list[str]:
         """Return the headings of a row as they are written."""

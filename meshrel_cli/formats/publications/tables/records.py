@@ -3,6 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import NamedTuple
+
+import polars as pl
 
 from meshrel_cli.formats.columns import ABSTRACT_COLUMNS, TITLE_COLUMNS
 from meshrel_cli.formats.ids import (
@@ -17,7 +20,7 @@ from meshrel_cli.formats.ids import (
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.keywords import origin_of
 from meshrel_cli.formats.publications.citation import Citation
-from meshrel_cli.formats.publications.tables import comma_joined
+from meshrel_cli.formats.publications.tables import comma_joined, long_table
 from meshrel_cli.formats.publications.tables.heading_cells import (
     CellError,
     HeadingCells,
@@ -26,7 +29,6 @@ from meshrel_cli.formats.publications.tables.heading_cells import (
 from meshrel_cli.formats.publications.tables.row_details import RowDetails
 from meshrel_cli.formats.table import Table, find_single_column, find_table
 from meshrel_cli.model.records import (
-    EMTREE,
     EXPORTED,
     KEYWORDS,
     OPENALEX,
@@ -39,6 +41,7 @@ from meshrel_cli.model.vocabulary import Vocabulary
 Rows = Iterable[tuple[int, list[str]]]
 
 _ROWS_SAMPLED = 2_000
+_LARGE_TABLE = 60_000  # bytes, once unpacked
 # The columns that mark a program's export, and then those in which it keeps keywords.
 _KEYWORDS_OF = {
     "centralid": ("keywords",),
@@ -51,11 +54,13 @@ def recognises(file: InputFile, conventions: Conventions) -> bool:
     return table_in(file, conventions) is not None
 
 
-def read(file: InputFile, conventions: Conventions) -> Iterable[Record]:
+def read(file: InputFile, conventions: Conventions) -> Iterable[Record] | pl.DataFrame:
     table = table_in(file, conventions)
     assert table is not None
     if _has_headings(table, conventions):
-        return _with_headings(table, conventions)[0]
+        layout = _Layout.of(table, conventions)
+        entries = _in_bulk(table, layout)
+        return _with_headings(table, layout, conventions)[0] if entries is None else entries
     if {"major", "qualifiers"} & set(table.columns):
         raise file.error("name the column of headings 'descriptor'.", table.header_line)
     return _with_text(table, RowDetails(table, conventions), conventions)
@@ -63,7 +68,9 @@ def read(file: InputFile, conventions: Conventions) -> Iterable[Record]:
 
 def record_of_each_row(table: Table, conventions: Conventions) -> list[int] | None:
     """Return the place of each row's record among those of `read`, or None if it is the same."""
-    return _with_headings(table, conventions)[1] if _has_headings(table, conventions) else None
+    if not _has_headings(table, conventions):
+        return None
+    return _with_headings(table, _Layout.of(table, conventions), conventions)[1]
 
 
 def _has_headings(table: Table, conventions: Conventions) -> bool:
@@ -126,12 +133,10 @@ def _with_text(table: Table, details: RowDetails, conventions: Conventions) -> I
         keywords = Citation(
             keywords=[cells[column] for column in keyword_columns], origin=details.source_of(cells)
         )
-        found = keywords.record("", conventions)
-        if found.stand_in == EMTREE and record.id.isdigit():
-            found = found._replace(headings=None)
+        record = keywords.with_headings(record, conventions, has_pmid=record.id.isdigit())
         if not _can_be_looked_up(record):
-            found = found._replace(headings=found.headings or ())
-        yield record._replace(headings=found.headings, stand_in=found.stand_in)
+            record = record._replace(headings=record.headings or ())
+        yield record
 
 
 def _with_commas_divided(rows: Rows, column: int, vocabulary: Vocabulary) -> Rows:
@@ -148,10 +153,34 @@ def _can_be_looked_up(record: Record) -> bool:
     return has_pmid or bool(record.doi or record.pmcid) or not record.own_id
 
 
-def _with_headings(table: Table, conventions: Conventions) -> tuple[list[Record], list[int]]:
+class _Layout(NamedTuple):
+    """How the rows of a table with headings are to be read."""
+
+    is_wide: bool  # a row is a publication, and not one of its headings
+    details: RowDetails
+    headings: HeadingCells
+
+    @classmethod
+    def of(cls, table: Table, conventions: Conventions) -> "_Layout":
+        is_wide = _has_a_row_for_each(table, table.column(ID_COLUMNS))
+        details = RowDetails(table, conventions, is_wide)
+        return cls(is_wide, details, HeadingCells(table, conventions))
+
+
+def _in_bulk(table: Table, layout: _Layout) -> pl.DataFrame | None:
+    """Return the entries of a large and regular table with a row for each heading, or else None."""
+    is_wide, details, headings = layout
+    is_regular = not is_wide and details.are_only_pmids and headings.are_plain
+    if not is_regular or len(table.file.first_bytes) < _LARGE_TABLE:
+        return None
+    return long_table.read_entries(table, details.id_column or 0, headings)
+
+
+def _with_headings(
+    table: Table, layout: _Layout, conventions: Conventions
+) -> tuple[list[Record], list[int]]:
     """Return the records, and the place among them of each row's."""
-    is_wide = _has_a_row_for_each(table, table.column(ID_COLUMNS))
-    details, cells_with = RowDetails(table, conventions, is_wide), HeadingCells(table, conventions)
+    is_wide, details, cells_with = layout
     rows: Rows = _checked(table, details, cells_with.needed, conventions)
     if is_wide and conventions.vocabulary and not cells_with.are_openalex:
         rows = _with_commas_divided(rows, cells_with.column, conventions.vocabulary)
@@ -187,7 +216,7 @@ def _with_headings(table: Table, conventions: Conventions) -> tuple[list[Record]
             if origin_of(cells_with.keywords_in(cells), source) == EXPORTED:
                 exported.add(place)
 
-    origin = _origin_of_column(table, cells_with, headings)
+    origin = _origin_of_column(cells_with, headings)
     is_blank = not any(headings)
     return [
         record._replace(
@@ -198,18 +227,14 @@ def _with_headings(table: Table, conventions: Conventions) -> tuple[list[Record]
     ], places
 
 
-def _origin_of_column(
-    table: Table, cells: HeadingCells, headings: list[list[Heading]]
-) -> str | None:
+def _origin_of_column(cells: HeadingCells, headings: list[list[Heading]]) -> str | None:
     """Return where a table's headings are from, or None if they count as NLM's own."""
     if cells.are_openalex:
         return OPENALEX
     if cells.are_keywords:
         return KEYWORDS
-    # Under this name, Dimensions and Lens give NLM's headings without the major flags.
-    is_a_databases = table.columns[cells.column] == "meshterms" and len(cells.needed) == 1
     is_flagged = (heading.major for own in headings for heading in own)
-    return EXPORTED if is_a_databases and not any(is_flagged) else None
+    return EXPORTED if cells.may_be_exported and not any(is_flagged) else None
 
 
 def _continues(row: Record, earlier: Record, lists_headings: bool) -> bool:

@@ -100,6 +100,11 @@ class RowDetails:
         cells = {cells[self._columns["own"] or 0] for _, cells in self._table.rows()}
         return count_up([n for n in map(self._conventions.own_number, cells) if n])
 
+    @property
+    def are_only_pmids(self) -> bool:
+        """Whether a row says nothing of its publication but the PMID."""
+        return self.by_pmid and all(column is None for column in self._columns.values())
+
     def title_in(self, cells: list[str]) -> str:
         return "" if self._columns["title"] is None else cells[self._columns["title"]]
 
