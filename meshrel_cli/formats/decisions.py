@@ -84,7 +84,7 @@ _STAGE = re.compile(
 )
 _ASIDE = re.compile(
     r"reason|why|notes?$|comment|remark|criteri|date|time|count$|score|conflict|agreement"
-    r"|prior|^(is)?screened|^(article)?title$|^abstract$"
+    r"|prior|^(article)?title$|^abstract$"
 )
 
 

@@ -114,10 +114,7 @@ class Screened(Publications):
 
     def _warn_of_a_plain_list(self, sheet: Sheet) -> None:
         """Warn where every row counts although a column of decisions is blank or says otherwise."""
-        try:
-            found = read_decisions(sheet, (), of_labels=True)
-        except DataError:  # its columns hold something else
-            return
+        found = _decisions_if_clear(sheet)
         if found and _OF_A_PLAIN_LIST[self.role] not in found.of_rows:
             meaning = "a seed" if self.role == "seeds" else "excluded"
             log.warning(
@@ -210,6 +207,7 @@ def screening_of(requests: Sequence[Screened], collection: Collection) -> Screen
                 pages[sheet] = Page(sheet, collection.names.of(ids).replace(twins), decisions)
     if has_labels:
         _report_unwritten(pages.values(), {*wanted, *decided})
+        _report_unread(pages.values(), {id_ for id_ in wanted if verdict(id_) is Decision.NONE})
     without_cells = [id_ for request in requests for id_ in request.without_cells]
     return Screening(
         candidates,
@@ -271,3 +269,22 @@ def _report_unwritten(pages: Iterable[Page], written: set[str]) -> None:
                 f"inputs, and so neither ranked nor written: {listed(ids)}. "
                 "To keep them, give the file as an input too."
             )
+
+
+def _report_unread(pages: Iterable[Page], unscreened: set[str]) -> None:
+    """Warn of an input with newer decisions than the labels, as when those are last round's."""
+    for sheet, ids, decisions in pages:
+        said = None if decisions else _decisions_if_clear(sheet)
+        pairs = zip(ids, said.of_rows if said else (), strict=False)
+        if count := sum(own.is_made and id_ in unscreened for id_, own in pairs):
+            log.warning(
+                f"{sheet.file.name} has {counted(count, 'decision')} that the labels lack. "
+                "To use those, give it as --labels too."
+            )
+
+
+def _decisions_if_clear(sheet: Sheet) -> Decisions | None:
+    try:
+        return read_decisions(sheet, (), of_labels=True)
+    except DataError:  # its columns may hold something else
+        return None

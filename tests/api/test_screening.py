@@ -222,6 +222,13 @@ def test_ris_has_the_volume_and_pages(text):
     assert "VL  - 7\nIS  - 2\nSP  - 101\nEP  - 109\n" in Path("out.ris").read_text()
 
 
+def test_last_rounds_labels_with_this_rounds_input(run):
+    screen(save("sheet.csv", HEADER, SHEET), "one.csv")
+    decide("one.csv", TITLES[2], "1")
+    messages = run("rank", "one.csv", "--labels", "sheet.csv").stderr
+    assert "one.csv has 1 decision that the labels lack" in messages
+
+
 def test_frames():
     frame = pl.DataFrame({"title": TITLES[:3], "included": [True, False, None], "n": [1.5, 2, 3]})
     assert screen(frame)["title", "included", "n"].rows() == [(TITLES[2], None, 3.0)]

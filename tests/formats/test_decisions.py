@@ -48,6 +48,7 @@ def test_words(decision, cells):
         (table("label_included", 1, 0, -1, ""), "+-.."),
         (table('"Include?\n(Y/N)",Exclusion reason', "y,", "n,no RCT", ","), "+-."),
         (table("Status,Open access", "Included,no", "Excluded,yes"), "+-"),
+        (table("Screened", "include", "exclude"), "+-"),
         (table("Excluded", "yes", "no", ""), "-+."),
         (table("Include,Exclude", "x,", ",x", ","), "+-."),
         (table("included,Eligible age,Includes children", "1,n,y", ",y,y"), "+."),
