@@ -6,12 +6,14 @@ import networkx as nx
 import numpy as np
 import polars as pl
 import pytest
+from matplotlib.figure import Figure
 from scipy.sparse import csr_array
 from support import as_xml, tsv, write
 
 import meshrel_cli
 from meshrel_cli.analysis.topics.communities import communities
 from meshrel_cli.model.records import Heading, Record
+from meshrel_cli.report.topics.picture import _label
 
 pytestmark = pytest.mark.slow
 
@@ -171,6 +173,30 @@ def test_the_page_in_a_browser(browse):
     page.get_by_label("Search").fill("MALARIA <img")
     assert page.locator("output").inner_text() == "Topics: 0. Publications: 30."
     assert page.locator("img").count() == 0
+
+
+def test_on_a_crowded_page_the_largest_topics_have_the_labels(browse):
+    mapped(literature()).save("map")
+    page = browse("map/map.html")
+    page.wait_for_function("() => labelBoxes.length === 3")
+    labelled = page.evaluate("""() => {
+        const crowd = Array(200).fill({ ...topics[0], x: view.x, y: view.y });
+        topics.splice(0, 3, ...crowd, { ...topics[2], publications: 1 });
+        draw();
+        return labelBoxes.map((box) => box.topic);
+    }""")
+    assert 6 <= len(labelled) < 200 and set(labelled) == {1}
+
+
+def test_in_a_crowded_picture_the_largest_topics_have_the_labels():
+    axes, count = Figure((13, 9.5)).subplots(), 80
+    topics = pl.DataFrame({"publications": range(count, 0, -1), "x": [0.5] * (count - 1) + [0.1]})
+    topics = topics.with_columns(
+        y="x", terms=pl.concat_list(pl.format("{} papers", "publications"), pl.lit("More"))
+    )
+    _label(axes, topics, ["red"] * count)
+    sizes = [int(text.get_text().split()[0]) for text in axes.texts if text.get_text()]
+    assert 6 <= len(sizes) < count and sizes == topics["publications"].head(len(sizes)).to_list()
 
 
 def test_a_large_map_is_drawn_anew_once_it_rests(browse):

@@ -89,14 +89,19 @@ function paintPixels(shown, radius, opacity) {
   }
 }
 
-// Larger topics first. A label that finds no free place appears on zooming in.
+// Where a label may stand, from its topic's centre, nearest first. Labels are wide, so a step
+// sideways counts for less.
+const steps = (size, count) => Array.from({ length: 2 * count + 1 }, (_, step) => size * (step - count));
+const SHIFTS = steps(20, 7).flatMap((x) => steps(8, 12).map((y) => [x, y]))
+  .sort(([ax, ay], [bx, by]) => Math.hypot(ax, 1.5 * ay) - Math.hypot(bx, 1.5 * by));
+
+// Larger topics first. Once a label finds no free place, it and all smaller ones wait for a zoom.
 function drawLabels() {
   labelBoxes = [];
-  Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 4 });
-  pen.strokeStyle = "#ffffffd9";
+  Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
   for (const topic of topics) {
-    const x = screenX(topic.x), centre = screenY(topic.y);
-    if (x < 0 || centre < 0 || x > view.width || centre > view.height) continue;
+    const centreX = screenX(topic.x), centreY = screenY(topic.y);
+    if (centreX < 0 || centreY < 0 || centreX > view.width || centreY > view.height) continue;
     if (lit && !members[topic.topic].some((paper) => lit[paper])) continue;
     const size = Math.round(11 + 4 * Math.sqrt(topic.publications / topics[0].publications));
     const lines = (topic.terms.length ? topic.terms.slice(0, 2) : [topic.label])
@@ -104,12 +109,25 @@ function drawLabels() {
     pen.font = `600 ${size}px system-ui, sans-serif`;
     const across = Math.max(...lines.map((line) => pen.measureText(line).width)) / 2 + 4;
     const down = 0.6 * size * lines.length + 2;
-    const isFree = (y) => labelBoxes.every(
-      (box) => Math.abs(box.x - x) > box.across + across || Math.abs(box.y - y) > box.down + down);
-    const y = [0, 16, -16].map((shift) => centre + shift).find(isFree);
-    if (y === undefined) continue;
-    labelBoxes.push({ x, y, across, down, topic: topic.topic });
-    pen.fillStyle = `rgb(${channels[topic.topic].map((channel) => 0.55 * channel)})`;
+    const isFree = ([x, y]) => x >= across && x <= view.width - across && y >= down && y <= view.height - down
+      && labelBoxes.every((box) => Math.abs(box.x - x) > box.across + across || Math.abs(box.y - y) > box.down + down);
+    const shift = SHIFTS.find(([x, y]) => isFree([centreX + x, centreY + y]));
+    if (!shift) break;
+    const x = centreX + shift[0], y = centreY + shift[1];
+    const colour = `rgb(${channels[topic.topic].map((channel) => 0.55 * channel)})`;
+    labelBoxes.push({ x, y, across, down, topic: topic.topic, lines, size, font: pen.font, colour });
+    // A label that stands clear of its topic's centre gets a line to it.
+    const inside = Math.min(across / Math.abs(shift[0]), down / Math.abs(shift[1]));
+    if (inside < 1) {
+      Object.assign(pen, { strokeStyle: colour, lineWidth: 1 });
+      pen.beginPath();
+      pen.moveTo(centreX, centreY);
+      pen.lineTo(x - inside * shift[0], y - inside * shift[1]);
+      pen.stroke();
+    }
+  }
+  for (const { x, y, lines, size, font, colour } of labelBoxes) {
+    Object.assign(pen, { font, fillStyle: colour, strokeStyle: "#ffffffd9", lineWidth: 4 });
     lines.forEach((line, number) => {
       const place = [line, x, y + 1.15 * size * (number - (lines.length - 1) / 2)];
       pen.strokeText(...place);

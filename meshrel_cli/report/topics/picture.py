@@ -1,5 +1,7 @@
 """The picture of a map: a point for each publication, and the labels of the topics."""
 
+from itertools import product
+
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
@@ -15,6 +17,11 @@ from meshrel_cli.report.topics.colours import NO_TOPIC_COLOUR, topic_colours
 
 _MOST_LABELS = 80
 _TERMS_SHOWN, _TERM_LENGTH = 2, 28
+# Where a label may stand, in points from its topic's centre, nearest first. Labels are wide, so a
+# step sideways counts for less.
+_SHIFTS = sorted(
+    product(range(-105, 106, 15), range(-72, 73, 6)), key=lambda xy: np.hypot(xy[0], 1.5 * xy[1])
+)
 
 
 def picture(atlas: Atlas, heading: str, footer: str) -> bytes:
@@ -39,26 +46,37 @@ def picture(atlas: Atlas, heading: str, footer: str) -> bytes:
 
 
 def _label(axes: Axes, topics: pl.DataFrame, colours: list[str]) -> None:
-    """Label the topics, the largest first. A label that finds no free place is left out."""
+    """Label the topics, the largest first. The first label that finds no free place ends that."""
     taken: list[Bbox] = []
+    frame, pixels = axes.get_window_extent(), axes.figure.dpi / 72
     for topic, colour in zip(topics.iter_rows(named=True), colours, strict=False):
         terms = topic["terms"][:_TERMS_SHOWN] or [topic["label"]]
+        centre, ink = (topic["x"], topic["y"]), tuple(0.55 * np.array(to_rgb(colour)))
         label = axes.annotate(
             "\n".join(shortened(term, _TERM_LENGTH) for term in terms),
-            (topic["x"], topic["y"]),
+            centre,
             (0, 0),
             textcoords="offset points",
-            color=tuple(0.55 * np.array(to_rgb(colour))),
+            color=ink,
             size=8 + 3 * np.sqrt(topic["publications"] / topics["publications"][0]),
             weight="bold",
             ha="center",
             va="center",
             path_effects=[withStroke(linewidth=3, foreground="white", alpha=0.85)],
         )
-        for shift in (0, 14, -14, 26, -26):
-            label.xyann = 0, shift
-            if not (box := label.get_window_extent().padded(2)).count_overlaps(taken):
-                taken.append(box)
+        centred = label.get_window_extent().padded(2)
+        for x, y in _SHIFTS:
+            box = centred.translated(x * pixels, y * pixels)
+            is_inside = frame.contains(*box.min) and frame.contains(*box.max)
+            if is_inside and not box.count_overlaps(taken):
                 break
         else:
             label.remove()
+            return
+        taken.append(box)
+        label.xyann = x, y
+        # A label that stands clear of its topic's centre gets a line to it.
+        if (far := 2 * pixels * max(abs(x) / box.width, abs(y) / box.height)) > 1:
+            end = x - x / far, y - y / far
+            line = {"arrowstyle": "-", "color": ink, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
+            axes.annotate("", centre, end, textcoords="offset points", arrowprops=line, zorder=2)
