@@ -33,6 +33,7 @@ ER  -
 TABLE = "id,pmid,title,abstract,authors\n1,,Gout in monks,Monks get gout.,Doe AB; Roe C\n"
 TABLE += "2,90000007,Gout in poets,Poets get gout.,\n"
 BLANK = dict.fromkeys(["title", "abstract", "year", "journal", "doi", "authors", "keywords"])
+BLANK |= dict.fromkeys(["volume", "issue", "pages"])
 
 
 def ranked_ris():
@@ -76,7 +77,7 @@ def test_only_a_pmid_reads_back_as_one():
     ],
 )
 def test_an_entry_reads_back_with_its_publications_pmid(copies, pmid):
-    entry = entry_for(BLANK | {"id": "pmid-3", "pmid": pmid}, copies)
+    entry = entry_for(BLANK | {"id": "pmid-3", "pmid": pmid}, copies, {})
     assert _pmid_in(entry) == pmid
     assert all(value in str(entry) for copy in copies for _, value in copy)
 
