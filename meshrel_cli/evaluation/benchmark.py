@@ -10,8 +10,9 @@ from meshrel_cli.evaluation.runner import Runner
 from meshrel_cli.evaluation.seeded import SeedRunner, gather_seeds
 from meshrel_cli.evaluation.topics import gather_topics, require_pairs, screen
 from meshrel_cli.inputs.arguments import Sources
+from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.judged import Judged, OwnDataset
-from meshrel_cli.inputs.loader import Collection, load, needs_of
+from meshrel_cli.inputs.loader import load, needs_of
 from meshrel_cli.measures.registry import PLAIN_COSINE
 from meshrel_cli.measures.text.embedding import report_cut_texts
 from meshrel_cli.messages import log

@@ -8,7 +8,7 @@ import polars as pl
 
 from meshrel_cli.inputs.account import Account
 from meshrel_cli.inputs.arguments import Sources
-from meshrel_cli.inputs.collection import Collection as Collection
+from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.frequencies import chosen_frequencies, own_frequencies
 from meshrel_cli.inputs.given import MENTIONS
 from meshrel_cli.inputs.library import LibraryPool
