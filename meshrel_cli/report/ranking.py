@@ -13,8 +13,8 @@ from meshrel_cli.formats.ids import MISSING
 from meshrel_cli.formats.publications.tagged.ris import ID_NOTE, Entry
 from meshrel_cli.formats.sheets import COLUMN_NOTE, OUR_NOTES, RANK_NOTE, VERDICT_NOTE
 from meshrel_cli.formats.table import column_key
+from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.labels import Screening
-from meshrel_cli.inputs.loader import Collection
 from meshrel_cli.messages import counted, log, printable
 from meshrel_cli.model.records import HAS_TEXT
 from meshrel_cli.report.formats import Format
