@@ -9,6 +9,7 @@ import polars as pl
 from meshrel_cli.formats.limits import LINE_LENGTH
 from meshrel_cli.formats.table import Table
 from meshrel_cli.model.arrays import expand
+from meshrel_cli.parallel import thread_map
 
 _BYTES_AT_ONCE = LINE_LENGTH // 2
 # The reader of lines drops or refuses these.
@@ -30,8 +31,8 @@ def tidy_parts(table: Table) -> Iterator[pl.DataFrame]:
         for _ in range(table.header_line):
             if b"\r" in stream.readline(LINE_LENGTH).removesuffix(b"\r\n"):
                 raise Untidy
-        while text := _whole_lines(stream):
-            yield _cells(text, table.delimiter, len(table.columns))
+        texts = iter(lambda: _whole_lines(stream), b"")
+        yield from thread_map(lambda text: _cells(text, table.delimiter, len(table.columns)), texts)
 
 
 def _whole_lines(stream: IO[bytes]) -> bytes:
