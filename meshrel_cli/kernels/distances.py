@@ -3,7 +3,7 @@
 import numpy as np
 
 from meshrel_cli.kernels import LANES
-from meshrel_cli.kernels.simd import kernel, load, maximum, plus, store, times
+from meshrel_cli.kernels.simd import filled, kernel, load, maximum, plus, store, times
 from meshrel_cli.model.arrays import Flags, Floats, Ints
 
 _TARGETS_AT_ONCE = 64  # their lanes, 16 kB, stay in the processor's first cache
@@ -32,12 +32,20 @@ def sweep(
             for edge in range(offsets[step], offsets[step + 1]):
                 needed[neighbours[edge]] = True
 
+    for place in range(count):
+        needed[nodes[taken[place]]] = False
+    tops = np.flatnonzero(needed)  # which have no step
+
+    # `reached` is larger than the cache, so a node's row is first written when it is visited.
+    nothing = filled(reached, unreached)
     for start in range(0, len(sources), LANES):
         lanes = min(LANES, len(sources) - start)
-        for node in range(len(reached)):
-            visited[node] = False
-            if needed[node]:
-                store(reached, node, 0, unreached)
+        visited[:] = False
+        for node in tops:
+            store(reached, node, 0, nothing)
+            visited[node] = True
+        for node in sources[start : start + lanes]:
+            store(reached, node, 0, nothing)
         for lane in range(lanes):
             reached[sources[start + lane], lane] = at_source
             visited[sources[start + lane]] = True
@@ -48,13 +56,15 @@ def sweep(
                 here = load(reached, nodes[step], 0)
                 for edge in range(offsets[step], offsets[step + 1]):
                     above = neighbours[edge]
-                    visited[above] = True
                     onward = times(here, edges[edge]) if multiplies else plus(here, edges[edge])
-                    store(reached, above, 0, maximum(onward, load(reached, above, 0)))
+                    if visited[above]:
+                        onward = maximum(onward, load(reached, above, 0))
+                    store(reached, above, 0, onward)
+                    visited[above] = True
 
         for place in range(count - 1, -1, -1):
             step = taken[place]
-            here = load(reached, nodes[step], 0)
+            here = load(reached, nodes[step], 0) if visited[nodes[step]] else nothing
             for edge in range(offsets[step], offsets[step + 1]):
                 there = load(reached, neighbours[edge], 0)
                 onward = times(there, edges[edge]) if multiplies else plus(there, edges[edge])

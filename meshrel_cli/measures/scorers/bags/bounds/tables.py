@@ -72,7 +72,9 @@ def _unfilled_table(highest: Floats, low: float, common: Ints) -> tuple[Floats, 
     # Negated distances do not fade to 0, so none of them is negligible.
     negligible = _NEGLIGIBLE * highest.max() if low == 0 else 0
     step = float(max(negligible, _SMALLEST_STEP) / (SHARED_ROWS - 1))
-    slots, own = np.empty((2, len(highest)), np.uint32)
+    # As narrow as possible, since each code of each candidate is looked up among the slots.
+    narrow = np.uint16 if SHARED_ROWS + len(highest) <= 2**16 else np.uint32
+    slots, own = np.empty((2, len(highest)), narrow)
     count = bound_tables.assign_rows(highest, float(low), step, code_of(common), slots, own)
     table = aligned_rows(SHARED_ROWS + count, np.float32)
     table[:SHARED_ROWS] = low + step * np.arange(SHARED_ROWS)[:, None]
