@@ -2,11 +2,22 @@
 
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 log = logging.getLogger("meshrel")
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Hold back notes and warnings, as for a file that is read a second time."""
+    log.addFilter(refuse := lambda _: False)
+    try:
+        yield
+    finally:
+        log.removeFilter(refuse)
 
 
 def counted(number: int, noun: str) -> str:

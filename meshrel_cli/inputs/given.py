@@ -1,20 +1,29 @@
 """The records in the files that a user gave, and the publication that each id stands for."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import polars as pl
 
-from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.ids import PMID_COLUMNS, Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.links import link_table
 from meshrel_cli.formats.publications import format_of, read_entries
 from meshrel_cli.formats.publications.tagged import ris
-from meshrel_cli.messages import counted, log
+from meshrel_cli.formats.table import column_key, find_table
+from meshrel_cli.messages import counted, log, quietly
 from meshrel_cli.model.copies import merge_copies
 from meshrel_cli.model.needs import Needs
-from meshrel_cli.model.records import IS_PMID, OWN_NUMBER, SHOWN_ID
+from meshrel_cli.model.records import (
+    HAS_HEADINGS,
+    HAS_TEXT,
+    IS_OWN_ROW,
+    IS_PMID,
+    OWN_NUMBER,
+    SHOWN_ID,
+    Records,
+    in_schema,
+)
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources.store.library import Library
 
@@ -32,8 +41,11 @@ def conventions_for(vocabulary: Vocabulary, needs: Needs) -> Conventions:
 
 
 def says_pmid(file: InputFile) -> bool:
-    """Return whether a list or a table calls its numbers PMIDs."""
-    return re.search(r"(?i)pmid|pubmed", file.opening.lstrip().partition("\n")[0]) is not None
+    """Return whether a list is headed as PMIDs, or a table has a column of them."""
+    if column_key(file.opening.lstrip().partition("\n")[0]) in PMID_COLUMNS:
+        return True
+    table = find_table(file, lambda columns: not {*columns}.isdisjoint(PMID_COLUMNS))
+    return table is not None
 
 
 class Given:
@@ -52,7 +64,10 @@ class Given:
         self.references = {
             file.name: part.frame["references"] for file, part in zip(files, parts, strict=True)
         }
-        merger = merge_copies(parts)
+        merger = merge_copies(_with_abstracts_to_compare(files, parts, conventions))
+        merger = merger._replace(
+            records=Records(in_schema(merger.records.frame, conventions.fields))
+        )
         self.records, self.kept_apart = merger.records, merger.kept_apart
         # For each file, the `MENTIONS` of its records.
         self.files = {
@@ -77,6 +92,7 @@ class Given:
         # A number that is the PMID of a record at hand means that record.
         is_pmid = pl.col("written").is_in(self.records.frame.filter(IS_PMID)["id"].implode())
         self._names = names.filter(~is_pmid).unique("written", keep="first", maintain_order=True)
+        self._rows = self.records.frame.filter(IS_OWN_ROW)["id"]
         self.listed_ids = frozenset(conventions.known_ids)
         known = self.listed_ids.union(self.records.ids, self._names["written"])
         self.conventions = replace(conventions, known_ids=known)
@@ -92,9 +108,7 @@ class Given:
             names = names.filter(~(is_row & pl.col("written").str.contains(r"^\d+$")))
         found = SHOWN_ID.replace_strict(names["written"], names["id"], default=None)
         rows = rows.with_columns(written=SHOWN_ID, found=found.cast(pl.String))
-        numbers = rows.filter(IS_PMID, pl.col("found").is_null())["id"]
-        own = [] if are_pmids else self._other_rows(numbers, rows["found"].drop_nulls())
-        id_ = pl.when(pl.col("id").is_in(own)).then(OWN_NUMBER + pl.col("id")).otherwise("id")
+        id_ = pl.col("id").replace({} if are_pmids else self._other_rows(rows))
         return rows.with_columns(
             pl.coalesce("found", id_.str.strip_prefix(CERTAIN_PMID)).alias("id"),
             pl.col("written").str.strip_prefix(CERTAIN_PMID),
@@ -107,21 +121,22 @@ class Given:
                 entries = (entry for _, entry in ris.verbatim(file))
                 yield from zip(self.files[file]["id"], entries, strict=True)
 
-    def _other_rows(self, numbers: pl.Series, found: pl.Series) -> list[str]:
-        """Return the numbers of imported or missing rows, if most of their list are rows."""
-        library, at_hand = Library(), found.filter(found.str.starts_with(OWN_NUMBER))
-        stored = library.find(OWN_NUMBER + numbers).frame.select(SHOWN_ID).to_series()
-        stored = stored.filter(~stored.is_in(library.find(stored).existing().ids))
-        if 2 * (len(at_hand) + len(stored)) <= len(numbers) + len(found):
-            return []
-        if len(stored):
+    def _other_rows(self, rows: pl.DataFrame) -> dict[str, str]:
+        """Return ids for the numbers of imported or missing rows, if most of a list are rows."""
+        numbers = rows.filter(IS_PMID)
+        at_hand = numbers.filter(pl.col("found").is_in(self._rows.implode()))["id"]
+        others = numbers.filter(pl.col("found").is_null())["id"]
+        stored = Library().with_own_ids(others)
+        own = pl.concat([at_hand, others.filter(others.is_in(list(stored)))])
+        if 2 * len(own) <= numbers.height:
+            return {}
+        if stored:
             log.info(
-                f"Reading {counted(stored.n_unique(), 'number')} as the ids of imported rows. "
-                f"To mean PubMed's record, write {CERTAIN_PMID}{stored[0]}."
+                f"Reading {counted(len(stored), 'number')} as the ids of imported rows. "
+                f"To mean PubMed's record, write {CERTAIN_PMID}{min(stored)}."
             )
-        known = pl.concat([at_hand, stored]).str.extract(r"(\d+)").cast(pl.Int64)
-        highest = _GAP_IN_ROW_NUMBERS * known.sort()[-1]
-        return numbers.filter(numbers.cast(pl.Int64) <= highest).to_list()
+        highest = _GAP_IN_ROW_NUMBERS * own.cast(pl.Int64).sort()[-1]
+        return {n: OWN_NUMBER + n for n in others.filter(others.cast(pl.Int64) <= highest)} | stored
 
     def _report_copies(self) -> None:
         distinct = 0
@@ -133,3 +148,21 @@ class Given:
                 )
         if merged := distinct - len(self.records):
             log.info(f"Merged {counted(merged, 'record')} with copies in other files.")
+
+
+def _with_abstracts_to_compare(
+    files: list[InputFile], parts: list[Records], conventions: Conventions
+) -> list[Records]:
+    """Read the abstracts after all where they may tell two works apart, whatever the measure."""
+    if "abstract" in conventions.fields or all(p.frame.select(IS_PMID.all()).item() for p in parts):
+        return parts
+    ids = pl.concat(part.frame.select("id", "doi", "own_id") for part in parts)
+    is_shared = (pl.col(name).is_duplicated() & pl.col(name).is_not_null() for name in ids.columns)
+    in_doubt = ids.filter(~IS_PMID, pl.any_horizontal(is_shared))["id"]
+    may_have_text = HAS_TEXT | ~HAS_HEADINGS  # so that a long table of headings is read once
+    fuller = replace(conventions, fields={*conventions.fields, "abstract"})
+    with quietly():
+        return [
+            read_entries(file, fuller) if len(part.among(in_doubt).where(may_have_text)) else part
+            for file, part in zip(files, parts, strict=True)
+        ]

@@ -162,6 +162,12 @@ class Lookup:
         return wanted.join(aliases, on="id", how="left", maintain_order="left")
 
     def _from_library(self, wanted: pl.DataFrame) -> Records:
+        # An imported table may number its rows as one given now does, and mean other papers.
+        own_rows = self._given.records.frame.filter(~IS_PMID, pl.col("own_id").is_not_null())
+        is_own = pl.col("id").is_in(own_rows["id"].implode())
+        by_alias = pl.when(is_own).then(pl.coalesce(ALIASES)).otherwise("id")
+        number = pl.when(is_own & _IS_UNCONFIRMED).then(SHOWN_ID)
+        wanted = wanted.with_columns(id=pl.coalesce(by_alias, number)).drop_nulls("id")
         return Library().look_up(wanted, self._needs.loaded - {"references"})  # those come later
 
     def _from_bundle(self, wanted: pl.DataFrame) -> Records:

@@ -64,6 +64,8 @@ class Publications:
         stored = Library().find([text, OWN_NUMBER + text, UNCONFIRMED + text]).ids
         if stored:
             return text if text.isdecimal() or text in stored else stored[0]
+        if id_ := Library().with_own_ids(pl.Series([text])).get(text):
+            return CERTAIN_PMID + id_ if id_.isdecimal() else id_
         return as_doi(text) or as_pmcid(text) or self.unknown_id(text, given.conventions)
 
     def unknown_id(self, text: str, conventions: Conventions) -> str:

@@ -53,8 +53,8 @@ def merge_copies(parts: Iterable[Records], last_keeps_ids: bool = False) -> Merg
 
     Of two works with one id the first keeps it, unless the `last_keeps_ids` part has the other.
     """
-    frames = [part.frame.with_columns(whole=part.are_updates) for part in parts]
-    entries = pl.concat([SCHEMA.to_frame().with_columns(whole=False), *frames])
+    frames = [p.frame.with_columns(whole=p.are_updates, part=n) for n, p in enumerate(parts)]
+    entries = pl.concat([SCHEMA.to_frame().with_columns(whole=False, part=0), *frames])
     starts = [0, *accumulate(frame.height for frame in frames)]
     ids, kept_apart = identify(entries, starts[-2] if last_keeps_ids else 0)
     moves = entries.select("id", new=ids).filter(pl.col("id") != pl.col("new"))

@@ -25,6 +25,7 @@ from meshrel_cli.model.records import (
 )
 
 ALIASES = "doi", "pmcid"
+NUMBER_ADDED = r" \([0-9]+\)$"  # to the id of the later of two works that claim it
 TELLING_TITLE = 20  # letters. Many papers are called Editorial or Case report.
 
 _SHARED_TRIGRAMS = 0.7  # of the shorter text. Spelling, markup and subtitles cost less than that.
@@ -81,13 +82,15 @@ def identify(entries: pl.DataFrame, first_claim: int = 0) -> Identities:
 
 
 def _with_plain_numbers_as_pmids(entries: pl.DataFrame) -> pl.DataFrame:
-    """A number under `id` is a PMID, unless some row puts a title or another id beside it."""
-    is_plain = pl.col("id").str.starts_with(UNCONFIRMED) & pl.all_horizontal(
-        pl.col("title", *ALIASES).is_null()
-    )
-    return entries.with_columns(
-        id=pl.when(is_plain.all().over("own_id")).then(SHOWN_ID).otherwise("id")
-    )
+    """Take the numbers under `id` for PMIDs, unless some row has a title or a DOI beside one.
+
+    That row may be in the same `part`, or have the same number in another.
+    """
+    is_number = pl.col("id").str.starts_with(UNCONFIRMED)
+    has_more = is_number & pl.any_horizontal(pl.col("title", *ALIASES).is_not_null())
+    entries = entries.with_columns(is_plain=is_number & ~has_more.any().over("part"))
+    is_pmid = pl.col("is_plain").all().over("own_id")
+    return entries.with_columns(id=pl.when(is_pmid).then(SHOWN_ID).otherwise("id"))
 
 
 _HEADING_SET = pl.col("headings").list.eval(pl.element().struct["descriptor"].str.to_lowercase())
@@ -121,7 +124,7 @@ def _links(entries: pl.DataFrame) -> pl.DataFrame:
     is_standard = IS_PMID | id_.eq_missing(pl.col("doi")) | id_.eq_missing(pl.col("pmcid"))
     values = [
         *((alias, pl.col(alias)) for alias in ALIASES),
-        ("own", pl.col("own_id")),
+        ("own", pl.col("own_id").str.replace(NUMBER_ADDED, "")),
         ("own", pl.when(~is_standard).then(SHOWN_ID)),
         ("number", pl.when(IS_PMID).then(id_).otherwise("own_id")),
     ]
@@ -194,7 +197,9 @@ def _differ(a: _Work, b: _Work, *names: str) -> bool:
 
 
 def _differ_in_headings(a: _Work, b: _Work) -> bool:
-    """Headings of different origins are bound to differ, so only those of one are compared."""
+    """Return whether two works have other headings. Keywords beside a text are bound to differ."""
+    if not (a.has("title", "abstract") or b.has("title", "abstract")):
+        return _differ(a, b, "headings")
     return _differ(a, b, *(name for name in a.facts if name.startswith("headings ")))
 
 
@@ -205,6 +210,8 @@ def _one_by_alias(a: _Work, b: _Work) -> bool:
     titles = _agree(a, b, "title", alike)
     if titles is None:
         return not (_differ(a, b, "own_id") and _differ_in_headings(a, b))
+    if titles and not _agree(a, b, "title", _one_starts_the_other):
+        return _agree(a, b, "abstract", alike) is not False
     # PubMed puts its translations in brackets, and a word or two may be no real title.
     is_pubmeds = a.has("pmid") and len(a.facts["title"]) == 1
     return titles or (is_pubmeds and (a.has("is_translated") or not b.has_telling_title))
@@ -217,12 +224,14 @@ def _one_by_own_id(a: _Work, b: _Work) -> bool:
         return False
     if titles and a.has_telling_title:
         return True
-    # A list of PMIDs or DOIs may number its rows too, and nothing tells if it means these titles.
-    is_list, is_text = (
-        any(w.has("pmid", *ALIASES) == has_id and w.has("title") != has_id for w in (a, b))
-        for has_id in (True, False)
+    # A list of PMIDs or DOIs may number its rows too, and nothing tells that it means these.
+    is_unchecked = any(
+        one.has("pmid", *ALIASES)
+        and not one.has("title")
+        and other.has("row_number")
+        and not other.has("pmid", *ALIASES)
+        for one, other in ((a, b), (b, a))
     )
-    is_unchecked = is_list and is_text and (a.has("row_number") or b.has("row_number"))
     return not (is_unchecked or _differ(a, b, "year") or _differ_in_headings(a, b))
 
 
@@ -231,7 +240,7 @@ def _one_by_number(a: _Work, b: _Work) -> bool:
     if a.has("pmid") == b.has("pmid") or _differ(a, b, *ALIASES):
         return False
     titles = _agree(a, b, "title", alike)
-    return not (a.has("row_number") or b.has("row_number")) if titles is None else titles
+    return not (a.has("title") or b.has("row_number")) if titles is None else titles
 
 
 def _one_starts_the_other(a: str, b: str) -> bool:

@@ -106,6 +106,10 @@ UNCONFIRMED = "id:"  # which may yet turn out to be the PMID
 IS_PMID = pl.col("id").str.contains(r"^[1-9][0-9]{0,8}$")
 PMID = pl.when(IS_PMID).then(pl.col("id").cast(pl.Int64, strict=False))
 SHOWN_ID = pl.col("id").str.replace(rf"^(?:{OWN_NUMBER}|{UNCONFIRMED})([0-9])", "${1}")
+# The record's own id is certainly not its PMID.
+IS_OWN_ROW = (pl.col("own_id") != pl.col("id")) & (
+    ~pl.col("id").str.starts_with(UNCONFIRMED) | pl.col("doi").is_not_null()
+)
 HAS_HEADINGS = pl.col("headings").list.len().fill_null(0) > 0
 HAS_ONLY_KEYWORDS = HAS_HEADINGS & pl.col("stand_in").is_in([KEYWORDS, EMTREE]).fill_null(False)
 # Below any headings is the knowledge that there are none, and below that no knowledge.

@@ -13,9 +13,10 @@ from meshrel_cli.kernels import LANES
 from meshrel_cli.measures.abilities import Storing
 from meshrel_cli.measures.contract import Context, Scorer
 from meshrel_cli.measures.measure import Variant
-from meshrel_cli.model.arrays import for_comparison, is_score, places_in
+from meshrel_cli.model.arrays import for_comparison, is_score
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.model.records import UNCONFIRMED, in_id_order
+from meshrel_cli.model.identity import NUMBER_ADDED
+from meshrel_cli.model.records import OWN_NUMBER, UNCONFIRMED, in_id_order
 from meshrel_cli.parallel import spans
 from meshrel_cli.progress import track
 from meshrel_cli.search.by_blocks import best_by_blocks
@@ -109,10 +110,10 @@ def scan(parts: Iterable[Corpus], scorer: Scorer, queries: Corpus, top: int) -> 
     """Search without an index, by encoding and scoring every publication, a part at a time."""
     for part in filter(len, parts):
         candidates, keys = scorer.encode(part), part.id_ranks()
-        own = places_in(part.publications["key"], queries.publications["key"])
+        nobody = np.full(len(queries), -1)  # a query's own record is left out in `nearest`
         encoded = scorer.encode(queries.with_qualifiers(part.qualifiers))
         for span in spans(len(queries), LANES):
-            best = best_by_blocks(scorer, encoded[span], candidates, keys, own[span], top + 1)
+            best = best_by_blocks(scorer, encoded[span], candidates, keys, nobody[span], top + 1)
             yield best._replace(rows=best.rows + span.start), part.publications[best.columns]
 
 
@@ -136,4 +137,9 @@ def nearest(found: Iterable[Found], queries: Corpus, top: int) -> pl.DataFrame:
 
 def _stored_ids(publications: pl.DataFrame) -> pl.Series:
     """Return ids that are equal for a query and its own record, whatever the output calls them."""
-    return publications["key"].str.strip_prefix(UNCONFIRMED)
+    key = pl.col("key").str.strip_prefix(UNCONFIRMED)
+    # Unrelated tables number their rows alike, so there the title counts too.
+    row = pl.concat_str(key.str.replace(NUMBER_ADDED, ""), "title", ignore_nulls=True)
+    return publications.select(
+        pl.when(key.str.starts_with(OWN_NUMBER)).then(row).otherwise(key)
+    ).to_series()

@@ -21,10 +21,11 @@ from meshrel_cli.model.copies import (
     with_lost_headings_from,
     with_new_fields_from,
 )
-from meshrel_cli.model.identity import ALIASES
+from meshrel_cli.model.identity import ALIASES, NUMBER_ADDED
 from meshrel_cli.model.records import (
     ALL_FIELDS,
     HAS_HEADINGS,
+    IS_OWN_ROW,
     IS_PMID,
     SCHEMA,
     UNCONFIRMED,
@@ -82,6 +83,23 @@ class Library:
             return Records.merge([shards.with_aliases(pl.concat(aliases), fields), by_id])
 
         return self._reading(read)
+
+    def with_own_ids(self, names: pl.Series) -> dict[str, str]:
+        """Return the id of the record that an imported table calls by each of these names.
+
+        A number that may yet turn out to be a PMID is left out.
+        """
+
+        def read(shards: Shards) -> Records:
+            named = shards._replace(each=[shard for shard in shards.each if shard.has_own_ids])
+            ids = named.ids_where(pl.col("own_id").is_in(names.implode()))
+            return shards.find(ids, fields=()).existing()
+
+        if names.is_empty() or not any(shard.has_own_ids for shard in self.shards()):
+            return {}
+        found = self._reading(read).frame.filter(IS_OWN_ROW)
+        found = found.sort(pl.col("id").str.contains(NUMBER_ADDED), maintain_order=True)
+        return dict(found.unique("own_id", keep="first").select("own_id", "id").iter_rows())
 
     def awaiting_text(self, ids: Sequence[str] | pl.Series) -> list[str]:
         """Return the ids that were stored before abstracts were, and not asked of PubMed since."""
@@ -179,7 +197,7 @@ class Library:
         lowest, highest = keys_of(records.frame["id"])[[0, -1]].tolist()
         omitted = sorted(ALL_FIELDS.difference(fields))
         facts = len(records), lowest, highest, source, FORMAT_VERSION, omitted, completed
-        shard = Shard(f"{uuid4().hex}.parquet", *facts)
+        shard = Shard(f"{uuid4().hex}.parquet", *facts, records.frame["own_id"].is_not_null().any())
         write_frame(self.path(shard), records.frame)
         return shard
 

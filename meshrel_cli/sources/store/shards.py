@@ -34,6 +34,7 @@ class Shard(NamedTuple):
     format: int = 1
     omitted: Sequence[str] = ()  # the fields that were left out on import
     completed: int = 0  # its records that took parts from earlier shards
+    has_own_ids: bool = False
 
     @classmethod
     def described_by(cls, entry: dict[str, Any]) -> "Shard":

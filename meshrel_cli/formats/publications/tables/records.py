@@ -206,9 +206,10 @@ def _with_headings(
                 parts = zip(record, records[place], strict=True)
                 records[place] = Record._make(new or old for new, old in parts)
             else:
+                # All rows of a PMID add to its headings, whatever else tells them apart.
+                headings.append(headings[place] if place >= 0 and record.id.isdigit() else [])
                 place = place_of[record.id] = len(records)
                 records.append(record)
-                headings.append([])
         headings[place].extend(own)
         places.append(place)
         if cells_with.are_keywords:
@@ -239,12 +240,10 @@ def _origin_of_column(cells: HeadingCells, headings: list[list[Heading]]) -> str
 
 def _continues(row: Record, earlier: Record, lists_headings: bool) -> bool:
     """Return whether a row adds headings to the record with its id, or else may be another work."""
-    if row.id.isdigit():
-        return True
-    pairs = (row.title, earlier.title), (row.abstract, earlier.abstract), (row.doi, earlier.doi)
+    pairs = ((getattr(row, n), getattr(earlier, n)) for n in ("title", "abstract", "doi", "own_id"))
     if any(new and old and new != old for new, old in pairs):
         return False
-    is_standard = row.id.startswith(UNCONFIRMED) or not row.own_id
+    is_standard = row.id.removeprefix(UNCONFIRMED).isdigit() or not row.own_id
     return is_standard or bool(row.title and earlier.title) or not lists_headings
 
 
