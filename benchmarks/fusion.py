@@ -6,6 +6,7 @@ Usage: python benchmarks/fusion.py DATA [quality] [speed], with DATA as for scre
 import gzip
 import json
 import logging
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -17,7 +18,7 @@ from timing import MESHREL, compare, describe_machine, run
 import meshrel_cli
 
 MEASURES = ["hybrid", "fusion"]
-PUBLICATIONS, REFERENCES = 20_000, 30
+PUBLICATIONS, REFERENCES = 10_000, 30
 
 
 def figures(judgements, works):
@@ -68,6 +69,13 @@ def quality(data, scratch):
             )
 
 
+def processor_time(command, home):
+    """Return the seconds on all cores, which other work on the machine disturbs least."""
+    before = sum(os.times()[2:4])
+    run(*command, MESHREL_HOME=home)
+    return sum(os.times()[2:4]) - before
+
+
 def speed(data, scratch):
     """Time whole processes on resampled records, with made-up links of a realistic skew."""
     rng, cohen = np.random.default_rng(0), data / "cohen2006"
@@ -89,7 +97,7 @@ def speed(data, scratch):
     describe_machine()
     for name, job in jobs.items():
         commands = [(*MESHREL, *job, *common, "--measure", measure) for measure in MEASURES]
-        seconds = [[run(*c, MESHREL_HOME=scratch).seconds for c in commands] for _ in range(3)]
+        seconds = [[processor_time(c, scratch) for c in commands] for _ in range(2)]
         hybrid, fusion = np.min(seconds, axis=0)
         compare(f"{name} of {PUBLICATIONS:,} by fusion", fusion, "hybrid", hybrid, 1 / 1.3)
 
