@@ -2,8 +2,8 @@
 
 Usage: python benchmarks/citations.py top | table | import OTHER BASELINE
 
-top     The top 20 of 100,000 by coupling, from a table of links, against sparse_dot_topn.
-        It needs the extra `peers`.
+top     The top 20 of 100,000 by coupling, from a table of links, against sparse_dot_topn:
+        the search alone on one thread, then whole processes from file to file. It needs the extra `peers`.
 table   The links of 10,000 publications, picked out of a zipped table of 50 million.
 import  An import of the PubMed file BASELINE without --references, against the checkout OTHER.
 
@@ -17,12 +17,19 @@ import resource
 import statistics
 import sys
 import tempfile
+import time
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 from timing import MESHREL, ROOT, compare, describe_machine, run
+
+from meshrel_cli.inputs.arguments import Sources
+from meshrel_cli.inputs.loader import load, needs_of
+from meshrel_cli.inputs.requests import Publications
+from meshrel_cli.measures.names import parse_variant
+from meshrel_cli.search.exact import ExactSearch
 
 FIRST_PMID, WORKS, WORKS_IN_A_FIELD = 10_000_000, 2_000_000, 10_000
 PEER = """
@@ -58,13 +65,31 @@ def write_pmids(name, numbers):
 def timed(*command, **environment):
     """Return a run, and the processor time that it took."""
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    result = run(*command, **{"MESHREL_HOME": "home", **environment})
+    result = run(*command, **environment)
     return result, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def search_alone():
+    from scipy.sparse import csr_matrix
+    from sparse_dot_topn import sp_matmul_topn
+
+    coupling, sources = parse_variant("coupling"), Sources("links.csv", offline=True)
+    job = load([Publications("all.csv")], needs_of(coupling), sources).job([coupling])
+    [(scorer, encoded)], rows = job.encoded(), np.arange(len(job.corpus))
+    ExactSearch(scorer, encoded, rows, rows, 20, 1, True).find(rows[:2])  # compile
+    vectors, started = csr_matrix(encoded.left), time.process_time()
+    found = ExactSearch(scorer, encoded, rows, rows, 20, 1, True).find(rows)
+    between = time.process_time()
+    theirs = sp_matmul_topn(vectors, vectors.T.tocsr(), 21, sort=True)
+    own, peer = between - started, time.process_time() - between
+    np.testing.assert_allclose(found.scores.sum(), theirs.data.sum() - len(rows), rtol=1e-9)
+    compare("the search alone, processor time", own, "sparse_dot_topn", peer, 1)
 
 
 def top():
     made_links(0, 100_000).write_csv("links.csv")
     write_pmids("all.csv", np.arange(100_000))
+    search_alone()
     write_pmids("few.csv", np.arange(3_000))
     options = "--records", "links.csv", "--measure", "coupling", "--top", 20, "-o", "own.parquet"
     timed(*MESHREL, "score", "few.csv", *options)  # compile
@@ -72,7 +97,7 @@ def top():
     peer, peer_cpu = timed(sys.executable, "-c", PEER, "links.csv", "peer.parquet")
     totals = (pl.read_parquet(f"{side}.parquet")["score"].sum() for side in ("own", "peer"))
     np.testing.assert_allclose(*totals, rtol=1e-9)
-    compare("coupling", own.seconds, "Polars with sparse_dot_topn", peer.seconds, 1)
+    compare("from file to file", own.seconds, "Polars with sparse_dot_topn", peer.seconds, 1)
     compare("  processor time", own_cpu, "theirs", peer_cpu, 1)
     print(f"  peak memory: {own.megabytes:.0f} MB; theirs: {peer.megabytes:.0f} MB")
 
@@ -115,4 +140,5 @@ if __name__ == "__main__":
     paths = [Path(name).resolve() for name in sys.argv[2:]]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
+        os.environ["MESHREL_HOME"] = str(Path(folder) / "home")
         {"top": top, "table": table, "import": importing}[sys.argv[1]](*paths)

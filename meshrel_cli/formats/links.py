@@ -1,11 +1,11 @@
 """A table of citation links, with the columns `citing` and `cited`. It may be of any length."""
 
-import io
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
+import numpy as np
 import polars as pl
 
 from meshrel_cli.formats.ids import ID_COLUMNS, MISSING, Conventions, as_doi
@@ -13,17 +13,21 @@ from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.limits import LINE_LENGTH
 from meshrel_cli.formats.publications import holds_records
 from meshrel_cli.formats.table import Table, find_table
+from meshrel_cli.messages import listed, log, quoted
 from meshrel_cli.model.links import LINKS
 from meshrel_cli.model.records import ALSO
+from meshrel_cli.model.works import KINDS
 
 _CITING, _CITED = (
     [side + kind for side in sides for kind in ("", "id", "pmid", "doi")]
     for sides in (["citing"], ["cited", "referenced"])
 )
-_CHARACTERS_AT_ONCE = 8_000_000
+_CHARACTERS_AT_ONCE = 4_000_000
 _ROWS_AT_ONCE = 200_000
+_HIGHEST_PMID = 999_999_999
 _NUMBER = r"^[1-9][0-9]{0,8}$"
 _PLAIN_DOI = r"^(?:https?://doi\.org/)?(10\.[0-9]{4,9}/[^\s%]*[a-z0-9])$"
+_PUBLIC = "|".join(filter(None, KINDS.values()))
 _OPENALEX = r"^(?:https?://openalex\.org/)?(W[0-9]+)$"
 
 
@@ -50,13 +54,25 @@ def says_pmids(table: Table) -> bool:
 
 
 def read_links(table: Table, conventions: Conventions) -> Iterator[pl.DataFrame]:
-    """Yield the `citing` and `cited` works, a part at a time, each name in its standard form."""
-    is_empty = True
+    """Yield the `citing` and `cited` works, a part at a time, each name in its standard form.
+
+    A part that has only numbers may have them as integers.
+    """
+    is_empty, strays = True, list[str]()
     for part in _cells(table):
         is_empty = False
-        yield pl.DataFrame(_standard(part, side, table.file, conventions) for side in LINKS)
+        if part["citing"].dtype == pl.String:
+            part = pl.DataFrame(
+                _standard(part, side, table.file, conventions, strays) for side in LINKS
+            )
+        yield part.select(list(LINKS))
     if is_empty:
         raise table.file.error("there are no links in the file.")
+    if strays:
+        log.warning(
+            f"{table.file.name}: taking {listed(strays, 5)} for ids of your own, although the rest "
+            "are PMIDs, DOIs or the like. Check that those cells are not damaged."
+        )
 
 
 def _cells(table: Table) -> Iterator[pl.DataFrame]:
@@ -80,30 +96,38 @@ def _cells(table: Table) -> Iterator[pl.DataFrame]:
 
 def _tidy_rows(text: str, table: Table, columns: list[int]) -> pl.DataFrame | None:
     """Parse text in which each line is a whole row, or else return None."""
-    if "#" in text or "\0" in text or "\x1a" in text or "\ufeff" in text or text.count('"') % 2:
+    source, cells = text.encode(), pl.all()
+    kind: pl.DataType
+    if _has_only_numbers(source, table.delimiter):
+        kind, is_untidy = pl.UInt32(), cells > _HIGHEST_PMID
+    elif any(mark in text for mark in "#\0\x1a\ufeff") or text.count('"') % 2:
         return None
-    schema = {str(place): pl.String for place in range(len(table.columns))}
+    else:
+        kind, is_untidy = pl.String(), cells.str.contains(r'^[\s"]|\s$|^(?i:citing)')
+    schema = {str(place): kind for place in range(len(table.columns))}
     try:
-        source = io.BytesIO(text.encode())
         rows = pl.read_csv(source, has_header=False, separator=table.delimiter, schema=schema)
     except pl.exceptions.PolarsError:
         return None
     part = rows.select(pl.nth(c).alias(side) for c, side in zip(columns, LINKS, strict=True))
-    is_untidy = pl.all().is_null() | pl.all().str.contains(r'^[\s"]|\s$|^[cC](?i:iting)')
-    is_row_a_line = part.height == text.count("\n") + (not text.endswith("\n"))
-    return (
-        part
-        if is_row_a_line and not part.select(pl.any_horizontal(is_untidy).any()).item()
-        else None
-    )
+    if part.select(pl.any_horizontal(is_untidy.fill_null(True)).any()).item():
+        return None
+    return part if part.height == text.count("\n") + (not text.endswith("\n")) else None
+
+
+def _has_only_numbers(source: bytes, delimiter: str) -> bool:
+    """Return whether all cells are numbers with no 0 in front, which an own id may have."""
+    codes = np.frombuffer(b"\n" + source, np.uint8)
+    is_break = (codes == ord(delimiter)) | (codes == ord("\n"))
+    is_digit = codes - np.uint8(ord("0")) < 10
+    return bool((is_break | is_digit).all() and not (is_break[:-1] & (codes[1:] == ord("0"))).any())
 
 
 def _standard(
-    part: pl.DataFrame, side: str, file: InputFile, conventions: Conventions
+    part: pl.DataFrame, side: str, file: InputFile, conventions: Conventions, strays: list[str]
 ) -> pl.Series:
+    """Return a column with each name in its standard form, and add any odd ones to `strays`."""
     cell = pl.col(side)
-    if part.select(cell.str.contains(_NUMBER).all()).item():
-        return part[side]
     plain = pl.coalesce(
         pl.when(cell.str.contains(_NUMBER)).then(cell),
         cell.str.extract(_OPENALEX),
@@ -111,9 +135,12 @@ def _standard(
     )
     part = part.with_columns(plain=plain)
     others = part.filter(pl.col("plain").is_null()).unique(side, keep="first", maintain_order=True)
-    names = {}
+    names, is_mostly_plain = {}, 2 * part["plain"].null_count() < part.height
     for text, line in others.select(side, "line").iter_rows():
         if text.lower() in MISSING:
             raise file.error(f"the {side} work is missing. The file may be cut off.", line)
         names[text] = as_doi(text) or conventions.own_id(text, file, line).replace(ALSO, " ")
+        is_odd = names[text] == text and not re.search(_PUBLIC, text)
+        if is_odd and is_mostly_plain and text not in conventions.known_ids:
+            strays.append(f"{quoted(text)} (line {line})")
     return part.select(pl.coalesce("plain", cell.replace(names)).alias(side)).to_series()

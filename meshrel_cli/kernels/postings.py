@@ -17,46 +17,51 @@ def best_products(
     """
     (starts, features, weights), (offsets, owners, values) = queries, postings
     top = columns.shape[1]
-    totals, met, levels = np.zeros(size), np.empty(size + 1, np.int64), np.empty(top)
+    totals, met = np.zeros(size), np.empty(size + 1, np.uint32)
     for row in range(len(columns)):
-        count = 0
+        count = np.uint64(0)
         for entry in range(starts[row], starts[row + 1]):
             weight, feature = weights[entry], features[entry]
             for place in range(offsets[feature], offsets[feature + 1]):
                 column = met[count] = owners[place]
-                count += totals[column] == 0
+                count += np.uint64(totals[column] == 0)
                 totals[column] += weight * values[place]
         # A heap with the worst match first. It starts with the lowest columns, which may score 0.
-        heap, own = columns[row], excluded[row]
+        heap, best, own = columns[row], scores[row], excluded[row]
         for place in range(top):
             heap[place] = place + (0 <= own <= place)
         first_unseen = heap[top - 1] + 1
         for place in range(top - 1, -1, -1):
-            level = np.rint(totals[heap[place]] * TIE_UNITS)
-            _sink(heap, levels, place, heap[place], level)
-        for column in met[:count]:
-            level = np.rint(totals[column] * TIE_UNITS)
-            is_better = level > levels[0] or (level == levels[0] and column < heap[0])
-            if is_better and column >= first_unseen and column != own:
-                _sink(heap, levels, 0, column, level)
-        for last in range(top - 1, -1, -1):
-            worst = heap[0]
-            if last:
-                _sink(heap[:last], levels, 0, heap[last], levels[last])
-            heap[last], scores[row, last] = worst, totals[worst]
-        for column in met[:count]:
-            totals[column] = 0
+            _sink(heap, best, top, place, heap[place], totals[heap[place]])
+        too_low = best[0] - 1 / TIE_UNITS
+        for other in met[:count]:
+            total, totals[other] = totals[other], 0
+            if total < too_low or other < first_unseen or other == own:
+                continue
+            if _is_worse(best[0], heap[0], total, other):
+                _sink(heap, best, top, 0, other, total)
+                too_low = best[0] - 1 / TIE_UNITS
+        for last in range(top - 1, 0, -1):
+            worst, its_score = heap[0], best[0]
+            _sink(heap, best, last, 0, heap[last], best[last])
+            heap[last], best[last] = worst, its_score
 
 
 @kernel
-def _sink(heap: Ints, levels: Floats, place: int, column: int, level: float) -> None:
+def _is_worse(score: float, column: int, other_score: float, other_column: int) -> bool:
+    level, other_level = np.rint(score * TIE_UNITS), np.rint(other_score * TIE_UNITS)
+    return level < other_level or (level == other_level and column > other_column)
+
+
+@partial(kernel, inline="always")  # a call would count the references to its arrays
+def _sink(heap: Ints, scores: Floats, size: int, place: int, column: int, score: float) -> None:
     """Put a match at a place in the heap, and move it down until no worse one is below it."""
-    while 2 * place + 1 < len(heap):
+    while 2 * place + 1 < size:
         child, other = 2 * place + 1, 2 * place + 2
-        if other < len(heap) and (levels[other], -heap[other]) < (levels[child], -heap[child]):
+        if other < size and _is_worse(scores[other], heap[other], scores[child], heap[child]):
             child = other
-        if (level, -column) < (levels[child], -heap[child]):
+        if _is_worse(score, column, scores[child], heap[child]):
             break
-        heap[place], levels[place] = heap[child], levels[child]
+        heap[place], scores[place] = heap[child], scores[child]
         place = child
-    heap[place], levels[place] = column, level
+    heap[place], scores[place] = column, score

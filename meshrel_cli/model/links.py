@@ -1,5 +1,6 @@
 """Citation links: what each publication cites, and what cites it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,20 @@ import polars as pl
 from meshrel_cli.model.arrays import Ints, places_in
 from meshrel_cli.model.bags import Bags
 
+# Where all works are named by numbers, both columns may hold integers, which are much quicker.
 LINKS = pl.Schema({"citing": pl.String, "cited": pl.String})
+
+
+def joined(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """Join frames of links. They stay integers if all of them are."""
+    return pl.concat([*filter(len, parts)] or [LINKS.to_frame()], how="vertical_relaxed")
+
+
+def comparable(names: pl.Series, links: pl.DataFrame) -> pl.Series:
+    """Return the names in the type that the links have them, with null where they cannot be."""
+    if links.schema == LINKS:
+        return names
+    return names.cast(links["cited"].dtype, strict=False).set(names < "1", None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,6 @@ Names that a record or a reference gives together are one work. But two PMIDs ne
 are two publications of the job.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 import polars as pl
 
@@ -25,6 +23,7 @@ KINDS = {
     "Lens ids": r"^([0-9]{3}-){4}[0-9]{2}[0-9X]$",
     "ids of its own": "",
 }
+_SPARSEST_TABLE = 20  # entries for each number. Up to that, a table is quicker than sorting.
 _KIND = pl.coalesce(
     pl.when(pl.col("name").str.contains(pattern)).then(pl.lit(place, pl.Int8))
     for place, pattern in enumerate(KINDS.values())
@@ -39,71 +38,101 @@ def public_names(records: pl.DataFrame) -> pl.Series:
     return with_ids_as_aliases(records).select(names=names.list.drop_nulls()).to_series()
 
 
-class Works(NamedTuple):
-    """Numbered works. The publications come first, in their order."""
+class Works:
+    """The works that have several names: the `publications`, and those that a text ties together.
 
-    names: pl.DataFrame  # each `name`, with its `kind` and the number of its `work`, best first
-    written: pl.DataFrame  # each `text` that names a work, with the number of that `work`
+    A text is one name, or several that are joined by `ALSO`. The publications get the first
+    numbers, in their order.
+    """
 
-    def numbers(self, texts: pl.Series) -> Ints:
-        return self.written["work"].to_numpy()[places_in(self.written["text"], texts)]
+    def __init__(self, publications: pl.DataFrame, texts: pl.Series) -> None:
+        handles, ties = (
+            BY_KEY + publications["id"],
+            texts.filter(texts.str.contains(ALSO, literal=True)).unique(),
+        )
+        own = pl.DataFrame({"text": handles, "name": public_names(publications)})
+        own = own.explode("name").drop_nulls().unique()
+        own = own.filter(pl.col("name").is_unique())  # a shared DOI does not tell which is cited
+        parts = pl.DataFrame({"text": ties, "name": ties.str.split(ALSO)}).explode("name")
+        others = pl.concat([parts["name"].drop_nulls(), own["name"]]).unique().to_frame()
+        others = others.sort(_KIND, "name") if len(ties) else others  # a work's best name first
+        names = pl.concat([handles, others["name"]]).alias("name")
+        parts = parts.with_columns(node=places_in(names, parts["name"]))
+        parts = parts.with_columns(best=pl.col("node").min().over("text"))
+        is_best = pl.col("node") == pl.col("best")
+        certain = np.array([places_in(names, own[side]) for side in ("text", "name")])
+        claimed = parts.filter(~is_best).select("best", "node").to_numpy().T
 
-    def usual_kinds(self, numbers: Ints) -> list[str]:
+        work = _components(len(names), certain, claimed)
+        is_pmid, is_handle = (
+            names.str.contains(KINDS["PMIDs"]),
+            np.arange(len(names)) < len(handles),
+        )
+        is_mixed = (np.bincount(work, is_pmid) > 1) | (np.bincount(work, is_handle) > 1)
+        if is_mixed.any():  # some reference is wrong, and nothing tells which
+            work = _components(len(names), certain, claimed[:, ~is_mixed[work[claimed[0]]]])
+        # Each `name` with the number of its `work`. A work's best name comes first.
+        self.names = pl.DataFrame({"name": names, "work": work})
+        best = parts.filter(is_best).unique("text")
+        self._texts = pl.concat([names, best["text"]])
+        self._works = np.concatenate([work, work[best["node"].to_numpy()]])
+
+    def numbered(self, texts: pl.Series) -> tuple[Ints, pl.Series]:
+        """Return the number of each text's work, and the best name of every work.
+
+        The texts that name none of these works get the next numbers.
+        """
+        distinct, places = _distinct(texts)
+        found = places_in(self._texts, distinct)
+        best = self.names.unique("work", keep="first", maintain_order=True)["name"]
+        numbers = np.where(found < 0, len(best) + np.cumsum(found < 0) - 1, self._works[found])
+        return numbers[places], pl.concat([best, distinct.filter(found < 0)])
+
+    def usual_kinds(self, names: pl.Series) -> list[str]:
         """Return the kinds of names that half of these works have, or else the commonest kind."""
-        theirs = self.names.filter(pl.col("work").is_in(pl.Series(numbers).implode()))
-        counts = np.bincount(theirs.unique(["work", "kind"])["kind"], minlength=len(KINDS))
-        enough = min(theirs["work"].n_unique() / 2, counts.max())
+        works = self.names.filter(pl.col("name").is_in(names.implode()))["work"]
+        others = self.names.filter(pl.col("work").is_in(works.implode()))
+        untied = names.filter(~names.is_in(others["name"].implode())).to_frame("name")
+        kinds = pl.concat(
+            [others.select("work", kind=_KIND).unique()["kind"], untied.select(kind=_KIND)["kind"]]
+        )
+        counts = np.bincount(kinds, minlength=len(KINDS))
+        enough = min(len(names) / 2, counts.max())
         return [kind for kind, count in zip(KINDS, counts, strict=True) if count >= enough]
 
 
-def number_works(publications: pl.DataFrame, texts: pl.Series) -> Works:
-    """Number the records in `publications`, and the other works that the texts name.
-
-    A text is one name, or several that are joined by `ALSO`.
-    """
-    handles = BY_KEY + publications["id"]
-    own = (
-        pl.DataFrame({"text": handles, "name": public_names(publications)})
-        .explode("name")
-        .drop_nulls()
-        .unique()
-        .filter(pl.col("name").is_unique())  # a shared DOI does not tell which of them is cited
-    )
-    written = pl.concat([handles, texts]).unique().to_frame("text")
-    parts = written.with_columns(name=pl.col("text").str.split(ALSO)).explode("name")
-    names = (
-        pl.concat([parts["name"], own["name"]])
-        .unique()
-        .to_frame()
-        .with_columns(kind=_KIND)
-        .join(handles.to_frame("name").with_row_index("row"), "name", "left")
-        .sort("row", "kind", "name", nulls_last=True)
-    )
-    parts = parts.with_columns(node=places_in(names["name"], parts["name"]))
-    parts = parts.with_columns(best=pl.col("node").min().over("text"))
-    certain = np.array([places_in(names["name"], own[side]) for side in ("text", "name")])
-    claimed = parts.filter(pl.col("node") != pl.col("best")).select("best", "node").to_numpy().T
-
-    work = _components(names.height, certain, claimed)
-    is_pmid, size = names["kind"].to_numpy() == 0, len(handles)
-    is_mixed = (np.bincount(work, is_pmid) > 1) | (
-        np.bincount(work[:size], None, work.max() + 1) > 1
-    )
-    if is_mixed.any():  # some reference is wrong, and nothing tells which
-        work = _components(names.height, certain, claimed[:, ~is_mixed[work[claimed[0]]]])
-    best = parts.filter(pl.col("node") == pl.col("best"))
-    return Works(
-        names.select("name", "kind", work=work),
-        best.select("text", work=work[best["node"]]).unique(),
-    )
+def _distinct(texts: pl.Series) -> tuple[pl.Series, Ints]:
+    """Return the different texts, PMIDs first and in order, and the place of each among them."""
+    numbers = texts.cast(pl.UInt32, strict=False)
+    is_number = numbers.is_not_null().to_numpy()
+    if texts.dtype == pl.String:
+        is_number = is_number & (texts >= "1").to_numpy()  # 007 is an own id
+    pmids, their_places = _ranked(numbers.filter(is_number).to_numpy())
+    rest = texts.filter(~is_number).cast(pl.String)
+    others, places = rest.unique().sort(), np.empty(len(texts), np.int64)
+    places[is_number], places[~is_number] = their_places, len(pmids) + places_in(others, rest)
+    return pl.concat([pl.Series(pmids).cast(pl.String), others]), places
 
 
-def _components(size: int, *edges: Ints) -> Ints:
+def _ranked(numbers: Ints) -> tuple[Ints, Ints]:
+    """Return the different numbers in order, and the place of each number among them."""
+    if numbers.max(initial=0) > _SPARSEST_TABLE * len(numbers):
+        return np.unique(numbers, return_inverse=True)
+    is_there = np.zeros(int(numbers.max(initial=0)) + 1, bool)
+    is_there[numbers] = True
+    return np.flatnonzero(is_there), np.cumsum(is_there, dtype=np.int32)[numbers] - 1
+
+
+def _components(size: int, certain: Ints, claimed: Ints) -> Ints:
     """Return each node's component. They are numbered in the order of their first nodes."""
+    if not claimed.size:  # each name then belongs to the first node of its component
+        firsts = np.arange(size)
+        firsts[certain[1]] = certain[0]
+        return _ranked(firsts)[1]
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    a, b = np.hstack(edges)
+    a, b = np.hstack([certain, claimed])
     _, labels = connected_components(coo_array((np.ones(len(a)), (a, b)), (size, size)), False)
     firsts = np.unique(labels, return_index=True)[1]
     return np.asarray(np.argsort(np.argsort(firsts))[labels])

@@ -121,6 +121,11 @@ def test_a_bad_table_is_an_error(text, problem, monkeypatch):
         lists([11, 12], write("l.csv", text))
 
 
+def test_a_word_among_pmids_gets_a_warning(caplog):
+    lists(11, write("l.csv", "citing,cited\n11,5\n11,#REF!\n11,6\n"))
+    assert "'#REF!' (line 3)" in caplog.text
+
+
 def test_a_table_of_links_is_read_only_for_its_links_and_stays_a_list_of_pairs():
     table = write("l.csv", "citing,cited\n401440,401441\n")
     assert meshrel.score(pairs=table).to_frame().height == 1

@@ -70,8 +70,10 @@ def without_progress(messages):
 @pytest.mark.slow
 def test_the_same_output_as_a_local_run_and_what_a_killed_process_does(run, dask):
     address, (scheduler, *workers) = dask
+    links = write("links.csv", "citing,cited\n401440,5\n401441,5\n401441,401440\n")
     for options in (
         [],
+        [401440, 401441, links, "--measure", "0.5*coupling+0.5*direct_citation"],
         ["--top", 2, "--measure", "mts"],
         ["--top", 2, "--measure", "hybrid", "--measure", "bm25"],
         ["--against", EXAMPLE, "--min-score", 0.1],

@@ -11,10 +11,11 @@ from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.inputs.given import Given
 from meshrel_cli.inputs.links.tables import picked
 from meshrel_cli.messages import counted, log
-from meshrel_cli.model.links import LINKS, CitationGraph
+from meshrel_cli.model.arrays import distinct
+from meshrel_cli.model.links import LINKS, CitationGraph, comparable, joined
 from meshrel_cli.model.needs import CITERS, REFERENCES, Needs, Uses
 from meshrel_cli.model.records import ALSO, IS_PMID, LINK_FIELDS, SHOWN_ID
-from meshrel_cli.model.works import BY_KEY, Works, number_works, public_names
+from meshrel_cli.model.works import BY_KEY, Works, public_names
 from meshrel_cli.progress import track
 from meshrel_cli.sources.store.index import current_records
 from meshrel_cli.sources.store.library import Library
@@ -65,6 +66,7 @@ class _Search:
     ) -> None:
         self._records, self._needs = records, needs
         self._found = [_listed_by(records, _KEY)]
+        self._tie_names()
         # For each source, the works that it gives as cited.
         self._cited_in = {source: each.explode() for source, each in lists.items()}
         # The ids whose references, or citing works, no further source is asked for.
@@ -103,6 +105,8 @@ class _Search:
             paths, names = [library.path(shard) for shard in shards], self._names(ids)
             parts = track(current_records(paths, LINK_FIELDS), "Finding citing works", len(paths))
             self._found += [_citing(part.frame, names, stored["id"]) for part in parts]
+        if not is_loaded:
+            self._tie_names()
         names = self._names(ids)
         for name in tables.names():
             links = picked(tables.parts(name), "an imported table", names, stored)
@@ -133,12 +137,13 @@ class _Search:
             self._found.append(citers.drop_nulls())
 
     def graph(self) -> CitationGraph:
-        links, size = pl.concat(self._found), self._records.height
-        works = number_works(self._records, pl.concat(links[side] for side in LINKS))
-        _warn_of_incomparable(self._cited_in, works, size)
-        best = works.names.unique("work", keep="first", maintain_order=True)["name"]
-        names = pl.concat([self._records["shown"], best[size:]])
-        citing, cited = (works.numbers(links[side]) for side in LINKS)
+        links, size = joined(self._found), self._records.height
+        _warn_of_incomparable(self._cited_in, self._works, size)
+        numbers, names = self._works.numbered(pl.concat(links[side] for side in LINKS))
+        names, (citing, cited) = (
+            pl.concat([self._records["shown"], names[size:]]),
+            numbers.reshape(2, -1),
+        )
         return CitationGraph.of(self._records["id"], names, citing, cited)
 
     def _add(self, source: str, links: pl.DataFrame) -> None:
@@ -153,8 +158,9 @@ class _Search:
 
     def _add_table(self, source: str, links: pl.DataFrame) -> None:
         """Add a table's links, which count as all that the publications named in it have."""
-        named = pl.concat(links[side] for side in LINKS).unique()
-        names = self._own_names().filter(pl.col("name").is_in(named.implode()))
+        ends, names = pl.concat(links[side] for side in LINKS), self._own_names()
+        written = comparable(names["name"], links)
+        names = names.filter(written.is_in(ends.filter(ends.is_in(written.implode())).implode()))
         for settled in self._settled.values():
             settled.update(names["id"])
         self._add(source, links)
@@ -164,12 +170,13 @@ class _Search:
         return self._own_names().filter(pl.col("id").is_in(ids.implode()))["name"]
 
     def _own_names(self) -> pl.DataFrame:
-        texts = pl.concat(links[side] for links in self._found for side in LINKS)
-        ties = texts.filter(texts.str.contains(ALSO, literal=True))
-        names = number_works(self._records, ties).names.filter(
-            pl.col("work") < self._records.height
-        )
+        names = self._works.names.filter(pl.col("work") < self._records.height)
         return names.select("name", id=self._records["id"].gather(names["work"]))
+
+    def _tie_names(self) -> None:
+        """Note which names are one work. Only records tell that, so tables and iCite need not."""
+        links = joined(links for links in self._found if links.schema == LINKS)
+        self._works = Works(self._records, pl.concat(links[side] for side in LINKS))
 
 
 def _listed_by(records: pl.DataFrame, citing: pl.Expr) -> pl.DataFrame:
@@ -194,9 +201,9 @@ def _warn_of_incomparable(cited_in: dict[str, pl.Series], works: Works, size: in
     cited_in = {source: texts for source, texts in cited_in.items() if texts.count()}
     kinds = {}
     for source, texts in cited_in.items() if len(cited_in) > 1 else ():
-        named = works.written.filter(pl.col("text").is_in(texts.implode()), pl.col("work") >= size)
-        if named.height:
-            kinds[source] = works.usual_kinds(named["work"].to_numpy())
+        numbers, names = works.numbered(texts.drop_nulls())
+        if len(outside := distinct(numbers[numbers >= size])):
+            kinds[source] = works.usual_kinds(names.gather(outside))
     for a, b in combinations(kinds, 2):
         if not {*kinds[a]} & {*kinds[b]}:
             log.warning(

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from meshrel_cli.messages import log
-from meshrel_cli.model.links import LINKS
+from meshrel_cli.model.links import LINKS, comparable, joined
 from meshrel_cli.model.records import IS_PMID, SHOWN_ID, UNCONFIRMED
 from meshrel_cli.model.works import BY_KEY
 
@@ -24,13 +24,18 @@ def picked(
     Own ids are replaced by keys. A number is no row's if the header says that they `are_pmids`.
     """
     own = _own_ids(records)
-    is_wanted, total = _names_any(pl.concat([names, own["own"]])), 0
-    found = [LINKS.to_frame()]
+    wanted, found, total = pl.concat([names, own["own"]]), [], 0
+    is_wanted: dict[pl.DataType, pl.Expr] = {}
     for part in parts:
-        # Through Python's strings, as a filtered column would keep the whole part in memory.
-        found.append(pl.DataFrame(part.filter(is_wanted).to_dict(as_series=False), LINKS))
+        if (kind := part["cited"].dtype) not in is_wanted:
+            is_wanted[kind] = _names_any(comparable(wanted, part).drop_nulls())
+        kept = part.filter(is_wanted[kind])
+        # A copy of the text, as a filtered column would keep that of the whole part in memory.
+        found.append(kept.with_columns(pl.col(pl.String) + ""))
         total += part.height
-    links, rows = pl.concat(found), own.filter("is_row_number")["own"]
+    if own.is_empty():
+        return joined(found)
+    links, rows = joined(found).cast(pl.String), own.filter("is_row_number")["own"]
     if are_pmids or (len(rows) and _numbers_are_pmids(links, total, rows, names, table)):
         own = own.filter(~pl.col("is_row_number"))
     keys = BY_KEY + own["id"]

@@ -37,6 +37,7 @@ _DOI = re.compile(
     rf"""(?<![\w./=]){DOI_PREFIX}*{DOI_START}(?:[^\s,;|"“”]|;(?!{DOI_PREFIX}|10\.\d{{4}}|pmc|\d{{5,9}}(?:[\s,;]|$)))+""",
     re.I,
 )
+_PLAIN_PMID = re.compile(r"[1-9][0-9]{4,8}")
 _SET_ASIDE = "\0"
 _PMC_LABEL = re.compile(r"(?<![\w/])(?:pmcid\W*)?pmc:? ?(?=\d)", re.I)
 LOOKS_LIKE_AN_ID = re.compile(r"\d{5}|10\.\d{4}|\de\+?\d|pmc\W*\d", re.I)
@@ -51,6 +52,9 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
         if line.strip() in conventions.known_ids:
             started = True
             yield line.strip()
+            continue
+        if started and not (other_ids or has_row_names) and _PLAIN_PMID.fullmatch(line):
+            yield line  # the usual line, which needs none of the checks below
             continue
         text = _COMMENT.sub("", line)
         tokens = _tokens(text, file, number)
