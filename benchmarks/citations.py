@@ -3,7 +3,8 @@
 Usage: python benchmarks/citations.py top | table | import OTHER BASELINE
 
 top     The top 20 of 100,000 by coupling, from a table of links, against sparse_dot_topn:
-        the search alone on one thread, then whole processes from file to file. It needs the extra `peers`.
+        the search alone on one thread, then whole processes from file to file.
+        It needs the extra `peers`.
 table   The links of 10,000 publications, picked out of a zipped table of 50 million.
 import  An import of the PubMed file BASELINE without --references, against the checkout OTHER.
 
@@ -121,7 +122,7 @@ def table():
     )
 
 
-def importing(other, baseline, rounds=5):
+def importing(other, baseline, rounds=3):
     sides = {"own": (ROOT,), "other": (other,), "references": (ROOT, "--references")}
     times = {side: [] for side in sides}
     for turn in range(rounds):

@@ -25,10 +25,9 @@ _CITING, _CITED = (
 _CHARACTERS_AT_ONCE = 4_000_000
 _ROWS_AT_ONCE = 200_000
 _HIGHEST_PMID = 999_999_999
-_NUMBER = r"^[1-9][0-9]{0,8}$"
-_PLAIN_DOI = r"^(?:https?://doi\.org/)?(10\.[0-9]{4,9}/[^\s%]*[a-z0-9])$"
+_NUMBER_OR_OPENALEX = r"^(?:[1-9][0-9]{0,8}|W[0-9]+)$"
+_PLAIN_DOI = r"^10\.[0-9]{4,9}/[!-$&-~]*[a-z0-9]$"
 _PUBLIC = "|".join(filter(None, KINDS.values()))
-_OPENALEX = r"^(?:https?://openalex\.org/)?(W[0-9]+)$"
 
 
 def link_table(file: InputFile, conventions: Conventions) -> Table | None:
@@ -128,10 +127,11 @@ def _standard(
 ) -> pl.Series:
     """Return a column with each name in its standard form, and add any odd ones to `strays`."""
     cell = pl.col(side)
+    bare = cell.str.strip_prefix("https://openalex.org/").str.strip_prefix("http://openalex.org/")
+    doi = cell.str.to_lowercase().str.strip_prefix("https://doi.org/")
     plain = pl.coalesce(
-        pl.when(cell.str.contains(_NUMBER)).then(cell),
-        cell.str.extract(_OPENALEX),
-        cell.str.to_lowercase().str.extract(_PLAIN_DOI),
+        pl.when(bare.str.contains(_NUMBER_OR_OPENALEX)).then(bare),
+        pl.when(doi.str.contains(_PLAIN_DOI)).then(doi),
     )
     part = part.with_columns(plain=plain)
     others = part.filter(pl.col("plain").is_null()).unique(side, keep="first", maintain_order=True)

@@ -1,5 +1,7 @@
 """The best dot products of very sparse vectors, from the list of candidates with each feature."""
 
+from functools import partial
+
 import numpy as np
 
 from meshrel_cli.kernels import Flat
