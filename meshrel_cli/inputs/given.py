@@ -44,8 +44,11 @@ def says_pmid(file: InputFile) -> bool:
     """Return whether a list is headed as PMIDs, or a table has a column of them."""
     if column_key(file.opening.lstrip().partition("\n")[0]) in PMID_COLUMNS:
         return True
-    table = find_table(file, lambda columns: not {*columns}.isdisjoint(PMID_COLUMNS))
-    return table is not None
+
+    def is_header(columns: list[str]) -> bool:  # and no line such as "PMID: 17"
+        return not ({*columns}.isdisjoint(PMID_COLUMNS) or any(map(str.isdecimal, columns)))
+
+    return find_table(file, is_header) is not None
 
 
 class Given:
