@@ -28,6 +28,9 @@ from meshrel_cli.commands import completion, options
 def benchmark(config: str, out: str | None, format: str, **settings: bool) -> None:
     """Compute Cliff's δ, Matthews' φ and any further tests for every variant in a grid.
 
+    A grid is a YAML file that names the judgements and the measures to test. A variant is a
+    measure with its parameters set.
+
     \b
     Examples:
       meshrel benchmark

@@ -6,11 +6,11 @@ import meshrel_cli
 from meshrel_cli.commands import options
 
 
-@click.command(short_help="Measure how diverse each group of publications is.")
-@click.argument("table", nargs=-1, required=True, type=options.FILE, metavar="TABLE...")
-@options.groups(
-    "group", "The column of groups. journal and year may be the records' own. Default: group."
+@click.command(
+    short_help="Measure how diverse each group of publications is.", epilog=options.TABLE_HELP
 )
+@click.argument("table", nargs=-1, required=True, type=options.FILE, metavar="TABLE...")
+@options.groups("group")
 @options.out("the table and a plot")
 @options.measure("mts")
 @options.output()
@@ -20,11 +20,10 @@ def diversity(
 ) -> None:
     """Give each group's diversity, with a bootstrap interval and its coverage.
 
-    TABLE has a column of PMIDs or DOIs, and one of authors, grants or other groups.
-
     \b
-    Example:
+    Examples:
       meshrel diversity portfolio.xlsx --by institute --out plots
+      meshrel diversity export.nbib --by author
     """
     result = meshrel_cli.diversity(table, **settings)
     if out is not None:

@@ -4,7 +4,7 @@ import meshrel_cli
 from meshrel_cli.commands import completion
 
 
-@click.command(short_help="Download benchmark datasets and editions of MeSH.")
+@click.command(short_help="Download datasets, frequencies and editions of MeSH.")
 @click.argument(
     "names",
     nargs=-1,
@@ -12,7 +12,7 @@ from meshrel_cli.commands import completion
     shell_complete=completion.names("trec2006", "cohen2006", "relish", "medline2024", "mesh2024"),
 )
 @click.option("--no-verify", is_flag=True, help="Accept files with unexpected checksums.")
-@click.option("--refresh", is_flag=True, help="Add the records and abstracts a dataset lacks.")
+@click.option("--refresh", is_flag=True, help="Add the records and fields that a dataset lacks.")
 def download(names: tuple[str, ...], no_verify: bool, refresh: bool) -> None:
     """Download a dataset, term frequencies, or an edition of MeSH such as mesh2026.
 

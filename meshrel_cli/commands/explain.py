@@ -7,15 +7,16 @@ from meshrel_cli.commands import options
 from meshrel_cli.messages import log
 
 
-@click.command(short_help="Show the parts that make up a score.")
+@click.command(short_help="Show the parts that make up a score.", epilog=options.INPUT_HELP)
 @click.argument("ids", nargs=2, type=options.FILE, metavar="ID ID")
 @options.measure("soft_cosine")
 @options.output()
 @options.sources()
 def explain(ids: tuple[str, str], format: str | None, output: str | None, **settings: Any) -> None:
-    """Show the term pairs behind the score of two publications, largest first.
+    """Show the headings, words or citations behind the score of two publications.
 
-    The table shows the largest; tsv lists them all.
+    Each ID is any INPUT that names one publication. The table shows the largest parts of the
+    score, and tsv lists them all.
 
     \b
     Example:

@@ -103,7 +103,7 @@ class _Group(click.Group):
 )
 @click.version_option(package_name="meshrel", prog_name="meshrel")
 def main() -> None:
-    """Measure how related publications are, from their MeSH headings and their text.
+    """Measure how related publications are, from their MeSH headings, text and citations.
 
     \b
     Examples:

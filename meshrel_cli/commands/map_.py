@@ -6,7 +6,9 @@ import meshrel_cli
 from meshrel_cli.commands import options
 
 
-@click.command("map", short_help="Find the topics of a literature, and draw a map.")
+@click.command(
+    "map", short_help="Find the topics of a literature, and draw a map.", epilog=options.INPUT_HELP
+)
 @click.argument("inputs", nargs=-1, required=True, type=options.FILE, metavar="INPUT...")
 @options.out("the tables, the networks, a picture and a page")
 @click.option(

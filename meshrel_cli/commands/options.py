@@ -14,6 +14,20 @@ from meshrel_cli.overwriting import refuse_overwriting
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 NETWORKS = "vosviewer", "graphml"
+# The registry's names, repeated here because importing it would make `--help` load NumPy.
+MEASURES = (
+    "salton, soft_cosine, mts, jaccard, lineage_cosine, tfidf, bm25, pmra, hybrid, coupling, "
+    "cocitation, direct_citation, fusion, embedding, vectors, pairs"
+)
+MEASURE_HELP = f"One of {MEASURES}; or a weighted sum. 'meshrel measures' lists their parameters."
+INPUT_HELP = (
+    "An INPUT is a PMID, DOI or PMC id, a list of them, a file of records, one sheet of a "
+    "workbook as book.xlsx#Sheet, pubmed:QUERY, or - for standard input."
+)
+TABLE_HELP = (
+    "A TABLE has a column of ids, such as PMIDs or DOIs, and a column of groups, such as grants. "
+    f"With --by author, journal or year, any INPUT will do. {INPUT_HELP}"
+)
 FILE = click.Path(readable=False, allow_dash=True)
 # What `--out` writes that could also be an input. A result checks all of its files when it saves.
 TABLES_WRITTEN = {
@@ -51,7 +65,7 @@ def measure(default: str | None, described: str | None = None) -> Decorator:
         callback=_only_one,
         metavar="NAME",
         shell_complete=completion.measures,
-        help=f"Default: {described or default}.",
+        help=f"{MEASURE_HELP} Default: {described or default}.",
     )
 
 
@@ -99,13 +113,15 @@ def sources(background: str = "bundled, or records outside MeSH") -> Decorator:
         type=FILE,
         metavar="bundled|records|NAME|FILE",
         shell_complete=completion.names("bundled", "records", "medline2024", or_files=True),
-        help=f"The background for information content. Default: {background}.",
+        help=f"The background: where headings and words are counted. Default: {background}.",
     )
     return together(records, vocabulary, frequencies, offline, refresh, strict)
 
 
-def groups(default: str | None, meaning: str) -> Decorator:
-    """Add `--by`, with `meaning` as its help, and `--split`."""
+def groups(default: str | None, meaning: str = "The column of groups.") -> Decorator:
+    """Add `--by`, whose help starts with `meaning`, and `--split`."""
+    meaning += " author, journal and year need no column, as the records have them."
+    meaning += f" Default: {default}." if default else ""
     return together(
         click.option("--by", default=default, metavar="COLUMN", help=meaning),
         click.option(
@@ -119,7 +135,7 @@ records = click.option(
     multiple=True,
     type=FILE,
     metavar="FILE",
-    help="Look ids up in this file first. Repeatable.",
+    help="Look ids and citation links up in this file first. Repeatable.",
 )
 vocabulary = click.option(
     "--vocabulary",
@@ -135,9 +151,11 @@ approximate = click.option(
 scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."
 )
-offline = click.option("--offline", is_flag=True, help="Never ask PubMed.")
+offline = click.option("--offline", is_flag=True, help="Never ask PubMed or iCite.")
 refresh = click.option(
-    "--refresh", is_flag=True, help="Ask PubMed again for records that were missing or incomplete."
+    "--refresh",
+    is_flag=True,
+    help="Ask PubMed again for missing or incomplete records, and iCite for citation links.",
 )
 strict = click.option(
     "--strict", is_flag=True, help="Fail if a publication or a heading is left out."

@@ -6,11 +6,12 @@ import meshrel_cli
 from meshrel_cli.commands import options
 
 
-@click.command(short_help="Measure each paper's departure from its group's earlier work.")
-@click.argument("table", nargs=-1, required=True, type=options.FILE, metavar="TABLE...")
-@options.groups(
-    "group", "The column of groups. journal and year may be the records' own. Default: group."
+@click.command(
+    short_help="Measure each paper's departure from its group's earlier work.",
+    epilog=options.TABLE_HELP,
 )
+@click.argument("table", nargs=-1, required=True, type=options.FILE, metavar="TABLE...")
+@options.groups("group")
 @click.option(
     "--years",
     type=click.IntRange(1),
@@ -27,8 +28,7 @@ def pivots(
 ) -> None:
     """Give each paper's pivot: 0 if it is just like its group's earlier work, 1 if unrelated.
 
-    TABLE has a column of PMIDs or DOIs, and one of authors, grants or other groups. The year
-    comes from the table if it has one, and otherwise from the record.
+    The year comes from the table if it has one, and otherwise from the record.
 
     \b
     Example:

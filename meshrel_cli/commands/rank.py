@@ -6,7 +6,10 @@ import meshrel_cli
 from meshrel_cli.commands import options
 
 
-@click.command(short_help="Rank candidates from relevant papers or screening decisions.")
+@click.command(
+    short_help="Rank candidates from relevant papers or screening decisions.",
+    epilog=options.INPUT_HELP,
+)
 @click.argument("inputs", nargs=-1, required=True, type=options.FILE, metavar="INPUT...")
 @click.option(
     "--seeds",
@@ -38,16 +41,14 @@ from meshrel_cli.commands import options
 @click.option(
     "--method",
     type=click.Choice(["feedback", "learn"]),
-    help="Default: feedback, or learn with --labels.",
+    help="feedback ranks by the scores with the seeds, and learn fits a model to the decisions. "
+    "Default: feedback, or learn with --labels.",
 )
 @options.measure(None, "hybrid, or fusion with --labels")
 @options.output("ris")
 @options.sources("records")
 def rank(inputs: tuple[str, ...], format: str | None, output: str | None, **settings: Any) -> None:
     """List every candidate, best first, with its nearest seed and the reasons.
-
-    An INPUT is a PMID, DOI or PMC id, a list of them, a file of records, pubmed:QUERY, or -
-    for standard input.
 
     \b
     Examples:

@@ -6,7 +6,9 @@ import meshrel_cli
 from meshrel_cli.commands import completion, options
 
 
-@click.command(short_help="Score the relatedness of pairs of publications.")
+@click.command(
+    short_help="Score the relatedness of pairs of publications.", epilog=options.INPUT_HELP
+)
 @click.argument("inputs", nargs=-1, type=options.FILE, metavar="INPUT...")
 @click.option(
     "--against",
@@ -26,7 +28,8 @@ from meshrel_cli.commands import completion, options
     default=["soft_cosine"],
     metavar="NAME",
     shell_complete=completion.measures,
-    help="Repeatable; --top and --min-score go by the first. Default: soft_cosine.",
+    help=f"{options.MEASURE_HELP} Repeatable; --top and --min-score go by the first. "
+    "Default: soft_cosine.",
 )
 @options.groups(None, "Score the groups in this column of a table.")
 @options.out("the scores of groups and a plot")
@@ -42,9 +45,6 @@ def score(
     **settings: Any,
 ) -> None:
     """Score every pair of publications, each once, in input order.
-
-    An INPUT is a PMID, DOI or PMC id, a list of them, a file of records, pubmed:QUERY, or -
-    for standard input.
 
     \b
     Examples:
