@@ -22,8 +22,8 @@ def benchmark(
         config: A YAML file, or the name of a packaged grid such as "demo" or "paper".
         out: A folder to write the report to, as `Report.write` does. If that would replace an
             input, it is refused before any work is done.
-        offline: Never ask PubMed.
-        refresh: Ask PubMed again for records that were missing or incomplete.
+        offline: Never ask PubMed or iCite.
+        refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
 
     Example:

@@ -31,8 +31,8 @@ def load(
         inputs: Paths, ids, "pubmed:QUERY" or Polars frames.
         records: Files of records in which ids are looked up first.
         vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
-        offline: Never ask PubMed.
-        refresh: Ask PubMed again for records that were missing or incomplete.
+        offline: Never ask PubMed or iCite.
+        refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
         text: Add `abstract` and `doi`, and a row for each publication that has no heading.
 
