@@ -13,10 +13,14 @@ from meshrel_cli.inputs.library import LibraryPool
 from meshrel_cli.inputs.names import Names
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.measure import Variant
+from meshrel_cli.memory import check_memory
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Ints
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.scoring.job import Job
+
+# The bytes that a job takes beyond loading, roughly, for each heading and each different word.
+_FOR_A_HEADING, _FOR_A_WORD = 40, 110
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +44,13 @@ class Collection:
         return pl.concat(parts, how="diagonal").cast({"row": pl.Int64})
 
     def job(self, variants: Sequence[Variant]) -> Job:
+        """Return the job of scoring the corpus, and object now if it will not fit in memory."""
+        corpus, words = self.corpus, any(variant.needs.counts_words for variant in variants)
+        needed = _FOR_A_HEADING * int(corpus.headings.sizes.sum())
+        needed += _FOR_A_WORD * len(corpus.words.words) if words and corpus.words else 0
+        lighter = ", choose a measure of headings alone such as soft_cosine," if words else ""
+        remedy = f"Give fewer publications at a time{lighter} or make more memory available."
+        check_memory(needed, f"scoring {counted(len(corpus), 'publication')}", remedy)
         return Job(self.corpus, self.context, variants)
 
     def distinct_rows(self, request: int = 0) -> Ints:

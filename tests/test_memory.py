@@ -1,0 +1,67 @@
+import pytest
+
+from meshrel_cli import DataError, memory, rank, score
+
+GB = 10**9
+PLENTY = {"proc/meminfo": "MemTotal: 9 kB\nMemAvailable:  64000000 kB\nSwapFree: 0 kB\n"}
+# Each leaves 1 GB.
+LIMITS = {
+    "on this computer": {"proc/meminfo": "MemAvailable:  976563 kB\n"},
+    "under ulimit -v": {
+        "proc/self/limits": f"Max address space   {GB + 1_024_000}  unlimited  bytes\n",
+        "proc/self/status": "VmPeak:\t 9999999 kB\nVmSize:\t 1000 kB\n",
+    },
+    "under the limit of this container": {
+        "proc/self/cgroup": "0::/job/step\n",
+        "sys/fs/cgroup/job/step/memory.max": "max\n",
+        "sys/fs/cgroup/job/memory.max": f"{3 * GB}\n",
+        "sys/fs/cgroup/job/memory.stat": f"anon_thp 5\nanon {2 * GB}\nfile {GB}\n",
+    },
+    "under the limit of this container or batch job": {
+        "proc/self/cgroup": "4:memory:/outside\n0::/\n",
+        "sys/fs/cgroup/memory/memory.limit_in_bytes": f"{3 * GB}\n",
+        "sys/fs/cgroup/memory/memory.stat": f"total_rss {2 * GB}\n",
+    },
+}
+
+
+@pytest.fixture
+def system(tmp_path, monkeypatch):
+    def write(files):
+        for name, text in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(text)
+
+    monkeypatch.setattr(memory, "_SYSTEM", tmp_path)
+    return write
+
+
+@pytest.mark.parametrize("limit", LIMITS)
+def test_a_doubtful_job_gets_a_warning_and_a_hopeless_one_an_error(system, caplog, limit):
+    system(PLENTY | LIMITS[limit])
+    memory.check_memory(0.9 * GB, "it", "Do less.")
+    assert not caplog.text
+    memory.check_memory(2 * GB, "it", "Do less.")
+    assert f"it needs roughly 2 GB more memory, and 1 GB is left {limit}" in caplog.text
+    with pytest.raises(DataError, match=rf"4 GB more memory, and 1 GB is left {limit}.*Do less"):
+        memory.check_memory(4 * GB, "it", "Do less.")
+
+
+def test_a_job_that_may_fit_by_swapping_is_not_refused(system, caplog):
+    system({"proc/meminfo": "MemAvailable: 1000 kB\nSwapFree: 9000000 kB\n"})
+    memory.check_memory(4 * GB, "it", "Do less.")
+    assert "Memory may run out" in caplog.text
+
+
+def test_nothing_is_said_where_no_limit_is_known(system, caplog):
+    system({"proc/self/limits": "Max address space  unlimited  unlimited  bytes\n"})
+    memory.check_memory(1000 * GB, "it", "Do less.")
+    assert not caplog.text
+
+
+def test_jobs_are_checked_before_they_score(system):
+    system({"proc/meminfo": "MemAvailable: 0 kB\n"})
+    with pytest.raises(DataError, match=r"scoring 3 publications needs.*soft_cosine"):
+        rank([401440, 401441], seeds=401690)
+    with pytest.raises(DataError, match="scoring 2 publications needs"):
+        score([401440, 401441])
