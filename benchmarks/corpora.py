@@ -50,6 +50,32 @@ def fill_library(records: Records, start: int, stop: int) -> None:
         Library().add_file(part, source=f"part {first}")
 
 
+def write_search(cohen, count: int, folder) -> list:
+    """Write the headings and the text of so many of Cohen's records, drawn again, as two tables.
+
+    One word in twenty gets a random ending, so that titles differ and new words keep coming.
+    """
+    rng = np.random.default_rng(0)
+    text = pl.read_csv(cohen / "text.csv.gz").sample(count, with_replacement=True, seed=0)
+    text = text.with_columns(new=pl.int_range(1, count + 1))
+    for name in ("title", "abstract"):
+        words = text.select("new", pl.col(name).str.split(" ")).explode(name)
+        endings = pl.Series(rng.zipf(1.5, words.height)).cast(pl.String)
+        is_changed = pl.Series(rng.random(words.height) < 1 / 20)
+        words = words.with_columns(
+            pl.when(is_changed).then(pl.col(name) + endings).otherwise(name).alias(name)
+        )
+        joined = words.group_by("new", maintain_order=True).agg(pl.col(name).str.join(" "))
+        text = text.with_columns(joined[name])
+    text = text.with_columns(pl.format("{} {}", "title", "new").alias("title"))
+    headings = pl.read_csv(cohen / "headings.tsv.gz", separator="\t")
+    headings = text["pmid", "new"].join(headings, "pmid", maintain_order="left")
+    paths = [folder / "headings.csv", folder / "text.csv"]
+    for table, path in zip((headings, text), paths, strict=True):
+        table.with_columns(pmid="new").drop("new").write_csv(path)
+    return paths
+
+
 def write_headings_table(records: Records, path) -> None:
     rows = records.frame.select(pl.col("id").alias("pmid"), "headings").explode("headings")
     rows.unnest("headings").drop("name").write_csv(path, separator="\t")

@@ -1,6 +1,6 @@
 """Simulated screenings with `rank --method learn`, beside ASReview's default model.
 
-Usage: python benchmarks/screening.py DATA [quality] [left-out] [speed]
+Usage: python benchmarks/screening.py DATA [quality] [left-out] [speed] [large]
 
 DATA has the folders cohen2006 (judgements.tsv, headings.tsv.gz, text.csv.gz) and synergy
 (judgements.tsv, works.jsonl.gz). It needs the extra `peers`. Each review is its own background.
@@ -19,6 +19,7 @@ import numpy as np
 import polars as pl
 from asreview.learner import ActiveLearningCycle
 from asreview.models.models import get_ai_config
+from corpora import write_search
 from sklearn.metrics import average_precision_score
 from timing import MESHREL, compare, describe_machine, run
 
@@ -197,12 +198,27 @@ def speed(data):
         runs = [[run(*each, MESHREL_HOME=scratch) for each in (ours, peer)] for _ in range(3)]
     ours, peer = (min(each) for each in zip(*runs, strict=True))
     describe_machine()
-    compare("One round", ours.seconds, "ASReview's one training", peer.seconds, target=1)
-    print(f"Peak memory: {ours.megabytes:.0f} MB; ASReview {peer.megabytes:.0f} MB")
+    compare("One round", ours.seconds, "ASReview's one training", peer.seconds, target=2)
+    print(f"Peak memory: {ours.megabytes:.0f} MB (target 600); ASReview {peer.megabytes:.0f} MB")
+
+
+def large(data):
+    """Rank ever more records with abstracts from 500 labels. The target is 3 GB for 100,000."""
+    describe_machine()
+    for count in (25_000, 50_000, 100_000):
+        with tempfile.TemporaryDirectory() as scratch:
+            files = write_search(data / "cohen2006", count, Path(scratch))
+            labels, out = Path(scratch) / "labels.csv", Path(scratch) / "next.csv"
+            ids = np.arange(1, 501)
+            pl.DataFrame({"pmid": ids, "included": (ids <= 50).astype(int)}).write_csv(labels)
+            ours = run(
+                *MESHREL, "rank", *files, "--labels", labels, "-o", out, MESHREL_HOME=scratch
+            )
+        print(f"{count:,} records: {ours.seconds:.0f} s, {ours.megabytes:.0f} MB", flush=True)
 
 
 if __name__ == "__main__":
     logging.getLogger("meshrel").setLevel(logging.ERROR)
-    PARTS = {"quality": quality, "left-out": left_out, "speed": speed}
+    PARTS = {"quality": quality, "left-out": left_out, "speed": speed, "large": large}
     for part in sys.argv[2:] or PARTS:
         PARTS[part](Path(sys.argv[1]).resolve())

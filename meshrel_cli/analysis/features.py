@@ -85,9 +85,12 @@ def _weighted(counts: Matrix) -> Matrix:
 
     At full length, the few words of a bare title would outweigh any abstract.
     """
-    frequencies = np.bincount(counts.indices, minlength=counts.shape[1])
+    frequencies = np.zeros(counts.shape[1], np.int64)
+    np.add.at(frequencies, counts.indices, 1)  # bincount would copy them in a wider type
     idf = 1 + np.log((1 + counts.shape[0]) / (1 + frequencies), dtype=np.float32)
-    counts.data = (1 + np.log(counts.data)) * idf[counts.indices]
+    np.log(counts.data, out=counts.data)
+    counts.data += 1
+    counts.data *= idf[counts.indices]
     squares = _squared_lengths(counts)
     divisors = (np.sqrt(squares) + np.sqrt(squares.mean())).astype(np.float32)
     counts.data /= np.repeat(divisors, np.diff(counts.indptr))

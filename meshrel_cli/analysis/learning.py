@@ -38,6 +38,7 @@ def learned(job: Job, candidates: Ints, relevant: Ints, irrelevant: Ints) -> pl.
     rows = np.concatenate([relevant, irrelevant, candidates]).astype(np.int64)
     features = features_of(pool, rows, len(relevant) + len(irrelevant))
     scores, weights = predicted(features, len(relevant), len(irrelevant), Recipe())
+    del features  # the largest arrays of the job
     nearest = pool.compared_with(relevant)[1]
     return pool.table(scores, nearest, rows[weights != 0], weights[weights != 0])
 

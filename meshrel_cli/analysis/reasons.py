@@ -14,7 +14,7 @@ from meshrel_cli.parallel import spans, thread_map
 from meshrel_cli.search.protocols import Encoded, Sketching, sketch_of
 
 _SHOWN = 5
-_ROWS_AT_ONCE = 2_000
+_ROWS_AT_ONCE = 1_000
 # How a name is shown, by what it is to the candidate. Of two that hold, the later one counts.
 _FORMS = "{} (inferred)", "cited by {}", "cites {}", "direct citation", "{}"
 _INFERRED, _CITER, _REFERENCE, _ITSELF, _OWN = range(len(_FORMS))

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, islice
 
 from meshrel_cli.formats.columns import TITLE_COLUMNS
 from meshrel_cli.formats.ids import ID_COLUMNS, PMCID_COLUMNS, Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import bibtex, format_of
 from meshrel_cli.formats.publications.tables import records as record_table
+from meshrel_cli.formats.publications.tables.heading_cells import heading_columns
 from meshrel_cli.formats.publications.tagged import endnote as endnote_text
 from meshrel_cli.formats.publications.tagged import ris
 from meshrel_cli.formats.publications.xml import endnote
@@ -29,6 +30,8 @@ VERDICT_NOTE = re.compile(r"(?:<p>)?ASReview_(?:relevant|irrelevant|not_seen)(?:
 RANK_NOTE = "meshrel rank "
 OUR_NOTES = RANK_NOTE, ris.ID_NOTE
 
+_PARTS_OF_A_HEADING = re.compile(r"name|qualifier.*|subheadings?|.*major.*")
+_ROWS_SAMPLED = 2_000
 _IN_THE_RECORD = "TI", "T1", "AB", "N2", "DO", "PM"
 _NOTES_IN: dict[object, Callable[[InputFile], Iterable[tuple[int | None, list[str]]]]] = {
     kind: kind.notes for kind in (bibtex, endnote, endnote_text)
@@ -60,6 +63,24 @@ def read_sheet(file: InputFile, conventions: Conventions) -> Sheet | None:
         table = find_table(file, _is_header_of_a_list)
         table = table if table and table.delimiter != " " else None
     return _of_table(table) if table else None
+
+
+def columns_about_a_heading(table: Table) -> set[str]:
+    """Return the keys of the columns that would describe a heading, if each row were one."""
+    headings = heading_columns(table.columns, Conventions())
+    return {*headings, *filter(_PARTS_OF_A_HEADING.fullmatch, table.columns)} if headings else set()
+
+
+def pmids_beside_headings(file: InputFile, conventions: Conventions) -> str | None:
+    """Return the title of the PMIDs' column, if the rows are single headings with nothing else."""
+    is_table = format_of(file, conventions) is record_table
+    table = record_table.table_in(file, conventions) if is_table else None
+    if not table or {*table.columns} - columns_about_a_heading(table) != {"pmid"}:
+        return None
+    place = table.columns.index("pmid")
+    ids = [cells[place] for _, cells in islice(table.rows(), _ROWS_SAMPLED)]
+    is_long = len(table.columns) > 1 and 2 * len(set(ids)) <= len(ids)
+    return table.titles[place] if is_long and all(map(str.isdecimal, ids)) else None
 
 
 def _is_header_of_a_list(names: list[str]) -> bool:

@@ -16,7 +16,7 @@ from meshrel_cli.formats.decisions import (
     why_no_decisions,
 )
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.sheets import Sheet, read_sheet
+from meshrel_cli.formats.sheets import Sheet, pmids_beside_headings, read_sheet
 from meshrel_cli.inputs.arguments import Argument, Inputs, Opener
 from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.given import Given
@@ -73,6 +73,13 @@ class Screened(Publications):
         return arguments
 
     def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
+        is_an_input = self.role == "inputs" and file in given.files
+        if is_an_input and (title := pmids_beside_headings(file, given.conventions)):
+            # Its many rows hold nothing that the records lack, so they are not read again.
+            each = given.files[file]
+            pmids = Sheet(file, {title: each["written"].to_list()}, [None] * each.height)
+            self.pages.append(Page(pmids, each["id"], None))
+            return super().rows_in(file, given)
         if file not in self._sheets:
             self._sheets[file] = read_sheet(file, given.conventions)
         sheet, decisions = self._sheets[file], None

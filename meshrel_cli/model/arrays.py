@@ -38,7 +38,9 @@ def checksum_of(text: str, *arrays: Ints) -> str:
 
 def offsets_of(sizes: Ints | Flags) -> Ints:
     """Return where each of consecutive runs of these sizes starts, and where the last ends."""
-    return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    offsets[1:] = sizes
+    return np.cumsum(offsets, out=offsets)
 
 
 def expand(starts: Ints, sizes: Ints) -> Ints:
@@ -70,6 +72,14 @@ def added(a: Matrix, b: Matrix) -> Matrix:
     """Add two sparse matrices that may differ in width."""
     width = max(a.shape[1], b.shape[1])
     return widened(a, width) + widened(b, width)
+
+
+def stacked(parts: Sequence[Matrix]) -> Matrix:
+    """Join the rows of sparse matrices that may differ in width."""
+    from scipy.sparse import vstack
+
+    width = max(part.shape[1] for part in parts)
+    return vstack([widened(part, width) for part in parts], format="csr")
 
 
 def interleaved(matrix: Matrix, turn: int, turns: int) -> Matrix:

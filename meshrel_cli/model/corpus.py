@@ -162,13 +162,23 @@ class Corpus:
         """Yield arrays that differ wherever two corpora do. Unlike `checksum`, this is quick."""
         yield pl.Series(self.qualifiers, dtype=pl.String).hash().to_numpy()
         yield self.ids.hash().to_numpy()
-        for bags in (self.headings, self.qualified):
-            yield from (bags.offsets, bags.codes)
-        if words := self.words:
-            yield words.lexicon.hash().to_numpy()
-            yield from (words.offsets, *words.columns)
+        yield from self._arrays()
+        if self.words:
+            yield self.words.lexicon.hash().to_numpy()
         if self.links:
             yield from self.links.content()
+
+    def reads_like(self, other: "Corpus") -> bool:
+        """Return whether both have the same headings and counted words, row by row."""
+        if not (self.words and other.words and self.words.lexicon is other.words.lexicon):
+            return False
+        pairs = zip(self._arrays(), other._arrays(), strict=True)
+        return self.qualifiers == other.qualifiers and all(np.array_equal(*pair) for pair in pairs)
+
+    def _arrays(self) -> Iterator[Ints]:
+        for bags in (self.headings, self.qualified):
+            yield from (bags.offsets, bags.codes)
+        yield from (self.words.offsets, *self.words.columns) if self.words else ()
 
     def text_checksum(self) -> str:
         words = self.word_counts

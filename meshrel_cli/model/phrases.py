@@ -1,17 +1,19 @@
 """Counting phrases: single words, and pairs of words that follow each other in a sentence."""
 
+from itertools import pairwise
+
 import numpy as np
 import polars as pl
 from scipy.sparse import csc_array, csr_array, vstack
 
 from meshrel_cli.model.arrays import Ints, Matrix, offsets_of
 from meshrel_cli.model.notices import notices_in
-from meshrel_cli.model.words import WORD, tokens_in
+from meshrel_cli.model.words import STOP, tokens_in
 from meshrel_cli.parallel import spans, thread_map
 
-_STOP = ". "
 _TEXTS_AT_ONCE = 1 << 10  # their rows take the place of a hash's last bits, which leaves 54
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # any large odd number tells "a b" from "b a"
+_HASH_EDGES = [*range(-(2**63), 2**63, 2**60), 2**63 - 1]  # to sort a sixteenth at a time
 
 _Counted = tuple[Matrix, Ints]  # texts by phrases, and the hash of each phrase
 
@@ -25,7 +27,7 @@ def phrase_counts(texts: pl.DataFrame) -> tuple[Matrix, Matrix]:
     parts = [texts[span] for span in spans(texts.height, _TEXTS_AT_ONCE)]
     whole = thread_map(
         lambda part: _counted(
-            part["title"] + _STOP + part["abstract"], notices_in(part["abstract"])
+            part["title"] + ". " + part["abstract"], notices_in(part["abstract"])
         ),
         parts,
     )
@@ -35,8 +37,8 @@ def phrase_counts(texts: pl.DataFrame) -> tuple[Matrix, Matrix]:
 
 def _keys(texts: pl.Series) -> Ints:
     """Return a number for each occurrence of a phrase: its hash, and below that the text's row."""
-    rows, tokens = tokens_in(texts, rf"{WORD}|\. ")
-    hashes, is_word = tokens.hash().to_numpy(), (tokens != _STOP).to_numpy()
+    rows, tokens = tokens_in(texts, with_stops=True)
+    hashes, is_word = tokens.hash().to_numpy(), (tokens != STOP).to_numpy()
     is_pair = is_word[:-1] & is_word[1:] & (rows[:-1] == rows[1:])
     pairs = hashes[:-1] * _MIXER + hashes[1:]
     hashes = np.concatenate([hashes[is_word], pairs[is_pair]]).view(np.int64)
@@ -66,14 +68,23 @@ def _counted(texts: pl.Series, less: pl.Series) -> _Counted:
     return csc_array((counts, rows, offsets), (len(texts), len(phrases))), phrases
 
 
+def _repeated(parts: list[_Counted], span: tuple[int, int]) -> Ints:
+    """Return the hashes in a span that several texts have."""
+    twice = []
+    for counts, phrases in parts:
+        start, stop = np.searchsorted(phrases, span)
+        sizes = np.diff(counts.indptr[start : stop + 1])
+        twice.append(np.repeat(phrases[start:stop], sizes.clip(max=2)))
+    hashes = _sorted(np.concatenate(twice))
+    return _runs(hashes[1:][hashes[1:] == hashes[:-1]])[0]
+
+
 def _shared(parts: list[_Counted]) -> Matrix:
     """Join the parts' counts, with a column for each phrase that several texts have."""
-    twice = (np.repeat(phrases, np.diff(counts.indptr).clip(max=2)) for counts, phrases in parts)
-    hashes = _sorted(np.concatenate(list(twice)))
-    shared = _runs(hashes[1:][hashes[1:] == hashes[:-1]])[0]
+    shared = np.concatenate([_repeated(parts, span) for span in pairwise(_HASH_EDGES)])
     for place, (counts, phrases) in enumerate(parts):
         columns = np.searchsorted(shared, phrases).astype(np.int32)
-        kept = np.searchsorted(shared, phrases, "right") > columns
+        kept = shared.take(columns, mode="clip") == phrases if len(shared) else columns > 0
         counts = counts[:, kept].tocsr()
         arrays = counts.data, columns[kept][counts.indices], counts.indptr
         parts[place] = csr_array(arrays, (counts.shape[0], len(shared))), shared

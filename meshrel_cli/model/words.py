@@ -1,5 +1,6 @@
 """How often each word occurs in each publication's title and abstract."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -23,8 +24,11 @@ FUNCTION_WORDS = """
     where whereas whether which while who whom whose why will with within without would yet you your
 """.split()  # noqa: SIM905
 
-WORD = r"[\p{L}\p{N}_]{2,}"  # what Python, and so scikit-learn, takes for \w\w+
-_TEXTS_AT_ONCE = 2_000  # their words take about 20 MB before they are counted
+STOP = ".."
+_OTHER_SIGNS = r"[^\p{L}\p{N}_\x00-\x7f]"  # than those of ASCII
+# For each byte, a space if it is a sign of ASCII. No text has the last, which spells a `STOP`.
+_BLANKED = re.sub(rb"[^\w\x80-\xff]", b" ", bytes(range(255))) + b"."
+_TEXTS_AT_ONCE = 1_000  # their words take about 20 MB before they are counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +54,14 @@ class WordCounts:
     def concat(cls, parts: Sequence["WordCounts"]) -> "WordCounts":
         if len(parts) == 1:
             return parts[0]
-        lexicon = pl.concat(part.lexicon for part in parts).unique(maintain_order=True)
+        all_words = pl.concat(part.lexicon for part in parts)
+        lexicon = all_words.unique(maintain_order=True)
+        ends = np.cumsum([len(part.lexicon) for part in parts])
+        numbers = np.split(places_in(lexicon, all_words).astype(np.int32), ends[:-1])
         return cls(
             lexicon,
             offsets_of(np.concatenate([part.sizes for part in parts])),
-            np.concatenate([part.numbered_by(lexicon).words for part in parts]),
+            np.concatenate([own[part.words] for own, part in zip(numbers, parts, strict=True)]),
             np.concatenate([part.counts for part in parts]),
             np.concatenate([part.in_title for part in parts]),
             np.concatenate([part.in_notice for part in parts]),
@@ -65,6 +72,8 @@ class WordCounts:
 
     def __getitem__(self, rows: slice | Ints) -> "WordCounts":
         starts, sizes = self.offsets[:-1][rows], self.sizes[rows]
+        if np.array_equal(starts, self.offsets[:-1]) and np.array_equal(sizes, self.sizes):
+            return self
         entries = expand(starts, sizes)
         columns = (column[entries] for column in self.columns)
         return WordCounts(self.lexicon, offsets_of(sizes), *columns)
@@ -137,9 +146,19 @@ def _counted(titles: pl.Series, abstracts: pl.Series) -> WordCounts:
     )
 
 
-def tokens_in(texts: pl.Series, pattern: str = WORD) -> tuple[Ints, pl.Series]:
-    """Return the place of the text that each word is from, and the words."""
-    found = texts.fill_null("").str.to_lowercase().str.extract_all(pattern)
-    sizes = found.list.len().to_numpy()
-    tokens = found.filter(sizes > 0).explode().drop_nulls().alias("word")
-    return np.repeat(np.arange(len(texts)), sizes), tokens
+def tokens_in(texts: pl.Series, with_stops: bool = False) -> tuple[Ints, pl.Series]:
+    """Return the place of the text that each word is from, and the words.
+
+    A word has two or more letters, digits or underscores, as in scikit-learn. `with_stops` adds a
+    `STOP` for each full stop before a space.
+    """
+    # Blanking and splitting takes half as long as a regular expression that finds each word.
+    plain = texts.fill_null("").str.to_lowercase().str.replace_all(_OTHER_SIGNS, "-")
+    each = plain.cast(pl.Binary).to_list()
+    each = [text.replace(b". ", b" \xff\xff ") for text in each] if with_stops else each
+    blanked = pl.Series("word", [text.translate(_BLANKED) for text in each], pl.Binary)
+    found = blanked.cast(pl.String).str.split(" ")
+    tokens = found.explode(empty_as_null=False)
+    is_word = tokens.str.len_chars() > 1
+    places = np.repeat(np.arange(len(texts)), found.list.len().to_numpy())
+    return places[is_word.to_numpy()], tokens.filter(is_word)

@@ -12,7 +12,7 @@ from meshrel_cli.formats.ids import MISSING, Conventions, as_doi, as_pmid, stand
 from meshrel_cli.formats.markup import without_markup
 from meshrel_cli.formats.publications.tables.heading_cells import heading_columns
 from meshrel_cli.formats.publications.tables.row_details import NO_ABSTRACT
-from meshrel_cli.formats.sheets import BESIDE, TAG_PREFIX
+from meshrel_cli.formats.sheets import BESIDE, TAG_PREFIX, columns_about_a_heading
 from meshrel_cli.formats.table import column_key, value_key
 from meshrel_cli.inputs.labels import Page
 from meshrel_cli.model.identity import letters
@@ -41,7 +41,6 @@ _NUMBERS = (
 )
 _BLANKS = {*MISSING, NO_ABSTRACT}
 _TEXTS = "title", "abstract", "journal"
-_PARTS_OF_A_HEADING = re.compile(r"name|qualifier.*|subheadings?|.*major.*")
 # Copies spell these differently, and two spellings in one cell could not be read again.
 _FROM_THE_FIRST_COPY = {*AUTHOR_COLUMNS, *(n for own in CITATION_COLUMNS.values() for n in own)}
 
@@ -80,12 +79,12 @@ def _beside_ours(
     """Yield the page's columns. One with the name of ours is marked, or dropped if it is ours."""
     table, by_key = page.sheet.table, {column_key(name): name for name in ours}
     is_a_ranking = bool(table and table.is_a_ranking)
-    headings = heading_columns(table.columns, Conventions()) if table else []
+    headings = columns_about_a_heading(table) if table else set()
     has_a_row_a_heading = bool(headings) and 2 * page.ids.n_unique() <= len(page.ids)
     marked: Columns = {}
     for name, cells in page.sheet.columns.items():
         key = column_key(name)
-        if has_a_row_a_heading and (key in headings or _PARTS_OF_A_HEADING.fullmatch(key)):
+        if has_a_row_a_heading and key in headings:
             continue
         if name.startswith(TAG_PREFIX) and not table and _repeats_ours(cells, rows):
             continue

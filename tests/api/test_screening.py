@@ -12,6 +12,7 @@ from support import SAMPLE, as_xml, tsv, write
 
 import meshrel_cli
 from meshrel_cli import DataError, UsageError
+from meshrel_cli.inputs import labels as screened
 
 JOBS = Path(__file__).with_name("jobs")
 OURS = "rank id score nearest_seed title reasons note year journal pmid doi abstract".split()  # noqa: SIM905
@@ -376,3 +377,13 @@ def test_what_is_refused(run):
     assert "no such file" in run("rank", sheet, "--labels", "401440", code=1).stderr
     with pytest.raises(UsageError, match="unknown method"):
         screen(sheet, method="svm")
+
+
+@pytest.mark.parametrize("remarks", [[], ["remark"]])
+def test_a_table_of_single_headings_is_read_again_only_for_other_columns(monkeypatch, remarks):
+    read, read_sheet = [], screened.read_sheet
+    monkeypatch.setattr(screened, "read_sheet", lambda *given: read.append(1) or read_sheet(*given))
+    rows = [[pmid, name, *remarks] for pmid in "123" for name in ("Asthma", "Child", "Humans")]
+    save("long.csv", ["PMID", "descriptor", *remarks], rows)
+    assert meshrel_cli.rank("long.csv", seeds=1).to_frame().columns == [*OURS, *remarks]
+    assert len(read) == len(remarks)

@@ -191,3 +191,20 @@ def test_hybrid_links_text_alone_to_headings_alone():
     table = write("t.csv", "id,title,mesh\na,Gout in bakers,\nb,,Gout\nc,,Asthma")
     ab, ac, _ = meshrel_cli.score(table, measure="hybrid").to_frame()["score"]
     assert ab > 10 * ac
+
+
+@pytest.mark.parametrize("with_stops", [False, True])
+def test_words_are_those_of_a_regular_expression(with_stops):
+    signs = [*"ab_7.. ,-\n\0\x7fÿİßé β中²\u0301\u00a0—’😀", ". "]
+    rng = np.random.default_rng(0)
+    texts = [
+        "",
+        *("".join(signs[i] for i in rng.integers(len(signs), size=40)) for _ in range(300)),
+    ]
+    pattern = r"\w\w+|\. " if with_stops else r"\w\w+"
+    expected = [
+        (place, words.STOP if word == ". " else word)
+        for place, text in enumerate(texts)
+        for word in re.findall(pattern, text.lower())
+    ]
+    assert list(zip(*words.tokens_in(pl.Series(texts), with_stops), strict=True)) == expected

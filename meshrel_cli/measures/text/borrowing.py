@@ -1,17 +1,21 @@
 """Filling a publication's gaps with the mean vector of its nearest neighbours."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from meshrel_cli.kernels import LANES, is_large_job
-from meshrel_cli.measures.scorers.sparse.vectors import SparseRows, products
-from meshrel_cli.model.arrays import Floats, Ints, Matrix, for_comparison, offsets_of
+from meshrel_cli.measures.scorers.sparse.vectors import SparseRows
+from meshrel_cli.model.arrays import Floats, Ints, Matrix, distinct, for_comparison, offsets_of
 from meshrel_cli.parallel import spans, thread_map
 from meshrel_cli.search.by_blocks import best_in_block
 from meshrel_cli.search.by_bounds import best_for_tile
 from meshrel_cli.search.matches import Matches
 
 _DONORS = 10
+_QUERIES_LIKE_ONE = 6  # a publication with gaps has few features, so it is quickly compared
+_COMMON = 0.15  # the share of the donors from which a feature is quicker in a dense table
 _FEATURES_KEPT = 400  # of a mean of ten vectors. The rest are faint, and would slow every search.
 
 
@@ -21,19 +25,32 @@ def borrowed(queries: Matrix, donors: Matrix, keys: Ints, rows: Ints, vectors: M
     `rows` are the donors' rows in `vectors`. Of equally near donors, that with the lower key gives.
     """
     count, candidates = min(_DONORS, len(rows)), None
-    if is_large_job(queries.shape[0], len(rows)):
+    if is_large_job(-(-queries.shape[0] // _QUERIES_LIKE_ONE), len(rows)):
         from meshrel_cli.measures.scorers.sparse.bounds import SparseCandidates
 
         candidates = SparseCandidates(donors)
+    else:
+        scores_of = _products_with(donors, distinct(queries.indices))
 
     def search(span: slice) -> Matches:
         tile, nobody = queries[span], np.full(span.stop - span.start, -1)
         if candidates is None:
-            return best_in_block(products(tile, donors), keys, nobody, count)
+            return best_in_block(scores_of(tile), keys, nobody, count)
         return best_for_tile(SparseRows(tile, tile), candidates, keys, nobody, count)
 
     best = Matches.concat(list(thread_map(search, spans(queries.shape[0], LANES))))
     return _means(rows[best.columns].reshape(-1, count), best.scores.reshape(-1, count), vectors)
+
+
+def _products_with(donors: Matrix, features: Ints) -> Callable[[Matrix], Floats]:
+    """Return a function for the donors' dot products with rows that have only these features."""
+    features = features[features < donors.shape[1]]
+    by_feature = donors[:, features].T.tocsr()
+    is_common = np.diff(by_feature.indptr) > _COMMON * donors.shape[0]
+    common, rare = by_feature[is_common].toarray(), by_feature[~is_common]
+    return lambda rows: np.asarray(
+        rows[:, features[is_common]] @ common + (rows[:, features[~is_common]] @ rare).toarray()
+    )
 
 
 def _means(neighbours: Ints, scores: Floats, vectors: Matrix) -> Matrix:

@@ -21,13 +21,24 @@ from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.scorers.sparse.vectors import SparseRows, unit_rows
 from meshrel_cli.measures.text.borrowing import borrowed
 from meshrel_cli.measures.text.word_scorer import WordScorer, matrix_of, smooth_idf
-from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix, added, interleaved, widened
+from meshrel_cli.model.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    Matrix,
+    added,
+    interleaved,
+    stacked,
+    widened,
+)
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.needs import HEADINGS_OR_WORDS, Needs, Uses
 from meshrel_cli.model.words import WordCounts
+from meshrel_cli.parallel import spans
 
 _TITLE_WORTH = 0.1  # against an abstract, which has about ten times the words
 _ENOUGH_ABSTRACTS = 0.25  # the share of the background below which less text is borrowed
+_ROWS_AT_ONCE = 1_000  # the lineages of their headings take about 10 MB before repeats merge
 
 
 class Recipe(NamedTuple):
@@ -58,6 +69,9 @@ class _Parts(NamedTuple):
     has_headings: Flags
     has_abstract: Flags
 
+    def only(self, rows: Ints) -> "_Parts":
+        return _Parts(*(part[rows] for part in self))
+
 
 class Hybrid(WordScorer):
     reads_notices = False
@@ -74,7 +88,10 @@ class Hybrid(WordScorer):
 
     def vectors(self, corpus: Corpus) -> Matrix:
         """Return a row for each publication, whose length is at most 1."""
-        return self._joined(self._with_borrowed(self._own_parts(corpus)))
+        corpus = self.texts.numbered(corpus).without_notices()
+        is_background = corpus.reads_like(self.texts.corpus)
+        corpus = self.texts.corpus if is_background else corpus  # which frees a copy of the words
+        return self._joined(self._with_borrowed(self._own_parts(corpus), is_background))
 
     def encode(self, corpus: Corpus) -> _Rows:
         vectors = self.vectors(corpus)
@@ -131,8 +148,8 @@ class Hybrid(WordScorer):
     def _own_parts(self, corpus: Corpus) -> _Parts:
         """Return the vectors of what the publications have themselves, with nothing borrowed."""
         corpus = self.texts.numbered(corpus).without_notices()
-        bags = self._lineage.features(corpus)
-        headings = bags.matrix(self._lineage.weighted(bags).weights, bags.feature_count)
+        parts = spans(len(corpus), _ROWS_AT_ONCE) or [slice(0, 0)]
+        headings = stacked([self._heading_vectors(corpus[span]) for span in parts])
         words = self._word_vectors(corpus.word_counts)
         # Without any text, the names of the headings stand in for a title.
         if len(textless := np.flatnonzero(np.diff(words.indptr) == 0)):
@@ -141,11 +158,16 @@ class Hybrid(WordScorer):
             named = self._word_vectors(self.texts.numbered_words(names))
             words = added(words, _scattered(named, textless[rows["row"].to_numpy()], len(corpus)))
         return _Parts(
-            interleaved(unit_rows(headings), 0, 2),
+            headings,
             interleaved(words, 1, 2),
             corpus.headings.sizes > 0,
             corpus.word_counts.has_abstract,
         )
+
+    def _heading_vectors(self, corpus: Corpus) -> Matrix:
+        bags = self._lineage.features(corpus)
+        vectors = bags.matrix(self._lineage.weighted(bags).weights, bags.feature_count)
+        return interleaved(unit_rows(vectors), 0, 2)
 
     def _word_vectors(self, words: WordCounts) -> Matrix:
         idf = (1 + smooth_idf(self.texts, words)) ** self._recipe.idf_power
@@ -154,27 +176,28 @@ class Hybrid(WordScorer):
         vectors.eliminate_zeros()
         return unit_rows(vectors)
 
-    def _with_borrowed(self, own: _Parts) -> _Parts:
+    def _with_borrowed(self, own: _Parts, is_background: bool = False) -> _Parts:
         """Fill in missing headings and abstracts from the nearest in the background."""
         if own.has_headings.all() and own.has_abstract.all():
             return own
-        pool, everyone = self._context.shared.get(("donors", self._recipe), self._donors)
-        queries = self._joined(own)
+        if is_background:
+            pool, everyone = own, self._joined(own)
+        else:
+            pool, everyone = self._context.shared.get(("donors", self._recipe), self._donors)
 
         def borrow(has: Flags, can_give: Flags, vectors: Matrix) -> Matrix:
             gaps, donors = np.flatnonzero(~has), np.flatnonzero(can_give)
             if not (len(gaps) and len(donors)):
                 return csr_array((len(has), 1))
-            means = borrowed(
-                queries[gaps], everyone[donors], self.texts.keys[donors], donors, vectors
-            )
+            queries = self._joined(own.only(gaps))
+            means = borrowed(queries, everyone[donors], self.texts.keys[donors], donors, vectors)
             return _scattered(means, gaps, len(has))
 
         headings = added(own.headings, borrow(own.has_headings, pool.has_headings, pool.headings))
         # Where abstracts are rare, the nearest are not near, and titles are on equal terms anyway.
         share = self._recipe.borrowed_text * min(1, pool.has_abstract.mean() / _ENOUGH_ABSTRACTS)
-        kept = diags_array(np.where(own.has_abstract, 1.0, 1 - share)) @ own.words
-        words = added(kept, share * borrow(own.has_abstract, pool.has_abstract, pool.words))
+        lent = share * borrow(own.has_abstract, pool.has_abstract, pool.words)
+        words = added(diags_array(np.where(own.has_abstract, 1.0, 1 - share)) @ own.words, lent)
         return own._replace(headings=headings, words=words)
 
     def _donors(self) -> tuple[_Parts, Matrix]:
@@ -182,7 +205,13 @@ class Hybrid(WordScorer):
         return pool, self._joined(pool)
 
     def _joined(self, parts: _Parts) -> Matrix:
-        return added(np.sqrt(self._share) * parts.headings, np.sqrt(1 - self._share) * parts.words)
+        of_headings, of_words = np.sqrt(self._share), np.sqrt(1 - self._share)
+        return added(_times(of_headings, parts.headings), _times(of_words, parts.words))
+
+
+def _times(factor: float, matrix: Matrix) -> Matrix:
+    """Multiply a matrix by a number, without copying its indices."""
+    return csr_array((factor * matrix.data, matrix.indices, matrix.indptr), matrix.shape)
 
 
 def _scattered(matrix: Matrix, rows: Ints, count: int) -> Matrix:
