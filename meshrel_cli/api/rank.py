@@ -62,8 +62,8 @@ def rank(
         records: Files of records in which ids are looked up first.
         vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
         frequencies: The background: "records", "bundled", a download's name or a file.
-        offline: Never ask PubMed.
-        refresh: Ask PubMed again for records that were missing or incomplete.
+        offline: Never ask PubMed or iCite.
+        refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
 
     Example:

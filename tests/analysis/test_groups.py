@@ -260,7 +260,8 @@ def test_names_stay_text_in_every_output(run):
     run(*by_group, "-o", "s.graphml", "--out", "out")
     assert dict(nx.read_graphml("s.graphml").nodes(data="publications")) == dict.fromkeys(NAMES, 6)
     network = json.loads(run(*by_group, "--format", "vosviewer").stdout)["network"]
-    assert [item["id"] for item in network["items"]] == NAMES
+    # VOSviewer would take 007 and 7 for one number.
+    assert [(i["id"], i["label"]) for i in network["items"]] == [(f"#{n}", n) for n in NAMES]
     assert "\n'=1+1," in run(*by_group, "--format", "csv").stdout
     for command in (["diversity", "sheet.csv"], ["pivots", "sheet.csv"], by_group):
         assert all(name in run(*command, "--format", "table").stdout for name in NAMES[3:5])
