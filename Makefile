@@ -3,16 +3,19 @@ BIN := .venv/bin
 MODEL := sentence-transformers/all-MiniLM-L6-v2
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: benchmark test quick test-embeddings lint
+.PHONY: benchmark test test-long quick test-embeddings lint
 
 benchmark: .venv/installed
 	$(BIN)/meshrel benchmark --config demo --format table
 
 test: .venv/installed-dev
-	$(PYTEST)
+	$(PYTEST) -m 'not long and not embeddings'
+
+test-long: .venv/installed-dev
+	$(PYTEST) -m long
 
 quick: .venv/installed-dev
-	$(PYTEST) -m 'not slow and not embeddings'
+	$(PYTEST) -m 'not slow and not long and not embeddings'
 
 # The model is fetched first, as the tests themselves never leave loopback.
 test-embeddings: .venv/installed-embeddings

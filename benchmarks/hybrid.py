@@ -90,7 +90,7 @@ def main(cohen, scratch):
         for table, path in zip(tables, records, strict=True):
             table.write_csv(path)
         results = benchmark(cohen, records, ["tfidf", "hybrid"]).to_frame()
-        for measure, *figures in results["measure", "cliffs_delta", "phi", "map_5"].rows():
+        for measure, *figures in results["measure", "delta_within", "phi", "map_5"].rows():
             figures.append(
                 mean_place(cohen, records, half, measure) if measure == "hybrid" else np.nan
             )

@@ -90,7 +90,7 @@ def test_a_killed_import_resumes(files):
 
 
 @pytest.mark.parametrize("measure", VARIANTS)
-@pytest.mark.slow
+@pytest.mark.long
 def test_similar_is_exact_for_every_measure(files, monkeypatch, measure):
     monkeypatch.setattr(by_bounds, "_CANDIDATES_AT_ONCE", 50)
     meshrel_cli.import_records(files)
@@ -99,7 +99,7 @@ def test_similar_is_exact_for_every_measure(files, monkeypatch, measure):
         assert_like_score([IDS[30], "401440", IDS[9]], files, measure=measure)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_nothing_stale_is_served(files):
     meshrel_cli.import_records(files[:1])
     assert_like_score(IDS[9], files[:1])

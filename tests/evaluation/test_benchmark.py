@@ -11,7 +11,7 @@ from meshrel_cli.evaluation.statistics.r_random import r_sample
 from meshrel_cli.report.benchmark.report import Report
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_demo_runs_and_says_what_it_is(run):
     result = run("benchmark", "--format", "table")
     assert "10 topics" in result.stdout and PLAIN in result.stdout

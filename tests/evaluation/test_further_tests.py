@@ -193,7 +193,7 @@ def random_vectors_on(judgements):
     return found, meshrel_cli.score(pairs=pairs, measure="vectors(file=v.npz)").to_frame()
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_relish_from_the_download_to_the_report(run, services):
     pmids = [str(90_000_000 + n) for n in range(150)]
     entries = [
@@ -225,7 +225,7 @@ def test_relish_from_the_download_to_the_report(run, services):
     assert "By ndcg_10" in Path("out/report.html").read_text("utf-8")
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_real_relish_judgements(run, services, shared, monkeypatch):
     monkeypatch.setattr("meshrel_cli.sources.remote.eutils.BATCH_SIZE", 20_000)
     content = (shared / "data/relish/RELISH_v1.json.gz").read_bytes()

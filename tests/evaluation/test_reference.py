@@ -36,6 +36,7 @@ def test_all_482_variants_from_files(run, shared, cohen):
     assert_reference_grid(run("benchmark", "--config", write("grid.yaml", grid)).stdout, shared)
 
 
+@pytest.mark.long
 def test_all_482_variants_from_a_download(run, shared, cohen, services):
     topics = set(tsv((cohen / "judgements.tsv").read_text())["topic"])
     labels = (cohen / "epc-ir.clean.tsv").read_text().splitlines(keepends=True)
@@ -84,6 +85,7 @@ def test_text_and_ranking(shared, cohen):
 
 
 @pytest.mark.parametrize("part", ["headings", "text"])
+@pytest.mark.long
 def test_hybrid_with_half_removed_ranks_no_worse_than_tfidf(cohen, part):
     stays = pl.col("pmid") % 2 == 0
     if part == "headings":

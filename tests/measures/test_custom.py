@@ -55,7 +55,7 @@ def make_twins(ids):
 
 
 @pytest.mark.parametrize("measure", TWINS)
-@pytest.mark.slow
+@pytest.mark.long
 def test_every_way_of_scoring(monkeypatch, measure):
     make_twins(IDS)
     listed = pl.DataFrame({"id_a": IDS[:9] * 2 + IDS[:1], "id_b": [*IDS[20:38], IDS[20]]})

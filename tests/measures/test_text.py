@@ -112,8 +112,8 @@ def test_the_order_of_the_input_does_not_matter(measure):
     )
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("measure", [*MEASURES, "0.3*jaccard+0.7*tfidf"])
+@pytest.mark.long
 def test_similar_is_score_against_the_library(services, monkeypatch, measure):
     files = [write("a.xml", as_xml(GAPPY[:70])), write("b.xml", as_xml(GAPPY[60:110]))]
     meshrel_cli.import_records(files)

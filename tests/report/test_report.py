@@ -72,7 +72,7 @@ def test_run_json_records_inputs_and_losses(run):
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs sched_setaffinity")
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_same_bytes_on_one_core_as_on_all(run):
     grid, _ = small_dataset(MEASURES)
     run("benchmark", "--config", grid, "--out", "all")

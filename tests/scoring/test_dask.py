@@ -67,7 +67,7 @@ def without_progress(messages):
     return [line for line in messages.splitlines() if not re.match(r"[\w ]+: \d+%", line)]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_same_output_as_a_local_run_and_what_a_killed_process_does(run, dask):
     address, (scheduler, *workers) = dask
     links = write("links.csv", "citing,cited\n401440,5\n401441,5\n401441,401440\n")

@@ -6,6 +6,7 @@ import re
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 from scipy.sparse import csr_array, random_array
 from support import EXAMPLE, tsv
 
@@ -42,6 +43,7 @@ def true_recall(found, exact):
         *("hybrid", "vectors(file=v.npz)", "0.5*salton(qualifiers=true)+0.1*bm25"),
     ],
 )
+@pytest.mark.long
 def test_scores_are_true_and_the_recall_is_as_reported(measure):
     write_vectors(rank=6)
     scores = meshrel_cli.score(IDS, top=10, measure=measure, approximate=True)
@@ -72,6 +74,7 @@ def test_two_runs_agree_with_other_candidates_and_a_second_measure(run):
     np.testing.assert_allclose(found[:, 3], mts, atol=1e-11)
 
 
+@pytest.mark.long
 def test_without_structure_or_size_the_exact_search_is_used(run):
     write_vectors(rank=200)
     for inputs in ([*IDS, "--measure", "vectors(file=v.npz)"], [EXAMPLE]):
@@ -104,7 +107,10 @@ def test_with_full_effort_the_index_finds_the_largest_products():
 def test_a_map_is_the_same_in_any_order(caplog):
     caplog.set_level(logging.INFO, "meshrel")
     first, second = (meshrel_cli.map(ids, approximate=True) for ids in (IDS, IDS[::-1]))
-    assert first.to_frame().equals(second.to_frame().reverse())
+    # Of two likely copies, it is the later that gets a note.
+    notes = pl.col("note").str.replace(r"likely a copy of \d+", "").replace("", None)
+    frames = first.to_frame(), second.to_frame().reverse()
+    assert_frame_equal(*(frame.with_columns(notes) for frame in frames), check_exact=True)
     assert 0.95 < first.recall < 1 and re.search(r"recall 0\.9", caplog.text)
 
 

@@ -92,7 +92,7 @@ def test_no_score_exceeds_its_bound(monkeypatch, most_peaks, name, queries):
 
 
 @pytest.mark.parametrize("measure", ["soft_cosine", "mts"])
-@pytest.mark.slow
+@pytest.mark.long
 def test_real_records_with_no_limit_lowered(measure):
     ids = bundled_records().ids[2_000:12_000]
     network = meshrel_cli.score(ids, top=10, measure=measure).to_frame()

@@ -67,7 +67,7 @@ def grid():
     return write("grid.yaml", "dataset: trec2006\nmeasures: [salton]")
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_from_download_to_the_papers_table(run, trec):
     message = run("benchmark", "--config", "paper", code=1).stderr
     assert "Run: meshrel download trec2006 mesh2024" in message
@@ -160,7 +160,7 @@ meshrel_cli.download("trec2006", verify=False)
 """
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_killed_at_any_point_a_rerun_resumes(run, trec, grid):
     run("download", "trec2006")
     expected = named_dataset("trec2006")
@@ -280,7 +280,7 @@ def test_two_downloads_at_once_fetch_once(trec):
         "redirect to HTML",
     ],
 )
-@pytest.mark.slow
+@pytest.mark.long
 def test_an_edition_wherever_and_however_it_is_served(run, services, files):
     services.files |= files
     run("download", "mesh2026")

@@ -244,7 +244,7 @@ def sleep(seconds):
         clock.write(bytes(math.ceil(seconds * 1000)))
 post = http.Server.post
 http.Server.post = lambda server, path, form: post(server, path, {**form, "sent": last_read})
-eutils.time = types.SimpleNamespace(time=now, sleep=sleep)
+http.time = types.SimpleNamespace(time=now, sleep=sleep)
 eutils.BATCH_SIZE = 1
 meshrel_cli.load(sys.argv[1:])
 """

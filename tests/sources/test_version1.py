@@ -83,7 +83,6 @@ def test_a_download_gains_its_text(run, services):
     assert len(services.fetched) == 1 and "--refresh" not in after.caveat
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "step",
     [
@@ -92,6 +91,7 @@ def test_a_download_gains_its_text(run, services):
         "download('cohen2006', refresh=True)",
     ],
 )
+@pytest.mark.long
 def test_a_kill_at_any_point_loses_nothing(old_home, services, step):
     services.add(r._replace(abstract="New") for r in [*SAMPLE, SAMPLE[0]._replace(id="90000004")])
     headings = named_dataset("cohen2006").records.frame["headings"]
