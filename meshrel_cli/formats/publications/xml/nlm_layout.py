@@ -133,7 +133,7 @@ def _articles(texts: pl.Series, authors: pl.Series, wanted: Collection[str]) -> 
             "journal": _plain(fields["journal"]),
             "year": fields["date"].str.extract(YEAR.pattern, 0),
             **{
-                name: _plain(texts.to_frame().select(_between(xml, f"<{tag}>", "<")).to_series())
+                name: _plain(texts.str.extract(f"<{tag}>([^<]*)"))
                 for name, tag in _PLACE_IN_JOURNAL.items()
                 if name in wanted
             },
