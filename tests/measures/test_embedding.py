@@ -101,7 +101,7 @@ def test_a_folder_in_a_grid_and_other_weights_under_its_name(model):
     model.save("study/model")
     before = matrix("study/model")
     np.testing.assert_array_equal(before, matrix(NAME))
-    tuned = SentenceTransformer("study/model")
+    tuned = SentenceTransformer("study/model", local_files_only=True)
     with torch.no_grad():
         next(tuned.parameters()).mul_(0.5)
     tuned.save("study/tuned")
