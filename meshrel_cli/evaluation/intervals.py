@@ -7,7 +7,6 @@ times the bootstrap's standard error, corrected for the number of topics.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from meshrel_cli.evaluation.outcome import TESTS, Outcome
 from meshrel_cli.evaluation.statistics.ratio import Ratio
@@ -71,6 +70,8 @@ def _of_ratio(ratio: Ratio, limit: float) -> Interval:
 
 
 def _around(estimate: float, spread: float, units: int, limit: float) -> Interval:
+    from scipy.special import stdtrit  # late, as a pipe gets no intervals
+
     if units < 2:
         return Interval(float(estimate), np.nan, np.nan)
     margin = stdtrit(units - 1, 0.975) * spread * np.sqrt(units / (units - 1))

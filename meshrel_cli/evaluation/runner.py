@@ -1,68 +1,99 @@
-"""Running the tests of topics for many variants, sharing the work where a measure can sweep."""
+"""Running the tests of topics for many variants, sharing the work where a measure can sweep.
 
-from collections.abc import Sequence
+A topic is scored and tested on its own, and its tables of terms are then let go. Only the scores
+of its relevant publications are kept, since the pooled δ compares those of all topics.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from meshrel_cli.evaluation.outcome import Outcome, TopicResult
 from meshrel_cli.evaluation.statistics.ranking import Ranking
 from meshrel_cli.evaluation.topics import Topic
-from meshrel_cli.measures.abilities import Sweep, sweep
+from meshrel_cli.measures.abilities import Sweep, sweep, sweeps_at_once
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.measure import Variant, by_sweep_base
-from meshrel_cli.model.arrays import Floats
-from meshrel_cli.parallel import thread_map
+from meshrel_cli.model.arrays import Floats, Ints
+from meshrel_cli.parallel import spans, thread_map
 from meshrel_cli.progress import track
 
-Sweeps = list[Sweep]  # one for each topic
+_CELLS_IN_A_VISIT = 6_000_000  # kept from one visit to all topics: up to 150 MB
+
+
+class _Tested(NamedTuple):
+    """What is kept of one variant in one topic."""
+
+    of_relevant: Sweep
+    confusions: Ints
+    ranking: Sequence[float]
 
 
 class Runner:
     def __init__(self, topics: Sequence[Topic], context: Context, ranking: Ranking | None) -> None:
         self._context, self._ranking = context, ranking
         self.topics = topics
-        self._contexts = [context.narrowed(topic.corpus, bulk=True) for topic in topics]
-        self._recent_sweeps = lru_cache(maxsize=2)(self._sweeps)
+        self._threads = sweeps_at_once(max(map(_cells, topics), default=1))
 
     def outcomes(self, variants: Sequence[Variant]) -> dict[Variant, Outcome]:
         groups = by_sweep_base(variants)
-        # The next group's sweeps are made while this one is tested, so that no core waits.
-        prepared = thread_map(self._sweeps, groups, threads=1)
-        tasks = (
-            (sweeps, variant)
-            for group, sweeps in zip(groups.values(), prepared, strict=True)
-            for variant in group
-        )
-        outcomes = thread_map(lambda task: self._test(*task), tasks)
-        return {each.variant: each for each in track(outcomes, "Testing variants", len(variants))}
+        cells = sum(topic.relevant * len(topic.corpus) for topic in self.topics)
+        visits = spans(len(groups), _CELLS_IN_A_VISIT // max(cells, 1))
+        outcomes = (outcome for span in visits for outcome in self._visit(groups[span]))
+        found = {each.variant: each for each in track(outcomes, "Testing variants", len(variants))}
+        return {variant: found[variant] for variant in variants}
 
     def in_order(self, order: str) -> "Runner":
         """Return a runner of δ and φ alone, whose draws are from the ids listed in this order."""
         topics = [replace(t, sampling=replace(t.sampling, order=order)) for t in self.topics]
-        runner = Runner(topics, self._context, None)
-        runner._contexts = self._contexts  # which have the distances between terms already
-        return runner
+        return Runner(topics, self._context, None)
 
     def pair_scores(self, variant: Variant) -> tuple[Floats, Floats]:
         """Return the same-topic and the separate-topic scores that the tests were made on."""
-        sweeps = zip(self.topics, self._recent_sweeps(variant.sweep_base), strict=True)
-        same, separate = zip(*(topic.split(block(variant)) for topic, block in sweeps), strict=True)
+
+        def of_topic(topic: Topic) -> tuple[Floats, Floats]:
+            context = self._context.narrowed(topic.corpus, bulk=True)
+            found = sweep([variant], context, topic.corpus, np.arange(topic.relevant))
+            return topic.split(found.at(variant.swept))
+
+        same, separate = zip(*thread_map(of_topic, self.topics, self._threads), strict=True)
         return np.concatenate(same), np.concatenate(separate)
 
-    def _sweeps(self, base: Variant) -> Sweeps:
-        def of_topic(index: int) -> Sweep:
-            topic = self.topics[index]
-            return sweep(base, self._contexts[index], topic.corpus, topic.trials.rows)
+    def _visit(self, groups: Sequence[list[Variant]]) -> Iterator[Outcome]:
+        """Test some groups of variants in each topic in turn, and then pool the topics."""
+        # The largest first, so that no core is left with a long one at the end.
+        topics = sorted(self.topics, key=_cells, reverse=True)
+        tested = thread_map(partial(self._test, groups), topics, self._threads)
+        by_topic = dict(zip(topics, tested, strict=True))
 
-        return list(thread_map(of_topic, range(len(self.topics))))
+        def pooled(variant: Variant) -> Outcome:
+            results = [
+                TopicResult(*topic.split(scores.at(variant.swept)), confusions, ranking)
+                for topic in self.topics
+                for scores, confusions, ranking in [by_topic[topic][variant]]
+            ]
+            return Outcome.of(variant, results, self._ranking.names if self._ranking else [])
 
-    def _test(self, sweeps: Sweeps, variant: Variant) -> Outcome:
-        by_topic = []
-        for topic, block in zip(self.topics, sweeps, strict=True):
-            scores, trials = block(variant), topic.trials
-            relevant_rows = scores[: topic.relevant]
-            ranking = self._ranking.figures(relevant_rows, trials.listing) if self._ranking else []
-            by_topic.append(TopicResult(*topic.split(scores), trials.confusions(scores), ranking))
-        return Outcome.of(variant, by_topic, self._ranking.names if self._ranking else [])
+        return thread_map(pooled, [variant for group in groups for variant in group])
+
+    def _test(self, groups: Sequence[list[Variant]], topic: Topic) -> dict[Variant, _Tested]:
+        context, trials = self._context.narrowed(topic.corpus, bulk=True), topic.trials
+
+        def of_group(group: list[Variant]) -> Iterator[tuple[Variant, _Tested]]:
+            found = sweep(group, context, topic.corpus, trials.rows)
+            of_relevant = found.head(topic.relevant)
+            for variant in group:
+                scores = found.at(variant.swept)
+                relevant = scores[: topic.relevant]
+                ranking = self._ranking.figures(relevant, trials.listing) if self._ranking else []
+                yield variant, _Tested(of_relevant, trials.confusions(scores), ranking)
+
+        return {variant: tested for group in groups for variant, tested in of_group(group)}
+
+
+def _cells(topic: Topic) -> int:
+    """Return how many scores the tests of a topic need."""
+    return len(topic.trials.rows) * len(topic.corpus)

@@ -3,7 +3,7 @@
 The abilities that serve a search for neighbours are in `search.protocols`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol, TypeGuard, runtime_checkable
 
 import numpy as np
@@ -14,29 +14,65 @@ from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import Floats, Ints, Matrix
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
+from meshrel_cli.parallel import core_count, spans
 from meshrel_cli.search.protocols import Encoded, score_pairs
 
-Sweep = Callable[[Variant], Floats]
+_CELLS_AT_ONCE = 2_000_000  # of sweeps, which take about 300 MB while they are made
+_MOST_SWEEPS_AT_ONCE = 3  # as even a small one has a table of terms
+
+
+class Sweep(NamedTuple):
+    """The scores of some publications (rows) with all, as a function of one number, such as `w`."""
+
+    shared: tuple[Floats, ...]  # the work that all values share, with the rows along axis 1
+    finish: Callable[..., Floats]  # makes the scores from a value and those arrays
+
+    @classmethod
+    def fixed(cls, scores: Floats) -> "Sweep":
+        """Return a sweep that has these scores at any value."""
+        return cls((scores[None],), lambda _, held: held[0])
+
+    @classmethod
+    def concat(cls, parts: Sequence["Sweep"]) -> "Sweep":
+        """Join the rows of several sweeps by one scorer over one corpus."""
+        if len(parts) == 1:
+            return parts[0]
+        arrays = zip(*(part.shared for part in parts), strict=True)
+        return parts[0]._replace(shared=tuple(np.concatenate(each, axis=1) for each in arrays))
+
+    def at(self, value: float | None) -> Floats:
+        """Return the scores at this value or, with None, at the scorer's own."""
+        return self.finish(value, *self.shared)
+
+    def head(self, rows: int) -> "Sweep":
+        """Return a sweep of the first rows, which keeps none of the others in memory."""
+        return self._replace(shared=tuple(part[:, :rows].copy() for part in self.shared))
 
 
 @runtime_checkable
 class Sweeping(Protocol):
-    """Lets variants that differ only in one number share most of their work."""
+    """Lets variants that differ only in their `swept` number share most of their work."""
 
-    def sweep(self, corpus: Corpus, rows: Ints) -> Sweep:
-        """Return a function that scores `rows` with all, for any variant of this `sweep_base`."""
+    def sweep(self, corpus: Corpus, rows: Ints) -> Sweep: ...
 
 
-def sweep(base: Variant, context: Context, corpus: Corpus, rows: Ints) -> Sweep:
-    if isinstance(scorer := base.scorer(context), Sweeping):
-        return scorer.sweep(corpus, rows)
-
-    def anew(variant: Variant) -> Floats:
-        scorer = variant.scorer(context)
+def sweep(group: Sequence[Variant], context: Context, corpus: Corpus, rows: Ints) -> Sweep:
+    """Score some rows of a corpus with all of it, for variants that have one `sweep_base`."""
+    scorer = group[0].sweep_base.scorer(context)
+    if not isinstance(scorer, Sweeping):
         encoded = scorer.encode(corpus)
-        return scorer.block(encoded[rows], encoded)
+        return Sweep.fixed(scorer.block(encoded[rows], encoded))
+    parts = (
+        scorer.sweep(corpus, rows[span]) for span in spans(len(rows), _CELLS_AT_ONCE // len(corpus))
+    )
+    if len(group) == 1:  # then the scores take less memory than what they are made from
+        parts = (Sweep.fixed(part.at(group[0].swept)) for part in parts)
+    return Sweep.concat(list(parts))
 
-    return anew
+
+def sweeps_at_once(cells: int) -> int:
+    """Return how many sweeps of up to so many scores may be made side by side."""
+    return max(1, min(core_count(), _MOST_SWEEPS_AT_ONCE, _CELLS_AT_ONCE // cells))
 
 
 class Side(NamedTuple):

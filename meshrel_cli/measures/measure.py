@@ -9,6 +9,8 @@ from meshrel_cli.measures.parameter import Parameter, Settings, Value, spelled
 from meshrel_cli.measures.user_file import UserFile
 from meshrel_cli.model.needs import Needs
 
+_OF_A_TABLE = "graph", "lambda"
+
 
 @dataclass(frozen=True)
 class Measure:
@@ -18,7 +20,7 @@ class Measure:
     parameters: tuple[Parameter, ...]
     scorer: Callable[[Context, Settings], Scorer] = field(repr=False, compare=False)
     needs: Needs | Callable[[Settings], Needs] = field(repr=False, compare=False)
-    swept: str | None = None  # the numeric parameter that its scorer can sweep over
+    swept: str | None = None  # the numeric parameter that its scorer is `Sweeping` over
     package: str | None = None  # the name and version of the installed package that adds it
 
     def parameter(self, name: str) -> Parameter:
@@ -79,12 +81,17 @@ class Variant:
         return self._spelled(lambda parameter: parameter.numeric)
 
     @property
+    def swept(self) -> float | None:
+        """The number that the measure's scorer can sweep over, if this variant has one."""
+        value = self.settings.get(self.measure.swept or "")
+        return None if isinstance(value, str) else value
+
+    @property
     def sweep_base(self) -> "Variant":
         """The variant that stands for all that differ from this one only in the swept number."""
-        swept = self.measure.swept
-        if swept is None or isinstance(self.settings[swept], str):
+        if self.swept is None:
             return self
-        return self.measure.variant({**self.settings, swept: 1.0})
+        return self.measure.variant({**self.settings, str(self.measure.swept): 1.0})
 
     @property
     def parts(self) -> list["Variant"]:
@@ -113,8 +120,12 @@ class Variant:
         return f"{self.measure.name}({settings})" if settings else self.measure.name
 
 
-def by_sweep_base(variants: Sequence[Variant]) -> dict[Variant, list[Variant]]:
+def by_sweep_base(variants: Sequence[Variant]) -> list[list[Variant]]:
+    """Group the variants that differ only in the swept number.
+
+    Groups that use the same table of terms come one after another, so that it is made once.
+    """
     groups: dict[Variant, list[Variant]] = {}
-    for variant in variants:
+    for variant in sorted(variants, key=lambda v: [str(v.settings.get(p)) for p in _OF_A_TABLE]):
         groups.setdefault(variant.sweep_base, []).append(variant)
-    return groups
+    return list(groups.values())

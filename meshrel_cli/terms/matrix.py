@@ -17,7 +17,8 @@ FAINT = 0.0003  # with the default parameters, about 1 similarity in 200 is high
 _MOST_PEAKS = 0.02  # of the cells; with more, whole rows are quicker than a sparse list
 _SAMPLED_ROWS = 100  # enough to estimate that share
 _CELLS_IN_A_LANE = 20_000  # of a part, which then takes 5 MB and stays in the cache
-_FEW_PARTS = 4  # too few to be worth starting threads for
+# Too few to be worth starting threads for, each of which keeps memory of its own afterwards.
+_FEW_PARTS, _FEW_PARTS_IN_NUMPY = 16, 4
 _CODES_PER_TERM_WORTH_NARROWING = 4  # with more, nearly every column is needed
 _CLOSEST = 24  # about so many cells of a row count as its highest
 _NOT_CLOSE = 0.02
@@ -31,9 +32,10 @@ _BYTES_FOR_EACH_PUBLICATION = 500  # more, as a larger search needs the rare row
 class TermMatrix:
     """A small table is computed whole, once. Of a large one, rows are computed on demand."""
 
-    def __init__(self, size: int, fill: Filler) -> None:
+    def __init__(self, size: int, fill: Filler, few_parts: int = _FEW_PARTS) -> None:
         self.size = size
-        self._fill = fill
+        self._fill, self._few_parts = fill, few_parts
+        self._keeps_whole = self.fits_whole(size)
         self._kept: Floats = np.empty((0, size))
         self._slots = np.full(size, -1)  # where each term's row is kept
         self._kept_peaks = cache(partial(_peaks, self._kept))
@@ -47,7 +49,7 @@ class TermMatrix:
         def fill(terms: Ints, columns: Ints, rows: Floats) -> None:
             rows[:] = whole_rows(terms)[:, columns if len(columns) < size else slice(None)]
 
-        return cls(size, fill)
+        return cls(size, fill, _FEW_PARTS_IN_NUMPY)
 
     @staticmethod
     def fits_whole(size: int) -> bool:
@@ -55,13 +57,17 @@ class TermMatrix:
 
     @property
     def whole(self) -> Floats | None:
-        """The whole table, or None if it is too large to hold."""
-        if not self.fits_whole(self.size):
+        """The whole table, or None if it is too large or too little used to hold."""
+        if not self._keeps_whole:
             return None
         with self._lock:
             if not len(self._kept):
                 self._keep(np.arange(self.size), np.float64)
         return self._kept
+
+    def keep_nothing(self) -> None:
+        """Prepare a table for one light use, in which rows are computed as they are needed."""
+        self._keeps_whole = False
 
     def keep_common_rows(self, usage: Ints, publications: int) -> None:
         """Prepare a large table for heavy use. From here on it has single precision."""
@@ -82,6 +88,15 @@ class TermMatrix:
         if not kept.all():
             rows[~kept] = self._computed(terms[~kept], self._kept.dtype.type)
         return rows
+
+    def copy_into(self, terms: Ints, columns: Ints, rows: Floats) -> None:
+        """Write the cells of some rows and columns, as the `Filler` of another table must."""
+        if (whole := self.whole) is None:
+            self._fill(terms, columns, rows)
+        elif len(columns) == self.size:
+            whole.take(terms, axis=0, out=rows, mode="clip")  # the mode that needs no buffer
+        else:
+            rows[:] = whole[terms][:, columns]
 
     def between(self, a: Bags, b: Bags) -> tuple[Bags, Floats, Bags]:
         """Return the similarities of the terms in `a` (rows) with those in `b` (columns).
@@ -184,8 +199,27 @@ class TermMatrix:
         def fill(span: slice) -> None:
             self._fill(terms[span], columns, rows[span])
 
-        list(thread_map(fill, parts) if len(parts) > _FEW_PARTS else map(fill, parts))
+        list(thread_map(fill, parts) if len(parts) > self._few_parts else map(fill, parts))
         return rows
+
+
+class Decayed(TermMatrix):
+    """exp(−distance / decay) from a table of negated distances, or without a decay those.
+
+    `fill` may be a quicker way to the same cells.
+    """
+
+    def __init__(self, negated: TermMatrix, decay: float | None, fill: Filler | None = None):
+        def decayed(values: Floats) -> Floats:
+            """Turn negated distances into this table's cells, in place."""
+            return np.exp(np.divide(values, decay, out=values), out=values) if decay else values
+
+        def from_negated(terms: Ints, columns: Ints, rows: Floats) -> None:
+            negated.copy_into(terms, columns, rows)
+            decayed(rows)
+
+        super().__init__(negated.size, fill or from_negated)
+        self.negated, self.decayed = negated, decayed
 
 
 def _compact(bags: Bags) -> tuple[Ints, Bags]:

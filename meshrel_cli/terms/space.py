@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from threading import RLock
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from meshrel_cli.terms.distances import Distances
 from meshrel_cli.terms.elimination import Packed, eliminate
 from meshrel_cli.terms.graph import TermGraph
 from meshrel_cli.terms.information_content import information_content
-from meshrel_cli.terms.matrix import TermMatrix
+from meshrel_cli.terms.matrix import Decayed, TermMatrix
 
 T = TypeVar("T")
 
@@ -28,6 +29,8 @@ class Memo:
 
     def __init__(self) -> None:
         self._made: dict[Hashable, Any] = {}
+        self._in_use: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
+        self._latest: Any = None
         self._lock = RLock()
 
     def __reduce__(self) -> tuple[type["Memo"], tuple[()]]:
@@ -38,6 +41,12 @@ class Memo:
             if key not in self._made:
                 self._made[key] = make()
             return self._made[key]  # type: ignore[no-any-return]
+
+    def get_briefly(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Like `get`, for a large thing: it is kept only while it is in use, or is the latest."""
+        with self._lock:
+            self._latest = self._in_use[key] = self._in_use.get(key) or make()
+            return self._latest  # type: ignore[no-any-return]
 
 
 class Background:
@@ -92,7 +101,7 @@ class TermSpace:
         self.size = len(terms)
         self._number = np.full(background.vocabulary.size, -1)
         self._number[terms] = np.arange(self.size)
-        self._memo = Memo()
+        self.memo = Memo()
 
     @classmethod
     def of(cls, corpus: Corpus, background: Background, bulk: bool = False) -> "TermSpace":
@@ -112,22 +121,16 @@ class TermSpace:
 
     def closeness(self, graph: str, decay: float | None) -> TermMatrix:
         """Return the table of exp(−distance / decay), or of −distance if there is no decay."""
-        distances = self._memo.get(graph, lambda: self.background.distances(graph, self.terms))
+        distances = self.memo.get(graph, lambda: self.background.distances(graph, self.terms))
+        negated = self.memo.get((graph, "negated"), lambda: self._negated(distances))
         if self.bulk and not TermMatrix.fits_whole(self.size):
-            return TermMatrix(self.size, distances.closeness(decay))
+            return Decayed(negated, decay, distances.closeness(decay))
+        return self.memo.get_briefly((graph, decay), lambda: Decayed(negated, decay))
 
-        def negated_distances() -> TermMatrix:
-            if self.bulk:
-                return TermMatrix(self.size, distances.closeness(None))
+    def _negated(self, distances: Distances) -> TermMatrix:
+        if not self.bulk:
             return TermMatrix.of(self.size, lambda terms: -distances.rows(terms))
-
-        negated = self._memo.get((graph, "negated"), negated_distances)  # shared by every decay
-        if decay is None:
-            return TermMatrix.of(self.size, negated.rows)
-
-        def rows(terms: Ints) -> Floats:
-            values = negated.rows(terms)
-            values /= decay
-            return np.exp(values, out=values)
-
-        return TermMatrix.of(self.size, rows)
+        negated = TermMatrix(self.size, distances.closeness(None))
+        if self.size > _MOST_TERMS_IN_A_SMALL_JOB:
+            negated.keep_nothing()  # a second large table would save little time
+        return negated

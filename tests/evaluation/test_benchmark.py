@@ -1,14 +1,24 @@
+import gc
 import json
 from pathlib import Path
+from weakref import WeakSet
 
 import numpy as np
 import pytest
-from support import PLAIN, small_dataset, tsv, write
+from polars.testing import assert_frame_equal
+from support import PLAIN, context_of, random_world, small_dataset, tsv, write
 
 import meshrel_cli
+from meshrel_cli.evaluation import runner
 from meshrel_cli.evaluation.grid import read_grid
+from meshrel_cli.evaluation.statistics import ranking
 from meshrel_cli.evaluation.statistics.r_random import r_sample
+from meshrel_cli.measures import abilities
+from meshrel_cli.measures.abilities import sweep
+from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.report.benchmark.report import Report
+from meshrel_cli.terms import space
+from meshrel_cli.terms.matrix import TermMatrix
 
 
 @pytest.mark.long
@@ -38,6 +48,46 @@ def test_both_tests_against_brute_force():
     assert row["cliffs_delta"] == pytest.approx(np.sign(np.subtract.outer(same, separate)).mean())
     assert (row["n_same"], row["n_separate"]) == (len(same), len(separate))
     assert {cell: row[cell] for cell in cells} == cells
+
+
+def test_a_measure_that_stands_for_another_keeps_that_ones_weight():
+    """Without any text, hybrid is lineage_cosine, whose w is 1.5."""
+    corpus, context = context_of(*random_world(1))
+    rows, expected = np.arange(len(corpus)), parse_variant("lineage_cosine")
+    hybrid = sweep([parse_variant("hybrid")], context, corpus, rows).at(None)
+    assert hybrid.tolist() == sweep([expected], context, corpus, rows).at(1.5).tolist()
+
+
+def test_results_do_not_depend_on_how_the_work_is_divided(monkeypatch):
+    measures = "[{soft_cosine: {w: 1..2, lambda: 1..2}}, {mts: {w: [slim, 1, 2]}}, jaccard]"
+    grid, _ = small_dataset(measures=f"{measures}\nranking: {{}}\nreference: {{sample: 5}}")
+    whole = meshrel_cli.benchmark(grid).to_frame()
+    monkeypatch.setattr(abilities, "_CELLS_AT_ONCE", 70)
+    monkeypatch.setattr(runner, "_CELLS_IN_A_VISIT", 1)
+    monkeypatch.setattr(ranking, "_SCORES_AT_ONCE", 100)
+    monkeypatch.setattr(space, "_MOST_TERMS_IN_A_SMALL_JOB", 10)
+    assert_frame_equal(meshrel_cli.benchmark(grid).to_frame(), whole, rel_tol=0, abs_tol=1e-13)
+
+
+def test_no_table_of_terms_outlives_its_topic(monkeypatch):
+    alive, counts, original = WeakSet(), [], TermMatrix.__init__
+
+    def counting(self, *arguments):
+        original(self, *arguments)
+        alive.add(self)
+        counts.append(len(alive))
+
+    monkeypatch.setattr(TermMatrix, "__init__", counting)
+    monkeypatch.setattr(abilities, "_MOST_SWEEPS_AT_ONCE", 1)
+    grid, _ = small_dataset("[{soft_cosine: {w: 1..2}}, {mts: {w: 1..2}}]", names="abcde")
+    gc.disable()  # as a cycle would keep them for long in a real run
+    try:
+        report = meshrel_cli.benchmark(grid)
+    finally:
+        gc.enable()
+    # One topic's distances, and its similarities at the last and the next decay.
+    assert len(counts) == 5 * 3 and max(counts) == 3
+    assert not alive and report.to_frame().height == 4
 
 
 def test_table_1_has_plain_cosine_then_each_familys_best():

@@ -82,7 +82,7 @@ def test_every_way_of_scoring_agrees_with_plain_loops(monkeypatch, name, bulk, h
     np.testing.assert_allclose(scorer.block(vectors[2:5], vectors), expected[2:5], atol=1e-10)
     np.testing.assert_allclose(scorer.pairs(vectors, a, b), expected.ravel(), atol=1e-10)
     sweep = variant.sweep_base.scorer(context).sweep(corpus, np.arange(len(corpus)))
-    np.testing.assert_allclose(sweep(variant), expected, atol=1e-10)
+    np.testing.assert_allclose(sweep.at(variant.swept), expected, atol=1e-10)
 
 
 def test_soft_cosine_agrees_with_gensim():

@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from meshrel_cli.evaluation.statistics.classification import Sampling
 from meshrel_cli.model.arrays import Flags, Floats, Ints, for_comparison
+from meshrel_cli.parallel import spans
 
 _RECALL_PERCENT = 95
 _NDCG_PLACES = 10
+_SCORES_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -31,49 +34,70 @@ class Ranking:
         relevant, total = scores.shape
         found: list[float] = []
         for count in self.seeds:
-            trials = []
-            draws = _draws(Sampling(self.iterations, count, self.first_seed), relevant)
-            for seeds in (listing[places] for places in draws):
-                others = np.delete(np.arange(total), seeds)
-                read, hits = _steps(scores[seeds].mean(axis=0)[others], others < relevant)
-                trials.append((_average_precision(read, hits), _work_saved(read, hits)))
-            found += np.mean(trials, axis=0).tolist() if trials else [np.nan, np.nan]
+            draws = listing[_draws(Sampling(self.iterations, count, self.first_seed), relevant)]
+            parts = spans(len(draws), _SCORES_AT_ONCE // (count * total))
+            trials = [_trials(scores, draws[part]) for part in parts]
+            found += np.hstack(trials).mean(axis=1).tolist() if trials else [np.nan, np.nan]
         return found
 
 
 def average_precision(scores: Floats, is_relevant: Flags) -> float:
-    return _average_precision(*_steps(scores, is_relevant)) if is_relevant.any() else np.nan
+    return float(_Reading.of(scores, is_relevant).precision) if is_relevant.any() else np.nan
 
 
 def ndcg_10(scores: Floats, gains: Ints) -> float:
     """Return the nDCG of the first ten places. Tied publications share their gains evenly."""
     if not gains.any():
         return np.nan
-    read, gained = _steps(scores, gains)
-    sizes = np.diff(read, prepend=0)
-    ranked = np.repeat(np.diff(gained, prepend=0) / sizes, sizes)[:_NDCG_PLACES]
-    discounts = 1 / np.log2(2 + np.arange(len(ranked)))
-    return float(ranked @ discounts / (np.sort(gains)[::-1][:_NDCG_PLACES] @ discounts))
+    ranked, read, _ = _Reading.of(scores, gains)
+    shared = (np.bincount(read, ranked)[read] / np.bincount(read)[read])[:_NDCG_PLACES]
+    discounts = 1 / np.log2(2 + np.arange(len(shared)))
+    return float(shared @ discounts / (np.sort(gains)[::-1][:_NDCG_PLACES] @ discounts))
+
+
+class _Reading(NamedTuple):
+    """Rankings along the last axis, best first, in which tied publications are read in one step."""
+
+    gains: Flags | Ints  # of each place
+    read: Ints  # how many are read by the end of that place's step,
+    gained: Ints  # and what they gain
+
+    @classmethod
+    def of(cls, scores: Floats, gains: Flags | Ints) -> "_Reading":
+        falling, count = -for_comparison(scores), scores.shape[-1]
+        order = np.argsort(falling)
+        falling = np.take_along_axis(falling, order, -1)
+        gains = np.take_along_axis(np.asarray(gains), order, -1)
+        is_tied = np.zeros(scores.shape, bool)  # with the next
+        is_tied[..., :-1] = falling[..., :-1] == falling[..., 1:]
+        ends = np.where(is_tied, count, np.arange(1, count + 1))
+        read = np.minimum.accumulate(ends[..., ::-1], axis=-1)[..., ::-1]
+        return cls(gains, read, np.take_along_axis(gains.cumsum(-1), read - 1, -1))
+
+    @property
+    def precision(self) -> Floats:
+        """The average precision."""
+        return np.asarray((self.gains * self.gained / self.read).sum(-1) / self.gained[..., -1])
+
+    @property
+    def work_saved(self) -> Floats:
+        is_enough = 100 * self.gained >= _RECALL_PERCENT * self.gained[..., -1:]
+        count = self.read.shape[-1]
+        needed = self.read.min(-1, where=is_enough, initial=count)
+        return np.asarray(_RECALL_PERCENT / 100 - needed / count)
+
+
+def _trials(scores: Floats, seeds: Ints) -> Floats:
+    """Return a row of average precisions and one of work saved, from each trial's row of seeds."""
+    is_other = np.ones((len(seeds), scores.shape[1]), bool)
+    np.put_along_axis(is_other, seeds, False, axis=1)
+    means, columns = scores[seeds].mean(axis=1)[is_other], np.nonzero(is_other)[1]
+    shape = len(seeds), -1
+    reading = _Reading.of(means.reshape(shape), columns.reshape(shape) < len(scores))
+    return np.array([reading.precision, reading.work_saved])
 
 
 @lru_cache(maxsize=1024)
-def _draws(sampling: Sampling, relevant: int) -> list[Ints]:
+def _draws(sampling: Sampling, relevant: int) -> Ints:
     """Return the seeds of each trial, or no trials if no relevant publication would be left."""
-    return list(sampling.draw(relevant)) if relevant > sampling.sample_size else []
-
-
-def _steps(scores: Floats, gains: Flags | Ints) -> tuple[Ints, Ints]:
-    """Return how many publications are read and what they gain, after each group of tied scores."""
-    rounded = for_comparison(scores)
-    order = np.argsort(-rounded, kind="stable")
-    ends = np.flatnonzero(np.append(rounded[order][1:] != rounded[order][:-1], True))
-    return ends + 1, np.cumsum(gains[order], dtype=np.int64)[ends]
-
-
-def _average_precision(read: Ints, hits: Ints) -> float:
-    return float(np.diff(hits, prepend=0) @ (hits / read) / hits[-1])
-
-
-def _work_saved(read: Ints, hits: Ints) -> float:
-    enough = np.argmax(100 * hits >= _RECALL_PERCENT * hits[-1])
-    return float(_RECALL_PERCENT / 100 - read[enough] / read[-1])
+    return sampling.draw(relevant) if relevant > sampling.sample_size else np.zeros(0, np.int64)

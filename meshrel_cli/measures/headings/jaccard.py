@@ -1,10 +1,10 @@
 """Jaccard's index: the terms that two publications share, over the terms that either has."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from meshrel_cli.measures.abilities import Sweep
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import Settings
@@ -33,8 +33,9 @@ class _Jaccard(Cosine):
     def paired(self, a: NormedBags, b: NormedBags) -> Floats:
         return _from_cosine(super().paired(a, b), a.norms, b.norms)
 
-    def block_by_w(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
-        return lambda _: self.block(NormedBags(a, self.norms(a)), NormedBags(b, self.norms(b)))
+    def sweep_of(self, bags: Bags, rows: Ints) -> Sweep:
+        encoded = NormedBags(bags, self.norms(bags))
+        return Sweep.fixed(self.block(encoded[rows], encoded))
 
     def parts(self, a: NormedBags, b: NormedBags) -> list[Part]:
         shared = super().parts(a, b)

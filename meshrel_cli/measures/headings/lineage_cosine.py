@@ -18,9 +18,11 @@ from meshrel_cli.measures.measure import Measure
 from meshrel_cli.measures.parameter import Parameter, Settings
 from meshrel_cli.measures.scorers.bags.cosine import Cosine
 from meshrel_cli.measures.scorers.bags.scorer import Feature
+from meshrel_cli.model.arrays import Floats
 from meshrel_cli.model.bags import Bags, code_of
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.ancestry import ancestors_and_self, information_gain
+from meshrel_cli.terms.space import Background
 
 
 class LineageCosine(Cosine):
@@ -28,14 +30,9 @@ class LineageCosine(Cosine):
 
     def __init__(self, context: Context, settings: Settings) -> None:
         space = context.terms
-        vocabulary = space.background.vocabulary
-        gains = information_gain(vocabulary, space.background.ic)
+        gains, self._lineages = context.shared.get("lineages", lambda: _lineages(space.background))
         super().__init__(space, settings["ancestors"] * np.sqrt(gains), settings["w"])
-        self._size = vocabulary.size
-        lineages = ancestors_and_self(vocabulary)
-        self._lineages = Bags(lineages.indptr, code_of(lineages.indices)).only(
-            gains[lineages.indices] > 0
-        )
+        self._size = space.background.vocabulary.size
 
     def features(self, corpus: Corpus) -> Bags:
         headings, qualified = corpus.headings, corpus.qualified
@@ -51,6 +48,13 @@ class LineageCosine(Cosine):
         if feature >= 2 * self._size:
             return Feature(None, qualifier=feature - 2 * self._size)
         return Feature(feature % self._size, or_narrower=feature < self._size)
+
+
+def _lineages(background: Background) -> tuple[Floats, Bags]:
+    """Return each term's gain in IC, and its bag of the terms at or above it that gain any."""
+    gains = information_gain(background.vocabulary, background.ic)
+    above = ancestors_and_self(background.vocabulary)
+    return gains, Bags(above.indptr, code_of(above.indices)).only(gains[above.indices] > 0)
 
 
 LINEAGE_COSINE = Measure(

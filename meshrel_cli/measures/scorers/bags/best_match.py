@@ -1,17 +1,16 @@
 """Scores that average each term's similarity to the closest term of the other publication."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from meshrel_cli.kernels import LANES
-from meshrel_cli.measures.abilities import Pooled
+from meshrel_cli.measures.abilities import Pooled, Sweep
 from meshrel_cli.measures.scorers.bags.products import NormedBags, Weighted, greatest_products
-from meshrel_cli.measures.scorers.bags.scorer import BagScorer, Part, in_parts
+from meshrel_cli.measures.scorers.bags.scorer import BagScorer, Part, are_few, in_parts
 from meshrel_cli.measures.scorers.bags.term_pairs import term_pairs
-from meshrel_cli.model.arrays import Floats, Matrix, added, interleaved
+from meshrel_cli.model.arrays import Floats, Ints, Matrix, added, interleaved
 from meshrel_cli.model.bags import Bags, code_count, code_of, feature_of
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.parallel import spans
@@ -91,7 +90,7 @@ class BestMatch(BagScorer):
         return super().feature_name(feature_of(feature), corpus)
 
     def block(self, a: NormedBags, b: NormedBags) -> Floats:
-        return self.block_by_w(a.bags, b.bags)(self.w)
+        return self._by_w(a.bags, b.bags).at(self.w)
 
     def paired(self, a: NormedBags, b: NormedBags) -> Floats:
         sums = self._paired_sums(a.bags, b.bags) + self._paired_sums(b.bags, a.bags)
@@ -118,8 +117,11 @@ class BestMatch(BagScorer):
             parts[places[0], places[1], similarities[i, j]] += weight / (a.norms + b.norms).item()
         return [Part(*pair, pair[2] * share) for pair, share in parts.items()]
 
-    def block_by_w(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
-        if self.similarity.whole is not None and 4 * len(a) > len(b):
+    def sweep_of(self, bags: Bags, rows: Ints) -> Sweep:
+        return self._by_w(bags[rows], bags)
+
+    def _by_w(self, a: Bags, b: Bags) -> Sweep:
+        if self.similarity.whole is not None and not are_few(a, b):
             rows = columns = self.similarity.whole
         else:  # b's profiles are needed only at the few terms of a
             a, rows, b = self.similarity.between(a, b)
@@ -127,28 +129,30 @@ class BestMatch(BagScorer):
             for span in spans(len(rows), LANES):  # in strips, which stay in the cache
                 columns[:, span] = rows[span].T
         a_parts, b_parts = (self.weighted(bags.minor_then_major(), 1) for bags in (a, b))
-        from_b = greatest_products(a, rows, b_parts, self.lowest, self.space.bulk)
-        from_a = greatest_products(b, columns, a_parts, self.lowest, self.space.bulk)
+        lowest, bulk = self.lowest, self.space.bulk  # so that the sweep does not hold the scorer
+        from_b = greatest_products(a, rows, b_parts, lowest, bulk)
+        from_a = greatest_products(b, columns, a_parts, lowest, bulk)
+        del rows, columns
         major, minor = coefficients = np.empty((2, len(a), len(b)))
         np.add(from_b[:, : len(b)], from_a[:, : len(a)].T, out=minor)
         np.add(from_b[:, len(b) :], from_a[:, len(a) :].T, out=major)
         a_counts, b_counts = (parts.bags.sizes.reshape(2, -1)[::-1] for parts in (a_parts, b_parts))
 
-        def scores(w: float) -> Floats:
+        def scores(w: float, coefficients: Floats, a_counts: Floats) -> Floats:
             a_norms, b_norms = np.polyval(a_counts, float(w)), np.polyval(b_counts, float(w))
-            if self.space.bulk:
+            if bulk:
                 from meshrel_cli.kernels.bag_products import linear_over_sum
 
-                linear_over_sum(
-                    float(w), coefficients, a_norms, b_norms, values := np.empty(major.shape)
-                )
+                values = np.empty(coefficients.shape[1:])
+                linear_over_sum(float(w), coefficients, a_norms, b_norms, values)
             else:
                 with np.errstate(invalid="ignore"):
-                    values = (major * w + minor) / np.add.outer(a_norms, b_norms)
-            values[a_norms == 0] = values[:, b_norms == 0] = self.lowest
+                    sums = coefficients[0] * w + coefficients[1]
+                    values = sums / np.add.outer(a_norms, b_norms)
+            values[a_norms == 0] = values[:, b_norms == 0] = lowest
             return values
 
-        return scores
+        return Sweep((coefficients, a_counts.astype(float)), scores)
 
     def _paired_sums(self, a: Bags, b: Bags) -> Floats:
         best = np.full(len(a.codes), self.lowest)

@@ -1,11 +1,11 @@
 """Scores of the form aᵀSb / √(aᵀSa · bᵀSb), where S is the identity unless one is given."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from meshrel_cli.measures.abilities import Pooled
+from meshrel_cli.measures.abilities import Pooled, Sweep
 from meshrel_cli.measures.scorers.bags.products import (
     NormedBags,
     Weighted,
@@ -14,8 +14,8 @@ from meshrel_cli.measures.scorers.bags.products import (
     summed_products,
 )
 from meshrel_cli.measures.scorers.bags.scorer import BagScorer, Feature, Part, in_parts
-from meshrel_cli.measures.scorers.bags.term_pairs import term_pairs
-from meshrel_cli.model.arrays import Floats, Matrix
+from meshrel_cli.measures.scorers.bags.term_pairs import recurring_term_pairs, term_pairs
+from meshrel_cli.model.arrays import Floats, Ints, Matrix
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.terms.matrix import TermMatrix
@@ -119,31 +119,33 @@ class Cosine(BagScorer):
         amounts = similarities * weights / (a.norms * b.norms)
         return [Part(i, j, similarities[i, j], amounts[i, j]) for i, j in np.argwhere(amounts)]
 
-    def block_by_w(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
+    def sweep_of(self, bags: Bags, rows: Ints) -> Sweep:
         from meshrel_cli.kernels.bag_products import quadratic_over_product
 
         # With a = minor + w·major, each product is a quadratic in w.
-        parts = self._products(*(self.weighted(bags.minor_then_major(), 1) for bags in (a, b)))
+        sides = bags[rows], bags
+        parts = self._products(*(self.weighted(side.minor_then_major(), 1) for side in sides))
         (constant, linear), (mirrored, quadratic) = (
             np.hsplit(half, 2) for half in np.vsplit(parts, 2)
         )
         coefficients = np.array([quadratic, linear, constant], order="C")
         coefficients[1] += mirrored
-        a_squares, b_squares = self._square_coefficients(a), self._square_coefficients(b)
+        squares = self._square_coefficients(bags)
 
-        def scores(w: float) -> Floats:
-            norms = _root(np.polyval(a_squares, w)), _root(np.polyval(b_squares, w))
-            values = np.empty((len(a), len(b)))
+        def scores(w: float, coefficients: Floats, a_squares: Floats) -> Floats:
+            norms = _root(np.polyval(a_squares, w)), _root(np.polyval(squares, w))
+            values = np.empty(coefficients.shape[1:])
             quadratic_over_product(float(w), coefficients, *norms, values)
             return values
 
-        return scores
+        return Sweep((coefficients, squares[:, rows]), scores)
 
     def _square_coefficients(self, bags: Bags) -> Floats:
         """Return the coefficients of each bag's aᵀSa as a quadratic in w, highest power first."""
         minor, major = bags.only(~bags.major), bags.only(bags.major)
         sides = Bags.concat([major, major, minor]), Bags.concat([major, minor, minor])
-        products = self._paired_products(*(self.weighted(side, 1) for side in sides))
+        a, b = (self.weighted(side, 1) for side in sides)
+        products = self._paired_products(a, b, recurring=True)
         return np.asarray(products.reshape(3, -1) * [[1], [2], [1]])
 
     def _products(self, a: Weighted, b: Weighted) -> Floats:
@@ -156,13 +158,14 @@ class Cosine(BagScorer):
         a, b = a._replace(bags=bags), b._replace(bags=others)
         return summed_products(a, rows, b, self.space.bulk)
 
-    def _paired_products(self, a: Weighted, b: Weighted) -> Floats:
+    def _paired_products(self, a: Weighted, b: Weighted, recurring: bool = False) -> Floats:
         if self.similarity is None:
             width = max(a.bags.feature_count, b.bags.feature_count)
             left, right = (bags.matrix(weights, width) for bags, weights in (a, b))
             return np.asarray((left * right).sum(axis=1))
         met = np.zeros(len(a.weights))
-        for own, starts, other, similarities in term_pairs(self.similarity, a.bags, b.bags):
+        pairs_of = partial(recurring_term_pairs, self.space.memo) if recurring else term_pairs
+        for own, starts, other, similarities in pairs_of(self.similarity, a.bags, b.bags):
             met[own] = np.add.reduceat(similarities * b.weights[other], starts)
         return a.bags.totals(met * a.weights)
 

@@ -4,14 +4,13 @@ The compiled parts of its abilities are imported only when they are used.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from meshrel_cli.measures.abilities import ArraySink, Contribution, Side, StoredArrays, Sweep
-from meshrel_cli.measures.measure import Variant
 from meshrel_cli.measures.scorers.bags.products import NormedBags, Weighted
 from meshrel_cli.model.arrays import Flags, Floats, Ints, Matrix
 from meshrel_cli.model.bags import Bags, code_count
@@ -74,8 +73,8 @@ class BagScorer(ABC):
         """Return the score of `a[i]` with `b[i]`, for each `i`."""
 
     @abstractmethod
-    def block_by_w(self, a: Bags, b: Bags) -> Callable[[float], Floats]:
-        """Return `block` as a function of `w`, having done the work that all values share."""
+    def sweep_of(self, bags: Bags, rows: Ints) -> Sweep:
+        """Return the scores of some bags with all of them, as a function of `w`."""
 
     @abstractmethod
     def parts(self, a: NormedBags, b: NormedBags) -> list[Part]:
@@ -117,13 +116,10 @@ class BagScorer(ABC):
 
     def sweep(self, corpus: Corpus, rows: Ints) -> Sweep:
         bags = self.features(corpus)
-        block = self.block_by_w(bags[rows], bags)
-
-        def scores(variant: Variant) -> Floats:
-            w = variant.settings.get("w", self.w)
-            return block(self.w if isinstance(w, str) else w)
-
-        return scores
+        if self.similarity is not None and are_few(rows, bags):
+            self.similarity.keep_nothing()
+        (shared, finish), own = self.sweep_of(bags, rows), self.w
+        return Sweep(shared, lambda w, *arrays: finish(own if w is None else w, *arrays))
 
     def contributions(self, pair: Corpus) -> list[Contribution]:
         encoded, vocabulary = self.encode(pair), pair.vocabulary
@@ -184,6 +180,11 @@ class BagScorer(ABC):
     def stored(self, corpus: Corpus, arrays: StoredArrays) -> NormedBags:
         bags = arrays.bags("features") if "features.codes" in arrays else corpus.headings
         return NormedBags(bags, arrays["norms"])
+
+
+def are_few(rows: Sized, columns: Sized) -> bool:
+    """Return whether a block has so few rows that it needs only a part of the table of terms."""
+    return 4 * len(rows) <= len(columns)
 
 
 def in_parts(function: Callable[[Bags], Floats], bags: Bags) -> Floats:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meshrel_cli.model.arrays import Floats, Ints, expand, offsets_of
+from meshrel_cli.model.arrays import Floats, Ints, checksum_of, expand, offsets_of
 from meshrel_cli.model.bags import Bags, feature_of
 from meshrel_cli.parallel import spans
-from meshrel_cli.terms.matrix import TermMatrix
+from meshrel_cli.terms.matrix import Decayed, TermMatrix
+from meshrel_cli.terms.space import Memo
 
-_CELLS_AT_ONCE = 30_000_000  # 240 MB of term similarities
+_CELLS_AT_ONCE = 8_000_000  # 64 MB of term similarities
 _HEADINGS_AT_ONCE = 50_000  # each meets about 15 others
 
 
@@ -42,3 +43,18 @@ def term_pairs(similarity: TermMatrix, a: Bags, b: Bags) -> Iterator[TermPairs]:
             other = expand(b.offsets[partners], sizes)
             values = rows[np.repeat(row_of[a_terms[own]], sizes), feature_of(b.codes[other])]
             yield TermPairs(own, offsets_of(sizes)[:-1], other, values)
+        del rows  # before the next are made
+
+
+def recurring_term_pairs(
+    memo: Memo, similarity: TermMatrix, a: Bags, b: Bags
+) -> Iterator[TermPairs]:
+    """Like `term_pairs`, for bags that will come again with another decay of the same distances.
+
+    Those distances are kept, since finding them takes every row of a table that is not held.
+    """
+    if not isinstance(similarity, Decayed) or similarity.whole is not None:
+        return term_pairs(similarity, a, b)
+    negated, bags = similarity.negated, checksum_of("", a.offsets, a.codes, b.offsets, b.codes)
+    found = memo.get((negated, bags), lambda: list(term_pairs(negated, a, b)))
+    return (p._replace(similarities=similarity.decayed(p.similarities.copy())) for p in found)
