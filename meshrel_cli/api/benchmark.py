@@ -1,17 +1,23 @@
 """`benchmark`: how well measures tell related publications from unrelated ones."""
 
 from meshrel_cli.evaluation.benchmark import run_benchmark
+from meshrel_cli.evaluation.check import check_table1
 from meshrel_cli.evaluation.grid import read_grid
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.overwriting import refuse_overwriting
-from meshrel_cli.report.benchmark.report import Report, files_in
+from meshrel_cli.report.benchmark.report import FORMATS, Report, files_in
+from meshrel_cli.report.formats import choose_format
+from meshrel_cli.report.output import file_or_stream
 
 
 def benchmark(
     config: PathLike = "demo",
     *,
     out: PathLike | None = None,
+    output: PathLike | None = None,
+    format: str | None = None,
+    check: bool = False,
     offline: bool = False,
     refresh: bool = False,
     strict: bool = False,
@@ -22,6 +28,11 @@ def benchmark(
         config: A YAML file, or the name of a packaged grid such as "demo" or "paper".
         out: A folder to write the report to, as `Report.write` does. If that would replace an
             input, it is refused before any work is done.
+        output: A file to write the rows to, as `Report.write_rows` does, or "-" for standard
+            output. It is refused in the same way.
+        format: The format of `output`.
+        check: Compute the rows of Table 1 again with the paper's plain equations, and raise
+            `DataError` if they differ.
         offline: Never ask PubMed or iCite.
         refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
@@ -35,8 +46,13 @@ def benchmark(
     """
     sources = Sources(offline=offline, refresh=refresh, strict=strict)
     grid = read_grid(config)
-    refuse_overwriting(grid.paths, [] if out is None else files_in(out))
-    report = Report(run_benchmark(grid, sources))
+    target = file_or_stream(output)
+    choose_format(FORMATS, format, target)  # so that a wrong one costs no work
+    refuse_overwriting(grid.paths, filter(None, [target, *([] if out is None else files_in(out))]))
+    results = run_benchmark(grid, sources)
+    report = Report(results, check_table1(results) if check else None)
     if out is not None:
         report.write(out)
+    if output is not None:
+        report.write_rows(output, format)
     return report

@@ -1,44 +1,38 @@
+import logging
+from typing import Any
+
 import click
 
 import meshrel_cli
-from meshrel_cli.commands import completion, options
+from meshrel_cli.commands import options
+from meshrel_cli.messages import log
 
 
 @click.command(short_help="Test measures against relevance judgements.")
-@click.option(
-    "--config",
-    default="demo",
-    type=options.FILE,
-    metavar="GRID",
-    shell_complete=completion.names(
-        "demo", "paper", "cohen2006", "compare", "relish", or_files=True
-    ),
-    help="A YAML file, or one of demo (the default), paper, cohen2006, compare, relish.",
-)
+@options.config("demo", "The grid to test.")
 @options.out("the full report")
 @click.option(
-    "--format",
-    type=click.Choice(["table", "tsv", "json"]),
-    default=options.format_by_stream,
-    help="table shows the answer, the others every variant. Default: table, or tsv in a pipe.",
+    "--check",
+    is_flag=True,
+    help="Compute Table 1 again with the paper's plain equations, and fail if it differs.",
 )
+@options.output("json")
 @options.offline
 @options.refresh
 @options.strict
-def benchmark(config: str, out: str | None, format: str, **settings: bool) -> None:
+def benchmark(config: str, format: str | None, output: str | None, **settings: Any) -> None:
     """Compute Cliff's δ, Matthews' φ and any further tests for every variant in a grid.
 
     A grid is a YAML file that names the judgements and the measures to test. A variant is a
-    measure with its parameters set.
+    measure with its parameters set. The table shows the answer, and other formats every variant.
 
     \b
     Examples:
       meshrel benchmark
-      meshrel benchmark --config paper
-      meshrel benchmark --config grid.yaml --out results
+      meshrel benchmark --config paper --check
+      meshrel benchmark --config grid.yaml --out results -o variants.csv
     """
-    report = meshrel_cli.benchmark(config, out=out, **settings)
-    renderers = {"table": report.to_text, "tsv": report.to_tsv, "json": report.to_json}
-    click.echo(renderers[format](), nl=False)
-    if format != "table":
-        click.echo(report.published_comparison(), nl=False, err=True)
+    report = meshrel_cli.benchmark(config, output=output or "-", format=format, **settings)
+    if not options.is_a_table(format, output) and log.isEnabledFor(logging.INFO):
+        comparisons = filter(None, [report.published_comparison(), report.check_summary()])
+        click.echo("\n".join(comparisons), nl=False, err=True)

@@ -24,7 +24,6 @@ def explain(ids: tuple[str, str], format: str | None, output: str | None, **sett
     """
     explanation = meshrel_cli.explain(*ids, **settings)
     explanation.write(output, format)
-    is_table = (format or ("tsv" if output else options.format_by_stream())) == "table"
-    if not is_table:  # a table has the notes already
+    if not options.is_a_table(format, output):  # a table has the notes already
         for note in explanation.notes:
             log.info(note)

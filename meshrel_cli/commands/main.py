@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from meshrel_cli import MeshrelError, UsageError
+from meshrel_cli.commands import options
 from meshrel_cli.commands.benchmark import benchmark
 from meshrel_cli.commands.diversity import diversity
 from meshrel_cli.commands.download import download
@@ -44,6 +45,9 @@ class _StandardError(logging.Handler):
 
 class _Group(click.Group):
     """Runs a command, and turns each expected failure into a message and an exit code."""
+
+    def __init__(self, commands: list[click.Command], **settings: Any) -> None:
+        super().__init__(commands=[options.quiet(command) for command in commands], **settings)
 
     def main(self, *arguments: Any, **settings: Any) -> Any:
         # A pipe gets UTF-8, as files do. A terminal shows what its code page can.

@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import logging
 import sys
 from collections.abc import Callable
 from functools import reduce, wraps
@@ -9,6 +10,7 @@ from typing import Any
 import click
 
 from meshrel_cli.commands import completion
+from meshrel_cli.messages import log
 from meshrel_cli.overwriting import refuse_overwriting
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -38,9 +40,9 @@ TABLES_WRITTEN = {
 }
 
 
-def format_by_stream() -> str:
-    """Return the default format: a table on a terminal, and TSV in a pipe."""
-    return "table" if sys.stdout.isatty() else "tsv"
+def is_a_table(format: str | None, output: str | None) -> bool:
+    """Return whether the results are a table for a person, as they are by default on a terminal."""
+    return format == "table" if format else output in (None, "-") and sys.stdout.isatty()
 
 
 def _only_one(
@@ -66,6 +68,20 @@ def measure(default: str | None, described: str | None = None) -> Decorator:
         metavar="NAME",
         shell_complete=completion.measures,
         help=f"{MEASURE_HELP} Default: {described or default}.",
+    )
+
+
+def config(default: str | None, meaning: str) -> Decorator:
+    """Add `--config`, whose help starts with `meaning`."""
+    names = "demo", "paper", "cohen2006", "compare", "relish"
+    meaning += f" A YAML file, or one of {', '.join(names)}."
+    return click.option(
+        "--config",
+        default=default,
+        type=FILE,
+        metavar="GRID",
+        shell_complete=completion.names(*names, or_files=True),
+        help=meaning + (f" Default: {default}." if default else ""),
     )
 
 
@@ -156,6 +172,14 @@ refresh = click.option(
     "--refresh",
     is_flag=True,
     help="Ask PubMed again for missing or incomplete records, and iCite for citation links.",
+)
+quiet = click.option(
+    "-q",
+    "--quiet",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda _, __, is_given: log.setLevel(logging.WARNING) if is_given else None,
+    help="Leave only warnings and errors on standard error.",
 )
 strict = click.option(
     "--strict", is_flag=True, help="Fail if a publication or a heading is left out."

@@ -2,9 +2,10 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from meshrel_cli.errors import UsageError, unknown
 from meshrel_cli.evaluation.agreement import Reference
@@ -26,6 +27,10 @@ _KEYS = (
     *("dataset", "vocabulary", "frequencies", "min_relevant_share"),
     *("classification", "ranking", "reference", "measures"),
 )
+_IS_A_NAME: dict[str, Callable[[str], bool]] = {
+    "vocabulary": is_vocabulary_name,
+    "frequencies": FREQUENCY_NAMES.__contains__,
+}
 _MOST = 10_000
 _SAMPLING_RANGES = {"iterations": (1, _MOST), "sample_size": (1, _MOST), "seed": (0, 2**31 - 1)}
 
@@ -57,6 +62,15 @@ class Grid:
         return [path for path in named if isinstance(path, Path)]
 
 
+class GridMeasures(NamedTuple):
+    """The variants of a grid, with its vocabulary and its background if it names them."""
+
+    path: Path
+    variants: tuple[Variant, ...]
+    vocabulary: str | Path | None
+    frequencies: str | Path | None
+
+
 def packaged_grids() -> dict[str, Path]:
     # A wheel carries configs/ inside the package; a checkout has it beside the package.
     package = Path(__file__).parents[1]
@@ -66,37 +80,17 @@ def packaged_grids() -> dict[str, Path]:
 
 def read_grid(config: PathLike) -> Grid:
     """Read and check a file, or the packaged grid of that name."""
-    name, packaged = os.fspath(config), packaged_grids()
-    if (
-        isinstance(config, str)
-        and name.isalnum()
-        and name not in packaged
-        and not Path(name).exists()
-    ):
-        raise UsageError(unknown("grid", name, [*packaged, "the path of a YAML file"]))
-    file = InputFile.at(packaged.get(config, config) if isinstance(config, str) else config)
-    folder = file.content.parent if isinstance(file.content, Path) else Path()
-
-    root = read_yaml(file)
-    fields = root.fields("a grid", _KEYS)
-    for key in ("dataset", "measures"):
-        if key not in fields:
-            raise root.error(f"the key '{key}' is missing.")
-
-    def name_or_path(key: str, default: str, is_name: Callable[[str], bool]) -> str | Path:
-        text = fields[key].text(key).lower() if key in fields else default
-        return text if is_name(text) else _path(fields[key], key, folder)
-
-    files, sampling = UserFiles(folder), _sampling(fields.get("classification"))
+    file, path, fields = _open(config, ("dataset", "measures"))
+    files, sampling = UserFiles(path.parent), _sampling(fields.get("classification"))
     grid = Grid(
         variants=read_variants(fields["measures"], files),
         min_relevant_share=_share(fields.get("min_relevant_share")),
         sampling=sampling,
-        vocabulary=name_or_path("vocabulary", "bundled", is_vocabulary_name),
-        frequencies=name_or_path("frequencies", "records", FREQUENCY_NAMES.__contains__),
-        dataset=_dataset(fields["dataset"], folder),
+        vocabulary=_name_or_path(fields, "vocabulary", path.parent) or "bundled",
+        frequencies=_name_or_path(fields, "frequencies", path.parent) or "records",
+        dataset=_dataset(fields["dataset"], path.parent),
         checksum=file.checksum,
-        path=file.content if isinstance(file.content, Path) else Path(name),
+        path=path,
         ranking=_ranking(fields["ranking"], sampling) if "ranking" in fields else None,
         reference=_reference(fields["reference"], files) if "reference" in fields else None,
     )
@@ -111,6 +105,40 @@ def read_grid(config: PathLike) -> Grid:
     if grid.dataset == RELISH and grid.ranking:
         raise fields["ranking"].error("relish names its seeds, and is always ranked. Leave it out.")
     return grid
+
+
+def read_measures(config: PathLike) -> GridMeasures:
+    """Read only what a score depends on. The file needs no dataset, and any is left unread."""
+    _, path, fields = _open(config, ("measures",))
+    variants = read_variants(fields["measures"], UserFiles(path.parent))
+    vocabulary, frequencies = (_name_or_path(fields, key, path.parent) for key in _IS_A_NAME)
+    return GridMeasures(path, variants, vocabulary, frequencies)
+
+
+def _open(config: PathLike, required: Sequence[str]) -> tuple[InputFile, Path, dict[str, Node]]:
+    """Return a grid's file, the path that its own paths start from, and its keys' values."""
+    name, packaged = os.fspath(config), packaged_grids()
+    if (
+        isinstance(config, str)
+        and name.isalnum()
+        and name not in packaged
+        and not Path(name).exists()
+    ):
+        raise UsageError(unknown("grid", name, [*packaged, "the path of a YAML file"]))
+    file = InputFile.at(packaged.get(config, config) if isinstance(config, str) else config)
+    root = read_yaml(file)
+    fields = root.fields("a grid", _KEYS)
+    for key in required:
+        if key not in fields:
+            raise root.error(f"the key '{key}' is missing.")
+    return file, file.content if isinstance(file.content, Path) else Path("-"), fields
+
+
+def _name_or_path(fields: dict[str, Node], key: str, folder: Path) -> str | Path | None:
+    if key not in fields:
+        return None
+    name = fields[key].text(key).lower()
+    return name if _IS_A_NAME[key](name) else _path(fields[key], key, folder)
 
 
 def _path(node: Node, key: str, folder: Path) -> Path:

@@ -72,8 +72,19 @@ class Outcome:
 
     @cached_property
     def figures(self) -> dict[str, float]:
-        ratios = {name: ratio.value for name, ratio in self.ratios.items()}
-        return dict(zip(TESTS, self.pooled.tolist(), strict=True)) | ratios
+        """Every number in the variant's row of the results."""
+        return {
+            **dict(zip(TESTS, self.pooled.tolist(), strict=True)),
+            "mean_separate": self.separate.mean,
+            "skew_separate": self.separate.skewness,
+            "mean_same": self.same.mean,
+            "skew_same": self.same.skewness,
+            "n_same": int(self.same_pairs.sum()),
+            "n_separate": int(self.separate_pairs.sum()),
+            **dict(zip(CELLS, self.confusion.sum(axis=0).tolist(), strict=True)),
+            **{name: ratio.value for name, ratio in self.ratios.items()},
+            "phi_se": self.phi_se,
+        }
 
     def tests(self, weights: Floats) -> Floats:
         """Return δ and φ, in the last axis, with each topic counted as many times as its weight."""

@@ -50,6 +50,10 @@ class Results:
         return self.runner.topics
 
     @property
+    def is_of_the_paper(self) -> bool:
+        return self.grid.dataset == published.DATASET
+
+    @property
     def baseline(self) -> Outcome | None:
         """Plain cosine, unless some of the publications have no headings."""
         return self.outcomes.get(PLAIN_COSINE)

@@ -11,8 +11,8 @@ from meshrel_cli.model.arrays import TIE_UNITS, Floats, Ints
 def count_accepted(scores: Floats, rows: Ints, samples: Ints, relevant: int, counts: Ints) -> None:
     """Count the unsampled relevant and other publications that are closer to the relevant sample.
 
-    `samples[0]` has each iteration's relevant publications and `samples[1]` the others, and `rows`
-    has their rows in `scores`. `counts` gets the two counts of each iteration.
+    That is equation 10. `samples[0]` has each iteration's relevant publications and `samples[1]`
+    the others, and `rows` has their rows in `scores`. `counts` gets each iteration's two counts.
     """
     width = scores.shape[1]
     closest = np.empty((2, width))

@@ -31,6 +31,11 @@ class Vocabulary:
     def node_count(self) -> int:
         return self.size + len(self.categories)
 
+    @property
+    def node_ids(self) -> list[str]:
+        """The id of each node. That of a category is its letter."""
+        return [*self.terms["id"][: self.size], *self.categories]
+
     def node_name(self, node: int) -> str:
         if node < self.size:
             return str(self.terms["name"][node])

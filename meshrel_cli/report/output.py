@@ -10,12 +10,18 @@ from typing import BinaryIO
 import polars as pl
 
 from meshrel_cli.files import replacing, writing_to
+from meshrel_cli.formats.input_file import PathLike
 
 _SIGNIFICANT_DIGITS = 12
 
 
 def default_format() -> str:
     return "table" if sys.stdout.isatty() else "tsv"
+
+
+def file_or_stream(path: PathLike | None) -> Path | None:
+    """Return the file to write, or None for standard output, which is also called `-`."""
+    return None if path is None or path == "-" else Path(path)
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from meshrel_cli.overwriting import refuse_overwriting
 from meshrel_cli.report.display import Displayed
 from meshrel_cli.report.formats import ROW_FORMATS, Format, choose_format
 from meshrel_cli.report.formats.rows import Rows
-from meshrel_cli.report.output import as_tsv, destination
+from meshrel_cli.report.output import as_tsv, destination, file_or_stream
 
 Writer = Callable[[BinaryIO], object]
 
@@ -55,7 +55,7 @@ class Result(Displayed):
                 and a map `vosviewer` and `graphml`. By default it follows from the file's suffix,
                 or else is a table on a terminal and TSV in a pipe.
         """
-        target = None if path in (None, "-") else Path(path or "")
+        target = file_or_stream(path)
         self._spare_inputs([target] if target else [])
         chosen = choose_format(self._formats(), format, target)
         with destination(target) as file:

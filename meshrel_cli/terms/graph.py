@@ -1,4 +1,4 @@
-"""The two term graphs: edges of length 1, and edges as long as their difference in IC."""
+"""The two term graphs: edges of length 1, or as long as their difference in IC (equation 5)."""
 
 from dataclasses import dataclass
 from functools import cached_property

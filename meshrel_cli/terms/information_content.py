@@ -1,4 +1,4 @@
-"""Information content: IC(t) = −ln(total(t) / Σ total), from counts of publications."""
+"""Information content (equation 2): IC(t) = −ln(total(t) / Σ total)."""
 
 import numpy as np
 

@@ -204,7 +204,7 @@ class TermMatrix:
 
 
 class Decayed(TermMatrix):
-    """exp(−distance / decay) from a table of negated distances, or without a decay those.
+    """Equation 4, exp(−distance / decay), from a table of negated distances. No decay keeps those.
 
     `fill` may be a quicker way to the same cells.
     """

@@ -4,11 +4,13 @@ from pathlib import Path
 from weakref import WeakSet
 
 import numpy as np
+import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 from support import PLAIN, context_of, random_world, small_dataset, tsv, write
 
 import meshrel_cli
+from meshrel_cli.equations import is_judged_relevant
 from meshrel_cli.evaluation import runner
 from meshrel_cli.evaluation.grid import read_grid
 from meshrel_cli.evaluation.statistics import ranking
@@ -29,24 +31,18 @@ def test_the_demo_runs_and_says_what_it_is(run):
         assert "come from a rule" in stream and "not the paper's benchmark" in stream
 
 
-def test_both_tests_against_brute_force():
+def test_the_confusion_matrix_against_the_plain_equations():
     grid, topics = small_dataset(measures="[mts(w=2)]")
     [row] = meshrel_cli.benchmark(grid).to_frame().to_dicts()
 
-    same, separate, cells = [], [], dict.fromkeys(["tp", "fp", "tn", "fn"], 0)
+    cells = dict.fromkeys(["tp", "fp", "tn", "fn"], 0)
     for relevant, others in topics.values():
         options = {"records": "records.tsv", "frequencies": "records", "measure": "mts(w=2)"}
-        scores = meshrel_cli.score(relevant + others, **options).to_matrix().values.round(12)
-        count = len(relevant)
-        same += list(scores[np.triu_indices(count, 1)])
-        separate += list(scores[:count, count:].ravel())
+        scores, count = meshrel_cli.score(relevant + others, **options).to_matrix().values, 8
         for seed in range(1, 6):
             yes, no = r_sample(count, 3, seed), [count + i for i in r_sample(len(others), 3, seed)]
-            for i in set(range(len(scores))) - {*yes, *no}:
-                guess = scores[i, yes].max() > scores[i, no].max()
-                cells["ft"[int(guess == (i < count))] + "np"[int(guess)]] += 1
-    assert row["cliffs_delta"] == pytest.approx(np.sign(np.subtract.outer(same, separate)).mean())
-    assert (row["n_same"], row["n_separate"]) == (len(same), len(separate))
+            for i, guess in enumerate(is_judged_relevant(scores, yes, no)):
+                cells["ft"[int(guess == (i < count))] + "np"[int(guess)]] += i not in yes + no
     assert {cell: row[cell] for cell in cells} == cells
 
 
@@ -112,6 +108,25 @@ def test_formats_agree(run):
         json.loads(run("benchmark", "--config", grid, "--format", "json").stdout)
         == tsv(piped).to_dicts()
     )
+
+
+@pytest.mark.parametrize("kind", ["tsv", "csv", "json", "jsonl", "parquet"])
+def test_rows_go_to_a_file_by_its_suffix(run, kind):
+    grid, _ = small_dataset()
+    assert not run("benchmark", "--config", grid, "-o", f"rows.{kind}").stdout
+    piped = run("benchmark", "--config", grid, "--format", kind).stdout_bytes
+    assert Path(f"rows.{kind}").read_bytes() == piped
+    readers = {"tsv": lambda path: tsv(Path(path).read_text()), "jsonl": pl.read_ndjson}
+    found = (readers.get(kind) or getattr(pl, f"read_{kind}"))(f"rows.{kind}")
+    assert found.equals(tsv(run("benchmark", "--config", grid).stdout))
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("records.tsv", "is an input"), ("rows.docx", "cannot tell the format")]
+)
+def test_a_bad_output_is_refused_before_any_work(run, monkeypatch, name, message):
+    monkeypatch.delattr("meshrel_cli.api.benchmark.run_benchmark")
+    assert message in run("benchmark", "--config", small_dataset()[0], "-o", name, code=2).stderr
 
 
 def test_the_order_of_the_judgements_does_not_matter(run):

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from sklearn.metrics import matthews_corrcoef
 
+from meshrel_cli.equations import is_judged_relevant
 from meshrel_cli.evaluation.statistics.classification import (
     Sampling,
     Trials,
@@ -79,18 +80,16 @@ def test_scores_that_are_equal_on_paper_tie():
     assert net_wins([np.array([0.1 + 0.2])], [np.array([0.3])]).item() == 0
 
 
-def test_classification_against_a_loop_and_scikit_learn():
+def test_classification_against_equation_10_and_scikit_learn():
     relevant, others, sampling = 15, 60, Sampling(iterations=6, sample_size=4, seed=9)
     scores = np.random.default_rng(0).random((75, 75)).round(1)
     truth, guesses = [], []
     for seed in range(9, 15):
         positives = r_sample(relevant, 4, seed)
         negatives = [relevant + index for index in r_sample(others, 4, seed)]
-        for publication in set(range(75)) - {*positives, *negatives}:
-            truth.append(publication < relevant)
-            guesses.append(
-                scores[positives, publication].max() > scores[negatives, publication].max()
-            )
+        unsampled = sorted(set(range(75)) - {*positives, *negatives})
+        truth += [publication < relevant for publication in unsampled]
+        guesses += list(is_judged_relevant(scores, positives, negatives)[unsampled])
     trials = Trials(relevant, np.arange(relevant + others), sampling)
     confusion = trials.confusions(scores[trials.rows]).sum(axis=0)
     assert confusion.sum() == len(truth)

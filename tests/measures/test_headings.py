@@ -6,9 +6,9 @@ import pytest
 from gensim.similarities import SparseTermSimilarityMatrix
 from hypothesis import given
 from hypothesis import strategies as st
-from naive import Naive
 from scipy import sparse
 from support import VARIANTS, context_of, random_world
+from world import World
 
 from meshrel_cli import UsageError
 from meshrel_cli.measures.names import parse_variant
@@ -60,19 +60,20 @@ def test_scores_worked_by_hand(name, expected):
     trees = {"p": ["A1"], "x": ["A1.1"], "y": ["A1.2"]}
     a = Record("1", [Heading("p", qualifiers="blood|urine"), Heading("x", major=True)])
     b = Record("2", [Heading("p", qualifiers="blood"), Heading("y")])
-    assert scores(name, trees, [a, b])[0, 1] == pytest.approx(expected, abs=1e-12)
+    for found in (scores(name, trees, [a, b]), World(trees, [a, b]).matrix(parse_variant(name))):
+        assert found[0, 1] == pytest.approx(expected, abs=1e-12)
 
 
 @pytest.mark.parametrize("name", VARIANTS)
 @pytest.mark.parametrize("bulk", [False, True])
 @pytest.mark.parametrize("held", [0, 1_000])
-def test_every_way_of_scoring_agrees_with_plain_loops(monkeypatch, name, bulk, held):
+def test_every_way_of_scoring_agrees_with_the_plain_equations(monkeypatch, name, bulk, held):
     monkeypatch.setattr(matrix, "_LARGEST_WHOLE", held)
     monkeypatch.setattr(term_pairs, "_CELLS_AT_ONCE", 500)
     monkeypatch.setattr(term_pairs, "_HEADINGS_AT_ONCE", 300)
     trees, records = random_world(3, terms=70, publications=40)
     variant = parse_variant(name)
-    expected = np.array(Naive(trees, records).matrix(variant, records))
+    expected = World(trees, records).matrix(variant)
     corpus, context = context_of(trees, records, bulk)
     scorer = variant.scorer(context)
     vectors = scorer.encode(corpus)
@@ -87,11 +88,10 @@ def test_every_way_of_scoring_agrees_with_plain_loops(monkeypatch, name, bulk, h
 
 def test_soft_cosine_agrees_with_gensim():
     trees, records = random_world(5)
-    naive, variant, terms = Naive(trees, records), parse_variant("soft_cosine"), list(trees)
-    similarities = [[naive.similarity(s, t, variant.settings) for t in terms] for s in terms]
+    world, settings = World(trees, records), parse_variant("soft_cosine").settings
+    similarities = world.similarity(settings, world.indexing.terms)
     model = SparseTermSimilarityMatrix(sparse.csc_matrix(similarities))
-    vectors = [naive.vector(record, variant.settings) for record in records]
-    bags = [[(terms.index(term), weight) for term, weight in v.items()] for v in vectors]
+    bags = [list(enumerate(row)) for row in world.vectors(settings, world.indexing).toarray()]
     expected = model.inner_product(bags, bags, normalized=(False, False)).toarray()
     expected /= np.sqrt(np.outer(expected.diagonal(), expected.diagonal()))
     np.testing.assert_allclose(scores("soft_cosine", trees, records), expected, atol=1e-6)

@@ -5,8 +5,8 @@ import igraph
 import numpy as np
 import polars as pl
 import pytest
-from naive import Naive
 from support import ARREST, FAILURE, HORSES, context_of, random_world, vocabulary_of
+from world import World
 
 from meshrel_cli.inputs.frequencies import outside_frequencies
 from meshrel_cli.model.hierarchy import from_tree_numbers
@@ -123,6 +123,6 @@ def test_distances_in_random_graphs_are_dijkstras(monkeypatch, graph, core, seed
     monkeypatch.setattr(elimination, "_SMALL_CORE", core)
     trees, records = random_world(seed, terms=120, publications=25)
     corpus, context = context_of(trees, records)
-    names, naive = corpus.vocabulary.terms["id"].gather(context.terms.terms), Naive(trees, records)
-    expected = [[naive.distances(graph, s).get(t, math.inf) for t in names] for s in names]
+    names = corpus.vocabulary.terms["id"].gather(context.terms.terms)
+    expected = World(trees, records).distances(graph, names)
     np.testing.assert_allclose(-context.terms.closeness(graph, None).whole, expected, atol=1e-10)

@@ -1,4 +1,4 @@
-"""Test 2: classify by the closest of a few sampled publications, and take Matthews' φ."""
+"""Test 2: classify by the closest of a few examples (equation 10), and take Matthews' φ (11)."""
 
 from dataclasses import dataclass
 

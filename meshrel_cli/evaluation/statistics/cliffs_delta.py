@@ -1,4 +1,4 @@
-"""Test 1: how often a same-topic pair outscores a separate-topic pair, counted exactly."""
+"""Test 1 (equation 9): how often a same-topic pair outscores a separate-topic pair, exactly."""
 
 from collections.abc import Sequence
 

@@ -58,7 +58,7 @@ def ndcg_10(scores: Floats, gains: Ints) -> float:
 class _Reading(NamedTuple):
     """Rankings along the last axis, best first, in which tied publications are read in one step."""
 
-    gains: Flags | Ints  # of each place
+    gains: Ints  # of each place
     read: Ints  # how many are read by the end of that place's step,
     gained: Ints  # and what they gain
 
@@ -67,12 +67,12 @@ class _Reading(NamedTuple):
         falling, count = -for_comparison(scores), scores.shape[-1]
         order = np.argsort(falling)
         falling = np.take_along_axis(falling, order, -1)
-        gains = np.take_along_axis(np.asarray(gains), order, -1)
+        ranked = np.take_along_axis(gains.astype(np.int64), order, -1)
         is_tied = np.zeros(scores.shape, bool)  # with the next
         is_tied[..., :-1] = falling[..., :-1] == falling[..., 1:]
         ends = np.where(is_tied, count, np.arange(1, count + 1))
         read = np.minimum.accumulate(ends[..., ::-1], axis=-1)[..., ::-1]
-        return cls(gains, read, np.take_along_axis(gains.cumsum(-1), read - 1, -1))
+        return cls(ranked, read, np.take_along_axis(ranked.cumsum(-1), read - 1, -1))
 
     @property
     def precision(self) -> Floats:

@@ -1,5 +1,5 @@
-"""Maximum term similarities: the weighted mean, over the terms of both publications, of each
-term's similarity to the closest term of the other publication."""
+"""Maximum term similarities (equations 7 and 8): the weighted mean, over the terms of both
+publications, of each term's similarity to the closest term of the other publication."""
 
 import numpy as np
 

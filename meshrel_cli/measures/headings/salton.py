@@ -1,4 +1,4 @@
-"""Salton's cosine: a·b / (|a| |b|), so only the terms that two publications share count."""
+"""Salton's cosine (equations 1 and 3): a·b / (|a| |b|), in which only shared terms count."""
 
 import numpy as np
 

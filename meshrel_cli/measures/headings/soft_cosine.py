@@ -1,4 +1,4 @@
-"""Soft cosine: aᵀSb / √(aᵀSa · bᵀSb), where S holds the similarity of every two terms.
+"""Soft cosine (equation 6): aᵀSb / √(aᵀSa · bᵀSb), where S holds the similarity of every two terms.
 
 S need not be positive semi-definite, so a score can exceed 1. It is never clipped.
 """

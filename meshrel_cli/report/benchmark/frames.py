@@ -11,23 +11,7 @@ from meshrel_cli.evaluation.statistics.classification import CELLS
 
 
 def outcomes(rows: Iterable[Outcome]) -> pl.DataFrame:
-    return pl.DataFrame(
-        {
-            "measure": outcome.variant.name,
-            **dict(zip(TESTS, outcome.pooled.tolist(), strict=True)),
-            "mean_separate": outcome.separate.mean,
-            "skew_separate": outcome.separate.skewness,
-            "mean_same": outcome.same.mean,
-            "skew_same": outcome.same.skewness,
-            "n_same": int(outcome.same_pairs.sum()),
-            "n_separate": int(outcome.separate_pairs.sum()),
-            **dict(zip(CELLS, outcome.confusion.sum(axis=0).tolist(), strict=True)),
-            **{name: ratio.value for name, ratio in outcome.further.items()},
-            WITHIN: outcome.within.value,
-            "phi_se": outcome.phi_se,
-        }
-        for outcome in rows
-    )
+    return pl.DataFrame({"measure": outcome.variant.name, **outcome.figures} for outcome in rows)
 
 
 def per_topic(results: Results) -> pl.DataFrame:

@@ -5,6 +5,7 @@ import platform
 from dataclasses import asdict
 from importlib.metadata import version
 
+from meshrel_cli.evaluation.check import Check
 from meshrel_cli.evaluation.intervals import RESAMPLES
 from meshrel_cli.evaluation.results import Results
 from meshrel_cli.inputs.judged import OwnDataset
@@ -12,7 +13,7 @@ from meshrel_cli.inputs.judged import OwnDataset
 _PACKAGES = "meshrel", "numpy", "scipy", "polars", "numba", "igraph", "lxml", "matplotlib"
 
 
-def run_json(results: Results) -> str:
+def run_json(results: Results, check: Check | None) -> str:
     grid, account = results.grid, results.account
     vocabulary, fit = account.vocabulary, account.mismatches
     measures = [part.measure for variant in grid.all_variants for part in variant.parts]
@@ -58,6 +59,11 @@ def run_json(results: Results) -> str:
         },
         "headings_matched_by_name_despite_an_unknown_id": fit.matched_by_name,
         "bootstrap_resamples": RESAMPLES,
+        "check": check
+        and {
+            "measures": [variant.name for variant in check.variants],
+            "largest_differences": {d.figure: d.size for d in check.differences},
+        },
         "notes": results.notes,
         "versions": {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}},
     }

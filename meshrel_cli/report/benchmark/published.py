@@ -10,7 +10,7 @@ from meshrel_cli.report.text_table import TextTable, decimal
 
 def beside_published(results: Results) -> list[TextTable]:
     """Return tables of the paper's values beside this run's, if it is on the paper's dataset."""
-    if results.grid.dataset != published.DATASET:
+    if not results.is_of_the_paper:
         return []
     return [_values(results), _phi_by_order(results), _counts(results)]
 

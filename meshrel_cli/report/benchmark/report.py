@@ -4,9 +4,11 @@ from base64 import b64encode
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
 import polars as pl
 
+from meshrel_cli.evaluation.check import Check
 from meshrel_cli.evaluation.results import Results
 from meshrel_cli.files import replacing_files_in
 from meshrel_cli.formats.input_file import PathLike
@@ -18,8 +20,26 @@ from meshrel_cli.report.benchmark.conclusion import conclusion
 from meshrel_cli.report.benchmark.provenance import run_json
 from meshrel_cli.report.benchmark.published import beside_published
 from meshrel_cli.report.display import Displayed
-from meshrel_cli.report.output import as_tsv, html_page, without_noise
+from meshrel_cli.report.formats import ROW_FORMATS, Format, choose_format
+from meshrel_cli.report.formats.rows import Rows
+from meshrel_cli.report.output import as_tsv, destination, file_or_stream, html_page, without_noise
+from meshrel_cli.report.result import write_text
 from meshrel_cli.report.text_table import TextTable
+
+
+def _as_json(frame: pl.DataFrame) -> str:
+    return without_noise(frame).write_json() + "\n"
+
+
+def _write_json(rows: Rows, file: BinaryIO) -> None:
+    file.write(_as_json(pl.concat(rows.batches)).encode())
+
+
+FORMATS = {
+    "table": Format(lambda report, file: write_text(report.to_text(), file)),
+    "json": Format(_write_json, (".json",)),
+    **ROW_FORMATS,
+}
 
 
 def files_in(folder: PathLike) -> list[Path]:
@@ -37,8 +57,8 @@ def files_in(folder: PathLike) -> list[Path]:
 class Report(Displayed):
     """How well each variant in a grid did, as `benchmark` returns it."""
 
-    def __init__(self, results: Results) -> None:
-        self._results = results
+    def __init__(self, results: Results, check: Check | None = None) -> None:
+        self._results, self._check = results, check
 
     @property
     def notes(self) -> list[str]:
@@ -82,12 +102,16 @@ class Report(Displayed):
     def to_text(self) -> str:
         """Return the conclusion and Table 1, as the command shows them on a terminal."""
         answer = TextTable("", [], [], self.conclusion).to_text().lstrip()
-        tables = sections.table1(self._results), *beside_published(self._results)
+        tables = sections.table1(self._results), *beside_published(self._results), *self._checked
         return "\n".join([answer, *(table.to_text() for table in tables)])
 
     def published_comparison(self) -> str:
         """Return the paper's values beside this run's as text. It is empty unless on trec2006."""
         return "\n".join(table.to_text() for table in beside_published(self._results))
+
+    def check_summary(self) -> str:
+        """Return the largest differences from the plain equations as text, if it was checked."""
+        return "".join(table.to_text() for table in self._checked)
 
     def to_markdown(self) -> str:
         """Return Table 1 as Markdown."""
@@ -103,7 +127,7 @@ class Report(Displayed):
 
     def to_json(self) -> str:
         """Return a JSON list with an object for each variant. An undefined figure is null."""
-        return without_noise(self.to_frame()).write_json() + "\n"
+        return _as_json(self.to_frame())
 
     def write(self, folder: PathLike) -> None:
         """Write `report.html`, the tables, the figures and `run.json`.
@@ -114,8 +138,7 @@ class Report(Displayed):
         Args:
             folder: Where to write the files. It is made if need be.
         """
-        inputs = *self._results.grid.paths, *self._results.account.paths
-        refuse_overwriting(inputs, files_in(folder))
+        refuse_overwriting(self._inputs, files_in(folder))
         written = set()
         with replacing_files_in(Path(folder)) as scratch:
             for name, content in self._files():
@@ -129,6 +152,29 @@ class Report(Displayed):
                 path.unlink(missing_ok=True)
         log.info(f"Wrote {Path(folder, 'report.html')} and {len(written) - 1} files beside it.")
 
+    def write_rows(self, path: PathLike | None = None, format: str | None = None) -> None:
+        """Write what the command prints to a file or to standard output.
+
+        Args:
+            path: The file, which appears only once it is whole. None or `-` is standard output.
+            format: `table` for `to_text`, or `tsv`, `csv`, `json`, `jsonl`, `parquet` or `xlsx`
+                for the rows of `to_frame`. By default it follows from the file's suffix, or else
+                is a table on a terminal and TSV in a pipe.
+        """
+        target = file_or_stream(path)
+        refuse_overwriting(self._inputs, filter(None, [target]))
+        chosen = choose_format(FORMATS, format, target)
+        with destination(target) as file:
+            chosen.write(self if chosen is FORMATS["table"] else Rows.of(self.to_frame()), file)
+
+    @property
+    def _inputs(self) -> list[Path]:
+        return [*self._results.grid.paths, *self._results.account.paths]
+
+    @property
+    def _checked(self) -> list[TextTable]:
+        return [sections.checked(self._check)] if self._check else []
+
     def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
         table = sections.table1(self._results)
         yield replace(table, notes=[*self.conclusion, *table.notes])
@@ -141,7 +187,7 @@ class Report(Displayed):
             yield f"{table.__name__}.tsv", as_tsv(table())
         yield "table1.md", self.to_markdown()
         yield "table1.tex", self.to_latex()
-        drawn, provenance = pictures(self._results), run_json(self._results)
+        drawn, provenance = pictures(self._results), run_json(self._results, self._check)
         for picture in drawn:
             yield f"{picture.name}.png", picture.png
             yield f"{picture.name}.svg", picture.svg
@@ -161,6 +207,7 @@ class Report(Displayed):
             summary=[
                 sections.table1(results),
                 *beside_published(results),
+                *self._checked,
                 sections.intervals(results),
                 *([sections.held_out(results)] if results.topics else []),
             ],

@@ -2,6 +2,7 @@
 
 import re
 
+from meshrel_cli.evaluation.check import TOLERANCES, Check
 from meshrel_cli.evaluation.held_out import topic_mean
 from meshrel_cli.evaluation.intervals import Interval
 from meshrel_cli.evaluation.outcome import AGREEMENT, TESTS, WITHIN, Outcome
@@ -147,6 +148,21 @@ def concordance(results: Results) -> TextTable:
         rows,
         [] if rows else [lacking],
         text_columns=(0, 1, 2),
+    )
+
+
+def checked(check: Check) -> TextTable:
+    rows = [
+        [figure, f"{size:.1e}" if size else "0", f"{TOLERANCES[figure]:g}", v.name if size else ""]
+        for figure, size, v in check.differences
+    ]
+    return TextTable(
+        f"The check passed: {counted(len(check.variants), 'variant')} computed again with the "
+        "paper's equations, on igraph",
+        ["Figure", "Largest difference", "Tolerance", "For"],
+        rows,
+        ["Only the rows of the paper's measures are checked, and only in these figures."],
+        text_columns=(0, 3),
     )
 
 

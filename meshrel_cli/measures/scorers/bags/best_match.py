@@ -121,6 +121,7 @@ class BestMatch(BagScorer):
         return self._by_w(bags[rows], bags)
 
     def _by_w(self, a: Bags, b: Bags) -> Sweep:
+        """Return equation 8, whose sum over the major terms is kept apart from the minor ones'."""
         if self.similarity.whole is not None and not are_few(a, b):
             rows = columns = self.similarity.whole
         else:  # b's profiles are needed only at the few terms of a

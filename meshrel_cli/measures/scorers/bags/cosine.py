@@ -1,4 +1,4 @@
-"""Scores of the form aᵀSb / √(aᵀSa · bᵀSb), where S is the identity unless one is given."""
+"""Scores of the form aᵀSb / √(aᵀSa · bᵀSb): equation 6, or equation 1 if S is the identity."""
 
 from functools import partial
 from typing import TYPE_CHECKING
@@ -64,6 +64,7 @@ class Cosine(BagScorer):
         return Feature(term, qualifier)
 
     def weighted(self, bags: Bags, w: float | None = None) -> Weighted:
+        """Return the bags with the weights of equation 3."""
         weights = self._feature_weights.take(bags.features, mode="clip")
         return Weighted(bags, weights * bags.major_weights(self.w if w is None else w))
 
