@@ -8,14 +8,13 @@ judgements.tsv and headings.tsv.gz, and BASELINE a PubMed baseline file.
 
 import os
 import shutil
-import statistics
 import sys
 import tempfile
 from pathlib import Path
 
 from corpora import resampled, write_headings_table
 from grid_speed import cohen_grid
-from timing import MESHREL, ROOT, describe_machine, run
+from timing import MESHREL, ROOT, describe_machine, in_turns, run
 
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
@@ -54,19 +53,7 @@ def main(checkouts, cohen, baseline, rounds, scratch):
         timed(side, ["import", "200000.tsv"], "library")
     for work, arguments in works.items():
         home = "library" if arguments[0] == "similar" else "empty"
-        runs = [[], []]
-        for turn in range(rounds + 1):  # the first compiles and indexes, and does not count
-            for side in (0, 1) if turn % 2 else (1, 0):
-                runs[side].append(timed(side, arguments, home))
-        own, other = ([each.seconds for each in side[1:]] for side in runs)
-        ratios = sorted(theirs / ours for ours, theirs in zip(own, other, strict=True))
-        print(
-            f"{work}: {statistics.median(own):.3g} s ({min(own):.3g} to {max(own):.3g}), "
-            f"{runs[0][-1].megabytes:.0f} MB; other: {statistics.median(other):.3g} s, "
-            f"{runs[1][-1].megabytes:.0f} MB; {statistics.median(ratios):.2f} times as fast "
-            f"({ratios[0]:.2f} to {ratios[-1]:.2f})",
-            flush=True,
-        )
+        in_turns(work, lambda side: timed(side, arguments, home), rounds)  # noqa: B023
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Time the paper's grid against `plain_grid.py`, and the start-up of small commands.
+"""Time the paper's grid against the plain equations, and the start-up of small commands.
 
 Usage: python benchmarks/grid_speed.py FOLDER, where FOLDER has the Cohen 2006 files
 judgements.tsv and headings.tsv.gz.
@@ -13,6 +13,10 @@ from pathlib import Path
 import polars as pl
 from timing import MESHREL, ROOT, compare, describe_machine, run
 
+from meshrel_cli.evaluation.benchmark import load_dataset
+from meshrel_cli.evaluation.grid import read_grid
+from meshrel_cli.evaluation.plain import PlainBenchmark
+from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.sources.bundled import bundled_records
 
 
@@ -25,12 +29,21 @@ def cohen_grid(data: Path, scratch: Path) -> Path:
     return grid
 
 
+def run_plainly(config: str) -> None:
+    """The peer: `meshrel_cli/equations.py`, one variant at a time, after meshrel's readers."""
+    grid = read_grid(config)
+    dataset, collection, _ = load_dataset(grid, Sources(offline=True))
+    plain = PlainBenchmark(grid, dataset, collection.corpus, collection.frequencies.counts)
+    rows = ({"measure": variant.name, **plain.test(variant).figures} for variant in grid.variants)
+    print(pl.DataFrame(rows).write_csv(separator="\t"), end="")
+
+
 def main(data: Path, scratch: Path) -> None:
     describe_machine()
     grid = cohen_grid(data, scratch)
     benchmark = *MESHREL, "benchmark", "--config", grid
     cold = run(*benchmark, NUMBA_CACHE_DIR=scratch / "compiled")
-    plain = run(sys.executable, ROOT / "benchmarks" / "plain_grid.py", grid)
+    plain = run(sys.executable, __file__, "--plain", grid)
     warm = run(*benchmark, NUMBA_CACHE_DIR=scratch / "compiled")
     compare("482 variants, first run", cold.seconds, "plain", plain.seconds, 10)
     compare("482 variants, later runs", warm.seconds, "plain", plain.seconds, 20)
@@ -59,6 +72,8 @@ def main(data: Path, scratch: Path) -> None:
         compare(name, seconds, "score of two", score, 1 / 1.5)
 
 
-if __name__ == "__main__":
+if __name__ == "__main__" and sys.argv[1] == "--plain":
+    run_plainly(sys.argv[2])
+elif __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         main(Path(sys.argv[1]), Path(folder))

@@ -3,10 +3,12 @@
 import os
 import platform
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,6 +46,24 @@ def compare(work: str, ours: float, peer_name: str, peer: float, target: float) 
         f"{ratio:.2f} times as fast (target {target:.3g}, {verdict})",
         flush=True,
     )
+
+
+def in_turns(work: str, timed: Callable[[int], Run], rounds: int) -> tuple[Run, Run]:
+    """Time side 0, this checkout, against side 1, print the medians, and return each's last run."""
+    runs: tuple[list[Run], list[Run]] = [], []
+    for turn in range(rounds + 1):  # the first compiles and indexes, and does not count
+        for side in (0, 1) if turn % 2 else (1, 0):
+            runs[side].append(timed(side))
+    own, other = ([each.seconds for each in side[1:]] for side in runs)
+    peaks = [max(each.megabytes for each in side[1:]) for side in runs]
+    ratios = sorted(theirs / ours for ours, theirs in zip(own, other, strict=True))
+    print(
+        f"{work}: {statistics.median(own):.3g} s ({min(own):.3g} to {max(own):.3g}), at most "
+        f"{peaks[0]:.0f} MB; other: {statistics.median(other):.3g} s, {peaks[1]:.0f} MB; "
+        f"{statistics.median(ratios):.2f} times as fast ({ratios[0]:.2f} to {ratios[-1]:.2f})",
+        flush=True,
+    )
+    return runs[0][-1], runs[1][-1]
 
 
 def describe_machine() -> None:

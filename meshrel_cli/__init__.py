@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from meshrel_cli.api.download import download
     from meshrel_cli.api.explain import explain
     from meshrel_cli.api.import_records import import_records
+    from meshrel_cli.api.list_downloads import list_downloads
     from meshrel_cli.api.list_measures import list_measures
     from meshrel_cli.api.load import load
     from meshrel_cli.api.map import map as map
@@ -19,12 +20,15 @@ if TYPE_CHECKING:
     from meshrel_cli.api.rank import rank
     from meshrel_cli.api.score import score
     from meshrel_cli.api.similar import similar
+    from meshrel_cli.api.term_graph import term_graph
+    from meshrel_cli.api.term_pairs import term_pairs
     from meshrel_cli.report.benchmark.report import Report
     from meshrel_cli.report.explanation import Explanation
     from meshrel_cli.report.groups.results import Diversity, GroupScores, Pivots
     from meshrel_cli.report.neighbours import Neighbours
     from meshrel_cli.report.ranking import Ranking
     from meshrel_cli.report.scores import Scores
+    from meshrel_cli.report.term_pairs import TermPairs
     from meshrel_cli.report.topics.topic_map import TopicMap
 
 # `map` is public too, but `import *` must not hide Python's own.
@@ -39,6 +43,7 @@ __all__ = [
     "Ranking",
     "Report",
     "Scores",
+    "TermPairs",
     "TopicMap",
     "UsageError",
     "benchmark",
@@ -47,12 +52,15 @@ __all__ = [
     "download",
     "explain",
     "import_records",
+    "list_downloads",
     "list_measures",
     "load",
     "pivots",
     "rank",
     "score",
     "similar",
+    "term_graph",
+    "term_pairs",
 ]
 
 # Imported on first use, so that `meshrel --help` does not wait for NumPy and Polars.
@@ -65,6 +73,7 @@ _HOMES = {
     "Ranking": "report.ranking",
     "Report": "report.benchmark.report",
     "Scores": "report.scores",
+    "TermPairs": "report.term_pairs",
     "TopicMap": "report.topics.topic_map",
     "benchmark": "api.benchmark",
     "define": "api.define",
@@ -72,6 +81,7 @@ _HOMES = {
     "download": "api.download",
     "explain": "api.explain",
     "import_records": "api.import_records",
+    "list_downloads": "api.list_downloads",
     "list_measures": "api.list_measures",
     "load": "api.load",
     "map": "api.map",
@@ -79,6 +89,8 @@ _HOMES = {
     "rank": "api.rank",
     "score": "api.score",
     "similar": "api.similar",
+    "term_graph": "api.term_graph",
+    "term_pairs": "api.term_pairs",
 }
 
 

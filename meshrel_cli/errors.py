@@ -1,6 +1,7 @@
 """The errors that meshrel raises on purpose. Their text is written for the user."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -12,8 +13,21 @@ class DataError(MeshrelError):
     """A file or a download that cannot be used. The command exits with 1."""
 
 
+class ServerError(DataError):
+    """A request that failed. The text names the address, and the caller adds what else to do."""
+
+
 class UsageError(MeshrelError):
     """A bad option, measure or grid. The command exits with 2."""
+
+
+@contextmanager
+def advising(remedy: str) -> Iterator[None]:
+    """Add a sentence to the message of a request that fails in the block."""
+    try:
+        yield
+    except ServerError as error:
+        raise ServerError(f"{error} {remedy}") from None
 
 
 def unknown(kind: str, given: str, choices: Iterable[str]) -> str:

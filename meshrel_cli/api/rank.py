@@ -7,7 +7,7 @@ from meshrel_cli.analysis.learning import learned
 from meshrel_cli.analysis.seeds import ranked
 from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.inputs.arguments import Inputs, Sources, each
+from meshrel_cli.inputs.arguments import Default, Inputs, Sources, each
 from meshrel_cli.inputs.labels import requests_for, screening_of
 from meshrel_cli.inputs.loader import load, needs_of
 from meshrel_cli.measures.names import parse_variant
@@ -18,11 +18,7 @@ _METHODS = {"feedback": ranked, "learn": learned}
 _LABELS_TO_LEARN_FROM = 5
 
 
-class _Default(str):
-    """A default that can be told from the same text given by the caller."""
-
-
-_BY_DEFAULT = _Default("hybrid")
+_BY_DEFAULT = Default("hybrid")
 
 
 def rank(

@@ -8,21 +8,23 @@ import numpy as np
 
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.inputs.arguments import Input, Inputs, Sources, each
+from meshrel_cli.inputs.arguments import Default, Input, Inputs, Sources, each
 from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.groups import Groups
 from meshrel_cli.inputs.loader import load, needs_of
 from meshrel_cli.inputs.requests import BesidePairs, Pairs, Publications
 from meshrel_cli.measures.measure import Variant
-from meshrel_cli.measures.names import parse_variant
+from meshrel_cli.measures.names import parse_variants
 from meshrel_cli.measures.user_file import UserFiles
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Ints
 from meshrel_cli.model.needs import Needs
 from meshrel_cli.report.scores import Scores
 from meshrel_cli.scoring.plan import Plan
+from meshrel_cli.sources.vocabularies import edition_for_a_grid
 
 _SEED = 0  # of the approximate search
+_MEASURE, _VOCABULARY = Default("soft_cosine"), Default("bundled")  # unless a grid has others
 
 
 def score(
@@ -31,14 +33,15 @@ def score(
     against: Inputs | None = None,
     pairs: Input | None = None,
     library: bool = False,
-    measure: str | Iterable[str] = "soft_cosine",
+    measure: str | Iterable[str] = _MEASURE,
+    config: PathLike | None = None,
     top: int | None = None,
     approximate: bool = False,
     min_score: float | None = None,
     by: str | None = None,
     split: str | None = None,
     records: Inputs | None = None,
-    vocabulary: PathLike = "bundled",
+    vocabulary: PathLike = _VOCABULARY,
     frequencies: PathLike | None = None,
     offline: bool = False,
     refresh: bool = False,
@@ -54,7 +57,10 @@ def score(
         against: Score each input with each of these publications.
         pairs: A table of the pairs to score. Files of records among `inputs` serve for look-ups.
         library: Score the publications of the library, in place of `inputs`.
-        measure: The name of a measure, or several. `top` and `min_score` go by the first.
+        measure: The name of a measure, or several. A range, as in "mts(w=1..3)", stands for
+            each of its values. `top` and `min_score` go by the first.
+        config: A grid whose variants are scored, after any `measure`. Its vocabulary and
+            frequencies hold unless others are given here, and its dataset is not read.
         top: Keep only so many of the best pairs of each publication.
         approximate: Find about 95% of the `top`, much sooner.
         min_score: Keep only the pairs that score this or more.
@@ -75,8 +81,17 @@ def score(
         [0.011, 0.061, 0.346]
     """
     names = [measure] if isinstance(measure, str) or not isinstance(measure, Iterable) else measure
-    files = UserFiles()
-    variants = list(dict.fromkeys(parse_variant(name, files) for name in names))
+    files, grid_paths = UserFiles(), []
+    variants = [variant for name in names for variant in parse_variants(name, files)]
+    if config is not None:
+        from meshrel_cli.evaluation.grid import read_measures
+
+        grid = read_measures(config)
+        variants = [*([] if measure is _MEASURE else variants), *grid.variants]
+        if vocabulary is _VOCABULARY and grid.vocabulary:
+            vocabulary, _ = edition_for_a_grid(grid.vocabulary)
+        frequencies, grid_paths = frequencies or grid.frequencies, [grid.path]
+    variants = list(dict.fromkeys(variants))
     ways = [given is not None for given in (pairs, against, by)]
     for is_wrong, problem in [
         (not variants, "name at least one measure."),
@@ -102,10 +117,9 @@ def score(
         if is_wrong:
             raise UsageError(problem)
 
-    needs, sources = (
-        needs_of(*variants),
-        Sources(records, vocabulary, frequencies, offline, refresh, strict),
-    )
+    needs = needs_of(*variants)
+    needs = replace(needs, files=(*needs.files, *grid_paths))
+    sources = Sources(records, vocabulary, frequencies, offline, refresh, strict)
     if by is not None:
         groups = Groups(inputs, by, split)
         return _of_groups(

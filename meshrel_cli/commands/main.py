@@ -25,6 +25,7 @@ from meshrel_cli.commands.pivots import pivots
 from meshrel_cli.commands.rank import rank
 from meshrel_cli.commands.score import score
 from meshrel_cli.commands.similar import similar
+from meshrel_cli.commands.terms import terms
 from meshrel_cli.messages import log, printable
 
 _LONGEST_ON_A_TERMINAL = 800
@@ -102,6 +103,7 @@ class _Group(click.Group):
         rank,
         score,
         similar,
+        terms,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from meshrel_cli.commands import completion
 from meshrel_cli.messages import log
@@ -24,7 +25,8 @@ MEASURES = (
 MEASURE_HELP = f"One of {MEASURES}; or a weighted sum. 'meshrel measures' lists their parameters."
 INPUT_HELP = (
     "An INPUT is a PMID, DOI or PMC id, a list of them, a file of records, one sheet of a "
-    "workbook as book.xlsx#Sheet, pubmed:QUERY, or - for standard input."
+    "workbook as book.xlsx#Sheet, a downloaded dataset's name, pubmed:QUERY, or - for standard "
+    "input."
 )
 TABLE_HELP = (
     "A TABLE has a column of ids, such as PMIDs or DOIs, and a column of groups, such as grants. "
@@ -43,6 +45,12 @@ TABLES_WRITTEN = {
 def is_a_table(format: str | None, output: str | None) -> bool:
     """Return whether the results are a table for a person, as they are by default on a terminal."""
     return format == "table" if format else output in (None, "-") and sys.stdout.isatty()
+
+
+def without_defaults(settings: dict[str, Any]) -> dict[str, Any]:
+    """Keep the options that were typed, for a function whose defaults depend on the others."""
+    source = click.get_current_context().get_parameter_source
+    return {k: v for k, v in settings.items() if source(k) is not ParameterSource.DEFAULT}
 
 
 def _only_one(
@@ -151,7 +159,7 @@ records = click.option(
     multiple=True,
     type=FILE,
     metavar="FILE",
-    help="Look ids and citation links up in this file first. Repeatable.",
+    help="Look ids and citation links up in this file or downloaded dataset first. Repeatable.",
 )
 vocabulary = click.option(
     "--vocabulary",

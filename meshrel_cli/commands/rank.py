@@ -57,6 +57,4 @@ def rank(inputs: tuple[str, ...], format: str | None, output: str | None, **sett
     """
     if not (settings["seeds"] or settings["labels"]):
         raise click.UsageError("Missing option '--seeds' or '--labels'.")
-    if settings["measure"] is None:
-        del settings["measure"]
-    meshrel_cli.rank(inputs, **settings).write(output, format)
+    meshrel_cli.rank(inputs, **options.without_defaults(settings)).write(output, format)

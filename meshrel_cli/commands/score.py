@@ -28,9 +28,10 @@ from meshrel_cli.commands import completion, options
     default=["soft_cosine"],
     metavar="NAME",
     shell_complete=completion.measures,
-    help=f"{options.MEASURE_HELP} Repeatable; --top and --min-score go by the first. "
-    "Default: soft_cosine.",
+    help=f"{options.MEASURE_HELP} Repeatable, and a range such as w=1..3 gives a column for each "
+    "value. --top and --min-score go by the first. Default: soft_cosine.",
 )
+@options.config(None, "Add a column for each variant of this grid.")
 @options.groups(None, "Score the groups in this column of a table.")
 @options.out("the scores of groups and a plot")
 @options.output(*options.NETWORKS)
@@ -50,11 +51,13 @@ def score(
     Examples:
       meshrel score pmids.txt
       meshrel score export.nbib --top 10 --measure 'mts(w=4)' -o network.graphml
+      meshrel score pmids.txt --measure 'soft_cosine(w=1..3)'
       meshrel score portfolio.csv --by institute --out plots
     """
     if out is not None and settings["by"] is None:
         raise click.UsageError("--out is for the scores of groups. Add --by, or use -o FILE.")
-    scores = meshrel_cli.score(inputs or None, against=against or None, **settings)
+    typed = options.without_defaults(settings)
+    scores = meshrel_cli.score(inputs or None, against=against or None, **typed)
     if out is not None:
         cast("meshrel_cli.GroupScores", scores).save(out)
     scores.write(output, format)

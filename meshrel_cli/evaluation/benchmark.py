@@ -19,16 +19,19 @@ from meshrel_cli.messages import log
 from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.model.needs import HEADINGS
 from meshrel_cli.sources.datasets import Dataset, named_dataset
-from meshrel_cli.sources.downloads import COLLECTIONS, is_download, repair
-from meshrel_cli.sources.store.snapshots import require_downloads
+from meshrel_cli.sources.downloads import COLLECTIONS, PAPERS_EDITION, is_download, repair
+from meshrel_cli.sources.store.snapshots import Snapshot, require_downloads
+from meshrel_cli.sources.vocabularies import edition_for_a_grid
 
 
-def load_dataset(grid: Grid, sources: Sources) -> tuple[Dataset, Collection]:
-    """Return a grid's dataset, and the publications of the topics that have enough relevant."""
-    named = grid.dataset, grid.vocabulary, grid.frequencies
-    require_downloads(str(name) for name in named if is_download(name))
+def load_dataset(grid: Grid, sources: Sources) -> tuple[Dataset, Collection, list[str]]:
+    """Return a grid's dataset, the publications of its kept topics, and any warnings on those."""
+    named = [str(n) for n in (grid.dataset, grid.vocabulary, grid.frequencies) if is_download(n)]
+    if any(name != PAPERS_EDITION and not Snapshot(name).exists for name in named):
+        require_downloads(named)
+    vocabulary, notes = edition_for_a_grid(grid.vocabulary)
     needs = needs_of(*grid.all_variants)
-    sources = replace(sources, vocabulary=grid.vocabulary, frequencies=grid.frequencies)
+    sources = replace(sources, vocabulary=vocabulary, frequencies=grid.frequencies)
     if sources.refresh and grid.dataset in COLLECTIONS:
         repair(str(grid.dataset))
     which = grid.dataset
@@ -44,11 +47,11 @@ def load_dataset(grid: Grid, sources: Sources) -> tuple[Dataset, Collection]:
         collection = load([judged], needs, replace(sources, records=dataset.records))
     else:
         collection = load([judged], needs, sources, among=dataset.records)
-    return judged.dataset(collection), collection
+    return judged.dataset(collection), collection, notes
 
 
 def run_benchmark(grid: Grid, sources: Sources) -> Results:
-    dataset, collection = load_dataset(grid, sources)
+    dataset, collection, warnings = load_dataset(grid, sources)
     corpus, context, account = collection.corpus, collection.context, collection.account
     needs, frequencies = account.needs, collection.frequencies
     judgements, dropped = screen(dataset.judgements, grid.min_relevant_share, dataset.names_seeds)
@@ -70,7 +73,7 @@ def run_benchmark(grid: Grid, sources: Sources) -> Results:
     results = Results(grid, dataset, frequencies, corpus, account, dropped | emptied, runner, {})
     for note in results.notes:
         log.info(note)
-    measure_notes = report_cut_texts(grid.all_variants, context, corpus)
+    warnings += report_cut_texts(grid.all_variants, context, corpus)
 
     variants = list(dict.fromkeys([*([PLAIN_COSINE] if has_baseline else []), *grid.variants]))
     outcomes = runner.outcomes(variants)
@@ -78,4 +81,4 @@ def run_benchmark(grid: Grid, sources: Sources) -> Results:
         for variant, ratio in Agreement(grid.reference, corpus, context).of(variants).items():
             further = {**outcomes[variant].further, AGREEMENT: ratio}
             outcomes[variant] = replace(outcomes[variant], further=further)
-    return replace(results, outcomes=outcomes, measure_notes=measure_notes)
+    return replace(results, outcomes=outcomes, warnings=warnings)

@@ -20,7 +20,7 @@ from meshrel_cli.measures.measure import Variant
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.measures.user_file import UserFiles
 from meshrel_cli.sources.datasets import DATASET_NAMES
-from meshrel_cli.sources.downloads import RELISH
+from meshrel_cli.sources.downloads import COLLECTIONS, RELISH
 from meshrel_cli.sources.vocabularies import is_vocabulary_name
 
 _KEYS = (
@@ -163,8 +163,14 @@ def _dataset(node: Node, folder: Path) -> str | OwnDataset:
     records = fields["records"].items() if "records" in fields else []
     return OwnDataset(
         _path(fields["judgements"], "judgements", folder) if "judgements" in fields else None,
-        [_path(item, "records", folder) for item in records],
+        [_records(item, folder) for item in records],
     )
+
+
+def _records(node: Node, folder: Path) -> Path | str:
+    name = node.text("records")
+    is_dataset = name in COLLECTIONS and not (folder / name).is_file()
+    return name if is_dataset else _path(node, "records", folder)
 
 
 def _share(node: Node | None) -> float:

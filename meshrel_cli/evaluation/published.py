@@ -3,7 +3,6 @@ publications using controlled vocabularies". They are only ever shown as the pap
 
 import math
 
-DATASET = "trec2006"
 ITERATIONS = 50
 
 # δ, φ, then mean and skewness for separate topics and for the same topic

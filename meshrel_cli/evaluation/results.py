@@ -27,6 +27,7 @@ from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.judgements import Grade
 from meshrel_cli.model.needs import HEADINGS
 from meshrel_cli.sources.datasets import Dataset
+from meshrel_cli.sources.downloads import PAPERS_DATASET
 
 K = TypeVar("K")
 
@@ -43,7 +44,7 @@ class Results:
     dropped_topics: Mapping[str, str]
     runner: Runner | SeedRunner
     outcomes: Mapping[Variant, Outcome]  # of the grid's variants, and of any baseline
-    measure_notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()  # on the vocabulary and the measures, which were given already
 
     @property
     def topics(self) -> Sequence[Topic | SeedTopic]:
@@ -51,7 +52,7 @@ class Results:
 
     @property
     def is_of_the_paper(self) -> bool:
-        return self.grid.dataset == published.DATASET
+        return self.grid.dataset == PAPERS_DATASET
 
     @property
     def baseline(self) -> Outcome | None:
@@ -148,7 +149,7 @@ class Results:
     def notes(self) -> list[str]:
         """What a reader must know to interpret the numbers."""
         notes = [self.dataset.caveat] if self.dataset.caveat else []
-        notes += self.measure_notes
+        notes += self.warnings
         dropped = [f"Topic {name} is left out: {why}." for name, why in self.dropped_topics.items()]
         notes += dropped[:_MOST_TOPICS_NAMED]
         if more := len(dropped[_MOST_TOPICS_NAMED:]):

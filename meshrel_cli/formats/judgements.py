@@ -67,8 +67,12 @@ def _topic_key(topic: str, file: InputFile, line: int) -> str:
 
 def _rows(file: InputFile, conventions: Conventions) -> Iterator[Row]:
     kinds = _TOPIC_COLUMNS, ID_COLUMNS, _GRADE_COLUMNS
-    table = find_table(file, lambda columns: all(set(kind) & set(columns) for kind in kinds))
-    if table is None:
+    lines = (line for line in file.opening.split("\n") if line.strip()[:1] not in ("", "#"))
+    first = next(lines, "")
+    is_qrels, table = _qrels_row(first) is not None, None
+    if not (is_qrels and len(first.split()) == 6):  # passages have no header, only comments
+        table = find_table(file, lambda columns: all(set(kind) & set(columns) for kind in kinds))
+    if table is None or (is_qrels and table.delimiter not in first):
         yield from _qrels(file)
         return
     id_column = table.column(ID_COLUMNS) or 0
@@ -80,19 +84,26 @@ def _rows(file: InputFile, conventions: Conventions) -> Iterator[Row]:
 
 
 def _qrels(file: InputFile) -> Iterator[Row]:
+    width = 0
     for line, text in file.lines():
-        match text.split():
-            case []:
-                pass
-            case [first, *_] if first.startswith("#"):
-                pass
-            case [topic, iteration, id_, grade] if re.fullmatch(r"[Qq]?\d+(\.\d+)?", iteration):
-                yield line, topic, id_, grade
-            case [topic, id_, offset, _, _, grade] if offset.isdigit() and grade.isalpha():
-                yield line, topic, id_, grade  # a passage of TREC 2006 Genomics
-            case _:
-                raise file.error(
-                    "expected a table with the header 'topic, pmid, relevant', "
-                    f"or TREC qrels ('topic 0 pmid grade'), but found {quoted(text.strip())}.",
-                    line,
-                )
+        if row := _qrels_row(text):
+            if len(text.split()) != (width := width or len(text.split())):
+                raise file.error(f"expected {width} columns, as above. It may be cut off.", line)
+            yield line, *row
+        elif text.strip()[:1] not in ("", "#"):
+            raise file.error(
+                "expected a table with the header 'topic, pmid, relevant', "
+                f"or TREC qrels ('topic 0 pmid grade'), but found {quoted(text.strip())}.",
+                line,
+            )
+
+
+def _qrels_row(text: str) -> tuple[str, str, str] | None:
+    match text.split():
+        case [first, *_] if first.startswith("#"):
+            pass
+        case [topic, iteration, id_, grade] if re.fullmatch(r"[Qq]?\d+(\.\d+)?", iteration):
+            return topic, id_, grade
+        case [topic, id_, offset, _, _, grade] if offset.isdigit() and grade.isalpha():
+            return topic, id_, grade  # a passage of TREC 2006 Genomics
+    return None

@@ -16,6 +16,7 @@ from meshrel_cli.model.needs import HEADINGS, Needs, Uses
 from meshrel_cli.model.records import OPENALEX
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources.bundled import BUNDLED_EDITION
+from meshrel_cli.sources.datasets import datasets_with
 
 NOT_FOUND = "not found"
 NOTHING_MISSING = "missing publication and no unknown heading"
@@ -123,6 +124,14 @@ class Account:
         bare = {"with no record, so scored from the id alone": self._without_record}
         lists = [_named(ids, why) for why, ids in (bare | self.left_out).items() if ids]
         self.complain([*self._unknown_headings(self.mismatches), *lists], NOTHING_MISSING)
+
+    def point_to_datasets(self) -> None:
+        """Name the downloads that have ids which were not found. None is ever used unasked."""
+        for name, count in datasets_with(self.not_found):
+            log.warning(
+                f"The download {name} has {counted(count, 'publication')} not found elsewhere. "
+                f"To use it, pass '--records {name}', or list it under a grid's records."
+            )
 
     def count_headings_after_all(self) -> None:
         """Report unknown headings although the measures read none, as a baseline will."""

@@ -14,12 +14,19 @@ from meshrel_cli.formats.archives import open_files, the_one_of
 from meshrel_cli.formats.ids import as_pmid
 from meshrel_cli.formats.input_file import InputFile, PathLike, path_and_sheet
 from meshrel_cli.formats.spreadsheets import frame_text
-from meshrel_cli.sources.downloads import offline_by_environment
+from meshrel_cli.sources.datasets import dataset_as_file
+from meshrel_cli.sources.downloads import COLLECTIONS
 from meshrel_cli.sources.queries import Query
+from meshrel_cli.sources.remote import offline_by_environment
+from meshrel_cli.sources.store.snapshots import Snapshot
 
 Input: TypeAlias = PathLike | int | pl.DataFrame | InputFile
 Inputs: TypeAlias = Input | Iterable[Input]
 Argument: TypeAlias = InputFile | Query | str  # an opened input. Text can only be an id.
+
+
+class Default(str):
+    """An argument's default, which can be told from the same text given by the caller."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +91,9 @@ class Opener:
     def _arguments(self, item: object, column: str | None) -> Sequence[Argument]:
         if isinstance(item, Real) and item % 1 == 0:
             return [f"{item:.0f}"]
-        if isinstance(item, str) and not _names_a_file(item):
+        # Until it is downloaded, a dataset's name may be a publication's own id.
+        is_downloaded = _names_a_dataset(item) and Snapshot(str(item)).exists
+        if isinstance(item, str) and not (is_downloaded or _names_a_file(item)):
             return [Query.of(item) or item]
         return self._opened(item, column)
 
@@ -99,10 +108,16 @@ class Opener:
         name = os.fspath(item)
         if name not in self._files:
             self.note(name)
-            self._files[name] = open_files(name, column)
+            is_dataset = _names_a_dataset(item)
+            self._files[name] = [dataset_as_file(name)] if is_dataset else open_files(name, column)
         elif name == "-":
             raise UsageError("standard input can be read only once.")
         return self._files[name]
+
+
+def _names_a_dataset(item: object) -> bool:
+    """A file of that name comes first. A folder does not, as it may hold a dataset's results."""
+    return isinstance(item, str) and item in COLLECTIONS and not Path(item).is_file()
 
 
 def _names_a_file(text: str) -> bool:

@@ -20,7 +20,7 @@ from meshrel_cli.sources.datasets import Dataset
 @dataclass(frozen=True)
 class OwnDataset:
     judgements: Path | None
-    records: Sequence[Path] = ()
+    records: Sequence[Path | str] = ()  # text is a downloaded dataset's name
 
 
 class Judged(Publications):
@@ -58,7 +58,7 @@ class Judged(Publications):
         """Return the dataset, with the judgements of a user's file under their final ids."""
         if isinstance(self._dataset, Dataset):
             return self._dataset
-        name = (self._dataset.judgements or self._dataset.records[0]).name
+        name = Path(self._dataset.judgements or self._dataset.records[0]).name
         tables = collection.given.link_tables if collection.corpus.links else {}
         files = (*self._files, *collection.given.files, *tables)
         checksums = {file.name: file.checksum for file in files}

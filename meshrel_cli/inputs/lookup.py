@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
+from meshrel_cli.errors import advising
 from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.inputs.given import Given
 from meshrel_cli.messages import counted, listed, log
@@ -204,10 +205,11 @@ class Lookup:
         from meshrel_cli.sources.remote.eutils import batches_of, fetch_batches
 
         log.info(f"Asking PubMed for {what}.")
-        if pmids:
-            fetch_batches(batches_of(pmids), lambda _, records: Library().add_answers(records))
-        if aliases:
-            fetch_by_aliases(aliases, Library().add_answers)
+        with advising("A rerun resumes where this one stopped, and --offline does without PubMed."):
+            if pmids:
+                fetch_batches(batches_of(pmids), lambda _, records: Library().add_answers(records))
+            if aliases:
+                fetch_by_aliases(aliases, Library().add_answers)
         return self._from_library(wanted)
 
     def _fall_back_on_imported_rows(self) -> None:

@@ -14,7 +14,9 @@ from meshrel_cli.formats.table import column_key
 from meshrel_cli.inputs.arguments import Argument, Inputs, Opener, each
 from meshrel_cli.inputs.given import CERTAIN_PMID, Given, says_pmid
 from meshrel_cli.model.records import OWN_NUMBER, UNCONFIRMED
+from meshrel_cli.sources.downloads import COLLECTIONS
 from meshrel_cli.sources.store.library import Library
+from meshrel_cli.sources.store.snapshots import require_downloads
 
 
 def id_rows(ids: list[str] | pl.Series) -> pl.DataFrame:
@@ -66,6 +68,7 @@ class Publications:
             return text if text.isdecimal() or text in stored else stored[0]
         if id_ := Library().with_own_ids(pl.Series([text])).get(text):
             return CERTAIN_PMID + id_ if id_.isdecimal() else id_
+        require_downloads([text] if text in COLLECTIONS else [])
         return as_doi(text) or as_pmcid(text) or self.unknown_id(text, given.conventions)
 
     def unknown_id(self, text: str, conventions: Conventions) -> str:

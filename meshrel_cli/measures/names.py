@@ -26,9 +26,7 @@ def parse_variant(text: str, files: UserFiles | None = None) -> Variant:
     """Return the one variant that the text names."""
     variant, *others = parse_variants(text, files)
     if others:
-        raise UsageError(
-            f"'{text}' names {len(others) + 1:,} variants. Name only one here."
-        )
+        raise UsageError(f"'{text}' names {len(others) + 1:,} variants. Name only one here.")
     return variant
 
 

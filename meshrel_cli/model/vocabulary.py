@@ -1,6 +1,7 @@
 """A hierarchy of terms, and the look-up of a term by id, name or synonym."""
 
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,7 @@ import polars as pl
 from meshrel_cli.model.arrays import Ints, checksum_of
 
 UNKNOWN = -1
+_A_SLIP = 0.88  # of the letters of two spellings agree
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,19 @@ class Vocabulary:
             folded = labels[missing].to_frame("label").select(_FOLDED).to_series()
             found[missing] = _look_up(folded, self._folded_labels)
         return found
+
+    def nearest_names(self, label: str, most: int = 5) -> list[str]:
+        """Return the names of the terms that an unknown label may be a slip for, or a part of."""
+        typed, labels = label.strip().lower(), self._folded_labels
+        names, synonyms = (dict(labels.filter(rank=r)["label", "term"].iter_rows()) for r in (1, 2))
+        terms = synonyms | names
+        holding = (name for name in names if typed and typed in name)
+        found = [
+            *get_close_matches(typed, terms, most, _A_SLIP),
+            *sorted(holding, key=lambda name: (name.index(typed), len(name), name))[:most],
+            *get_close_matches(typed, names, most),
+        ]
+        return list(dict.fromkeys(self.terms["name"][terms[text]] for text in found))[:most]
 
     @cached_property
     def checksum(self) -> str:

@@ -15,6 +15,7 @@ from meshrel_cli.search.matches import Recall
 from meshrel_cli.search.protocols import Encoded
 
 PAIRS_AT_ONCE = 500_000  # a block of scores, and its text when written, take a few dozen MB
+_SCORES_IN_A_SHORT_ROW = 4
 
 
 class Batch(NamedTuple):
@@ -61,8 +62,13 @@ class Job:
     def encoded(self) -> list[tuple[Scorer, Encoded]]:
         return [(scorer, scorer.encode(self.corpus)) for scorer in self.scorers()]
 
+    @property
+    def pairs_at_once(self) -> int:
+        """How many pairs a block has. It has fewer where each takes a long row of scores."""
+        return max(1, PAIRS_AT_ONCE // max(1, len(self.variants) // _SCORES_IN_A_SHORT_ROW))
+
     def rows_at_once(self, columns: int) -> int:
         """Return how many rows keep a block with this many columns, and the work on it, small."""
         most = self.context.narrowed(self.corpus).most_rows
-        rows = max(1, min(PAIRS_AT_ONCE // max(columns, 1), most))
+        rows = max(1, min(self.pairs_at_once // max(columns, 1), most))
         return LANES * round(rows / LANES) or rows

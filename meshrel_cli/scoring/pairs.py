@@ -4,7 +4,7 @@ import numpy as np
 
 from meshrel_cli.model.arrays import Ints
 from meshrel_cli.parallel import spans
-from meshrel_cli.scoring.job import PAIRS_AT_ONCE, Batch, BlockScorer, Job, Work
+from meshrel_cli.scoring.job import Batch, BlockScorer, Job, Work
 from meshrel_cli.search.protocols import score_pairs
 
 _COST_OF_A_LISTED_PAIR = 5  # in memory, against a cell of a block: both its sides are copied
@@ -50,4 +50,4 @@ def listed_pairs(job: Job, a: Ints, b: Ints) -> Work:
 
         return score
 
-    return Work(spans(len(a), PAIRS_AT_ONCE // _COST_OF_A_LISTED_PAIR), prepare)
+    return Work(spans(len(a), job.pairs_at_once // _COST_OF_A_LISTED_PAIR), prepare)

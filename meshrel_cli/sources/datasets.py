@@ -1,16 +1,22 @@
 """The judged collections that a benchmark can run on by name."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
+import polars as pl
+
+from meshrel_cli.errors import DataError
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.publications.stored import StoredRecords
 from meshrel_cli.messages import counted
+from meshrel_cli.model.copies import aliases_of
 from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.model.records import Records
 from meshrel_cli.sources import demo
 from meshrel_cli.sources.bundled import RECORDS_FILE, bundled_records
 from meshrel_cli.sources.downloads import COLLECTIONS, RELISH
-from meshrel_cli.sources.store.snapshots import Snapshot
+from meshrel_cli.sources.store.snapshots import STORED, Snapshot, require_downloads
 
 DATASET_NAMES = "demo", *COLLECTIONS
 
@@ -47,6 +53,25 @@ def named_dataset(name: str, fields: Collection[str] = ()) -> Dataset:
         caveat += f" It was downloaded with --no-verify; unexpected checksums: {differing}."
     if facts.pop("format") == 1 and "abstract" in fields:
         caveat += f" It has no abstracts; 'meshrel download --refresh {name}' adds them."
+    if not facts.pop(STORED, None):
+        caveat += " An earlier meshrel stored it without checksums, so a change would go unnoticed."
     judgements, records = Judgements(snapshot.frame("judgements")), snapshot.records(fields)
-    facts["sha256"]["records"] = InputFile.at(snapshot.folder / "records.parquet").checksum
+    facts["sha256"] |= {part: snapshot.checksum(part) for part in ("records", "judgements")}
     return Dataset(name, judgements, records, caveat, facts.pop("topics"), facts, name == RELISH)
+
+
+def dataset_as_file(name: str) -> StoredRecords:
+    """Return a downloaded dataset's records, to be read wherever a file of records is."""
+    snapshot = Snapshot(name)
+    require_downloads([name])
+    checksum = snapshot.checksum("records")
+    return StoredRecords(name, checksum, snapshot.ids()["id"], snapshot.records)
+
+
+def datasets_with(ids: Sequence[str]) -> Iterator[tuple[str, int]]:
+    """Yield each downloaded dataset that has records for some of these ids, and for how many."""
+    for name in filter(lambda name: Snapshot(name).exists, COLLECTIONS):
+        with suppress(DataError):  # a damaged one is no fault of a job that does not read it
+            records = Snapshot(name).ids()
+            if known := {*ids}.intersection(pl.concat([records["id"], aliases_of(records)])):
+                yield name, len(known)

@@ -204,22 +204,23 @@ class TermMatrix:
 
 
 class Decayed(TermMatrix):
-    """Equation 4, exp(−distance / decay), from a table of negated distances. No decay keeps those.
+    """A table of negated distances that are `decayed`, or without a decay left as they are.
 
     `fill` may be a quicker way to the same cells.
     """
 
     def __init__(self, negated: TermMatrix, decay: float | None, fill: Filler | None = None):
-        def decayed(values: Floats) -> Floats:
-            """Turn negated distances into this table's cells, in place."""
-            return np.exp(np.divide(values, decay, out=values), out=values) if decay else values
-
         def from_negated(terms: Ints, columns: Ints, rows: Floats) -> None:
             negated.copy_into(terms, columns, rows)
-            decayed(rows)
+            decayed(rows, decay)
 
         super().__init__(negated.size, fill or from_negated)
-        self.negated, self.decayed = negated, decayed
+        self.negated, self.decay = negated, decay
+
+
+def decayed(negated: Floats, decay: float | None) -> Floats:
+    """Turn negated distances into exp(−distance / decay) in place, which is equation 4."""
+    return np.exp(np.divide(negated, decay, out=negated), out=negated) if decay else negated
 
 
 def _compact(bags: Bags) -> tuple[Ints, Bags]:

@@ -80,3 +80,9 @@ def test_real_qrels(shared):
     frame = read_judgements(source, Conventions()).frame
     assert frame.filter(topic="100", id="10066453")["grade"].to_list() == [2]
     assert set(frame["grade"]) == {0, 1, 2}
+
+
+@pytest.mark.parametrize("row", ["160 0 401440 1", "160\t401440\t5\t100\t401440.5.100\tDEFINITELY"])
+def test_a_comment_that_names_the_columns_is_no_header(row):
+    file = InputFile("qrels", f"# Columns: the run, topic, PMID, relevance\n{row}\n".encode())
+    assert read_judgements(file, Conventions()).frame.rows() == [("160", "401440", 2)]

@@ -135,7 +135,7 @@ def test_the_best_of_listed_pairs_across_blocks(monkeypatch):
     job = plan_for(["soft_cosine", "mts"], 1).job
     a, b = np.random.default_rng(0).integers(40, size=(2, 600))
     _, _, [scores, _] = run_plan(Plan(job, "listed", a, b))
-    monkeypatch.setattr("meshrel_cli.scoring.pairs.PAIRS_AT_ONCE", 50)
+    monkeypatch.setattr("meshrel_cli.scoring.job.PAIRS_AT_ONCE", 50)
     ranks = job.corpus.id_ranks()
     expected = [
         (owner, b[i])

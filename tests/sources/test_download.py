@@ -40,33 +40,6 @@ EDITION = as_mesh_xml(
 ARCHIVE, CURRENT = "/mesh/2026/xmlmesh/desc2026", "/mesh/MESH_FILES/xmlmesh/desc2026"
 
 
-@pytest.fixture
-def trec(services, monkeypatch):
-    """Two topics that are kept, with 15 relevant and 22 other publications each, and one not."""
-    records = records_in(bundled_records().where(HAS_HEADINGS).frame.head(1_200))
-    records[0].headings.append(Heading("D999999999", "A Heading of 2030"))
-    services.add(records)
-    ids = [record.id for record in records]
-    passages = [("170", ids[0], "DEFINITELY"), *(("170", id_, "NOT") for id_ in ids[1:30])]
-    for topic, own in (("160", ids[:40]), ("163", ids[40:80])):
-        passages += [(topic, id_, "DEFINITELY") for id_ in own[:15]]
-        passages += [(topic, id_, "POSSIBLY") for id_ in own[10:18]]
-        passages += [(topic, id_, "NOT") for id_ in (*own, ids[-1])]
-    services.serve_trec(passages, [*ids, "99999999"], errors=ids[-1:])
-    sums = {
-        path: hashlib.md5(services.files[path]).hexdigest()
-        for path in judged.MD5
-        if path in services.files
-    }
-    monkeypatch.setattr(judged, "MD5", sums)
-    return services
-
-
-@pytest.fixture
-def grid():
-    return write("grid.yaml", "dataset: trec2006\nmeasures: [salton]")
-
-
 @pytest.mark.long
 def test_from_download_to_the_papers_table(run, trec):
     message = run("benchmark", "--config", "paper", code=1).stderr
@@ -231,9 +204,10 @@ def test_a_hole_of_an_earlier_release_is_named_and_repaired(run, trec, grid):
     records = pl.read_parquet(folder / "records.parquet").sort(pl.col("id").cast(int))
     pl.concat([records[:5], records[505:]]).write_parquet(folder / "records.parquet")
     facts = json.loads((folder / "manifest.json").read_text())
-    del facts["missing_pmids"]
+    del facts["missing_pmids"], facts["stored_sha256"]
     write(folder / "manifest.json", json.dumps(facts | {"format": 2, "pmids_without_record": 501}))
-    assert "501 PMIDs, which may be a hole" in named_dataset("trec2006").caveat
+    caveat = named_dataset("trec2006").caveat
+    assert "501 PMIDs, which may be a hole" in caveat and "without checksums" in caveat
 
     trec.add(record._replace(abstract="New") for record in list(trec.records.values()))
     trec.faults[EFETCH] = [empty_set] * 3

@@ -8,7 +8,7 @@ import polars as pl
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.markup import with_plain_text
-from meshrel_cli.formats.publications import bibtex, json
+from meshrel_cli.formats.publications import bibtex, json, stored
 from meshrel_cli.formats.publications.lists import id_list
 from meshrel_cli.formats.publications.tables import records as record_table
 from meshrel_cli.formats.publications.tagged import (
@@ -47,6 +47,7 @@ class RecordFormat(Protocol):
 
 
 FORMATS: tuple[RecordFormat, ...] = (
+    stored,
     pubmed,
     endnote,
     json,
@@ -92,6 +93,8 @@ def read_entries(file: InputFile, conventions: Conventions) -> Records:
         found = kind.read(file, conventions)
         entries = found if isinstance(found, pl.DataFrame) else entries_of(found)
     entries = in_schema(entries, conventions.fields)
+    if kind is stored:  # PubMed's answers, as they were read
+        return Records(entries)
     if kind is not pubmed:  # whose text is plain once it is parsed
         entries = with_plain_text(entries)
     if entries.is_empty():

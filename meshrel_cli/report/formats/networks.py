@@ -1,7 +1,9 @@
 """The formats for network tools: publications or groups as nodes, scores as links."""
 
 import json
-from typing import BinaryIO
+import shutil
+import tempfile
+from typing import Any, BinaryIO
 
 import polars as pl
 
@@ -135,6 +137,17 @@ def write_graphml(pairs: ScoredPairs, file: BinaryIO) -> None:
     for batch in pairs.batches:
         write(without_noise(batch), ends, *scores, pl.lit("</edge>\n"))
     file.write(b"</graph>\n</graphml>\n")
+
+
+def write_igraph(graph: Any, file: BinaryIO) -> None:
+    """Write an `igraph.Graph` as GraphML, with all of its attributes."""
+    graph = graph.copy()
+    for name in ("name", "label"):
+        graph.vs[name] = pl.select(fit_for_xml(pl.lit(pl.Series(graph.vs[name])))).to_series()
+    with tempfile.TemporaryFile() as scratch:  # igraph needs a real file
+        graph.write_graphml(scratch)
+        scratch.seek(0)
+        shutil.copyfileobj(scratch, file)
 
 
 def _data(key: str, text: pl.Expr) -> pl.Expr:

@@ -9,7 +9,9 @@ from importlib.metadata import version
 from urllib.parse import urlsplit
 from urllib.request import getproxies, proxy_bypass
 
+import certifi
 import httpx
+import truststore
 
 from meshrel_cli.errors import DataError
 
@@ -42,6 +44,11 @@ def _proxy_for(base: str) -> tuple[str, str | None]:
 
 
 def _trust(base: str) -> ssl.SSLContext | bool:
+    """Trust what the environment names, or else the system's certificates and certifi's."""
+    if not (os.environ.get("SSL_CERT_FILE") or os.environ.get("SSL_CERT_DIR")):
+        context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        context.load_verify_locations(certifi.where())  # as a container may have none
+        return context
     try:
         return httpx.create_ssl_context()
     except OSError as error:

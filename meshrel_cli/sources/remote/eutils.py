@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from meshrel_cli.errors import DataError
+from meshrel_cli.errors import DataError, ServerError
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications.xml import pubmed
@@ -79,10 +79,10 @@ def fetch_resumably(pmids: Sequence[str], work: Path, at_hand: Collection[str] =
         for batch in batches:
             if not absent.isdisjoint(batch):
                 file_of(batch).unlink(missing_ok=True)
-        raise DataError(
+        raise ServerError(
             f"PubMed returned no record for {len(absent):,} of {counted(len(pmids), 'PMID')}, "
-            "which deleted PMIDs do not explain. Run the command again later; it resumes where "
-            "it stopped. If you have set MESHREL_EUTILS_URL, check it."
+            "which deleted PMIDs do not explain. Try again later. If you have set "
+            "MESHREL_EUTILS_URL, check it."
         )
     if absent:
         log.warning(f"PubMed has no record for {counted(len(absent), 'PMID')}.")
@@ -148,9 +148,9 @@ def _post(server: Server, path: str, form: Mapping[str, str]) -> bytes:
     response, body = server.post(path, {"db": "pubmed", **form, "tool": "meshrel", **caller})
     status = response.status_code
     if "misuse" in response.headers.get("Location", ""):
-        raise DataError(
+        raise ServerError(
             f"NCBI has blocked your network's address ({server.base}{path} redirects to its "
-            "misuse page). Ask NCBI's help desk to lift that, or work offline."
+            "misuse page). Ask NCBI's help desk to lift that."
         )
     complaint = re.search(rb"<ERROR>(.*?)</ERROR>", body, re.S)
     reason = " ".join(complaint[1].decode(errors="replace").split()) if complaint else ""
@@ -159,7 +159,7 @@ def _post(server: Server, path: str, form: Mapping[str, str]) -> bytes:
 
     if (status != 200 and not passing) or _BAD_QUERY.search(reason):
         blames_key = key and re.search(rb"(?i)api[ _-]?key", body)
-        raise DataError(
+        raise ServerError(
             f"{server.base}{path} refused the request with status {status}"
             f"{f': {reason}' if reason else ''}.{' Check NCBI_API_KEY.' if blames_key else ''}"
         )

@@ -1,6 +1,7 @@
 """Requests with time-outs and bounded retries. Errors name the address and quote no body."""
 
 import os
+import ssl
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -11,10 +12,11 @@ import httpx
 import tenacity
 from socksio import SOCKSError
 
-from meshrel_cli.errors import DataError
+from meshrel_cli.errors import ServerError
 from meshrel_cli.files import writing_to
 from meshrel_cli.messages import log
 from meshrel_cli.progress import progress
+from meshrel_cli.sources.remote import offline_by_environment
 from meshrel_cli.sources.remote.connection import client_for
 from meshrel_cli.sources.store.home import home, locked
 
@@ -24,6 +26,13 @@ ATTEMPTS = 6
 FIRST_WAIT = 0.5
 LONGEST_WAIT = 60
 TIMEOUT = httpx.Timeout(60, connect=5)
+_RESETS = (
+    ConnectionResetError,
+    ConnectionAbortedError,
+    BrokenPipeError,
+    ssl.SSLEOFError,
+    TimeoutError,
+)
 
 _BASES = {
     "MESHREL_EUTILS_URL": "https://eutils.ncbi.nlm.nih.gov/entrez/eutils",
@@ -43,13 +52,20 @@ class PassingFailure(Exception):
         self.wait = wait
 
 
-class NoSuchFile(DataError):
+class NoSuchFile(ServerError):
     pass
+
+
+def base_of(variable: str) -> str:
+    """Return the address of the server that this environment variable can replace."""
+    return (os.environ.get(variable) or _BASES[variable]).rstrip("/")
 
 
 class Server:
     def __init__(self, variable: str) -> None:
-        self.base = (os.environ.get(variable) or _BASES[variable]).rstrip("/")
+        self.base = base_of(variable)
+        if offline_by_environment():
+            raise ServerError(f"{self.base} is not asked while MESHREL_OFFLINE is set. Unset it.")
         self._has_answered = False
         self._client, self._route = client_for(self.base, TIMEOUT)
 
@@ -79,9 +95,8 @@ class Server:
         try:
             return retrying(attempt)
         except PassingFailure as failure:
-            raise DataError(
-                f"{self.base}{path} failed {ATTEMPTS} times: {failure}. "
-                "Run the command again later; it resumes where it stopped."
+            raise ServerError(
+                f"{self.base}{path} failed {ATTEMPTS} times: {failure}. Try again later."
             ) from None
 
     def pause(self, path: str, doubt: str, attempt: int) -> None:
@@ -98,13 +113,13 @@ class Server:
     def get(self, path: str, query: str) -> bytes:
         with self._exchange("GET", path, query=query) as response:
             if response.status_code != httpx.codes.OK:
-                raise DataError(f"{self.base}{path} answered with status {response.status_code}.")
+                raise ServerError(f"{self.base}{path} answered with status {response.status_code}.")
             return b"".join(response.iter_bytes())
 
     def save(self, path: str, target: Path) -> None:
         with self._exchange("GET", path) as response:
             if response.status_code != httpx.codes.OK:
-                kind = NoSuchFile if response.status_code in (403, 404, 410) else DataError
+                kind = NoSuchFile if response.status_code in (403, 404, 410) else ServerError
                 raise kind(f"{self.base}{path} answered with status {response.status_code}.")
             length = response.headers.get("Content-Length", "")
             total, done = int(length) if length.isdecimal() else None, 0
@@ -134,15 +149,24 @@ class Server:
                     raise PassingFailure(status, int(wait) if wait.isdecimal() else 0)
                 yield response
         except (httpx.UnsupportedProtocol, httpx.InvalidURL, httpx.TooManyRedirects) as error:
-            raise DataError(f"Cannot request {url}: {error}") from None
+            raise ServerError(f"Cannot request {url}: {error}") from None
         except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError, SOCKSError) as error:
-            if self._has_answered:
-                raise PassingFailure("the connection was lost") from None
-            raise DataError(
-                f"Cannot reach {url}{self._route} ({error}). Check the network, or work offline."
-            ) from None
+            raise self._why_no_connection(url, error) from None
         except httpx.RequestError as error:
             raise PassingFailure(f"the transfer broke off ({type(error).__name__})") from None
+
+    def _why_no_connection(self, url: str, error: Exception) -> Exception:
+        """Tell a connection that may work next time from one that is refused."""
+        if _is_caused_by(error, ssl.SSLCertVerificationError):
+            return ServerError(
+                f"The certificate of {url}{self._route} was rejected ({error}). If your network "
+                "has a certificate of its own, set SSL_CERT_FILE to a PEM file that holds it."
+            )
+        if _is_caused_by(error, httpx.ConnectTimeout):
+            return PassingFailure(f"the connection{self._route} timed out")
+        if self._has_answered or _is_caused_by(error, _RESETS):
+            return PassingFailure(f"the connection{self._route} was lost")
+        return ServerError(f"Cannot reach {url}{self._route} ({error}). Check the network.")
 
 
 def wait_for_turn(service: str, seconds_apart: float) -> None:
@@ -155,6 +179,12 @@ def wait_for_turn(service: str, seconds_apart: float) -> None:
             )
         clock.touch()
         os.utime(clock, (time.time(),) * 2)
+
+
+def _is_caused_by(error: BaseException | None, kinds: type | tuple[type, ...]) -> bool:
+    while error and not isinstance(error, kinds):
+        error = error.__cause__ or error.__context__
+    return error is not None
 
 
 def _backoff(attempt: int) -> float:

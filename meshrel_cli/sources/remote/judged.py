@@ -1,28 +1,29 @@
 """Downloading the judged collections, with their records from PubMed."""
 
-import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from functools import partial
+from typing import TypeVar
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.dataset_files import (
-    read_pmid_column,
+    read_passages,
+    read_pmids,
     read_relish,
     read_topics,
     read_triage,
 )
-from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.judgements import read_judgements
-from meshrel_cli.messages import log
+from meshrel_cli.messages import counted, listed, log, quietly
 from meshrel_cli.model.copies import with_new_fields_from
 from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.model.records import ALL_FIELDS, Records
 from meshrel_cli.sources.remote.eutils import fetch_resumably, lacking
-from meshrel_cli.sources.remote.http import Server
+from meshrel_cli.sources.remote.fetching import Fetching, file_name, md5_sums
 from meshrel_cli.sources.store.home import FORMAT_VERSION
 from meshrel_cli.sources.store.snapshots import Content, Snapshot, today
+
+T = TypeVar("T")
 
 TREC_JUDGEMENTS = "/trec-gen/data/2006/trec2006.raw.relevance.tsv.txt"
 TREC_TOPICS = "/trec-gen/data/2006/topics/2006topics.txt"
@@ -36,31 +37,60 @@ MD5 = {
     TREC_TOPICS: "fd458f5398350e59831745e51854b2b0",
     RELISH_FILE: "64e93f32da691bc756a25a3fa8e44451",
 }
+_TREC_NEEDS = TREC_JUDGEMENTS, TREC_PMIDS, TREC_ERRORS
+_SAVED_AS = {RELISH_FILE: "RELISH_v1.json.gz"}  # by a browser
 
 
-def fetch_trec2006(verify: bool, work: Path) -> Content:
-    download = _Download(work, verify)
-    judgements = read_judgements(download.file(TREC_JUDGEMENTS), Conventions())
-    topics = read_topics(download.file(TREC_TOPICS))
-    return download.finish(judgements, _trec_pmids(download), topics)
+def fetch_trec2006(fetching: Fetching) -> Content:
+    download = _Download(fetching, _TREC_NEEDS)
+    judgements = download.read(TREC_JUDGEMENTS, read_passages)
+    pmids = _trec_pmids(download, judgements)
+    return download.finish(judgements, pmids, _trec_topics(download))
 
 
-def _trec_pmids(download: "_Download") -> list[str]:
-    collection = read_pmid_column(download.file(TREC_PMIDS))
-    errors = download.file(TREC_ERRORS)
-    removed = read_pmid_column(errors) if errors.first_bytes.strip() else set()
-    return sorted(collection - removed, key=int)
+def _trec_pmids(download: "_Download", judgements: Judgements) -> list[str]:
+    """Return the PMIDs of the collection, less those on its list of errors."""
+    judged = judgements.ids
+
+    def read_collection(file: InputFile) -> set[str]:
+        pmids = read_pmids(file, like=judged)
+        log.info(f"{file.name} lists {counted(len(pmids), 'PMID')}.")
+        if 2 * len(pmids.intersection(judged)) < len(judged):  # many a file is called pmids.txt
+            raise file.error("most judged PMIDs are not in it, so it is not TREC's list.")
+        return pmids
+
+    collection = download.read(TREC_PMIDS, read_collection)
+    errors = download.read(TREC_ERRORS, partial(read_pmids, like=judged))
+    if unlisted := [pmid for pmid in judged if pmid not in collection and pmid not in errors]:
+        log.warning(
+            f"The collection's list lacks {counted(len(unlisted), 'judged PMID')}, which will "
+            f"have no record. Check that it is not cut off: {listed(unlisted)}"
+        )
+    return sorted(collection - errors, key=int)
 
 
-def fetch_cohen2006(verify: bool, work: Path) -> Content:
-    download = _Download(work, verify)
-    judgements = read_triage(download.file(COHEN_LABELS))
+def _trec_topics(download: "_Download") -> dict[str, str]:
+    """Return the topics' titles if they can be had. No figure depends on them."""
+    try:
+        file = download.fetching.by_hand(file_name(TREC_TOPICS))
+        file = file or download.fetching.saved(download.server, TREC_TOPICS)
+        topics = read_topics(file)
+    except DataError as error:
+        log.warning(f"The topics will have no titles, which no figure needs. {error}")
+        return {}
+    download.verify(TREC_TOPICS, file)
+    return topics
+
+
+def fetch_cohen2006(fetching: Fetching) -> Content:
+    download = _Download(fetching, [COHEN_LABELS])
+    judgements = download.read(COHEN_LABELS, read_triage)
     return download.finish(judgements, judgements.ids, {})
 
 
-def fetch_relish(verify: bool, work: Path) -> Content:
-    download = _Download(work, verify)
-    judgements = read_relish(download.file(RELISH_FILE, "MESHREL_FIGSHARE_URL"))
+def fetch_relish(fetching: Fetching) -> Content:
+    download = _Download(fetching, [RELISH_FILE], "MESHREL_FIGSHARE_URL")
+    judgements = download.read(RELISH_FILE, read_relish)
     return download.finish(judgements, _with_seeds(judgements), {})
 
 
@@ -68,18 +98,19 @@ def _with_seeds(judgements: Judgements) -> list[str]:
     return sorted({*judgements.ids, *judgements.frame["topic"]}, key=int)
 
 
-def fetch_what_is_missing(snapshot: Snapshot, work: Path) -> Content:
+def fetch_what_is_missing(fetching: Fetching) -> Content:
     """Return a snapshot's records with any records and fields added that it lacked.
 
     The headings that it has stay as they are.
     """
+    snapshot = Snapshot(fetching.name)
     facts, records = snapshot.facts(), snapshot.records(ALL_FIELDS)
-    pmids = sorted({*records.ids, *_missing_pmids(snapshot, records, work)}, key=int)
+    pmids = sorted({*records.ids, *_missing_pmids(snapshot, records, fetching)}, key=int)
     # An earlier format lacks fields of all its records, so all are asked for again.
     whole = records.ids if facts["format"] == FORMAT_VERSION else []
     if len(whole) == len(pmids):
         return {}, {}
-    found = fetch_resumably(pmids, work, at_hand=whole)
+    found = fetch_resumably(pmids, fetching.work, at_hand=whole)
     added = found.among(lacking(pmids, records))
     records = Records.merge([with_new_fields_from(records, found), added])
     dates = {"text_added": today()} if facts["format"] == 1 else {}
@@ -89,14 +120,14 @@ def fetch_what_is_missing(snapshot: Snapshot, work: Path) -> Content:
     return {"records": records.frame}, {**dates, **_gaps(pmids, records)}
 
 
-def _missing_pmids(snapshot: Snapshot, records: Records, work: Path) -> list[str]:
+def _missing_pmids(snapshot: Snapshot, records: Records, fetching: Fetching) -> list[str]:
     """Return the PMIDs of a dataset that have no record. Early snapshots only counted them."""
     facts = snapshot.facts()
     if "missing_pmids" in facts or not facts["pmids_without_record"]:
         return list(facts.get("missing_pmids", []))
-    if TREC_PMIDS in facts["sha256"]:
-        return lacking(_trec_pmids(_Download(work, verify=False)), records)
     judgements = Judgements(snapshot.frame("judgements"))
+    if TREC_PMIDS in facts["sha256"]:
+        return lacking(_trec_pmids(_Download(fetching, _TREC_NEEDS[1:]), judgements), records)
     return lacking(
         _with_seeds(judgements) if RELISH_FILE in facts["sha256"] else judgements.ids, records
     )
@@ -109,23 +140,29 @@ def _gaps(pmids: Sequence[str], records: Records) -> dict[str, object]:
 
 @dataclass
 class _Download:
-    work: Path
-    verify: bool
+    """Reads the files of a dataset, and keeps their checksums for its manifest."""
+
+    fetching: Fetching
+    needs: Sequence[str]  # the paths of all files that it cannot do without
+    server: str = "MESHREL_OHSU_URL"
     checksums: dict[str, str] = field(default_factory=dict)
     mismatches: dict[str, dict[str, str]] = field(default_factory=dict)
 
-    def file(self, path: str, variable: str = "MESHREL_OHSU_URL") -> InputFile:
-        target = self.work / path.rpartition("/")[2]
-        with Server(variable) as server:
-            server.persist(path, lambda: server.save(path, target))
-        file = InputFile(server.base + path, target)
+    def read(self, path: str, reader: Callable[[InputFile], T]) -> T:
+        if file := self.fetching.by_hand(_SAVED_AS.get(path, file_name(path)), file_name(path)):
+            return reader(self.verify(path, file))
+        with self.fetching.from_server(self.server, self.needs):
+            return reader(self.verify(path, self.fetching.saved(self.server, path)))
+
+    def verify(self, path: str, file: InputFile) -> InputFile:
         if file.first_bytes.strip():
-            _ = file.opening  # an error page is named as such, rather than by its checksum
+            with quietly():  # these files are old, and their code page is no news
+                _ = file.opening  # an error page is named as such, rather than by its checksum
         self.checksums[path] = file.checksum
-        found = hashlib.md5(target.read_bytes(), usedforsecurity=False).hexdigest()
-        if MD5.get(path, found) != found:
+        if path in MD5 and MD5[path] not in md5_sums(file):
+            found = next(md5_sums(file))
             problem = f"{file.name} has the MD5 {found}, not the expected {MD5[path]}."
-            if self.verify:
+            if self.fetching.verify:
                 raise DataError(f"{problem} If the file has changed, --no-verify accepts it.")
             log.warning(problem)
             self.mismatches[path] = {"expected": MD5[path], "found": found}
@@ -134,11 +171,11 @@ class _Download:
     def finish(
         self, judgements: Judgements, pmids: Sequence[str], topics: Mapping[str, str]
     ) -> Content:
-        records = fetch_resumably(pmids, self.work)
+        records = fetch_resumably(pmids, self.fetching.work)
         facts = {
             "topics": topics,
             "sha256": self.checksums,
-            "verified": self.verify,
+            "verified": self.fetching.verify,
             "md5_mismatches": self.mismatches,
             **_gaps(pmids, records),
         }

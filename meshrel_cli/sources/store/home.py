@@ -44,9 +44,11 @@ def locked(name: str) -> Iterator[None]:
         lock.release()
 
 
-def write_manifest(path: Path, content: Mapping[str, object]) -> None:
+def write_manifest(
+    path: Path, content: Mapping[str, object], version: int = FORMAT_VERSION
+) -> None:
     with replacing(path) as file:
-        file.write(json.dumps({**content, "format": FORMAT_VERSION}, indent=1).encode())
+        file.write(json.dumps({**content, "format": version}, indent=1).encode())
 
 
 def read_manifest(path: Path) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 from meshrel_cli.model.arrays import Floats, Ints, checksum_of, expand, offsets_of
 from meshrel_cli.model.bags import Bags, feature_of
 from meshrel_cli.parallel import spans
-from meshrel_cli.terms.matrix import Decayed, TermMatrix
+from meshrel_cli.terms.matrix import Decayed, TermMatrix, decayed
 from meshrel_cli.terms.space import Memo
 
 _CELLS_AT_ONCE = 8_000_000  # 64 MB of term similarities
@@ -57,4 +57,6 @@ def recurring_term_pairs(
         return term_pairs(similarity, a, b)
     negated, bags = similarity.negated, checksum_of("", a.offsets, a.codes, b.offsets, b.codes)
     found = memo.get((negated, bags), lambda: list(term_pairs(negated, a, b)))
-    return (p._replace(similarities=similarity.decayed(p.similarities.copy())) for p in found)
+    return (
+        p._replace(similarities=decayed(p.similarities.copy(), similarity.decay)) for p in found
+    )
