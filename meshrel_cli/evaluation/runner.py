@@ -5,8 +5,10 @@ of its relevant publications are kept, since the pooled δ compares those of all
 """
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor as Threads
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +20,7 @@ from meshrel_cli.measures.abilities import Sweep, sweep, sweeps_at_once
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.measures.measure import Variant, by_sweep_base
 from meshrel_cli.model.arrays import Floats, Ints
-from meshrel_cli.parallel import spans, thread_map
+from meshrel_cli.parallel import core_count, spans, thread_map
 from meshrel_cli.progress import track
 
 _CELLS_IN_A_VISIT = 6_000_000  # kept from one visit to all topics: up to 150 MB
@@ -42,8 +44,12 @@ class Runner:
         groups = by_sweep_base(variants)
         cells = sum(topic.relevant * len(topic.corpus) for topic in self.topics)
         visits = spans(len(groups), _CELLS_IN_A_VISIT // max(cells, 1))
-        outcomes = (outcome for span in visits for outcome in self._visit(groups[span]))
-        found = {each.variant: each for each in track(outcomes, "Testing variants", len(variants))}
+        # The same threads serve every visit, as new ones may not reuse the memory of the last.
+        with Threads(self._threads) as for_topics, Threads(core_count()) as for_variants:
+            outcomes = chain.from_iterable(
+                self._visit(groups[span], for_topics, for_variants) for span in visits
+            )
+            found = {o.variant: o for o in track(outcomes, "Testing variants", len(variants))}
         return {variant: found[variant] for variant in variants}
 
     def in_order(self, order: str) -> "Runner":
@@ -62,11 +68,13 @@ class Runner:
         same, separate = zip(*thread_map(of_topic, self.topics, self._threads), strict=True)
         return np.concatenate(same), np.concatenate(separate)
 
-    def _visit(self, groups: Sequence[list[Variant]]) -> Iterator[Outcome]:
+    def _visit(
+        self, groups: Sequence[list[Variant]], for_topics: Threads, for_variants: Threads
+    ) -> Iterator[Outcome]:
         """Test some groups of variants in each topic in turn, and then pool the topics."""
         # The largest first, so that no core is left with a long one at the end.
         topics = sorted(self.topics, key=_cells, reverse=True)
-        tested = thread_map(partial(self._test, groups), topics, self._threads)
+        tested = for_topics.map(partial(self._test, groups), topics)
         by_topic = dict(zip(topics, tested, strict=True))
 
         def pooled(variant: Variant) -> Outcome:
@@ -77,7 +85,7 @@ class Runner:
             ]
             return Outcome.of(variant, results, self._ranking.names if self._ranking else [])
 
-        return thread_map(pooled, [variant for group in groups for variant in group])
+        return for_variants.map(pooled, [variant for group in groups for variant in group])
 
     def _test(self, groups: Sequence[list[Variant]], topic: Topic) -> dict[Variant, _Tested]:
         context, trials = self._context.narrowed(topic.corpus, bulk=True), topic.trials
