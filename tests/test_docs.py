@@ -8,6 +8,8 @@ import runpy
 import shlex
 import shutil
 import sys
+from importlib import import_module
+from operator import attrgetter
 from pathlib import Path
 
 import polars as pl
@@ -15,6 +17,7 @@ import pytest
 from support import FAILURE, ROOT, tsv, write
 
 import meshrel_cli
+from meshrel_cli import equations
 from meshrel_cli.commands.main import main
 from meshrel_cli.sources.remote.heading_counts import PATH
 
@@ -65,6 +68,21 @@ def test_the_paths_on_the_architecture_page_exist():
     assert not [
         p for p in paths if not ((ROOT / p).exists() or (ROOT / "meshrel_cli" / p).exists())
     ]
+
+
+def test_the_table_of_equations_names_real_functions():
+    rows = table_rows(section("measures.md", "The paper's equations"))
+    assert [int(number) for number, _, _ in rows] == list(range(1, 12))
+    for number, plain, fast in rows:
+        assert getattr(equations, plain.strip("`")).__doc__.startswith(f"Equation {number}:")
+        name, path = re.findall(r"`(.*?)`", fast)
+        module = import_module("meshrel_cli." + path.removesuffix(".py").replace("/", "."))
+        assert callable(attrgetter(name)(module))
+
+
+def test_the_examples_of_terms(run):
+    run_examples(run, section("measures.md", "Term graphs"))
+    assert Path("mesh.graphml").stat().st_size
 
 
 def option(command, name):

@@ -220,9 +220,10 @@ def test_relish_from_the_download_to_the_report(run, services):
     assert judgements.filter(topic=pmids[0], grade=2).height == 7
     assert_like_ir_measures(judgements, *random_vectors_on(judgements))
 
-    results = tsv(run("benchmark", "--config", "relish", "--out", "out").stdout)
+    results = tsv(run("benchmark", "--config", "relish", "--check", "--out", "out").stdout)
     assert results.height == 8 and results["n_same"][0] == 4 * 5 + 1
-    assert "By ndcg_10" in Path("out/report.html").read_text("utf-8")
+    page = Path("out/report.html").read_text("utf-8")
+    assert "By ndcg_10" in page and "The check passed" in page
 
 
 @pytest.mark.long
