@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from meshrel_cli.api.download import download
     from meshrel_cli.api.explain import explain
     from meshrel_cli.api.import_records import import_records
+    from meshrel_cli.api.inspect_file import inspect_file
     from meshrel_cli.api.list_downloads import list_downloads
     from meshrel_cli.api.list_measures import list_measures
     from meshrel_cli.api.load import load
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from meshrel_cli.report.benchmark.report import Report
     from meshrel_cli.report.explanation import Explanation
     from meshrel_cli.report.groups.results import Diversity, GroupScores, Pivots
+    from meshrel_cli.report.inspection import Inspection
     from meshrel_cli.report.neighbours import Neighbours
     from meshrel_cli.report.ranking import Ranking
     from meshrel_cli.report.scores import Scores
@@ -37,6 +39,7 @@ __all__ = [
     "Diversity",
     "Explanation",
     "GroupScores",
+    "Inspection",
     "MeshrelError",
     "Neighbours",
     "Pivots",
@@ -52,6 +55,7 @@ __all__ = [
     "download",
     "explain",
     "import_records",
+    "inspect_file",
     "list_downloads",
     "list_measures",
     "load",
@@ -68,6 +72,7 @@ _HOMES = {
     "Diversity": "report.groups.results",
     "Explanation": "report.explanation",
     "GroupScores": "report.groups.results",
+    "Inspection": "report.inspection",
     "Neighbours": "report.neighbours",
     "Pivots": "report.groups.results",
     "Ranking": "report.ranking",
@@ -81,6 +86,7 @@ _HOMES = {
     "download": "api.download",
     "explain": "api.explain",
     "import_records": "api.import_records",
+    "inspect_file": "api.inspect_file",
     "list_downloads": "api.list_downloads",
     "list_measures": "api.list_measures",
     "load": "api.load",

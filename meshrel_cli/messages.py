@@ -2,12 +2,13 @@
 
 import logging
 import re
+import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 log = logging.getLogger("meshrel")
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
 @contextmanager
@@ -24,15 +25,20 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def listed(items: Sequence[str], most: int = 20) -> str:
+def listed(items: Sequence[str], most: int = 20, between: str = ", ") -> str:
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + rest
+    return between.join(items[:most]) + rest
 
 
 def quoted(text: str, most: int = 60) -> str:
     return f"'{text[:most]}{'…' if len(text) > most else ''}'"
 
 
+def option(flag: str, left: str, right: str) -> str:
+    """Return an option such as `--column title=Name`, quoted so that a shell takes it."""
+    return f"{flag} {shlex.quote(f'{left}={right}')}"
+
+
 def printable(text: str) -> str:
-    """Replace the control characters, which a terminal would obey."""
+    """Replace the characters that a terminal would obey, or that XML forbids."""
     return _CONTROL.sub(" ", text)

@@ -1,5 +1,7 @@
 """`diversity`: how unlike each other the publications of each group are."""
 
+from collections.abc import Mapping
+
 from meshrel_cli.analysis.groups.diversity import diversity_of
 from meshrel_cli.analysis.groups.portfolio import Portfolio
 from meshrel_cli.formats.input_file import PathLike
@@ -22,6 +24,7 @@ def diversity(
     offline: bool = False,
     refresh: bool = False,
     strict: bool = False,
+    columns: Mapping[str, str | None] | None = None,
 ) -> Diversity:
     """Measure how unlike each other the publications of each group are.
 
@@ -39,6 +42,8 @@ def diversity(
         offline: Never ask PubMed or iCite.
         refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
+        columns: The column of a table for each field that is guessed wrongly, as in
+            {"title": "Name"}. None says that there is none.
 
     Example:
         >>> import meshrel_cli as meshrel
@@ -50,7 +55,7 @@ def diversity(
     collection = load(
         [groups],
         needs_of(variant),
-        Sources(records, vocabulary, frequencies or "records", offline, refresh, strict),
+        Sources(records, vocabulary, frequencies or "records", offline, refresh, strict, columns),
     )
     rows = diversity_of(Portfolio(collection.job([variant]), groups.members(collection)))
     return Diversity(variant.name, rows, collection.account)

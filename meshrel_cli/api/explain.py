@@ -1,5 +1,7 @@
 """`explain`: which parts make up a score."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from meshrel_cli.errors import DataError, UsageError
@@ -23,6 +25,7 @@ def explain(
     offline: bool = False,
     refresh: bool = False,
     strict: bool = False,
+    columns: Mapping[str, str | None] | None = None,
 ) -> Explanation:
     """Take apart the score that `score` gives two publications with the same options.
 
@@ -36,6 +39,8 @@ def explain(
         offline: Never ask PubMed or iCite.
         refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
+        columns: The column of a table for each field that is guessed wrongly, as in
+            {"title": "Name"}. None says that there is none.
 
     Example:
         >>> import meshrel_cli as meshrel
@@ -47,7 +52,7 @@ def explain(
     collection = load(
         [Queries([a]), Queries([b])],
         needs_of(variant),
-        Sources(records, vocabulary, frequencies, offline, refresh, strict),
+        Sources(records, vocabulary, frequencies, offline, refresh, strict, columns),
     )
     account = collection.account
     if any(rows["id"].n_unique() != 1 for rows in collection.requested):

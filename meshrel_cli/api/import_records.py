@@ -1,10 +1,14 @@
 """`import_records`: add files of records to the local library."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.arguments import Inputs, Opener
+from meshrel_cli.inputs.layouts import announce_tables, chosen_columns, require_chosen_columns
+from meshrel_cli.inputs.requests import Publications
 from meshrel_cli.model.records import ALL_FIELDS
 from meshrel_cli.sources.importing import import_files
 from meshrel_cli.sources.vocabularies import open_vocabulary
@@ -16,6 +20,7 @@ def import_records(
     vocabulary: PathLike = "bundled",
     abstracts: bool = True,
     references: bool = False,
+    columns: Mapping[str, str | None] | None = None,
 ) -> pl.DataFrame:
     """Add files of records to the library, and return a row for each file.
 
@@ -29,6 +34,8 @@ def import_records(
         abstracts: Keep the abstracts. The library is much smaller without them.
         references: Keep the records' references, for the measures of citations. A table of links
             is kept in any case.
+        columns: The column of a table for each field that is guessed wrongly, as in
+            {"title": "Name"}. None says that there is none.
 
     Example:
         >>> import meshrel_cli as meshrel
@@ -40,6 +47,10 @@ def import_records(
     opened, terms = Opener().files(files), open_vocabulary(vocabulary)
     is_kept = {"abstract": abstracts, "references": references}
     fields = {name for name in ALL_FIELDS if is_kept.get(name, True)}
-    imported = import_files(opened, Conventions(terms.is_mesh, fields=fields, vocabulary=terms))
+    chosen = chosen_columns(columns)
+    conventions = Conventions(terms.is_mesh, fields=fields, vocabulary=terms, columns=chosen)
+    layouts = announce_tables([(Publications(None), file) for file in opened], conventions)
+    require_chosen_columns(layouts, chosen)
+    imported = import_files(opened, conventions)
     schema = pl.Schema({"file": str, "records": int, "deletions": int, "skipped": bool})
     return pl.DataFrame(list(imported), schema, orient="row")

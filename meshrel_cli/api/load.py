@@ -1,5 +1,7 @@
 """`load`: the headings of publications, as the measures see them."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import polars as pl
 
@@ -22,6 +24,7 @@ def load(
     refresh: bool = False,
     strict: bool = False,
     text: bool = False,
+    columns: Mapping[str, str | None] | None = None,
 ) -> pl.DataFrame:
     """Return a row for each publication and scored heading. Any function takes it as an input.
 
@@ -35,6 +38,8 @@ def load(
         refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
         text: Add `abstract` and `doi`, and a row for each publication that has no heading.
+        columns: The column of a table for each field that is guessed wrongly, as in
+            {"title": "Name"}. None says that there is none.
 
     Example:
         >>> import meshrel_cli as meshrel
@@ -42,7 +47,7 @@ def load(
         ('401440', 'D002648', 'Child', False)
     """
     needs = Needs((_ANY_RECORD,)) if text else NEEDS_HEADINGS
-    sources = Sources(records, vocabulary, None, offline, refresh, strict)
+    sources = Sources(records, vocabulary, None, offline, refresh, strict, columns)
     corpus = loader.load([Publications(inputs)], needs, sources, among="nothing").corpus
     headings = corpus.heading_rows()
     details = ["title", "journal", "year", *(["abstract", "doi"] if text else [])]

@@ -1,6 +1,7 @@
 """`map`: the topics of a literature, and a place for each publication."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import polars as pl
@@ -33,6 +34,7 @@ def map(
     refresh: bool = False,
     strict: bool = False,
     scheduler: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
 ) -> TopicMap:
     """Cluster the network of nearest neighbours into labelled topics, and lay it out in a plane.
 
@@ -49,6 +51,8 @@ def map(
         refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
         scheduler: The address of a Dask cluster to find the neighbours on.
+        columns: The column of a table for each field that is guessed wrongly, as in
+            {"title": "Name"}. None says that there is none.
 
     Example:
         >>> import meshrel_cli as meshrel
@@ -65,7 +69,7 @@ def map(
     collection = load(
         [Publications(inputs)],
         needs,
-        Sources(records, vocabulary, frequencies or "records", offline, refresh, strict),
+        Sources(records, vocabulary, frequencies or "records", offline, refresh, strict, columns),
     )
     if (count := len(collection.distinct_rows())) < 2:
         raise DataError(f"a map takes two publications with {needs}, and {count} had any.")

@@ -1,5 +1,7 @@
 """`pivots`: how far each publication departs from its group's earlier work."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import polars as pl
 
@@ -27,6 +29,7 @@ def pivots(
     offline: bool = False,
     refresh: bool = False,
     strict: bool = False,
+    columns: Mapping[str, str | None] | None = None,
 ) -> Pivots:
     """Measure how far each publication departs from its group's earlier work.
 
@@ -45,6 +48,8 @@ def pivots(
         offline: Never ask PubMed or iCite.
         refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
+        columns: The column of a table for each field that is guessed wrongly, as in
+            {"title": "Name"}. None says that there is none.
 
     Example:
         >>> import meshrel_cli as meshrel
@@ -59,7 +64,7 @@ def pivots(
     collection = load(
         [groups],
         needs_of(variant),
-        Sources(records, vocabulary, frequencies or "records", offline, refresh, strict),
+        Sources(records, vocabulary, frequencies or "records", offline, refresh, strict, columns),
     )
     members = groups.members(collection)
     if members["year"].is_null().all():

@@ -1,15 +1,18 @@
 """`rank`: candidates in the order in which to read them, from seeds or a review's decisions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from meshrel_cli.analysis.learning import learned
 from meshrel_cli.analysis.seeds import ranked
 from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.formats.screening.cells import LabelOptions
 from meshrel_cli.inputs.arguments import Default, Inputs, Sources, each
-from meshrel_cli.inputs.labels import requests_for, screening_of
+from meshrel_cli.inputs.labels import screening_of
+from meshrel_cli.inputs.layouts import chosen_columns
 from meshrel_cli.inputs.loader import load, needs_of
+from meshrel_cli.inputs.screened import requests_for
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.messages import counted, log
 from meshrel_cli.report.ranking import CITATION_FIELDS, Ranking
@@ -28,6 +31,7 @@ def rank(
     exclude: Inputs | None = None,
     labels: Inputs | None = None,
     label_column: str | Sequence[str] | None = None,
+    label_values: Mapping[object, str] | None = None,
     method: str | None = None,
     measure: str = _BY_DEFAULT,
     records: Inputs | None = None,
@@ -36,6 +40,7 @@ def rank(
     offline: bool = False,
     refresh: bool = False,
     strict: bool = False,
+    columns: Mapping[str, str | None] | None = None,
 ) -> Ranking:
     """Put candidates in the order of their relatedness to publications known to be relevant.
 
@@ -49,9 +54,11 @@ def rank(
             of decisions, only the included are seeds, and the excluded count as excluded.
         exclude: The publications that are known not to be relevant.
         labels: Files or frames with screening decisions, such as a column `included` of 1, 0 and
-            blanks, or the notes of Rayyan or ASReview.
+            blanks, or the notes of Rayyan or ASReview. Without `seeds`, the default is the inputs.
         label_column: The column of decisions, or those of several reviewers. By default it is
             found by its name and its values.
+        label_values: What other values of decisions mean, as in {2: "exclude"}: "include",
+            "exclude", "maybe" or "unscreened".
         method: "learn" fits a model to the decisions, and is the default with `labels`.
             "feedback" averages the scores with the seeds, and is the default without.
         measure: The name of a measure. The default is "hybrid", or with `labels` "fusion".
@@ -61,25 +68,27 @@ def rank(
         offline: Never ask PubMed or iCite.
         refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
+        columns: The column of a table for each field that is guessed wrongly, as in
+            {"title": "Name"}. None says that there is none.
 
     Example:
         >>> import meshrel_cli as meshrel
         >>> meshrel.rank([401440, 401441], seeds=401690).to_frame()["id"].to_list()
         ['401441', '401440']
     """
-    has_labels = bool(labels := each(labels))
-    if not has_labels and seeds is None:
-        raise UsageError("give seeds, or labels with a file of decisions.")
+    has_labels = bool(labels := each(labels)) or seeds is None
+    chosen = chosen_columns(columns)
+    options = LabelOptions.of(label_column, label_values, chosen.pop("decision", None))
     method = method or ("learn" if has_labels else "feedback")
     if method not in _METHODS:
         raise UsageError(unknown("method", str(method), _METHODS))
     variant = parse_variant("fusion" if has_labels and measure is _BY_DEFAULT else measure)
     needs = replace(needs_of(variant), shown=("abstract", *CITATION_FIELDS))  # for the reviewer
-    requests = requests_for(inputs, seeds, exclude, labels, label_column)
+    requests = requests_for(inputs, seeds, exclude, labels, options)
     collection = load(
         requests,
         needs,
-        Sources(records, vocabulary, frequencies or "records", offline, refresh, strict),
+        Sources(records, vocabulary, frequencies or "records", offline, refresh, strict, chosen),
     )
     screening = screening_of(requests, collection)
     groups = screening.candidates, screening.relevant, screening.irrelevant

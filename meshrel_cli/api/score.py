@@ -1,7 +1,7 @@
 """`score`: the relatedness of pairs of publications."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -47,6 +47,7 @@ def score(
     refresh: bool = False,
     strict: bool = False,
     scheduler: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
 ) -> Scores:
     """Score every pair of `inputs`, each input `against` others, or the listed `pairs`.
 
@@ -73,6 +74,8 @@ def score(
         refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
         scheduler: The address of a Dask cluster to compute the scores on.
+        columns: The column of a table for each field that is guessed wrongly, as in
+            {"title": "Name"}. None says that there is none.
 
     Example:
         >>> import meshrel_cli as meshrel
@@ -119,7 +122,7 @@ def score(
 
     needs = needs_of(*variants)
     needs = replace(needs, files=(*needs.files, *grid_paths))
-    sources = Sources(records, vocabulary, frequencies, offline, refresh, strict)
+    sources = Sources(records, vocabulary, frequencies, offline, refresh, strict, columns)
     if by is not None:
         groups = Groups(inputs, by, split)
         return _of_groups(

@@ -1,5 +1,7 @@
 """`similar`: the most related publications in the local library."""
 
+from collections.abc import Mapping
+
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.arguments import Inputs, Sources
@@ -22,6 +24,7 @@ def similar(
     offline: bool = False,
     refresh: bool = False,
     strict: bool = False,
+    columns: Mapping[str, str | None] | None = None,
 ) -> Neighbours:
     """Find the exact nearest publications in the library.
 
@@ -39,6 +42,8 @@ def similar(
         offline: Never ask PubMed or iCite.
         refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
+        columns: The column of a table for each field that is guessed wrongly, as in
+            {"title": "Name"}. None says that there is none.
 
     Example:
         >>> import meshrel_cli as meshrel
@@ -49,7 +54,7 @@ def similar(
     if top < 1:
         raise UsageError("top must be at least 1.")
     needs = needs_of(variant)
-    sources = Sources(records, vocabulary, frequencies, offline, refresh, strict)
+    sources = Sources(records, vocabulary, frequencies, offline, refresh, strict, columns)
     collection = load([Queries(ids)], needs, sources, among="library")
     queries, context, library = collection.corpus, collection.context, collection.library
     assert library is not None

@@ -1,5 +1,7 @@
 """`term_graph`: a vocabulary as the graph in which the measures take their distances."""
 
+from collections.abc import Mapping
+
 import igraph
 
 from meshrel_cli.formats.input_file import PathLike
@@ -21,6 +23,7 @@ def term_graph(
     offline: bool = False,
     refresh: bool = False,
     strict: bool = False,
+    columns: Mapping[str, str | None] | None = None,
 ) -> igraph.Graph:
     """Return the undirected graph of terms, with an edge between each term and each parent.
 
@@ -37,6 +40,8 @@ def term_graph(
         offline: Never ask PubMed or iCite.
         refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
+        columns: The column of a table for each field that is guessed wrongly, as in
+            {"title": "Name"}. None says that there is none.
 
     Example:
         >>> import meshrel_cli as meshrel
@@ -44,7 +49,7 @@ def term_graph(
         [[2.0]]
     """
     collection = load_background(
-        Sources(records, vocabulary, frequencies, offline, refresh, strict)
+        Sources(records, vocabulary, frequencies, offline, refresh, strict, columns)
     )
     network = TermNetwork(collection.context, graph).graph
     if output is not None:

@@ -1,6 +1,6 @@
 """`term_pairs`: how far apart terms are, and by which path."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from meshrel_cli.errors import UsageError
 from meshrel_cli.formats.input_file import PathLike
@@ -20,6 +20,7 @@ def term_pairs(
     offline: bool = False,
     refresh: bool = False,
     strict: bool = False,
+    columns: Mapping[str, str | None] | None = None,
 ) -> TermPairs:
     """Give the IC, distance, similarity and shortest path of every two terms.
 
@@ -36,6 +37,8 @@ def term_pairs(
         offline: Never ask PubMed or iCite.
         refresh: Ask again for records that were missing or incomplete, and for citations.
         strict: Raise `DataError` if a publication or a heading is left out.
+        columns: The column of a table for each field that is guessed wrongly, as in
+            {"title": "Name"}. None says that there is none.
 
     Example:
         >>> import meshrel_cli as meshrel
@@ -46,7 +49,7 @@ def term_pairs(
     if not (labels := [str(label) for item in terms for label in each(item)]):
         raise UsageError("name at least one term. term_graph() gives the whole graph.")
     collection = load_background(
-        Sources(records, vocabulary, frequencies, offline, refresh, strict)
+        Sources(records, vocabulary, frequencies, offline, refresh, strict, columns)
     )
     network = TermNetwork(collection.context, graph)
     return TermPairs(network.pairs(labels, lambda_), network.kind, lambda_, collection.account)

@@ -19,6 +19,7 @@ from meshrel_cli.commands.diversity import diversity
 from meshrel_cli.commands.download import download
 from meshrel_cli.commands.explain import explain
 from meshrel_cli.commands.import_ import import_
+from meshrel_cli.commands.inspect_ import inspect
 from meshrel_cli.commands.map_ import map_
 from meshrel_cli.commands.measures import measures
 from meshrel_cli.commands.pivots import pivots
@@ -97,6 +98,7 @@ class _Group(click.Group):
         download,
         explain,
         import_,
+        inspect,
         map_,
         measures,
         pivots,

@@ -61,6 +61,21 @@ def _only_one(
     return values[0] if values else None
 
 
+def _as_mapping(
+    ctx: click.Context, parameter: click.Parameter, values: tuple[str, ...]
+) -> dict[str, str] | None:
+    """Turn options such as `title=Name` into a mapping. A name or a label may hold an = too."""
+    mapping: dict[str, str] = {}
+    for value in values:
+        split = value.partition if parameter.name == "columns" else value.rpartition
+        left, sign, right = split("=")
+        if not sign:
+            raise click.BadParameter(f"write it as {parameter.metavar}, not '{value}'.")
+        if mapping.setdefault(left.strip().lower(), right) != right:
+            raise click.BadParameter(f"'{left}' is given twice.")
+    return mapping or None
+
+
 def together(*options: Decorator) -> Decorator:
     """Join several options into one decorator, which lists them in this order."""
     return lambda command: reduce(lambda so_far, option: option(so_far), options[::-1], command)
@@ -139,7 +154,7 @@ def sources(background: str = "bundled, or records outside MeSH") -> Decorator:
         shell_complete=completion.names("bundled", "records", "medline2024", or_files=True),
         help=f"The background: where headings and words are counted. Default: {background}.",
     )
-    return together(records, vocabulary, frequencies, offline, refresh, strict)
+    return together(records, columns, vocabulary, frequencies, offline, refresh, strict)
 
 
 def groups(default: str | None, meaning: str = "The column of groups.") -> Decorator:
@@ -160,6 +175,32 @@ records = click.option(
     type=FILE,
     metavar="FILE",
     help="Look ids and citation links up in this file or downloaded dataset first. Repeatable.",
+)
+columns = click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    callback=_as_mapping,
+    metavar="FIELD=NAME",
+    help="Read a field, such as pmid or title, from this column of a table. With no NAME, from "
+    "none. Repeatable. 'meshrel inspect' shows the guesses.",
+)
+labelling = together(
+    click.option(
+        "--label-column",
+        multiple=True,
+        metavar="NAME",
+        help="The column of decisions. Repeat it for several reviewers. "
+        "Default: found by its name.",
+    ),
+    click.option(
+        "--label-value",
+        "label_values",
+        multiple=True,
+        callback=_as_mapping,
+        metavar="VALUE=MEANING",
+        help="What a value of decisions means: include, exclude, maybe or unscreened. Repeatable.",
+    ),
 )
 vocabulary = click.option(
     "--vocabulary",

@@ -30,14 +30,10 @@ from meshrel_cli.commands import options
     multiple=True,
     type=options.FILE,
     metavar="INPUT",
-    help="A file of screening decisions, which may be an INPUT too. Repeatable.",
+    help="A file of screening decisions, which may be an INPUT too. Repeatable. Default: without "
+    "--seeds, the inputs.",
 )
-@click.option(
-    "--label-column",
-    multiple=True,
-    metavar="NAME",
-    help="The column of decisions. Repeat it for several reviewers. Default: found by its name.",
-)
+@options.labelling
 @click.option(
     "--method",
     type=click.Choice(["feedback", "learn"]),
@@ -53,8 +49,6 @@ def rank(inputs: tuple[str, ...], format: str | None, output: str | None, **sett
     \b
     Examples:
       meshrel rank candidates.ris --seeds known.txt -o ranked.ris
-      meshrel rank sheet.xlsx --labels sheet.xlsx -o next.xlsx
+      meshrel rank sheet.xlsx -o next.xlsx
     """
-    if not (settings["seeds"] or settings["labels"]):
-        raise click.UsageError("Missing option '--seeds' or '--labels'.")
     meshrel_cli.rank(inputs, **options.without_defaults(settings)).write(output, format)

@@ -44,7 +44,9 @@ def load_dataset(grid: Grid, sources: Sources) -> tuple[Dataset, Collection, lis
 
     judged = Judged(dataset, in_kept_topics)
     if isinstance(dataset, OwnDataset):
-        collection = load([judged], needs, replace(sources, records=dataset.records))
+        collection = load(
+            [judged], needs, replace(sources, records=dataset.records, columns=dataset.columns)
+        )
     else:
         collection = load([judged], needs, sources, among=dataset.records)
     return judged.dataset(collection), collection, notes

@@ -13,6 +13,7 @@ from meshrel_cli.evaluation.grid_measures import read_variants
 from meshrel_cli.evaluation.statistics.classification import ORDERS, Sampling
 from meshrel_cli.evaluation.statistics.ranking import Ranking
 from meshrel_cli.formats.input_file import InputFile, PathLike, path_and_sheet
+from meshrel_cli.formats.layout.roles import CHOOSABLE
 from meshrel_cli.formats.yaml_tree import Node, read_yaml
 from meshrel_cli.inputs.frequencies import FREQUENCY_NAMES
 from meshrel_cli.inputs.judged import OwnDataset
@@ -159,12 +160,19 @@ def _dataset(node: Node, folder: Path) -> str | OwnDataset:
             own = " For your own files, give 'judgements' and 'records' under 'dataset'."
             raise node.error(unknown("dataset", name, DATASET_NAMES) + own)
         return name.lower()
-    fields = node.fields("dataset", ("judgements", "records"))
+    fields = node.fields("dataset", ("judgements", "records", "columns"))
     records = fields["records"].items() if "records" in fields else []
     return OwnDataset(
         _path(fields["judgements"], "judgements", folder) if "judgements" in fields else None,
         [_records(item, folder) for item in records],
+        _columns(fields["columns"]) if "columns" in fields else {},
     )
+
+
+def _columns(node: Node) -> dict[str, str]:
+    """Read which column holds each field. A blank or a null says that there is none."""
+    named = node.fields("columns", CHOOSABLE)
+    return {field: "" if name.is_null else name.text(field) for field, name in named.items()}
 
 
 def _records(node: Node, folder: Path) -> Path | str:

@@ -26,9 +26,17 @@ def names_in(text: str) -> list[str]:
     else:
         names = [name for part in _divided_by_and(text) for name in _divided_by_commas(part)]
     names = [name for name in map(str.strip, names) if name and not _NOBODY.fullmatch(name)]
-    if len(names) > 1 and "." not in "".join(names)[:-1]:  # the full stop ends the list
+    if len(names) > 1 and _has_a_closing_stop(names):
         names[-1] = names[-1].removesuffix(".")
     return names
+
+
+def _has_a_closing_stop(names: list[str]) -> bool:
+    """Return whether a last full stop ends the list, and not an initial as in "Doe, Ann M."."""
+    *others, last = names
+    could_be_own = "," in last and _ENDS_IN_INITIALS.search(last)
+    are_bare = any(map(_ENDS_IN_INITIALS.search, others))  # so this list's initials have no stops
+    return "." not in "".join(names)[:-1] and (are_bare or not could_be_own)
 
 
 def _divided_by_and(text: str) -> list[str]:

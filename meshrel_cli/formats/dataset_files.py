@@ -80,7 +80,7 @@ def read_triage(file: InputFile) -> Judgements:
                 pass
             case [topic, _, pmid, triage, _] if re.fullmatch(r"[IE]|\d+", triage):
                 grade = Grade.RELEVANT if triage == "I" else Grade.NOT_RELEVANT
-                rows.append((topic, Conventions().reference(pmid, file, number), grade.value))
+                rows.append((topic, Conventions().known_id(pmid, file, number), grade.value))
             case _:
                 raise file.error("expected a topic, two ids and two triage codes.", number)
     return Judgements.collect(rows)

@@ -1,8 +1,8 @@
 """Publication ids: PMIDs, DOIs and PMC ids. What is not certainly a PMID never becomes one."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 from urllib.parse import unquote
 
@@ -11,20 +11,6 @@ from meshrel_cli.messages import quoted
 from meshrel_cli.model.records import ALL_FIELDS, DOI_PREFIX, DOI_START
 from meshrel_cli.model.vocabulary import Vocabulary
 
-PMID_COLUMNS: tuple[str, ...] = (
-    "pmid",
-    "pmids",
-    "pubmedid",
-    "pubmedids",
-    "pubmed",
-    "pubmedpmid",
-    "pm",
-)
-PMID_COLUMNS += "medlinepmid", "idspmid"
-DOI_COLUMNS = "doi", "dois", "idsdoi", "doilink"
-PMCID_COLUMNS = "pmcid", "pmcids", "pmc", "idspmcid"
-OWN_ID_COLUMNS = "id", "publication", "publicationid", "docid", "document", "doc"
-ID_COLUMNS = *PMID_COLUMNS, *OWN_ID_COLUMNS, "doi"
 MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "none", "null", "-"})
 
 PMID_LABEL = r"(?:pmid|pubmed(?:[ _-]?id)?)s?"
@@ -32,7 +18,8 @@ _LINK = (
     r"(?:https?://)?(?:www\.)?(?:pubmed\.ncbi\.nlm\.nih\.gov|ncbi\.nlm\.nih\.gov/(?:m/)?pubmed"
     r"|pubmed\.gov|europepmc\.org/(?:abstract|article)/med|identifiers\.org/pubmed)[/:]"
 )
-_WIDEST_GAPS = 100  # rows for each that is left of a numbered table
+LOOKS_LIKE_AN_ID = re.compile(r"\d{5}|10\.\d{4}|\de\+?\d|pmc\W*\d", re.I)
+_WIDEST_GAPS = 100  # a numbered table may have been filtered down to one row in this many
 _PLAIN = re.compile(r"[1-9][0-9]{0,8}")
 _DECORATED = re.compile(
     rf"(?:{_LINK}(?P<linked>\d+)/?(?:[?#]\S*)?"
@@ -52,7 +39,7 @@ _PMCID = re.compile(
 
 
 def as_pmid(text: str) -> str | None:
-    """The PMID in `123`, `PMID: 123`, `123.0` or a PubMed link, or else None."""
+    """Return the PMID in `123`, `PMID: 123`, `123.0` or a PubMed link, or else None."""
     if _PLAIN.fullmatch(text):
         return text
     text = text.lstrip("=").strip("\"'“”‘’ \xa0\u200b")
@@ -68,8 +55,21 @@ def as_pmid(text: str) -> str | None:
     return digits if _PLAIN.fullmatch(digits) else None
 
 
+def pmids_in(cell: str) -> list[str]:
+    """Return the different PMIDs in a cell that has nothing else, as in "12345; 12346"."""
+    if pmid := as_pmid(cell):
+        return [pmid]
+    pmids = [as_pmid(part) or "" for part in re.findall(r"[^\s;,|\[\]]+", cell)]
+    # Shorter numbers may be the groups of one, as in 12,345,678.
+    return list(dict.fromkeys(pmids)) if all(len(pmid) >= 5 for pmid in pmids) else []
+
+
+def is_number_like(text: str) -> bool:
+    return _NUMBER_LIKE.fullmatch(text) is not None
+
+
 def doi_in(text: str | None) -> str | None:
-    """The first DOI in a field, bare and in lower case."""
+    """Return the first DOI in a field, bare and in lower case."""
     found = _DOI.search(text or "")
     if not found:
         return None
@@ -91,7 +91,7 @@ def as_pmcid(text: str | None) -> str | None:
 
 
 def standard_id(text: str) -> str | None:
-    """The one spelling of a PMID, a DOI or a PMC id."""
+    """Return the standard spelling of a PMID, a DOI or a PMC id, or None for any other text."""
     return as_pmid(text) or as_doi(text) or as_pmcid(text)
 
 
@@ -115,22 +115,23 @@ def why_not_a_pmid(text: str) -> str:
 
 @dataclass(frozen=True)
 class Conventions:
-    """How ids and headings are written (as in PubMed and MeSH, or in any way at all)."""
+    """What a job tells the readers of its files."""
 
-    mesh: bool = True
+    mesh: bool = True  # or else ids and headings may be any text
     known_ids: Collection[str] = frozenset()  # of the records at hand, which may be any text
-    any_id: bool = False  # a measure's file has ids of the user's own, so it may lack one too
+    any_id: bool = False  # a file of vectors or scores has own ids, so an unknown id is no error
     fields: Collection[str] = ALL_FIELDS  # a reader may skip the others
     vocabulary: Vocabulary | None = None  # tells where commas divide headings
+    columns: Mapping[str, str] = field(default_factory=dict)  # as `--column` gives them, by role
 
     def own_number(self, text: str) -> str | None:
-        """Return the number in a cell that may be a PMID or the table's own id, if it is bare."""
+        """Return a cell's number if it is bare, and so could be a PMID or the table's own id."""
         if text == "0" or _PLAIN.fullmatch(text):
             return text
         return as_pmid(text) if self.mesh and _NUMBER_LIKE.fullmatch(text) else None
 
     def own_id(self, text: str, file: InputFile, line: int | None) -> str:
-        """The id that a record gives itself. It may be any text but a mangled number."""
+        """Return the cell as a standard id, or else as it is. A mangled number is an error."""
         if not self.mesh:
             return text
         if id_ := standard_id(text):
@@ -139,8 +140,8 @@ class Conventions:
             raise file.error(why_not_a_pmid(text), line)
         return text
 
-    def reference(self, text: str, file: InputFile, line: int | None) -> str:
-        """An id that must be looked up."""
+    def known_id(self, text: str, file: InputFile, line: int | None) -> str:
+        """Return the cell as a PMID, DOI, PMC id or known own id; otherwise raise."""
         if not text:
             raise file.error("the publication id is missing.", line)
         if not self.mesh or text in self.known_ids:
@@ -154,16 +155,11 @@ class Conventions:
     def require_certain(
         self, text: str, column: str, header: Sequence[str], file: InputFile
     ) -> None:
-        """Beside a column of PMIDs or DOIs, a vaguer one such as `id` may just number the rows."""
-        if (
-            self.mesh
-            and "pm" not in column
-            and "pubmed" not in column
-            and text not in self.known_ids
-        ):
+        """Refuse a number under a vague name such as `id`, if another is named for PMIDs."""
+        if self.mesh and "pm" not in column and text not in self.known_ids:
             for other in header:
                 if other != column and re.search("pmid|pubmed|^doi$", other) and text.isdigit():
                     raise file.error(
                         f"the column {column} may not hold PMIDs, as there is also {other}. "
-                        "Name the right column pmid (for pairs, pmid_a and pmid_b)."
+                        "Pass --column pmid=NAME, or for pairs name them pmid_a and pmid_b."
                     )

@@ -75,10 +75,13 @@ def path_and_sheet(location: PathLike) -> tuple[Path, str | None]:
 class InputFile:
     """A file, or bytes with a name, that can be read more than once."""
 
+    is_converted = False  # meshrel made the text from a workbook or a frame, so its quoting is sure
+
     def __init__(self, name: str, content: Path | bytes, sheet: str | None = None) -> None:
         self.name = name
         self.content = content
         self.sheet = sheet  # of a workbook, if the name gives one
+        self.layouts: dict[object, Any] = {}  # kept by `layout_of`, so that it guesses only once
 
     @classmethod
     def at(cls, location: PathLike) -> "InputFile":
@@ -192,7 +195,8 @@ class InputFile:
             raise self.error("this is an HTML page, perhaps a server's error. Get the file again.")
         if "\0" in text:
             raise self.error("this is a binary file of a kind that meshrel does not read.")
-        if self.encoding == "utf-8" and not text.startswith("<?xml"):  # XML names its own
+        names_its_encoding = self.is_converted or text.startswith("<?xml")
+        if self.encoding == "utf-8" and not names_its_encoding:
             self._warn_of_a_code_page()
         return text
 

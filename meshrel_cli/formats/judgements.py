@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from meshrel_cli.formats.ids import ID_COLUMNS, MISSING, Conventions
+from meshrel_cli.formats.ids import MISSING, Conventions
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.table import find_table, value_key
+from meshrel_cli.formats.layout import layout_of
+from meshrel_cli.formats.table import value_key
 from meshrel_cli.messages import log, quoted
 from meshrel_cli.model.judgements import Grade, Judgements
 
@@ -34,7 +35,7 @@ def read_judgements(file: InputFile, conventions: Conventions) -> Judgements:
     rows = [
         (
             spellings.setdefault(_topic_key(topic, file, line), topic),
-            conventions.reference(id_, file, line),
+            conventions.known_id(id_, file, line),
             _grade(grade, file, line),
         )
         for line, topic, id_, grade in _rows(file, conventions)
@@ -65,22 +66,36 @@ def _topic_key(topic: str, file: InputFile, line: int) -> str:
     return value_key(topic)
 
 
-def _rows(file: InputFile, conventions: Conventions) -> Iterator[Row]:
-    kinds = _TOPIC_COLUMNS, ID_COLUMNS, _GRADE_COLUMNS
+def judgement_columns(file: InputFile, conventions: Conventions) -> dict[str, list[int]] | None:
+    """Return the places of `topic` and `relevant` in a table of judgements, or None for qrels."""
     lines = (line for line in file.opening.split("\n") if line.strip()[:1] not in ("", "#"))
-    first = next(lines, "")
-    is_qrels, table = _qrels_row(first) is not None, None
-    if not (is_qrels and len(first.split()) == 6):  # passages have no header, only comments
-        table = find_table(file, lambda columns: all(set(kind) & set(columns) for kind in kinds))
-    if table is None or (is_qrels and table.delimiter not in first):
+    first, layout = next(lines, ""), layout_of(file, conventions)
+    if layout is None or layout.key is None:
+        return None
+    table = layout.table
+    # In qrels, a comment may look like a header.
+    if _qrels_row(first) and (len(first.split()) == 6 or table.delimiter not in first):
+        return None
+    topic, grade = table.column(_TOPIC_COLUMNS), table.column(_GRADE_COLUMNS)
+    if chosen := conventions.columns.get("decision"):
+        grade = grade if table.place_of(chosen) is None else table.place_of(chosen)
+    return None if topic is None or grade is None else {"topic": [topic], "relevant": [grade]}
+
+
+def _rows(file: InputFile, conventions: Conventions) -> Iterator[Row]:
+    layout, places = layout_of(file, conventions), judgement_columns(file, conventions)
+    if layout is None or places is None:
         yield from _qrels(file)
         return
-    id_column = table.column(ID_COLUMNS) or 0
-    columns = table.choose(_TOPIC_COLUMNS), id_column, table.choose(_GRADE_COLUMNS)
-    for line, cells in table.rows(columns):
-        topic, id_, grade = (cells[column] for column in columns)
-        conventions.require_certain(id_, table.columns[id_column], table.columns, file)
-        yield line, topic, id_, grade
+    layout.require_sound()
+    table, [topic], [grade] = layout.table, *places.values()
+    table.choose(_TOPIC_COLUMNS)  # which warns if several could be meant
+    if "decision" not in conventions.columns:
+        table.choose(_GRADE_COLUMNS)
+    key = layout.key_place or 0
+    for line, cells in table.rows([topic, key, grade]):
+        conventions.require_certain(cells[key], layout.key or "", table.columns, file)
+        yield line, cells[topic], cells[key], cells[grade]
 
 
 def _qrels(file: InputFile) -> Iterator[Row]:

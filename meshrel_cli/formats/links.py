@@ -8,8 +8,9 @@ from itertools import islice
 import numpy as np
 import polars as pl
 
-from meshrel_cli.formats.ids import ID_COLUMNS, MISSING, Conventions, as_doi
+from meshrel_cli.formats.ids import MISSING, Conventions, as_doi
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.layout.roles import ID_NAMES
 from meshrel_cli.formats.limits import LINE_LENGTH
 from meshrel_cli.formats.publications import holds_records
 from meshrel_cli.formats.table import Table, find_table
@@ -36,13 +37,18 @@ def link_table(file: InputFile, conventions: Conventions) -> Table | None:
         return None
     if table := find_table(file, lambda names: all({*names} & {*s} for s in (_CITING, _CITED))):
         # In a table of publications, such columns hold counts.
-        has_ids = {*table.columns} & {*ID_COLUMNS}
+        has_ids = {*table.columns} & {*ID_NAMES}
         return None if has_ids and holds_records(file, conventions) else table
     titles = {*re.findall(r"[^\t,;|]+", re.sub(r'[ _"]', "", file.opening.lower()).split("\n")[0])}
-    is_half = titles & {*_CITING, *_CITED} and not titles & {*ID_COLUMNS}
+    is_half = titles & {*_CITING, *_CITED} and not titles & {*ID_NAMES}
     if is_half and not holds_records(file, conventions):
         raise file.error("a table of links needs the columns citing and cited.", 1)
     return None
+
+
+def link_columns(table: Table) -> dict[str, list[int]]:
+    """Return the places of the two columns of a table of links."""
+    return {"citing": [table.column(_CITING) or 0], "cited": [table.column(_CITED) or 0]}
 
 
 def says_pmids(table: Table) -> bool:

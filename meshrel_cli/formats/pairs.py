@@ -20,7 +20,7 @@ Rows = Iterator[tuple[int, list[str]]]
 
 def read_pairs(file: InputFile, conventions: Conventions) -> list[tuple[str, str]]:
     pairs = [
-        (conventions.reference(a, file, line), conventions.reference(b, file, line))
+        (conventions.known_id(a, file, line), conventions.known_id(b, file, line))
         for line, (a, b) in pair_rows(file, conventions)[1]
     ]
     if not pairs:
@@ -53,6 +53,8 @@ def _under_header(table: Table, conventions: Conventions, third: Sequence[str]) 
     if third and table.column(third) is None:
         raise table.file.error(f"no column is named {third[0]}.", table.header_line)
     columns += [table.choose(third)] if third else []
+    roles = "id_a", "id_b", *third[:1]
+    table.announce({role: [column] for role, column in zip(roles, columns, strict=True)})
     for line, cells in table.rows(columns):
         conventions.require_certain(cells[columns[0]], names[0], table.columns, table.file)
         yield line, [cells[column] for column in columns]

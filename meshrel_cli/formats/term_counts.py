@@ -4,8 +4,8 @@ import re
 
 import polars as pl
 
-from meshrel_cli.formats.ids import PMID_COLUMNS
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.layout.roles import NAMES
 from meshrel_cli.formats.table import Table, find_table, guess_delimiter
 from meshrel_cli.messages import quoted
 
@@ -30,6 +30,7 @@ def read_term_counts(file: InputFile) -> pl.DataFrame:
     if table is None:
         raise file.error("expected a table with the columns descriptor and count.")
     columns = table.column(_TERM_COLUMNS + _VAGUE_COLUMNS) or 0, table.choose(_COUNT_COLUMNS)
+    table.announce({"descriptor": columns[:1], "count": columns[1:]})
     counts: dict[str, int] = {}
     for line, cells in table.rows(columns):
         descriptor, text = (cells[column] for column in columns)
@@ -49,7 +50,7 @@ def _table(file: InputFile) -> Table | None:
     def fits(columns: list[str]) -> bool:
         """Accept a header of terms and counts. A column of publications marks records instead."""
         has = {*columns}.intersection
-        of_publications = has({*PMID_COLUMNS, "doi"}) or (has({"id"}) and has({"major", "title"}))
+        of_publications = has({*NAMES["pmid"], "doi"}) or (has({"id"}) and has({"major", "title"}))
         return (
             bool(has(_TERM_COLUMNS + _VAGUE_COLUMNS) and has(_COUNT_COLUMNS))
             and not of_publications

@@ -9,9 +9,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import islice
 from typing import Any
 
-from meshrel_cli.formats.columns import TITLE_COLUMNS
-from meshrel_cli.formats.ids import ID_COLUMNS
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.layout.roles import ID_NAMES, NAMES
 from meshrel_cli.formats.table import LINES_ABOVE_HEADER, column_key
 from meshrel_cli.messages import listed, log, quoted
 
@@ -103,11 +102,11 @@ def _signs_of_data(column: str | None) -> Iterator[Callable[[Rows], bool]]:
         return not next((row for row in rows if len(row) > 1), rows[0]).isdisjoint(names)
 
     if column:
-        key, names = column_key(column), {*ID_COLUMNS, *TITLE_COLUMNS}
+        key, names = column_key(column), {*ID_NAMES, *NAMES["title"]}
         yield lambda rows: any(key in row and row & names for row in rows)
-    yield lambda rows: has_in_header(rows, ID_COLUMNS)
-    yield lambda rows: has_in_header(rows, TITLE_COLUMNS)
-    yield lambda rows: any(row.intersection(ID_COLUMNS) for row in rows)
+    yield lambda rows: has_in_header(rows, ID_NAMES)
+    yield lambda rows: has_in_header(rows, NAMES["title"])
+    yield lambda rows: any(row.intersection(ID_NAMES) for row in rows)
 
 
 def _top_rows(text: str) -> Rows:

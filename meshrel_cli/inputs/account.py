@@ -12,7 +12,7 @@ from meshrel_cli.inputs.names import likely_copies
 from meshrel_cli.messages import counted, listed, log
 from meshrel_cli.model.corpus import Corpus, Mismatches
 from meshrel_cli.model.links import Links
-from meshrel_cli.model.needs import HEADINGS, Needs, Uses
+from meshrel_cli.model.needs import HEADINGS, TEXT, Needs, Uses
 from meshrel_cli.model.records import OPENALEX
 from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources.bundled import BUNDLED_EDITION
@@ -37,12 +37,12 @@ class Account:
         self.resolved: dict[str, str] = {}  # the final id of each DOI or merged copy
         self.left_out: dict[str, list[str]] = {}
         self.unscored = pl.DataFrame()  # the details of those left out, with the reason as `note`
-        self.likely_copies: dict[
-            str, str
-        ] = {}  # for each, the publication that it may be a copy of
+        self.likely_copies: dict[str, str] = {}  # each with the one that it may be a copy of
         self.mismatches = Mismatches()  # empty unless the headings count
         self._all_mismatches = Mismatches()
         self._without_record: list[str] = []  # scored all the same, as a function may need none
+        self._unanswered: list[str] = []  # for which no look-up found a record, or its headings
+        self.with_only_text = 0  # how many are left out that a measure of text could score
         self._strict = strict
 
     @property
@@ -52,6 +52,11 @@ class Account:
     @property
     def without_headings(self) -> list[str]:
         return self.left_out.get(f"with no {HEADINGS.what}", [])
+
+    @property
+    def remedy(self) -> str:
+        """A sentence on how to score those that were left out, if another measure could."""
+        return "To score their text too, pass --measure hybrid." if self.with_only_text else ""
 
     def note_renamed(self, mentions: pl.DataFrame) -> None:
         """Note the ids that were `written` otherwise than the output has them."""
@@ -70,8 +75,14 @@ class Account:
         if pool.links:
             announce_links(pool.links[rows])
         not_found = no_record & bool(needs.wanted)
-        if HEADINGS in needs.conditions:  # a list of titles is still a list of ids to look up
-            not_found |= pool.publications["to_look_up"].fill_null(True).to_numpy()[rows]
+        has_text, unanswered = TEXT.met_by(pool)[rows], not_found
+        if HEADINGS in needs.conditions:
+            unanswered = (
+                pool.publications["to_look_up"].fill_null(True).to_numpy()[rows] | not_found
+            )
+            not_found = unanswered & ~has_text
+            self.with_only_text = int((has_text & ~HEADINGS.met_by(pool)[rows]).sum())
+        self._unanswered = wanted.filter(unanswered).to_list()
         reasons = [NOT_FOUND, *(f"with no {condition.what}" for condition in needs.conditions)]
         unmet = needs.first_unmet(pool)[rows]
         kept, why = (unmet < 0) & ~not_found, np.where(not_found, 0, unmet + 1)
@@ -121,13 +132,15 @@ class Account:
                 f"{counted(len(copies), 'publication')} with the title and year of another, and so "
                 f"likely copies, but with no id to merge them by: {listed(copies)}"
             )
+        if self.with_only_text > len(corpus):
+            log.warning(f"Most publications have no headings. {self.remedy}")
         bare = {"with no record, so scored from the id alone": self._without_record}
         lists = [_named(ids, why) for why, ids in (bare | self.left_out).items() if ids]
-        self.complain([*self._unknown_headings(self.mismatches), *lists], NOTHING_MISSING)
+        self.warn_or_fail([*self._unknown_headings(self.mismatches), *lists], NOTHING_MISSING)
 
     def point_to_datasets(self) -> None:
         """Name the downloads that have ids which were not found. None is ever used unasked."""
-        for name, count in datasets_with(self.not_found):
+        for name, count in datasets_with(self._unanswered) if self._unanswered else ():
             log.warning(
                 f"The download {name} has {counted(count, 'publication')} not found elsewhere. "
                 f"To use it, pass '--records {name}', or list it under a grid's records."
@@ -137,7 +150,7 @@ class Account:
         """Report unknown headings although the measures read none, as a baseline will."""
         if self.mismatches is not self._all_mismatches:
             self.mismatches = self._all_mismatches
-            self.complain(self._unknown_headings(self.mismatches), NOTHING_MISSING)
+            self.warn_or_fail(self._unknown_headings(self.mismatches), NOTHING_MISSING)
 
     def report_library(self, lacking: int, mismatches: Mismatches, is_input: bool) -> None:
         """Tell of the library's unknown headings. Its gaps are faults only if it `is_input`."""
@@ -148,9 +161,9 @@ class Account:
 
     def object_to(self, ids: Sequence[str], reason: str, forbidden: str) -> None:
         """Name these publications in a warning, if there are any, and stop in strict mode."""
-        self.complain([_named(ids, reason)] if ids else [], forbidden)
+        self.warn_or_fail([_named(ids, reason)] if ids else [], forbidden)
 
-    def complain(self, problems: Sequence[str], forbidden: str) -> None:
+    def warn_or_fail(self, problems: Sequence[str], forbidden: str) -> None:
         """Warn of each problem. Strict mode then stops, and names what is `forbidden`."""
         for problem in problems:
             log.warning(problem)

@@ -1,7 +1,7 @@
 """What a caller passes: paths, ids, queries and data frames, and the options that all jobs have."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
@@ -13,7 +13,7 @@ from meshrel_cli.errors import UsageError
 from meshrel_cli.formats.archives import open_files, the_one_of
 from meshrel_cli.formats.ids import as_pmid
 from meshrel_cli.formats.input_file import InputFile, PathLike, path_and_sheet
-from meshrel_cli.formats.spreadsheets import frame_text
+from meshrel_cli.formats.spreadsheets import FrameFile
 from meshrel_cli.sources.datasets import dataset_as_file
 from meshrel_cli.sources.downloads import COLLECTIONS
 from meshrel_cli.sources.queries import Query
@@ -23,6 +23,8 @@ from meshrel_cli.sources.store.snapshots import Snapshot
 Input: TypeAlias = PathLike | int | pl.DataFrame | InputFile
 Inputs: TypeAlias = Input | Iterable[Input]
 Argument: TypeAlias = InputFile | Query | str  # an opened input. Text can only be an id.
+
+_ROWS_IN_A_NAME = 200_000  # of a frame, that its checksum is taken from
 
 
 class Default(str):
@@ -39,6 +41,7 @@ class Sources:
     offline: bool = False
     refresh: bool = False  # ask PubMed again for what had no record, or not all of its parts
     strict: bool = False
+    columns: Mapping[str, str | None] | None = None  # which column of a table holds each field
 
     def __post_init__(self) -> None:
         if self.refresh and not self.is_online:
@@ -116,7 +119,7 @@ class Opener:
 
 
 def _names_a_dataset(item: object) -> bool:
-    """A file of that name comes first. A folder does not, as it may hold a dataset's results."""
+    """Return whether an input is a dataset's name, and no file has that name too."""
     return isinstance(item, str) and item in COLLECTIONS and not Path(item).is_file()
 
 
@@ -128,6 +131,7 @@ def _names_a_file(text: str) -> bool:
 
 def _frame_as_file(frame: pl.DataFrame) -> InputFile:
     name = "the data frame"
-    text = frame_text(frame, InputFile(name, b"")).encode()
     # Rows without an id are named after their source, so two frames need two names.
-    return InputFile(f"{name} {InputFile(name, text).checksum[:8]}", text)
+    is_large = frame.height > _ROWS_IN_A_NAME
+    telling = frame.gather_every(frame.height // _ROWS_IN_A_NAME + 1) if is_large else frame
+    return FrameFile(f"{name} {FrameFile(name, telling).checksum[:8]}", frame)

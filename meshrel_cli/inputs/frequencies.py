@@ -1,6 +1,7 @@
 """The background of a score: how many publications have each term, and each word."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,9 +12,11 @@ from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.formats import term_counts
 from meshrel_cli.formats.archives import open_files
 from meshrel_cli.formats.ids import Conventions
-from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.formats.input_file import InputFile, PathLike, path_and_sheet
 from meshrel_cli.formats.publications import read_entries
 from meshrel_cli.inputs.arguments import Sources
+from meshrel_cli.inputs.layouts import announce_tables, chosen_columns
+from meshrel_cli.inputs.requests import Publications
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import Eliminated, Ints, checksum_of
@@ -110,7 +113,18 @@ def chosen_frequencies(
     """Return the background that was asked for, or None if that is the records at hand."""
     default = "bundled" if vocabulary.is_mesh and "headings" in needs.fields else "records"
     which = default if sources.frequencies is None else sources.frequencies
-    return None if which == "records" else outside_frequencies(which, vocabulary, needs)
+    return (
+        None
+        if which == "records"
+        else outside_frequencies(which, vocabulary, needs, sources.columns)
+    )
+
+
+def background_files(sources: Sources) -> list[InputFile]:
+    """Open the files that `frequencies` names. A pipe is left for its one reading."""
+    which = sources.frequencies
+    is_a_file = which and which not in FREQUENCY_NAMES and path_and_sheet(which)[0].is_file()
+    return open_files(which) if which and is_a_file else []
 
 
 def own_frequencies(corpus: Corpus) -> Frequencies:
@@ -119,7 +133,10 @@ def own_frequencies(corpus: Corpus) -> Frequencies:
 
 
 def outside_frequencies(
-    which: PathLike, vocabulary: Vocabulary, needs: Needs = NEEDS_HEADINGS
+    which: PathLike,
+    vocabulary: Vocabulary,
+    needs: Needs = NEEDS_HEADINGS,
+    columns: Mapping[str, str | None] | None = None,
 ) -> Frequencies:
     """Read a named background or a file. Each count is raised by 1, so every term has an IC."""
     name, fields = os.fspath(which), TEXT_FIELDS if needs.counts_words else ()
@@ -140,7 +157,10 @@ def outside_frequencies(
     files = open_files(which)
     if len(files) == 1 and term_counts.recognises(files[0]):
         return _of_counts(name, term_counts.read_term_counts(files[0]), vocabulary)
-    conventions = Conventions(vocabulary.is_mesh, fields=fields, vocabulary=vocabulary)
+    conventions = Conventions(
+        vocabulary.is_mesh, fields=fields, vocabulary=vocabulary, columns=chosen_columns(columns)
+    )
+    announce_tables([(Publications(None), file) for file in files], conventions)
     records = merge_copies(read_entries(file, conventions) for file in files).records
     return _of_records(name, records, vocabulary, needs)
 

@@ -1,16 +1,15 @@
 """The records in the files that a user gave, and the publication that each id stands for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import polars as pl
 
-from meshrel_cli.formats.ids import PMID_COLUMNS, Conventions
+from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.links import link_table
 from meshrel_cli.formats.publications import format_of, read_entries
 from meshrel_cli.formats.publications.tagged import ris
-from meshrel_cli.formats.table import column_key, find_table
 from meshrel_cli.messages import counted, log, quietly
 from meshrel_cli.model.copies import merge_copies
 from meshrel_cli.model.needs import Needs
@@ -28,27 +27,22 @@ from meshrel_cli.model.vocabulary import Vocabulary
 from meshrel_cli.sources.store.library import Library
 
 CERTAIN_PMID = "PMID:"  # in front of a number that must not be taken for a row's
+# Each place where an input names a publication: its `id` from here on, the id as the input has it
+# `written`, and the `own_id` if the place is a table's row that has one.
 MENTIONS = pl.Schema(dict.fromkeys(["id", "written", "own_id"], pl.String))
 
-_GAP_IN_ROW_NUMBERS = 10  # times the highest that is known. A higher number is no row's.
+_GAP_IN_ROW_NUMBERS = 10  # a number over this many times the highest known row number is a PMID
 
 
-def conventions_for(vocabulary: Vocabulary, needs: Needs) -> Conventions:
+def conventions_for(
+    vocabulary: Vocabulary, needs: Needs, columns: Mapping[str, str]
+) -> Conventions:
     """Return how to read files for a job. A file of vectors or scores may bring its own ids."""
     lists = (c.listed_ids.to_frame("id") for c in needs.conditions if c.listed_ids is not None)
     own_ids = frozenset(id_ for ids in lists for id_ in ids.filter(~IS_PMID)["id"])
-    return Conventions(vocabulary.is_mesh, own_ids, bool(own_ids), needs.loaded, vocabulary)
-
-
-def says_pmid(file: InputFile) -> bool:
-    """Return whether a list is headed as PMIDs, or a table has a column of them."""
-    if column_key(file.opening.lstrip().partition("\n")[0]) in PMID_COLUMNS:
-        return True
-
-    def is_header(columns: list[str]) -> bool:  # and no line such as "PMID: 17"
-        return not ({*columns}.isdisjoint(PMID_COLUMNS) or any(map(str.isdecimal, columns)))
-
-    return find_table(file, is_header) is not None
+    return Conventions(
+        vocabulary.is_mesh, own_ids, bool(own_ids), needs.loaded, vocabulary, columns
+    )
 
 
 class Given:
@@ -125,7 +119,10 @@ class Given:
                 yield from zip(self.files[file]["id"], entries, strict=True)
 
     def _other_rows(self, rows: pl.DataFrame) -> dict[str, str]:
-        """Return ids for the numbers of imported or missing rows, if most of a list are rows."""
+        """Return the ids of a list's numbers that stand for imported rows, or for missing ones.
+
+        A list is taken to number rows only if most of its numbers are those of known rows.
+        """
         numbers = rows.filter(IS_PMID)
         at_hand = numbers.filter(pl.col("found").is_in(self._rows.implode()))["id"]
         others = numbers.filter(pl.col("found").is_null())["id"]

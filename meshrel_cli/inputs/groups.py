@@ -1,26 +1,21 @@
 """Publications in groups: from a table's column, or from a field of their records."""
 
+from collections.abc import Mapping, Sequence
+
 import polars as pl
 
-from meshrel_cli.errors import DataError, UsageError
-from meshrel_cli.formats.columns import YEAR_COLUMNS
+from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.layout import Layout
 from meshrel_cli.formats.links import link_table
-from meshrel_cli.formats.memberships import (
-    is_of_headings,
-    listed_ids,
-    read_memberships,
-    table_with,
-    why_no_table,
-)
-from meshrel_cli.formats.publications import format_of
-from meshrel_cli.formats.publications.tables import records as record_table
-from meshrel_cli.formats.table import Table, column_key
+from meshrel_cli.formats.memberships import read_memberships
+from meshrel_cli.formats.publications import table_layout
+from meshrel_cli.formats.table import column_key
 from meshrel_cli.inputs.arguments import Argument, Input, Inputs, Opener, each
 from meshrel_cli.inputs.collection import Collection
-from meshrel_cli.inputs.given import Given, says_pmid
-from meshrel_cli.inputs.requests import Publications, id_rows
+from meshrel_cli.inputs.given import Given
+from meshrel_cli.inputs.requests import Publications, ids_of_rows
 from meshrel_cli.messages import counted, log
 
 # The values of `by` that need no column, with the field of a record that stands in.
@@ -49,22 +44,30 @@ class Groups(Publications):
     def fields_for(self, arguments: list[Argument], conventions: Conventions) -> tuple[str, ...]:
         """Authors are looked up unless every input is a table that has them."""
         has_column = (
-            isinstance(file, InputFile) and table_with(file, self.by) for file in arguments
+            isinstance(file, InputFile) and self._table(file, conventions)[1] is not None
+            for file in arguments
         )
         return ("authors",) if self._field == "authors" and not all(has_column) else ()
 
+    def further_roles(
+        self, layout: Layout, conventions: Conventions
+    ) -> Mapping[str, Sequence[int]]:
+        place = layout.table.place_of(self.by)
+        return {} if place is None else {"group": [place]}
+
     def brings_records(self, file: InputFile, conventions: Conventions) -> bool:
-        table, _ = self._table(file, conventions)
-        is_only_a_list = table and is_of_headings(table, self.by, conventions)
+        layout, place = self._table(file, conventions)
+        # A column of groups may have a name such as `subject`, which headings have too.
+        is_only_a_list = layout and place is not None and place == layout.place("headings")
         return not is_only_a_list and super().brings_records(file, conventions)
 
     def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
-        table, column = self._table(file, given.conventions)
-        if table is None:
+        layout, place = self._table(file, given.conventions)
+        if layout is None or (place is None and not layout.has("year")):
             return super().rows_in(file, given)
-        split = self._split if column == self.by else None
-        rows = read_memberships(table, column, split, lambda: ids_of_rows(table, given))
-        return rows.with_columns(in_table=column == self.by)
+        split = None if place is None else self._split
+        rows = read_memberships(layout, place, split, lambda: ids_of_rows(layout, given))
+        return rows.with_columns(in_table=place is not None)
 
     def members(self, collection: Collection) -> pl.DataFrame:
         """Return each `group` and `id` once, with its `row`, `title`, `note` and `year`.
@@ -87,35 +90,35 @@ class Groups(Publications):
         blank = members.filter(pl.col("group").is_null())["id"]
         account.object_to(blank.to_list(), f"with a blank {self.by}", "blank group")
         if members.drop_nulls(["group", "row"]).is_empty():
-            raise DataError(f"no publication has both a value for {self.by} and {account.needs}.")
+            problem = f"no publication has both a value for {self.by} and {account.needs}."
+            raise DataError(f"{problem} {account.remedy}".strip())
         return members
 
-    def _table(self, file: InputFile, conventions: Conventions) -> tuple[Table | None, str]:
-        """Find the table with the groups' column. Failing that, one with years will do."""
+    def _table(self, file: InputFile, conventions: Conventions) -> tuple[Layout | None, int | None]:
+        """Return a file's layout if it is a table of publications, and the place of its groups.
+
+        A file without that column is an error, unless its records have the groups.
+        """
         if link_table(file, conventions):
-            return None, self.by
-        is_table = format_of(file, conventions) in (None, record_table)
-        for column in (self.by, *(YEAR_COLUMNS if self._field else ())) if is_table else ():
-            if table := table_with(file, column):
-                return table, column
-        if not self._field:
-            raise file.error(why_no_table(file, self.by))
-        return None, self.by
+            return None, None
+        layout = table_layout(file, conventions)
+        layout = layout if layout and layout.names_publications and not layout.is_a_list else None
+        place = layout.table.place_of(self.by) if layout else None
+        if layout is None and not self._field:
+            raise file.error(
+                f"this is no table with the columns pmid (or doi, id or title) and {self.by}."
+            )
+        if layout and place is None and not self._field:
+            raise file.error(
+                f"{unknown('column', self.by, layout.table.columns)} Name one with --by."
+            )
+        return layout, place
 
     def _one_group_a_row(self, item: Input) -> Input:
         if isinstance(item, pl.DataFrame) and isinstance(item.schema.get(self.by), pl.List):
             groups = pl.when(pl.col(self.by).list.len() > 0).then(self.by)
             return item.with_columns(groups).explode(self.by)
         return item
-
-
-def ids_of_rows(table: Table, given: Given) -> pl.DataFrame:
-    """Return the mention of a publication that each row of a table is."""
-    if table.file not in given.files:
-        ids = id_rows(list(listed_ids(table, given.conventions)))
-        return given.named_in(ids, says_pmid(table.file))
-    places = record_table.record_of_each_row(table, given.conventions)
-    return given.files[table.file] if places is None else given.files[table.file][places]
 
 
 def _without_repeats(rows: pl.DataFrame) -> pl.DataFrame:

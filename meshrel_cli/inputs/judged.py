@@ -1,14 +1,15 @@
 """The publications of a benchmark: a dataset that has a name, or a user's own files."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
 
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.judgements import read_judgements
+from meshrel_cli.formats.judgements import judgement_columns, read_judgements
+from meshrel_cli.formats.layout import Layout
 from meshrel_cli.inputs.arguments import Argument, Opener
 from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.given import Given
@@ -21,6 +22,7 @@ from meshrel_cli.sources.datasets import Dataset
 class OwnDataset:
     judgements: Path | None
     records: Sequence[Path | str] = ()  # text is a downloaded dataset's name
+    columns: Mapping[str, str] = field(default_factory=dict)
 
 
 class Judged(Publications):
@@ -40,6 +42,15 @@ class Judged(Publications):
             path = self._dataset.judgements
             self._files = [opener.file(path)] if path else opener.files(self._dataset.records)
         return [*self._files]
+
+    def layout_of(self, file: InputFile, conventions: Conventions) -> Layout | None:
+        are_qrels = self._has_judgements and not judgement_columns(file, conventions)
+        return None if are_qrels else super().layout_of(file, conventions)
+
+    def further_roles(
+        self, layout: Layout, conventions: Conventions
+    ) -> Mapping[str, Sequence[int]]:
+        return (self._has_judgements and judgement_columns(layout.table.file, conventions)) or {}
 
     def brings_records(self, file: InputFile, conventions: Conventions) -> bool:
         return False  # they come as the records of the job's sources

@@ -1,133 +1,17 @@
-"""The files of a screening: their rows as the reviewer wrote them, and what was decided."""
+"""What a review has decided so far, once all its files and all copies of a paper are compared."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
 
 import polars as pl
 
-from meshrel_cli.errors import DataError, UsageError
-from meshrel_cli.formats.decisions import (
-    Decision,
-    Decisions,
-    agreed,
-    read_decisions,
-    why_no_decisions,
-)
-from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.sheets import Sheet, pmids_beside_headings, read_sheet
-from meshrel_cli.inputs.arguments import Argument, Inputs, Opener
+from meshrel_cli.errors import DataError
+from meshrel_cli.formats.decision_words import Codes, spelling
 from meshrel_cli.inputs.collection import Collection
-from meshrel_cli.inputs.given import Given
-from meshrel_cli.inputs.groups import ids_of_rows
-from meshrel_cli.inputs.requests import Publications
-from meshrel_cli.messages import counted, listed, log
-
-Role = Literal["inputs", "seeds", "exclude", "labels"]
-
-_OF_A_PLAIN_LIST = {"seeds": Decision.INCLUDED, "exclude": Decision.EXCLUDED}
-
-
-class Page(NamedTuple):
-    """A sheet, with the publication that each of its rows is."""
-
-    sheet: Sheet
-    ids: pl.Series
-    decisions: Decisions | None
-
-    @property
-    def decided_ids(self) -> list[str]:
-        """The publications of which the sheet says anything, even maybe."""
-        said = self.decisions.of_rows if self.decisions else []
-        return [id_ for id_, own in zip(self.ids, said, strict=False) if own is not Decision.NONE]
-
-
-class Screened(Publications):
-    """The publications of one argument of `rank`. Rows from a sheet of decisions have a `decision`.
-
-    `sheets` is shared by the arguments, so that a file which is named twice is read once.
-    """
-
-    def __init__(
-        self,
-        inputs: Inputs | None,
-        role: Role,
-        columns: Sequence[str],
-        sheets: dict[InputFile, Sheet | None],
-    ) -> None:
-        super().__init__(inputs)
-        self.role, self._columns, self._sheets = role, columns, sheets
-        self.pages: list[Page] = []
-        self.without_cells: list[str] = []  # the ids of records that are in no table or RIS file
-        self.without_decisions: list[tuple[Sheet | None, DataError]] = []
-
-    def arguments(self, opener: Opener) -> list[Argument]:
-        arguments = opener.arguments(self.inputs, next(iter(self._columns), None))
-        for argument in arguments if self.role == "labels" else ():
-            if not isinstance(argument, InputFile):
-                raise DataError(
-                    f"{argument}: no such file. --labels takes a file of decisions, "
-                    "and --seeds and --exclude take ids."
-                )
-        return arguments
-
-    def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
-        is_an_input = self.role == "inputs" and file in given.files
-        if is_an_input and (title := pmids_beside_headings(file, given.conventions)):
-            # Its many rows hold nothing that the records lack, so they are not read again.
-            each = given.files[file]
-            pmids = Sheet(file, {title: each["written"].to_list()}, [None] * each.height)
-            self.pages.append(Page(pmids, each["id"], None))
-            return super().rows_in(file, given)
-        if file not in self._sheets:
-            self._sheets[file] = read_sheet(file, given.conventions)
-        sheet, decisions = self._sheets[file], None
-        if file in given.files and not (sheet and sheet.is_whole):
-            self.without_cells += given.files[file]["id"].to_list()
-        if sheet and self.role != "inputs":
-            decisions = read_decisions(sheet, self._columns, self.role == "labels")
-        if sheet and decisions:
-            rows = _ids_in(sheet, given)
-            self.pages.append(Page(sheet, rows["id"], decisions))
-            return self._decided(rows, decisions, file)
-        rows = super().rows_in(file, given)
-        if sheet:
-            each = _ids_in(sheet, given) if file in given.files else rows
-            if each.height == len(sheet.lines):  # or else it is a list with a title above it
-                self.pages.append(Page(sheet, each["id"], None))
-        if self.role == "labels":
-            self.without_decisions.append((sheet, file.error(why_no_decisions(sheet))))
-            return rows.clear()
-        if sheet and self.role != "inputs":
-            self._warn_of_a_plain_list(sheet)
-        return rows
-
-    def _decided(self, rows: pl.DataFrame, decisions: Decisions, file: InputFile) -> pl.DataFrame:
-        """Return the rows that count, with their `decision`, and tell the user what was read."""
-        counts, names = Counter(decisions.of_rows), [d.value for d in decisions.of_rows]
-        yes, no = counts[Decision.INCLUDED], counts[Decision.EXCLUDED]
-        rest = counted(len(names) - yes - no, "row")
-        rows = rows.with_columns(decision=pl.Series(names, dtype=pl.String))
-        start = f"{file.name}: {decisions.source} gave"
-        if self.role == "exclude":
-            others = counted(len(names) - no, "other row")
-            log.info(f"{start} {no:,} excluded, and --exclude leaves {others} alone.")
-            return rows.filter(decision=Decision.EXCLUDED.value)
-        relevant = counted(yes, "seed") if self.role == "seeds" else f"{yes:,} included"
-        log.info(f"{start} {relevant} and {no:,} excluded, and left {rest} undecided.")
-        # An open row of the labels may have remarks on an input, so it is identified too.
-        return rows if self.role == "labels" else rows.filter(pl.col("decision") != "")
-
-    def _warn_of_a_plain_list(self, sheet: Sheet) -> None:
-        """Warn where every row counts although a column of decisions is blank or says otherwise."""
-        found = _decisions_if_clear(sheet)
-        if found and _OF_A_PLAIN_LIST[self.role] not in found.of_rows:
-            meaning = "a seed" if self.role == "seeds" else "excluded"
-            log.warning(
-                f"{sheet.file.name}: every row counts as {meaning}, although none is marked so in "
-                f"{found.source}. For a sheet of decisions, use --labels."
-            )
+from meshrel_cli.inputs.screened import OF_A_PLAIN_LIST, Page, Screened
+from meshrel_cli.messages import counted, listed, log, quoted
+from meshrel_cli.model.decisions import Decision, agreed
 
 
 @dataclass(frozen=True)
@@ -139,26 +23,11 @@ class Screening:
     irrelevant: list[str]
     decided: list[str]  # the inputs that are judged, then the other judged publications
     verdicts: dict[str, Decision]  # of the candidates and the decided
+    made: dict[str, Decision]  # about each publication itself, and not about a likely copy of it
+    codes: Codes  # the values that the user has declared
     pages: list[Page]  # whose cells go into the output
     without_cells: list[str]  # those whose records come from files of another kind
     has_labels: bool
-
-
-def requests_for(
-    inputs: Inputs,
-    seeds: Inputs | None,
-    exclude: Inputs | None,
-    labels: Inputs | None,
-    label_column: str | Sequence[str] | None,
-) -> list[Screened]:
-    """Return what `rank` asks the loader for."""
-    columns = [label_column] if isinstance(label_column, str) else label_column or []
-    if not isinstance(columns, Sequence) or not all(isinstance(c, str) and c for c in columns):
-        raise UsageError("label_column must name a column, or several.")
-    given: dict[Role, Inputs | None]
-    given = {"inputs": inputs, "seeds": seeds, "exclude": exclude, "labels": labels}
-    sheets: dict[InputFile, Sheet | None] = {}
-    return [Screened(items, role, columns, sheets) for role, items in given.items()]
 
 
 def screening_of(requests: Sequence[Screened], collection: Collection) -> Screening:
@@ -174,9 +43,9 @@ def screening_of(requests: Sequence[Screened], collection: Collection) -> Screen
         log.warning(str(problem))
     votes = [list(_votes(*pair)) for pair in zip(requests[1:], judged, strict=True)]
     _refuse_both_sides(*judged[:2])
+    _report_unused(labels.options.codes, requests)
 
-    # A likely copy is the same paper to a reviewer.
-    original = collection.account.likely_copies
+    original = _same_papers(collection)
     by_paper = defaultdict(list)
     for id_, decision in (vote for own in votes for vote in own):
         by_paper[original.get(id_, id_)].append(decision)
@@ -189,9 +58,12 @@ def screening_of(requests: Sequence[Screened], collection: Collection) -> Screen
     among_inputs = {original.get(id_, id_): id_ for id_ in reversed(wanted)}
     twins = {id_: among_inputs.get(original.get(id_, id_), id_) for id_ in named.keys() - wanted}
     everyone = dict.fromkeys([*wanted, *(twins.get(id_, id_) for id_ in named)])
+    own_votes = defaultdict(list)
+    for id_, decision in (vote for own in votes for vote in own):
+        own_votes[twins.get(id_, id_)].append(decision)
     decided = dict.fromkeys(id_ for id_ in everyone if verdict(id_).is_made)
     candidates = [id_ for id_ in wanted if id_ not in decided]
-    examples = _one_of_each_paper([*decided, *named], collection) if has_labels else named
+    examples = _one_of_each_paper([*decided, *named], original, collection) if has_labels else named
 
     _report_undecided({id_: verdict(id_) for id_ in everyone})
     voted_on = {id_ for own in votes for id_, decision in own if decision.is_made}
@@ -214,7 +86,9 @@ def screening_of(requests: Sequence[Screened], collection: Collection) -> Screen
                 pages[sheet] = Page(sheet, collection.names.of(ids).replace(twins), decisions)
     if has_labels:
         _report_unwritten(pages.values(), {*wanted, *decided})
-        _report_unread(pages.values(), {id_ for id_ in wanted if verdict(id_) is Decision.NONE})
+        _report_unread(
+            labels, pages.values(), {id_ for id_ in wanted if verdict(id_) is Decision.NONE}
+        )
     without_cells = [id_ for request in requests for id_ in request.without_cells]
     return Screening(
         candidates,
@@ -222,14 +96,38 @@ def screening_of(requests: Sequence[Screened], collection: Collection) -> Screen
         [id_ for id_ in examples if verdict(id_) is Decision.EXCLUDED],
         list(decided),
         {id_: verdict(id_) for id_ in (*candidates, *decided)},
+        {id_: agreed(own) for id_, own in own_votes.items()},
+        labels.options.codes,
         list(pages.values()),
         collection.names.of(pl.Series(without_cells, dtype=pl.String)).to_list(),
         has_labels,
     )
 
 
-def _ids_in(sheet: Sheet, given: Given) -> pl.DataFrame:
-    return ids_of_rows(sheet.table, given) if sheet.table else given.files[sheet.file]
+def _same_papers(collection: Collection) -> dict[str, str]:
+    """Return, for each likely copy that a reviewer would take for the same paper, its original.
+
+    Copies with different PMIDs or DOIs are different papers. One that fits several stands alone.
+    """
+    originals, alike = collection.account.likely_copies, defaultdict(list)
+    rows = collection.everyone.filter(pl.col("id").is_in([*originals, *originals.values()]))
+    rows = rows.sort(pl.col("pmid", "doi").is_null(), maintain_order=True)
+    for id_, pmid, doi in rows.select("id", "pmid", "doi").iter_rows():
+        alike[originals.get(id_, id_)].append((id_, pmid, doi))
+    same = {}
+    for copies in alike.values():
+        papers: dict[str, tuple[str | None, str | None]] = {}
+        for id_, pmid, doi in copies:
+            fitting = [
+                first
+                for first, (its_pmid, its_doi) in papers.items()
+                if not (pmid and its_pmid and pmid != its_pmid)
+                and not (doi and its_doi and doi != its_doi)
+            ]
+            first = same[id_] = fitting[0] if len(fitting) == 1 else id_
+            its_pmid, its_doi = papers.get(first, (None, None))
+            papers[first] = its_pmid or pmid, its_doi or doi
+    return same
 
 
 def _with_decisions(rows: pl.DataFrame) -> pl.DataFrame:
@@ -238,11 +136,11 @@ def _with_decisions(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _votes(request: Screened, rows: pl.DataFrame) -> Iterator[tuple[str, Decision]]:
     for id_, decision in _with_decisions(rows).select("id", "decision").iter_rows():
-        yield id_, _OF_A_PLAIN_LIST[request.role] if decision is None else Decision(decision)
+        yield id_, OF_A_PLAIN_LIST[request.role] if decision is None else Decision(decision)
 
 
 def _refuse_both_sides(seeds: pl.DataFrame, excluded: pl.DataFrame) -> None:
-    """In plain lists that is a slip, and no disagreement between reviewers."""
+    """Refuse a paper that is on a plain list of seeds and on one of exclusions, as a slip."""
     a, b = (
         _with_decisions(rows).filter(pl.col("decision").is_null()) for rows in (seeds, excluded)
     )
@@ -250,9 +148,11 @@ def _refuse_both_sides(seeds: pl.DataFrame, excluded: pl.DataFrame) -> None:
         raise DataError(f"a seed cannot be excluded too. Choose a side for {listed(both)}.")
 
 
-def _one_of_each_paper(ids: list[str], collection: Collection) -> dict[str, None]:
+def _one_of_each_paper(
+    ids: list[str], original: dict[str, str], collection: Collection
+) -> dict[str, None]:
     """Return the first that can be scored of each set of likely copies, so none counts twice."""
-    original, rows = collection.account.likely_copies, collection.corpus.rows_of(ids)
+    rows = collection.corpus.rows_of(ids)
     chosen: dict[str, str] = {}
     for _, id_ in sorted(zip(rows < 0, ids, strict=True), key=lambda pair: pair[0]):
         chosen.setdefault(original.get(id_, id_), id_)
@@ -278,10 +178,10 @@ def _report_unwritten(pages: Iterable[Page], written: set[str]) -> None:
             )
 
 
-def _report_unread(pages: Iterable[Page], unscreened: set[str]) -> None:
+def _report_unread(labels: Screened, pages: Iterable[Page], unscreened: set[str]) -> None:
     """Warn of an input with newer decisions than the labels, as when those are last round's."""
     for sheet, ids, decisions in pages:
-        said = None if decisions else _decisions_if_clear(sheet)
+        said = None if decisions else labels.decisions_if_clear(sheet)
         pairs = zip(ids, said.of_rows if said else (), strict=False)
         if count := sum(own.is_made and id_ in unscreened for id_, own in pairs):
             log.warning(
@@ -290,8 +190,10 @@ def _report_unread(pages: Iterable[Page], unscreened: set[str]) -> None:
             )
 
 
-def _decisions_if_clear(sheet: Sheet) -> Decisions | None:
-    try:
-        return read_decisions(sheet, (), of_labels=True)
-    except DataError:  # its columns may hold something else
-        return None
+def _report_unused(codes: Codes, requests: Sequence[Screened]) -> None:
+    """Warn of a `--label-value` that no cell has, as it may be mistyped."""
+    pages = [page for request in requests for page in request.pages] if codes else []
+    columns = (p.sheet.columns[n] for p in pages if p.decisions for n in p.decisions.columns.names)
+    seen = {spelling(cell) for column in columns for cell in {*column}}
+    if unused := [quoted(value) for value, _ in codes if value not in seen]:
+        log.warning(f"No decision is written as {listed(unused)}, which --label-value names.")

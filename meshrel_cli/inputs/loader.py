@@ -84,7 +84,7 @@ def load(
         frequencies = (chosen or own_frequencies(pool)).with_texts(pool, needs)
     if among != "nothing":
         frequencies.announce(corpus, needs)
-    if account.not_found and not isinstance(among, Records):
+    if not isinstance(among, Records):
         account.point_to_datasets()
     account.report(corpus)
 

@@ -89,7 +89,7 @@ class Lookup:
         moves = merger.new_ids | dict(
             zip(old.filter(old != new), new.filter(old != new), strict=True)
         )
-        self._move(moves)
+        self._record_renames(moves)
         self._found = merger.records
         # An imported row's number has nothing to do with that of a row given now.
         dois = [id_ for id_ in merger.kept_apart if id_ not in self._kept_apart and "/" in id_]
@@ -97,7 +97,7 @@ class Lookup:
         self._kept_apart.update(merger.kept_apart)
         merger.warn_of_strangers()
 
-    def _move(self, moves: dict[str, str]) -> None:
+    def _record_renames(self, moves: dict[str, str]) -> None:
         self.new_ids = moves | {old: moves.get(new, new) for old, new in self.new_ids.items()}
 
     def _places(self) -> list[Place]:
@@ -219,7 +219,7 @@ class Lookup:
             return
         rows = rows.filter(pl.col("number").is_in(self._ids.implode()))
         is_pmid = pl.col("number").is_in(self._found.where(_IS_KNOWN).frame["id"].implode())
-        self._move(dict(rows.filter(~is_pmid).select("number", "id").iter_rows()))
+        self._record_renames(dict(rows.filter(~is_pmid).select("number", "id").iter_rows()))
         if both := rows.filter(is_pmid)["number"].to_list():
             log.warning(
                 f"Reading {listed(both)} as PubMed's, although an imported row with another title "

@@ -9,9 +9,12 @@ import polars as pl
 
 from meshrel_cli.errors import UsageError
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.publications import table_layout
 from meshrel_cli.inputs.account import Account
 from meshrel_cli.inputs.arguments import Argument, Opener, Sources
+from meshrel_cli.inputs.frequencies import background_files
 from meshrel_cli.inputs.given import MENTIONS, Given, conventions_for
+from meshrel_cli.inputs.layouts import announce_tables, chosen_columns, require_chosen_columns
 from meshrel_cli.inputs.requests import Publications, id_rows
 from meshrel_cli.model.needs import Needs
 from meshrel_cli.sources.queries import Query
@@ -31,7 +34,13 @@ def read(requests: Sequence[Publications], needs: Needs, sources: Sources) -> Re
     record_files = opener.files(sources.records)
     arguments = [(request, request.arguments(opener)) for request in requests]
 
-    conventions = conventions_for(vocabulary, needs)
+    conventions = conventions_for(vocabulary, needs, chosen_columns(sources.columns))
+    files = [(Publications(None), file) for file in record_files]
+    files += [(r, file) for r, items in arguments for file in items if isinstance(file, InputFile)]
+    layouts = announce_tables(files, conventions)
+    if conventions.columns:
+        backgrounds = (table_layout(file, conventions) for file in background_files(sources))
+        require_chosen_columns([*layouts, *filter(None, backgrounds)], conventions.columns)
     fields = (field for r, items in arguments for field in r.fields_for(items, conventions))
     needs = replace(needs, grouped_by=tuple(fields))
     input_files = [
@@ -48,7 +57,7 @@ def read(requests: Sequence[Publications], needs: Needs, sources: Sources) -> Re
         if not (sources.is_online and vocabulary.is_mesh):
             raise UsageError("a query of PubMed needs MeSH, and cannot be made offline.")
         pmids, problem = query.run()
-        account.complain([problem] if problem else [], "missing hit")
+        account.warn_or_fail([problem] if problem else [], "missing hit")
         hits[query] = given.named_in(id_rows(pmids), are_pmids=True)
     frames = ([hits[part] if isinstance(part, Query) else part for part in own] for own in parts)
     tables = [pl.concat([MENTIONS.to_frame(), *own], how="diagonal") for own in frames]

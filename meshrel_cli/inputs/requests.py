@@ -1,18 +1,22 @@
-"""The ways in which a job names publications. `groups` and `judged` have two more."""
+"""The ways in which a job names publications. `groups`, `judged` and `screened` have more."""
 
 import re
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
 from meshrel_cli.errors import DataError, UsageError
-from meshrel_cli.formats.ids import Conventions, as_doi, as_pmcid, as_pmid, count_up
+from meshrel_cli.formats.ids import Conventions, as_doi, as_pmcid, as_pmid
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.layout import Layout, layout_of
 from meshrel_cli.formats.links import link_table
 from meshrel_cli.formats.pairs import read_pairs
-from meshrel_cli.formats.publications import holds_records, read_ids
-from meshrel_cli.formats.table import column_key
+from meshrel_cli.formats.publications import holds_records, read_ids, table_layout
+from meshrel_cli.formats.publications.lists.id_list import ids_in_rows
+from meshrel_cli.formats.publications.tables.records import record_of_each_row
 from meshrel_cli.inputs.arguments import Argument, Inputs, Opener, each
-from meshrel_cli.inputs.given import CERTAIN_PMID, Given, says_pmid
+from meshrel_cli.inputs.given import CERTAIN_PMID, Given
+from meshrel_cli.messages import quietly
 from meshrel_cli.model.records import OWN_NUMBER, UNCONFIRMED
 from meshrel_cli.sources.downloads import COLLECTIONS
 from meshrel_cli.sources.store.library import Library
@@ -23,6 +27,17 @@ def id_rows(ids: list[str] | pl.Series) -> pl.DataFrame:
     return pl.Series("id", ids, pl.String).to_frame()
 
 
+def ids_of_rows(layout: Layout, given: Given) -> pl.DataFrame:
+    """Return the `MENTIONS` of a table, one for each row."""
+    file = layout.table.file
+    if file not in given.files:
+        ids = id_rows(list(ids_in_rows(layout, given.conventions)))
+        return given.named_in(ids, are_pmids=layout.has("pmid"))
+    with quietly():  # the table has been read before
+        places = record_of_each_row(layout, given.conventions)
+    return given.files[file] if places is None else given.files[file][places]
+
+
 class Publications:
     """Those that some inputs name: files of records, lists of ids, single ids and queries.
 
@@ -31,6 +46,7 @@ class Publications:
 
     left_out_as: str | None = None  # why its publications are left out, unless others name them
     keeps_all_records = False  # whether the records given that it does not name count too
+    reads_link_tables = True  # or else a table of `citing` and `cited` means something else to it
 
     def __init__(self, inputs: Inputs | None) -> None:
         self.inputs = inputs
@@ -42,6 +58,16 @@ class Publications:
         """Return the fields of the records that the request needs besides those of the measure."""
         return ()
 
+    def layout_of(self, file: InputFile, conventions: Conventions) -> Layout | None:
+        """Return the layout of a file that the request reads as a table of publications."""
+        return table_layout(file, conventions)
+
+    def further_roles(
+        self, layout: Layout, conventions: Conventions
+    ) -> Mapping[str, Sequence[int]]:
+        """Return the columns that the request reads besides those of the layout, by role."""
+        return {}
+
     def brings_records(self, file: InputFile, conventions: Conventions) -> bool:
         return bool(link_table(file, conventions)) or holds_records(file, conventions)
 
@@ -51,11 +77,9 @@ class Publications:
             return id_rows([])
         if file in given.files:
             return given.files[file].unique("id", keep="first", maintain_order=True)
-        ids = read_ids(file, given.conventions)
-        is_numbered = column_key(file.opening.lstrip().partition("\n")[0]) == "id"
-        if is_numbered and all(map(str.isdecimal, ids)) and count_up(ids):
-            ids = [OWN_NUMBER + number for number in ids]
-        return given.named_in(id_rows(ids), says_pmid(file))
+        ids = id_rows(read_ids(file, given.conventions))
+        layout = layout_of(file, given.conventions)
+        return given.named_in(ids, are_pmids=layout is not None and layout.has("pmid"))
 
     def id_of(self, text: str, given: Given) -> str:
         """Return the standard spelling of an argument that is no file."""
@@ -85,7 +109,7 @@ class Queries(Publications):
 
     def unknown_id(self, text: str, conventions: Conventions) -> str:
         try:
-            return conventions.reference(text, InputFile("id", b""), None)
+            return conventions.known_id(text, InputFile("id", b""), None)
         except DataError as error:
             if re.search(r"[/\\]|\.[A-Za-z]\w*$", text):
                 return super().unknown_id(text, conventions)
@@ -95,8 +119,13 @@ class Queries(Publications):
 class Pairs(Publications):
     """The pairs in a file, as two rows for each."""
 
+    reads_link_tables = False
+
     def arguments(self, opener: Opener) -> list[Argument]:
         return [opener.file(item) for item in each(self.inputs)]
+
+    def layout_of(self, file: InputFile, conventions: Conventions) -> Layout | None:
+        return None
 
     def brings_records(self, file: InputFile, conventions: Conventions) -> bool:
         return False

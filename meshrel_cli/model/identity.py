@@ -6,7 +6,7 @@ keeps an id that both claim.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import count, product
@@ -29,6 +29,7 @@ NUMBER_ADDED = r" \([0-9]+\)$"  # to the id of the later of two works that claim
 TELLING_TITLE = 20  # letters. Many papers are called Editorial or Case report.
 
 _SHARED_TRIGRAMS = 0.7  # of the shorter text. Spelling, markup and subtitles cost less than that.
+_MOST_COMPARED = 30  # works that share an id. Beyond that, only those with like titles are.
 _ABSTRACT_COMPARED = 300  # characters, as exports cut abstracts off or add notices
 
 
@@ -82,9 +83,9 @@ def identify(entries: pl.DataFrame, first_claim: int = 0) -> Identities:
 
 
 def _with_plain_numbers_as_pmids(entries: pl.DataFrame) -> pl.DataFrame:
-    """Take the numbers under `id` for PMIDs, unless some row has a title or a DOI beside one.
+    """Turn the unconfirmed numbers of a file into PMIDs, if it has no titles or DOIs to check.
 
-    That row may be in the same `part`, or have the same number in another.
+    A number stays unconfirmed if another file (`part`) has it beside a title or a DOI.
     """
     is_number = pl.col("id").str.starts_with(UNCONFIRMED)
     has_more = is_number & pl.any_horizontal(pl.col("title", *ALIASES).is_not_null())
@@ -204,7 +205,10 @@ def _differ_in_headings(a: _Work, b: _Work) -> bool:
 
 
 def _one_by_alias(a: _Work, b: _Work) -> bool:
-    """A DOI may be that of a whole supplement, so the titles must not be plainly different."""
+    """Return whether two works with one DOI or PMC id are the same.
+
+    The id may be that of a whole supplement, so their titles must not be plainly different.
+    """
     if _differ(a, b, "pmid"):
         return False
     titles = _agree(a, b, "title", alike)
@@ -218,7 +222,10 @@ def _one_by_alias(a: _Work, b: _Work) -> bool:
 
 
 def _one_by_own_id(a: _Work, b: _Work) -> bool:
-    """Two tables may well number their rows alike, so nothing may speak against it."""
+    """Return whether two works with one own id are the same.
+
+    Two tables may well number their rows alike, so no field may differ.
+    """
     titles = _agree(a, b, "title", _one_starts_the_other)
     if _differ(a, b, "pmid", *ALIASES) or False in (titles, _agree(a, b, "abstract", alike)):
         return False
@@ -236,7 +243,7 @@ def _one_by_own_id(a: _Work, b: _Work) -> bool:
 
 
 def _one_by_number(a: _Work, b: _Work) -> bool:
-    """A table's number is the PMID of another entry if the titles agree, or cannot disagree."""
+    """Return whether a table's number is the other work's PMID, going by their titles."""
     if a.has("pmid") == b.has("pmid") or _differ(a, b, *ALIASES):
         return False
     titles = _agree(a, b, "title", alike)
@@ -244,7 +251,7 @@ def _one_by_number(a: _Work, b: _Work) -> bool:
 
 
 def _one_starts_the_other(a: str, b: str) -> bool:
-    """A title may be cut off, or lack its subtitle."""
+    """Return whether two titles are equal, or one is the other cut off or without its subtitle."""
     return a == b or (min(len(a), len(b)) >= TELLING_TITLE and (a.startswith(b) or b.startswith(a)))
 
 
@@ -261,15 +268,26 @@ def _join(works: Iterable[_Work], are_one: Callable[[_Work, _Work], bool]) -> li
     `are_one` gets the better known of two first.
     """
     found: dict[str, _Work] = {}
+    by_title: dict[str, list[_Work]] = defaultdict(list)
     for (*_, facts), work in sorted(((w.profile(), w) for w in works), key=lambda pair: pair[0]):
-        fitting = (
-            [found[facts]] if facts in found else [w for w in found.values() if are_one(w, work)]
-        )
+        keys = [part for title in work.facts["title"] for part in _parts_of_a_title(title)]
+        keys = keys or sorted(work.facts["own_id"])
+        rivals: Iterable[_Work] = found.values()
+        if len(found) > _MOST_COMPARED:  # as when a whole table has one DOI
+            rivals = dict.fromkeys(w for key in keys for w in by_title[key][-_MOST_COMPARED:])
+        fitting = [found[facts]] if facts in found else [w for w in rivals if are_one(w, work)]
         if len(fitting) == 1:
             fitting[0].absorb(work)
         else:
             found[facts] = work
+            for key in keys:
+                by_title[key].append(work)
     return list(found.values())
+
+
+def _parts_of_a_title(title: str) -> tuple[str, ...]:
+    """Return the title, its start and its end, one of which another copy of it most likely has."""
+    return tuple(dict.fromkeys([title, title[:TELLING_TITLE], title[-TELLING_TITLE:]]))
 
 
 def _are_several(works: Iterable[_Work]) -> bool:
@@ -279,13 +297,15 @@ def _are_several(works: Iterable[_Work]) -> bool:
 
 
 def _named(ids: pl.Series, works: Iterable[_Work], first_claim: int) -> pl.Series:
+    """Return the ids with each work's PMID or first id for all its entries, numbered if taken."""
     claimed: set[str] = set()
+    numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(2))
     in_use = set(ids)
     places, names = list[int](), list[str]()
     for work in sorted(works, key=lambda work: min((p < first_claim, p) for p in work.ids)):
         name = next(iter(work.facts["pmid"]), work.ids[min(work.ids)])
         if name in claimed:
-            name = next(new for n in count(2) if (new := f"{name} ({n})") not in in_use)
+            name = next(new for n in numbers[name] if (new := f"{name} ({n})") not in in_use)
         claimed.add(name)
         in_use.add(name)
         places += work.ids

@@ -7,26 +7,27 @@ from typing import Any
 
 import polars as pl
 
-from meshrel_cli.formats.columns import AUTHOR_COLUMNS, CITATION_COLUMNS
-from meshrel_cli.formats.ids import MISSING, Conventions, as_doi, as_pmid, standard_id
+from meshrel_cli.formats.decision_words import BESIDE
+from meshrel_cli.formats.ids import MISSING, as_doi, as_pmid, standard_id
+from meshrel_cli.formats.layout.roles import CITATION_NAMES, NAMES
 from meshrel_cli.formats.markup import without_markup
-from meshrel_cli.formats.publications.tables.heading_cells import heading_columns
 from meshrel_cli.formats.publications.tables.row_details import NO_ABSTRACT
-from meshrel_cli.formats.sheets import BESIDE, TAG_PREFIX, columns_about_a_heading
+from meshrel_cli.formats.screening.recording import Columns
+from meshrel_cli.formats.screening.ris_cells import TAG_PREFIX
 from meshrel_cli.formats.table import column_key, value_key
-from meshrel_cli.inputs.labels import Page
+from meshrel_cli.inputs.screened import Page
 from meshrel_cli.model.identity import letters
 
-Columns = dict[str, list[str]]
+# A written ranking repeats its notes in this column, so that the next round can tell them from
+# whatever the reviewer has typed beside them.
+OUR_NOTES = "meshrel_note"
 
-DISPUTED = "conflicting decisions"
-
-_RESULTS = "rank", "score", "nearest_seed", "reasons"
-_OUR_NOTE = re.compile(
-    rf"(?:^|; )(?:not found|{DISPUTED}|likely a copy of [^;]*|no (?:usable heading(?: or word)?"
-    r"|(?:word in a )?title or abstract|known (?:reference|citing work)"
-    r"|(?:non-zero )?(?:vector|score) in [^;]*))"
-    r"(?=$|; )"
+_RESULTS = "rank", "score", "nearest_seed", "reasons", OUR_NOTES
+# Files from before that column have these notes. The patterns are a format, and never change.
+_UNMARKED_NOTE = re.compile(r"(?:^|; )(?:conflicting decisions|likely a copy of [^;]*)(?=$|; )")
+_UNMARKED_REASON = re.compile(
+    r"^(?:not found|no (?:usable heading(?: or word)?|(?:word in a )?title or abstract"
+    r"|known (?:reference|citing work)|(?:non-zero )?(?:vector|score) in [^;]*))(?=$|; )"
 )
 # How a cell is spelled once it is read into each of the ranking's columns.
 _AS_READ: dict[str, Callable[[str], str | None]] = {
@@ -42,31 +43,33 @@ _NUMBERS = (
 _BLANKS = {*MISSING, NO_ABSTRACT}
 _TEXTS = "title", "abstract", "journal"
 # Copies spell these differently, and two spellings in one cell could not be read again.
-_FROM_THE_FIRST_COPY = {*AUTHOR_COLUMNS, *(n for own in CITATION_COLUMNS.values() for n in own)}
+_FROM_THE_FIRST_COPY = {*NAMES["authors"], *(n for own in CITATION_NAMES.values() for n in own)}
 
 
 def own_columns(ours: pl.DataFrame, pages: Sequence[Page]) -> Columns:
     """Return the pages' columns, with a cell for each of our rows, less what ours already say.
 
-    The rows of one publication share each cell. Only an input's decision gives way, to a label.
+    The rows of one publication share each cell. An input's decision gives way to a label in the
+    same column, and is then kept in a column such as `included (replaced)`.
     """
     places = {id_: place for place, id_ in enumerate(ours["id"])}
     values: dict[str, dict[int, list[str]]] = {}
     spellings: dict[str, str] = {}  # by which files that differ in letter case share a column
     rows = ours.select(*_AS_READ, *_TEXTS).to_dicts()
-    read = {name.casefold() for p in pages if p.decisions for name in p.decisions.columns}
-    judged = {id_ for page in pages if page.decisions for id_ in page.decided_ids}
+    labels = {key: cell for page in pages for key, cell in page.labels()}
     for page in pages:
         ids = page.ids.to_list()
         own_rows = [rows[places[id_]] if id_ in places else None for id_ in ids]
         columns = dict(_beside_ours(page, own_rows, ours.columns))
         for name, cells in columns.items():
             known = spellings.setdefault(name.casefold(), name)
-            column = values.setdefault(name if known in columns else known, defaultdict(list))
-            outdated = judged if not page.decisions and name.casefold() in read else ()
+            name = name if known in columns else known
+            values.setdefault(name, defaultdict(list))
             for id_, cell in zip(ids, cells, strict=True):
-                if cell and id_ in places and id_ not in outdated:
-                    column[places[id_]].append(cell)
+                label = None if page.decisions else labels.get((name.casefold(), id_))
+                if cell and id_ in places and cell != label:
+                    target = name if label is None else f"{name} (replaced)"
+                    values.setdefault(target, defaultdict(list))[places[id_]].append(cell)
     return {
         name: [_joined(name, column.get(place, [])) for place in range(ours.height)]
         for name, column in values.items()
@@ -77,24 +80,23 @@ def _beside_ours(
     page: Page, rows: Sequence[Mapping[str, Any] | None], ours: Sequence[str]
 ) -> Iterator[tuple[str, list[str]]]:
     """Yield the page's columns. One with the name of ours is marked, or dropped if it is ours."""
-    table, by_key = page.sheet.table, {column_key(name): name for name in ours}
-    is_a_ranking = bool(table and table.is_a_ranking)
-    headings = columns_about_a_heading(table) if table else set()
-    has_a_row_a_heading = bool(headings) and 2 * page.ids.n_unique() <= len(page.ids)
+    layout, by_key = page.sheet.layout, {column_key(name): name for name in ours}
+    is_a_ranking = bool(layout and layout.is_ours)
+    of_headings = (
+        {layout.table.names[p] for p in layout.heading_places} if layout and layout.is_long else ()
+    )
     marked: Columns = {}
     for name, cells in page.sheet.columns.items():
         key = column_key(name)
-        if has_a_row_a_heading and key in headings:
+        if name in of_headings or (is_a_ranking and name in _RESULTS):
             continue
-        if name.startswith(TAG_PREFIX) and not table and _repeats_ours(cells, rows):
+        if name.startswith(TAG_PREFIX) and not layout and _repeats_ours(cells, rows):
             continue
         if key not in by_key:
             yield name, cells
             continue
-        if is_a_ranking and name in _RESULTS:
-            continue
         if is_a_ranking and name == "note":
-            rest = [_OUR_NOTE.sub("", cell).removeprefix("; ") for cell in cells]
+            rest = _typed_into_note(page.sheet.columns)
         elif key in (*_AS_READ, *_TEXTS):
             rest = _differing(by_key[key], cells, rows)
         else:
@@ -105,6 +107,19 @@ def _beside_ours(
             marked[f"{name} (own)"] = cells if is_whole else rest
     for name, cells in marked.items():
         yield name, _beside(page.sheet.columns.get(name, [""] * len(cells)), cells)
+
+
+def _typed_into_note(columns: Columns) -> list[str]:
+    """Return the cells of an earlier ranking's `note`, less what meshrel wrote there."""
+    notes = columns["note"]
+    if OUR_NOTES in columns:
+        pairs = zip(notes, columns[OUR_NOTES], strict=True)
+        rest = [note.replace(ours, "", 1).replace("; ; ", "; ") for note, ours in pairs]
+    else:
+        pairs = zip(notes, columns.get("score", [""] * len(notes)), strict=True)
+        rest = [note if score else _UNMARKED_REASON.sub("", note) for note, score in pairs]
+        rest = [_UNMARKED_NOTE.sub("", note) for note in rest]
+    return [note if own == note else own.strip("; ") for note, own in zip(notes, rest, strict=True)]
 
 
 def _differing(name: str, cells: list[str], rows: Sequence[Mapping[str, Any] | None]) -> list[str]:
@@ -149,7 +164,7 @@ def _joined(name: str, cells: list[str]) -> str:
     key = column_key(name)
     if key in _FROM_THE_FIRST_COPY:
         return cells[0]
-    divider = "; " if heading_columns([key], Conventions()) else BESIDE
+    divider = "; " if key in NAMES["headings"] else BESIDE
     return divider.join(dict.fromkeys(part for cell in cells for part in cell.split(divider)))
 
 

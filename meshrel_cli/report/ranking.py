@@ -7,27 +7,29 @@ from typing import Any
 
 import polars as pl
 
-from meshrel_cli.formats.columns import AUTHOR_COLUMNS, CITATION_COLUMNS
-from meshrel_cli.formats.decisions import Decision, with_verdicts
 from meshrel_cli.formats.ids import MISSING
+from meshrel_cli.formats.layout.roles import CITATION_NAMES
 from meshrel_cli.formats.publications.tagged.ris import ID_NOTE, Entry
-from meshrel_cli.formats.sheets import COLUMN_NOTE, OUR_NOTES, RANK_NOTE, VERDICT_NOTE
+from meshrel_cli.formats.screening.recording import Columns, with_verdicts
+from meshrel_cli.formats.screening.ris_cells import RANK_NOTE, is_written_each_round
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.labels import Screening
 from meshrel_cli.messages import counted, log, printable
+from meshrel_cli.model.decisions import Decision
 from meshrel_cli.model.records import HAS_TEXT
 from meshrel_cli.report.formats import Format
 from meshrel_cli.report.formats.ris import entry_for, write_entries
 from meshrel_cli.report.formats.rows import Rows
-from meshrel_cli.report.own_columns import DISPUTED, Columns, own_columns, typed
+from meshrel_cli.report.own_columns import OUR_NOTES, own_columns, typed
 from meshrel_cli.report.result import TableResult
 from meshrel_cli.report.text_table import TextTable, decimal
 
 CITATION_FIELDS = "authors", "volume", "issue", "pages"
 
 _COLUMNS = "rank id score nearest_seed title reasons note year journal pmid doi abstract".split()  # noqa: SIM905
-_CITATION_KEYS = {*AUTHOR_COLUMNS, *(key for keys in CITATION_COLUMNS.values() for key in keys)}
+_DISPUTED = "conflicting decisions"
+_USUAL_LABELS = {Decision.INCLUDED: "1", Decision.EXCLUDED: "0"}
 _ASREVIEWS = {Decision.INCLUDED: "ASReview_relevant", Decision.EXCLUDED: "ASReview_irrelevant"}
 
 
@@ -49,8 +51,9 @@ class Ranking(TableResult):
         ours = self._details.select(_COLUMNS)
         self._own = own_columns(ours, screening.pages)
         if screening.has_labels:
-            read = [page.decisions for page in screening.pages if page.decisions]
-            self._own = with_verdicts(self._with_citations(self._own), read, self._to_record())
+            read = [page.decisions.columns for page in screening.pages if page.decisions]
+            made = [screening.made.get(id_, Decision.NONE) for id_ in ours["id"]]
+            self._own = with_verdicts(self._with_citations(self._own), read, made, screening.codes)
         self._all_rows = ours.hstack(typed(self._own))
         self._rows = self._all_rows.head(self._count)
 
@@ -79,17 +82,10 @@ class Ranking(TableResult):
         return {**super()._formats(), "ris": ris}
 
     def _content(self, chosen: Format, target: Path | None) -> Rows:
-        return Rows.of(self._all_rows if target else self._rows, self._own)
-
-    def _to_record(self) -> list[Decision]:
-        """Return each row's verdict. Likely copies that disagree show that by their own cells."""
-        ids, original = self._details["id"], self._collection.account.likely_copies
-        has_a_copy = ids.replace(original).is_duplicated()
-        verdicts = (self._screening.verdicts[id_] for id_ in ids)
-        return [
-            Decision.NONE if is_copy and not verdict.is_made else verdict
-            for verdict, is_copy in zip(verdicts, has_a_copy, strict=True)
-        ]
+        rows = self._all_rows if target else self._rows
+        if target and rows["note"].count():
+            rows = rows.with_columns(pl.col("note").alias(OUR_NOTES))
+        return Rows.of(rows, self._own)
 
     def _with_citations(self, own: Columns) -> Columns:
         """Add what the next round needs of records from a format without cells, such as XML."""
@@ -123,15 +119,11 @@ class Ranking(TableResult):
             cells = {name: own[place] for name, own in self._own.items() if own[place]}
             row |= _citation_in({keys[name]: cell for name, cell in cells.items()}, row)
             said = {str(row[name]) for name in ("title", "abstract")}
-            rest = {
-                name: cell
-                for name, cell in cells.items()
-                if has_labels and keys[name] not in _CITATION_KEYS and cell not in said
-            }
+            rest = {name: cell for name, cell in cells.items() if has_labels and cell not in said}
             notes = [] if row["rank"] is None else [_rank_note(row)]
             if has_labels:
-                verdict = self._screening.verdicts[row["id"]]
-                if verdict.is_made and rest.get("included") == verdict.value:
+                verdict = self._screening.made.get(row["id"], Decision.NONE)
+                if verdict.is_made and rest.get("included") == _USUAL_LABELS[verdict]:
                     del rest["included"]
                 notes += [_ASREVIEWS[verdict]] if verdict.is_made else []
                 notes += [] if row["id"] in (row["pmid"], row["doi"]) else [ID_NOTE + row["id"]]
@@ -140,10 +132,8 @@ class Ranking(TableResult):
 
     def _is_outdated(self, text: str) -> bool:
         """Return whether a field is a note that this round writes anew."""
-        if not self._screening.has_labels:
-            return text.startswith(RANK_NOTE)
-        is_ours = text.startswith(OUR_NOTES) or COLUMN_NOTE.fullmatch(text)
-        return bool(is_ours or VERDICT_NOTE.fullmatch(text))
+        has_labels = self._screening.has_labels
+        return is_written_each_round(text) if has_labels else text.startswith(RANK_NOTE)
 
     def _keywords(self) -> pl.DataFrame:
         """Return each publication's headings as `keywords`, spelled as PubMed exports them."""
@@ -163,7 +153,7 @@ def _details(scored: pl.DataFrame, screening: Screening, collection: Collection)
     rows = pl.concat([scored, unscored.select("id"), decided.to_frame()], how="diagonal")
     rows = rows.join(everyone, "id", "left", maintain_order="left")
     disputed = [id_ for id_, own in screening.verdicts.items() if own is Decision.CONFLICT]
-    remark = pl.when(pl.col("id").is_in(disputed)).then(pl.lit(DISPUTED))
+    remark = pl.when(pl.col("id").is_in(disputed)).then(pl.lit(_DISPUTED))
     place = pl.int_range(1, pl.len() + 1)
     rows = rows.with_columns(
         rank=pl.when(place <= len(screening.candidates)).then(place),
@@ -176,7 +166,7 @@ def _citation_in(cells: Mapping[str, str], row: Mapping[str, Any]) -> dict[str, 
     """Return a publication's volume, issue and pages: from its own cells, or else its record."""
     found = {
         part: next((cells[key] for key in keys if cells.get(key, "").lower() not in MISSING), "")
-        for part, keys in CITATION_COLUMNS.items()
+        for part, keys in CITATION_NAMES.items()
     }
     found = {part: text.removesuffix(".0") for part, text in found.items()}
     ends = filter(None, (found["first_page"], found["last_page"]))

@@ -8,7 +8,7 @@ import polars as pl
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.links import link_table, read_links
-from meshrel_cli.formats.publications import read_entries
+from meshrel_cli.formats.publications import read_entries, table_layout
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.copies import merge_copies
 from meshrel_cli.model.records import Records
@@ -32,8 +32,10 @@ def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterat
     is_new = []
 
     def key_of(file: InputFile) -> str:
-        # The same file gives other headings when it is not read as MeSH.
-        return file.checksum if conventions.mesh else f"{file.checksum} not MeSH"
+        """Name a file's content and its reading, since another reading gives other records."""
+        key = file.checksum if conventions.mesh else f"{file.checksum} not MeSH"
+        is_corrected = conventions.columns and table_layout(file, conventions)
+        return f"{key} {sorted(conventions.columns.items())}" if is_corrected else key
 
     for key in track(thread_map(key_of, files), "Checking", len(files)):
         is_new.append(key not in seen)

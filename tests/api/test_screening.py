@@ -12,7 +12,7 @@ from support import SAMPLE, as_xml, tsv, write
 
 import meshrel_cli
 from meshrel_cli import DataError, UsageError
-from meshrel_cli.inputs import labels as screened
+from meshrel_cli.inputs import screened
 
 JOBS = Path(__file__).with_name("jobs")
 OURS = "rank id score nearest_seed title reasons note year journal pmid doi abstract".split()  # noqa: SIM905
@@ -108,7 +108,6 @@ def test_three_rounds_lose_and_double_nothing(suffixes):
     rows = rows_of(three_rounds("xlsx", *suffixes))
     own = ["Authors", "Volume", "Pages", "Code", "Remark", "note (own)", "Score (own)", "included"]
     if "ris" in suffixes:
-        own[:3] = map(str.lower, own[:3])
         assert sorted(rows[0]) == sorted(OURS + own)
     else:
         assert list(rows[0]) == OURS + own
@@ -121,8 +120,6 @@ def test_three_rounds_lose_and_double_nothing(suffixes):
     expected = [[*row[:-1], label] for row, label in zip(SHEET, [*"1010", "", "", ""], strict=True)]
     for row in expected if suffixes[-1] == "csv" else ():
         row[0], row[5] = (f"'{c}" if c.startswith(("=", "-")) else c for c in (row[0], row[5]))
-    if "ris" in suffixes:
-        expected[-1][5] = "x ER  -"
     found = [[row[name] for name in ("title", *own)] for row in rows]
     assert found == [[cell.strip() for cell in row] for row in expected]
 
@@ -184,12 +181,12 @@ def test_copies_keep_their_decisions_and_remarks(run):
     ]
 
 
-def test_likely_copies_share_a_decision_and_keep_their_own_where_they_disagree():
+def test_a_likely_copy_counts_as_decided_but_gets_no_decision():
     rows = [[TITLES[0], "1"], [TITLES[0], ""], [TITLES[1], "1"], [TITLES[1], "0"]]
     screen(save("sheet.csv", ["title", "included"], rows), "one.csv")
     screen("one.csv", "two.csv")
     found = sorted((row["id"], bool(row["rank"]), row["included"]) for row in rows_of("two.csv"))
-    assert [row[1:] for row in found] == [(False, "1"), (False, "1"), (True, "1"), (True, "0")]
+    assert [row[1:] for row in found] == [(False, "1"), (False, ""), (True, "1"), (True, "0")]
 
 
 def test_ris_fields_come_back_from_a_table():
@@ -373,7 +370,8 @@ def test_what_is_refused(run):
     sheet = save("sheet.csv", ["title", "included"], zip(TITLES, "00     ", strict=True))
     assert "no paper is marked as relevant" in run("rank", sheet, "--labels", sheet, code=1).stderr
     assert "is an input" in run("rank", "1", "--labels", sheet, "-o", sheet, code=2).stderr
-    assert "'--seeds' or '--labels'" in run("rank", sheet, code=2).stderr
+    for unscreened in ("401440", write("titles.csv", "title\nAsthma\n")):
+        assert "'--seeds' or '--labels'" in run("rank", unscreened, code=2).stderr
     assert "no such file" in run("rank", sheet, "--labels", "401440", code=1).stderr
     with pytest.raises(UsageError, match="unknown method"):
         screen(sheet, method="svm")

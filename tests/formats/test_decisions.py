@@ -1,18 +1,23 @@
 import pytest
 
 from meshrel_cli import DataError
-from meshrel_cli.formats.decisions import Decision, decision_in, read_decisions
+from meshrel_cli.formats.decision_words import decision_in
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.sheets import read_sheet
+from meshrel_cli.formats.screening.cells import LabelOptions
+from meshrel_cli.formats.screening.decisions import read_decisions
+from meshrel_cli.formats.screening.sheets import read_sheet
+from meshrel_cli.model.decisions import Decision
 
 SIGNS = {"INCLUDED": "+", "EXCLUDED": "-", "MAYBE": "?", "CONFLICT": "!", "NONE": "."}
 
 
-def read(text, named=(), of_labels=True):
+def read(text, named=(), of_labels=True, values=None):
     """Return a sign for the decision on each row, or None if the file has no decisions."""
     found = read_decisions(
-        read_sheet(InputFile("f", text.encode()), Conventions()), named, of_labels
+        read_sheet(InputFile("f", text.encode()), Conventions()),
+        LabelOptions.of(named, values),
+        of_labels,
     )
     return found and "".join(SIGNS[decision.name] for decision in found.of_rows)
 

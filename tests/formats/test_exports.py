@@ -224,7 +224,7 @@ def test_commas_divide_only_where_the_vocabulary_shows_it(cells, expected):
 
 
 def test_a_major_column_that_contradicts_the_stars():
-    with pytest.raises(DataError, match="rename it"):
+    with pytest.raises(DataError, match="pass --column major="):
         read("pmid,mesh,major\n1,*Gout; Humans,1")
 
 

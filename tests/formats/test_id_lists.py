@@ -160,7 +160,7 @@ def test_a_refusal_comes_before_any_request(run, services):
 def test_blanks_and_repeats_are_accounted_for(run):
     result = run("score", write("t.csv", "pmid,title\n401440,a\n,b\n401441,c\n401440,d\nNA,e"))
     assert len(result.stdout.splitlines()) == 2
-    assert "1 repeated id" in result.stderr and "not found: t.csv:3, t.csv:6" in result.stderr
+    assert "1 repeated id" in result.stderr and "heading: t.csv:3, t.csv:6" in result.stderr
 
 
 @given(

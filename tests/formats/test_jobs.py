@@ -123,7 +123,7 @@ def test_quotation_marks_between_tabs():
     [
         (
             "Paper,Who\nEffects of salt,Doe\nMore salt,Roe",
-            "columns are Paper, Who. Rename .* title",
+            "columns are Paper, Who. Say .* --column title=",
         ),
         ("Nr;Paper\n1;Effects of salt in 12345 men", "columns are Nr, Paper"),
         ("Papers\nEffects of salt in 12345 men", "is text, not ids"),

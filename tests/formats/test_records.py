@@ -354,4 +354,4 @@ def test_real_exports(shared, name, count, first, heading):
 
 def test_pubmeds_csv_export_is_a_list(run, shared):
     stderr = run("score", shared / "data/formats/pubmed_export.csv", code=1).stderr
-    assert "10 publications not found: 30922926, 37068225" in stderr
+    assert "10 publications with no usable heading: 30922926, 37068225" in stderr

@@ -87,7 +87,9 @@ class Comparer:
         """Refuse the measure unless each of these publications scores 1 with itself."""
         for span in spans(len(rows), _CHECKED_AT_ONCE):
             own, places = rows[span], np.arange(span.stop - span.start)
-            self._require_ones(own, score_pairs(self.scorer, self.encoded[own], places, places))
+            self._require_self_score_of_one(
+                own, score_pairs(self.scorer, self.encoded[own], places, places)
+            )
 
     def blocks(self, a: Ints, b: Ints) -> Iterator[tuple[slice, Floats]]:
         """Yield the scores of the rows `a` with the rows `b`, a slice of `a` at a time."""
@@ -95,12 +97,12 @@ class Comparer:
         for span in spans(len(a), min(_ROWS_AT_ONCE, _CELLS_AT_ONCE // len(b))):
             scores = self.scorer.block(self.encoded[a[span]], columns)
             own, itself = np.nonzero(a[span, None] == b)
-            self._require_ones(b[itself], scores[own, itself])
+            self._require_self_score_of_one(b[itself], scores[own, itself])
             if not np.isfinite(scores).all():
                 raise DataError(f"{self.name} gives -inf, which has no mean. Use another measure.")
             yield span, scores
 
-    def _require_ones(self, rows: Ints, scores: Floats) -> None:
+    def _require_self_score_of_one(self, rows: Ints, scores: Floats) -> None:
         if not (is_one := abs(scores - 1) <= _ROUNDING).all():
             place = is_one.argmin()
             found = "no score" if np.isnan(scores[place]) else f"{scores[place]:z.6g}"

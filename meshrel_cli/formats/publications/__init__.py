@@ -7,6 +7,7 @@ import polars as pl
 
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.layout import Layout, layout_of
 from meshrel_cli.formats.markup import with_plain_text
 from meshrel_cli.formats.publications import bibtex, json, stored
 from meshrel_cli.formats.publications.lists import id_list
@@ -37,6 +38,7 @@ from meshrel_cli.model.records import (
 )
 
 _LARGE_FILE = 1_000_000  # bytes
+_MOSTLY = 0.8
 
 
 class RecordFormat(Protocol):
@@ -46,26 +48,39 @@ class RecordFormat(Protocol):
         """Return the records one by one, or as a frame with some of their fields."""
 
 
-FORMATS: tuple[RecordFormat, ...] = (
-    stored,
-    pubmed,
-    endnote,
-    json,
-    ris,
-    ovid,
-    medline,
-    cochrane,
-    web_of_science,
-    ohsumed,
-    endnote_text,
-    bibtex,
-    record_table,
-    unread,
+_DOCUMENTS: tuple[RecordFormat, ...] = (stored, pubmed, endnote, json)
+_TAGGED: tuple[RecordFormat, ...] = (
+    *(ris, ovid, medline, cochrane, web_of_science, ohsumed, endnote_text, bibtex),
 )
 
 
 def format_of(file: InputFile, conventions: Conventions) -> RecordFormat | None:
-    return next((kind for kind in FORMATS if kind.recognises(file, conventions)), None)
+    """Return the module that reads a file's records, or None if it holds at most a list of ids."""
+
+    def first_of(*kinds: RecordFormat) -> RecordFormat | None:
+        return next((kind for kind in kinds if kind.recognises(file, conventions)), None)
+
+    if kind := first_of(*_DOCUMENTS):
+        return kind
+    kind = first_of(*_TAGGED, record_table, unread)
+    if kind not in (None, record_table) and _is_plainly_a_table(file, conventions):
+        return first_of(record_table)  # with tagged text pasted into a cell
+    return kind
+
+
+def table_layout(file: InputFile, conventions: Conventions) -> Layout | None:
+    """Return the layout of a table of records or of ids, and None for a file of another format."""
+    is_a_table = format_of(file, conventions) in (None, record_table)
+    return layout_of(file, conventions) if is_a_table else None
+
+
+def _is_plainly_a_table(file: InputFile, conventions: Conventions) -> bool:
+    """Return whether the rows fill the columns of a header, as no lines of tagged text would."""
+    layout = layout_of(file, conventions)
+    if not layout or layout.is_a_list or not (layout.is_regular and layout.names_publications):
+        return False
+    has_cells = [sum(map(bool, cells)) > 1 for cells in layout.sample]
+    return layout.table.delimiter != " " and sum(has_cells) > _MOSTLY * len(has_cells)
 
 
 def holds_records(file: InputFile, conventions: Conventions) -> bool:
@@ -85,7 +100,8 @@ def read_entries(file: InputFile, conventions: Conventions) -> Records:
     if kind is None:
         raise file.error(
             "this is not a file of records, such as PubMed XML, MEDLINE text, RIS, or a table "
-            "with a column of titles, or with the columns pmid and descriptor."
+            "with a column of titles, or with the columns pmid and descriptor. 'meshrel inspect' "
+            "shows how it is read."
         )
     is_large = kind is pubmed and file.size > _LARGE_FILE
     entries = nlm_layout.read_entries(file, conventions.fields) if is_large else None
@@ -102,7 +118,7 @@ def read_entries(file: InputFile, conventions: Conventions) -> Records:
 
     if kind is pubmed:
         return Records(entries, pubmed.holds_updates(file, Records(entries)))
-    return _settled(Records(with_ids_as_aliases(entries)), file, conventions)
+    return _with_known_gaps(Records(with_ids_as_aliases(entries)), file, conventions)
 
 
 def read_ids(file: InputFile, conventions: Conventions) -> list[str]:
@@ -114,11 +130,11 @@ def read_ids(file: InputFile, conventions: Conventions) -> list[str]:
     return ids
 
 
-def _settled(records: Records, file: InputFile, conventions: Conventions) -> Records:
-    """Mark the records that are known to have no headings. Those of the others are looked up.
+def _with_known_gaps(records: Records, file: InputFile, conventions: Conventions) -> Records:
+    """Give an empty list of headings to the records that are known to have none.
 
-    That is known in a file that has real headings for some, and of a record without any id in a
-    file with keywords.
+    That is known in a file where other records have real headings, and of a record without any id
+    in a file with keywords. The remaining blanks are looked up later.
     """
     is_emtree = pl.col("stand_in").eq_missing(EMTREE)
     if by_pmid := len(records.where(is_emtree & pl.col("headings").is_null())):

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from meshrel_cli.formats.ids import ID_COLUMNS, Conventions
+from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.layout.roles import ID_NAMES
 from meshrel_cli.formats.limits import DOCUMENT_LENGTH
 from meshrel_cli.formats.publications import read_ids
 from meshrel_cli.formats.spreadsheets import as_text
@@ -18,7 +19,7 @@ from meshrel_cli.formats.table import column_key
 from meshrel_cli.messages import listed, log
 from meshrel_cli.model.arrays import Floats
 
-_ID_ARRAYS = *ID_COLUMNS, "ids", "dois"
+_ID_ARRAYS = *ID_NAMES, "ids", "dois"
 _VECTOR_ARRAYS = "vectors", "vector", "embeddings", "embedding"
 _NPY = b"\x93NUMPY"
 

@@ -8,15 +8,16 @@ from itertools import chain
 import numpy as np
 import polars as pl
 
-from meshrel_cli.formats.ids import DOI_COLUMNS, ID_COLUMNS, MISSING, PMCID_COLUMNS
+from meshrel_cli.formats.ids import MISSING
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.layout.roles import ID_NAMES, NAMES
 from meshrel_cli.formats.numbers import is_number, numbers_in
 from meshrel_cli.formats.spreadsheets import as_text, is_parquet, parquet_frame, require_whole_ids
 from meshrel_cli.formats.table import Table, column_key, find_table, guess_delimiter, split_rows
 from meshrel_cli.messages import listed, log
 from meshrel_cli.model.arrays import Floats
 
-_DETAILS = "title", "abstract", "journal", "year", *ID_COLUMNS, *DOI_COLUMNS, *PMCID_COLUMNS
+_DETAILS = "title", "abstract", "journal", "year", *ID_NAMES, *NAMES["doi"], *NAMES["pmcid"]
 _ANNOTATIONS = (
     *("label", "labels", "class", "cluster", "group", "category", "target", "included"),
     *("labelincluded", "relevant", "split", "fold"),
@@ -36,7 +37,7 @@ def _columns(header: Sequence[str], file: InputFile) -> tuple[int, list[int]]:
     """
     keys = [column_key(name) for name in header]
     row_names = [place for place, key in enumerate(keys) if _ROW_NAMES.fullmatch(key)]
-    id_column = next(chain((keys.index(n) for n in ID_COLUMNS if n in keys), row_names), 0)
+    id_column = next(chain((keys.index(n) for n in ID_NAMES if n in keys), row_names), 0)
     skipped = [p for p, key in enumerate(keys) if key in _DETAILS + _ANNOTATIONS or p in row_names]
     rest = [place for place in range(len(keys)) if place not in {id_column, *skipped}]
     unnumbered = [place for place in rest if not re.search(r"\d", keys[place])]
@@ -92,7 +93,7 @@ def _from_text(file: InputFile) -> tuple[list[str], Floats]:
 
 
 def _rows(file: InputFile) -> tuple[str, Iterator[tuple[int, str, list[str]]]]:
-    table = find_table(file, lambda columns: bool(set(columns) & set(ID_COLUMNS)))
+    table = find_table(file, lambda columns: bool(set(columns) & set(ID_NAMES)))
     if table is None:
         delimiter = guess_delimiter(file)
         rows = split_rows(file, delimiter)
@@ -101,8 +102,9 @@ def _rows(file: InputFile) -> tuple[str, Iterator[tuple[int, str, list[str]]]]:
             is_number(cell) or cell.lower() in MISSING - {""} for cell in first[1:]
         ):
             return delimiter, ((n, row[0], row[1:]) for n, row in chain([(line, first)], rows))
-        table = Table(file, [column_key(cell) for cell in first], delimiter, line)
+        table = Table(file, first, delimiter, line)
     id_column, others = _columns(table.columns, file)
+    table.announce({"id": [id_column], "vector": others})
     return table.delimiter, (
         (line, cells[id_column], [cells[column] for column in others])
         for line, cells in table.rows([id_column, *others])

@@ -23,6 +23,9 @@ def read(file: InputFile) -> Vocabulary:
     assert table is not None
     child, parent, name = map(table.column, (_CHILD_COLUMNS, _PARENT_COLUMNS, _NAME_COLUMNS))
     assert child is not None and parent is not None
+    table.announce(
+        {"child": [child], "parent": [parent]} | ({} if name is None else {"name": [name]})
+    )
     rows = list(table.rows([child]))
     # Other ways to write an id, such as the 2.0 that pandas makes of 2. The id itself comes last.
     spellings = {value_key(cells[name]): cells[child] for _, cells in rows if name is not None}

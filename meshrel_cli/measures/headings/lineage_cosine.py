@@ -44,7 +44,7 @@ class LineageCosine(Cosine):
         major = np.pad(headings.major[lineage.owners], (0, len(terms) + len(qualifiers)))
         return Bags.gather(len(corpus), np.concatenate(owners), np.concatenate(features), major)
 
-    def meaning(self, feature: int) -> Feature:
+    def decode_feature(self, feature: int) -> Feature:
         if feature >= 2 * self._size:
             return Feature(None, qualifier=feature - 2 * self._size)
         return Feature(feature % self._size, or_narrower=feature < self._size)

@@ -12,8 +12,7 @@ from meshrel_cli.messages import log
 from meshrel_cli.report.formats.rows import ScoredPairs
 from meshrel_cli.report.output import fit_for_xml, without_noise
 
-FEWEST_FOR_VOSVIEWER = 3  # items
-
+_FEWEST_FOR_VOSVIEWER = 3  # items
 _MOST_CLUSTERS = 1_000
 _NUMBER_IN_JAVASCRIPT = r"(?i)^\s*[+-]?([0-9.]+(e[+-]?[0-9]+)?|0[box][0-9a-f]+|infinity)\s*$"
 _NODE_KEYS = {
@@ -32,12 +31,12 @@ _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"} | {
 
 
 def write_vosviewer(pairs: ScoredPairs, file: BinaryIO) -> None:
-    """Write VOSviewer's JSON, or nothing but an error if VOSviewer would refuse the network."""
+    """Write VOSviewer's JSON, with a warning if VOSviewer will refuse the network."""
     nodes = pairs.publications
-    if nodes.height < FEWEST_FOR_VOSVIEWER:
-        raise UsageError(
-            f"VOSviewer needs at least {FEWEST_FOR_VOSVIEWER} items, and there are "
-            f"{nodes.height}. Use another format."
+    if nodes.height < _FEWEST_FOR_VOSVIEWER:
+        log.warning(
+            f"VOSviewer opens no file with under {_FEWEST_FOR_VOSVIEWER} items, and this one has "
+            f"{nodes.height}."
         )
     if len(pairs.columns) > 1:
         log.warning(
@@ -59,9 +58,9 @@ def write_vosviewer(pairs: ScoredPairs, file: BinaryIO) -> None:
     links = filter(None, (_links(batch, prefix) for batch in pairs.batches))
     first = next(links, "")
     if not first and "x" not in fields:
-        raise UsageError(
-            "VOSviewer needs links or positions, and no link here has a strength above 0. "
-            "Use another format."
+        log.warning(
+            "VOSviewer opens no file without links or positions, and no link here has a strength "
+            "above 0."
         )
     items = json.dumps(nodes.select(**fields).to_dicts())
     file.write(f'{{"network": {{"items": {items},\n{clusters}"links": [\n{first}'.encode())

@@ -4,16 +4,18 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, BinaryIO
 
+from meshrel_cli.formats.decision_words import BESIDE
 from meshrel_cli.formats.ids import Conventions, as_pmid
-from meshrel_cli.formats.publications.tagged.ris import Entry, as_value, citation_of
+from meshrel_cli.formats.publications.tagged.ris import Entry, citation_of, survives_as_value
 from meshrel_cli.formats.publications.tagged.syntax import Fields
-from meshrel_cli.formats.sheets import (
-    BESIDE,
+from meshrel_cli.formats.screening.ris_cells import (
     COLUMN_OF_TAG,
     LIST_TAGS,
     TAG_PREFIX,
     cells_of,
     column_note,
+    is_respelled,
+    is_written_each_round,
 )
 from meshrel_cli.messages import printable
 
@@ -56,25 +58,46 @@ def entry_for(
         if publication["id"] != publication["pmid"]:
             entry.append(("ID", printable(publication["id"])))
         entry += [("KW", keyword) for keyword in publication["keywords"] or ()]
-    return _with_pmid([*entry, *_fields_for(cells, entry)], publication["pmid"])
+    pmid = publication["pmid"]
+    entry = _with_pmid([*entry, *_fields_for(cells, entry, pmid)], pmid)
+    return [*entry, *_notes_for(cells, entry)]
 
 
-def _fields_for(cells: Mapping[str, str], entry: Entry) -> Iterator[tuple[str, str]]:
-    """Yield fields for those parts of the cells that the entry does not have yet."""
+def _fields_for(
+    cells: Mapping[str, str], entry: Entry, pmid: str | None
+) -> Iterator[tuple[str, str]]:
+    """Yield a field for each new part of a cell that RIS has a tag for, and can hold unchanged."""
     present, tags = cells_of(entry), {tag for tag, _ in entry}
     for name, cell in cells.items():
         tag = _TAG_OF_COLUMN.get(name) or "".join(re.findall(rf"^{TAG_PREFIX}([A-Z]\w)$", name))
-        divider = "; " if tag in LIST_TAGS else BESIDE
-        known = present.get(name, "").split(divider)
-        parts = [part for part in cell.split(divider) if part and part not in known]
-        if not parts or tag in ("TY", "ER"):
+        if not tag or tag in ("TY", "ER") or (tag in tags and tag not in ("N1", "RN", *_USERS_OWN)):
             continue
-        if tag in ("N1", "RN"):
-            yield tag, as_value(divider.join(parts))
-        elif tag and (tag not in tags or tag in _USERS_OWN):
-            yield from ((tag, as_value(part)) for part in parts)
+        divider = "; " if tag in LIST_TAGS else BESIDE
+        parts = _new_parts(cell, present.get(name), divider)
+        parts = [divider.join(parts)] if parts and tag in ("N1", "RN") else parts
+        fields = [(tag, part) for part in parts]
+        are_plain = all(survives_as_value(p) and not is_written_each_round(p) for p in parts)
+        if fields and are_plain and _pmid_in([*entry, *fields]) in (None, pmid, _pmid_in(entry)):
+            yield from fields
+
+
+def _notes_for(cells: Mapping[str, str], entry: Entry) -> Iterator[tuple[str, str]]:
+    """Yield a note for each cell, or part of one, that the entry would not give back."""
+    present = cells_of(entry)
+    respelled = [name for name in cells if is_respelled(name)]
+    are_as_typed = all(present.get(name) == cells[name] for name in respelled)
+    for name, cell in cells.items():
+        if name in respelled:
+            rest = "" if are_as_typed else cell
         else:
-            yield "N1", column_note(printable(name), as_value(divider.join(parts)))
+            rest = BESIDE.join(_new_parts(cell, present.get(name), BESIDE))
+        if rest and name != f"{TAG_PREFIX}TY":
+            yield "N1", column_note(name, rest)
+
+
+def _new_parts(cell: str, present: str | None, divider: str) -> list[str]:
+    known = present.split(divider) if present else []
+    return [part for part in cell.split(divider) if part not in known]
 
 
 def _with_usual_tags(entry: Entry) -> Entry:
@@ -112,7 +135,8 @@ def _with_pmid(entry: Entry, pmid: str | None) -> Entry:
         rest = [field for field in entry if field[0] not in _NUMBER_TAGS]
         entry = [
             ("N1", f"{tag} in the source: {printable(value)}")
-            if tag in _NUMBER_TAGS and _pmid_in([*rest, (tag, value)]) not in (None, pmid)
+            if tag in _NUMBER_TAGS
+            and _pmid_in([*rest, (tag, value)]) not in (None, pmid, _pmid_in(rest))
             else (tag, value)
             for tag, value in entry
         ]

@@ -15,10 +15,11 @@ from typing import Any, BinaryIO
 import polars as pl
 
 from meshrel_cli.errors import UsageError
-from meshrel_cli.messages import printable
+from meshrel_cli.messages import listed, log, printable
 from meshrel_cli.report.output import as_tsv, fit_for_xml, terminal_width, without_noise
 
 _ROWS_IN_A_SHEET = 2**20
+_CELL_LENGTH = 32_767  # in units of UTF-16
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def write_tsv(rows: Rows, file: BinaryIO) -> None:
 
 def write_csv(rows: Rows, file: BinaryIO) -> None:
     """Write CSV, with an apostrophe before text that a spreadsheet would take for a formula."""
-    as_text = pl.col(pl.String).str.replace(r"^(\s*[=+\-@]|[\t\r])", "'${1}")
+    as_text = pl.col(pl.String).str.replace(r"^('*\s*[=+\-@]|[\t\r])", "'${1}")
     as_text = as_text.str.replace(r"^'(-[0-9]+(\.[0-9]+)?)$", "${1}")  # a number is no formula
     header = pl.DataFrame({"name": rows.empty.columns}).select(as_text).transpose()
     file.write(header.write_csv(include_header=False).encode())
@@ -107,7 +108,8 @@ def write_xlsx(rows: Rows, file: BinaryIO) -> None:
     for batch in rows.batches:
         if (count := count + batch.height) >= _ROWS_IN_A_SHEET:
             raise UsageError(f"a sheet holds under {_ROWS_IN_A_SHEET:,} rows. Use another format.")
-        frames.append(without_noise(batch).with_columns(fit_for_xml(pl.col(pl.String))))
+        batch = without_noise(batch).with_columns(fit_for_xml(pl.col(pl.String)))
+        frames.append(_within_cell_limit(batch, first_row=count - batch.height + 2))
     workbook = Workbook(write_only=True)
     sheet = workbook.create_sheet("meshrel")
     sheet.freeze_panes = "A2"
@@ -138,6 +140,36 @@ def write_xlsx(rows: Rows, file: BinaryIO) -> None:
             sheet.close()
         raise OSError(f"no room for a temporary file in {tempfile.gettempdir()}") from error
     file.write(content.getbuffer())
+
+
+def _within_cell_limit(rows: pl.DataFrame, first_row: int) -> pl.DataFrame:
+    """Cut the texts that no cell of Excel can hold, and name each in a warning."""
+    from openpyxl.utils import get_column_letter
+
+    cut = []
+    for number, column in enumerate(rows, 1):
+        is_text = column.dtype == pl.String
+        for row in (column.str.len_bytes() > _CELL_LENGTH).arg_true() if is_text else ():
+            if (text := _shortened(column[row])) != column[row]:
+                whose = f", id {rows['id'][row]}" if "id" in rows.columns else ""
+                cut.append(f"{get_column_letter(number)}{first_row + row} ({column.name}{whose})")
+                column = column.clone().scatter(row, text)
+                rows = rows.with_columns(column)
+    if cut:
+        log.warning(
+            f"Excel holds at most {_CELL_LENGTH:,} characters in a cell, so the end of "
+            f"{listed(cut)} is cut off. CSV, TSV and Parquet keep everything."
+        )
+    return rows
+
+
+def _shortened(text: str) -> str:
+    """Return as much of a text as fits a cell, ending between list items or else between words."""
+    fitting = text.encode("utf-16-le")[: 2 * _CELL_LENGTH].decode("utf-16-le", "ignore")
+    if fitting == text:
+        return text
+    ends = (text.rfind(sign, 0, len(fitting) + len(sign)) for sign in ("; ", "\n", ";", "|", " "))
+    return text[: next((end for end in ends if end > len(fitting) // 2), len(fitting))]
 
 
 def _has_codes(column: pl.Series) -> bool:

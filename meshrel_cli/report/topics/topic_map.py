@@ -8,12 +8,11 @@ from typing import BinaryIO
 import polars as pl
 
 from meshrel_cli.analysis.topics.atlas import Atlas
-from meshrel_cli.files import writing_to
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.account import Account
-from meshrel_cli.messages import counted, log
+from meshrel_cli.messages import counted
 from meshrel_cli.report.formats import NETWORK_FORMATS, Format
-from meshrel_cli.report.formats.networks import FEWEST_FOR_VOSVIEWER, write_graphml, write_vosviewer
+from meshrel_cli.report.formats.networks import write_graphml, write_vosviewer
 from meshrel_cli.report.formats.rows import Rows, ScoredPairs
 from meshrel_cli.report.output import html_page
 from meshrel_cli.report.result import TableResult, Writer, tsv_writer
@@ -101,16 +100,9 @@ class TopicMap(TableResult):
             "network.graphml": partial(write_graphml, self._network()),
             "map.png": lambda file: file.write(picture(*shown)),
             "map.html": lambda file: file.write(_page(*shown).encode()),
+            "vosviewer.json": partial(_write_vosviewer, self._network()),
         }
-        vosviewer = Path(folder, "vosviewer.json")
-        if self._atlas.publications.height >= FEWEST_FOR_VOSVIEWER:
-            self._save(folder, files | {vosviewer.name: partial(_write_vosviewer, self._network())})
-            return
-        self._spare_inputs([vosviewer])
         self._save(folder, files)
-        with writing_to(vosviewer):
-            vosviewer.unlink(missing_ok=True)  # an earlier map's would pass for this one's
-        log.warning(f"No {vosviewer.name}: VOSviewer needs at least {FEWEST_FOR_VOSVIEWER} items.")
 
     def _heading(self) -> str:
         publications, topics = self._atlas.publications.height, self._atlas.topics.height

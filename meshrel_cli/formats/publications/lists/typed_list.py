@@ -4,21 +4,21 @@ import re
 from collections.abc import Iterator
 
 from meshrel_cli.formats.ids import (
-    DOI_COLUMNS,
+    LOOKS_LIKE_AN_ID,
     MISSING,
-    PMCID_COLUMNS,
-    PMID_COLUMNS,
     PMID_LABEL,
     Conventions,
     as_pmid,
     doi_in,
 )
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.layout.roles import NAMES
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.messages import log, quoted
 from meshrel_cli.model.records import DOI_PREFIX, DOI_START
 
-_HEADERS = *PMID_COLUMNS, *DOI_COLUMNS, *PMCID_COLUMNS, "id", "ids", "uid", "x"
+_OTHER_HEADERS = *NAMES["doi"], *NAMES["pmcid"]
+_HEADERS = *NAMES["pmid"], *_OTHER_HEADERS, "id", "ids", "uid", "x"
 _PANDAS_FOOTER = re.compile(r"^\s*(Name: .*)?dtype: \w+\s*$")
 # Between two numbers, // or % may be meant to divide them.
 _COMMENT = re.compile(
@@ -40,7 +40,6 @@ _DOI = re.compile(
 _PLAIN_PMID = re.compile(r"[1-9][0-9]{4,8}")
 _SET_ASIDE = "\0"
 _PMC_LABEL = re.compile(r"(?<![\w/])(?:pmcid\W*)?pmc:? ?(?=\d)", re.I)
-LOOKS_LIKE_AN_ID = re.compile(r"\d{5}|10\.\d{4}|\de\+?\d|pmc\W*\d", re.I)
 
 
 def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
@@ -59,7 +58,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
         text = _COMMENT.sub("", line)
         tokens = _tokens(text, file, number)
         if not tokens or column_key(text) in _HEADERS:
-            other_ids = column_key(text) in (*DOI_COLUMNS, *PMCID_COLUMNS) if tokens else other_ids
+            other_ids = column_key(text) in _OTHER_HEADERS if tokens else other_ids
             continue
         if other_ids and tokens[-1].isdigit():
             raise file.error(
@@ -85,7 +84,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
         ids = [
             file.id_at(number)
             if token.lower() in MISSING
-            else conventions.reference(token, file, number)
+            else conventions.known_id(token, file, number)
             for token in tokens
         ]
         _refuse_stray_numbers(tokens, file, number)

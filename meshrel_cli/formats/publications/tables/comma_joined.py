@@ -11,7 +11,7 @@ _MOST_PARTS_IN_A_NAME = 6
 
 
 def divided(cells: Sequence[str], vocabulary: Vocabulary) -> list[str]:
-    """The cells with semicolons between headings, or as they are if commas divide none."""
+    """Return the cells with semicolons between headings, or unchanged if commas divide none."""
     if any(sign in cell for cell in cells for sign in ";|\n") or not any("," in c for c in cells):
         return list(cells)
     parse = parse_heading if vocabulary.is_mesh else parse_plain_heading
@@ -39,7 +39,10 @@ def _ends(parts: list[str], start: int) -> range:
 
 
 def _longest_runs(parts: list[str], known: dict[str, bool]) -> list[str]:
-    """`known` says of each run that is a term whether it is that term's own name."""
+    """Rejoin a cell's comma-separated parts into the longest names of terms.
+
+    `known` has every run of parts that names a term, and says whether it is the preferred name.
+    """
 
     def is_heading(run: list[str]) -> bool:
         # In a list, "Neoplasms, Lung" is two headings, and not the entry term of a third.

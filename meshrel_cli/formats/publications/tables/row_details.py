@@ -1,176 +1,123 @@
 """The id and the details of the publication in a row of a table."""
 
 import re
-from functools import cached_property
 
 from meshrel_cli.formats.authors import names_in
-from meshrel_cli.formats.columns import (
-    ABSTRACT_COLUMNS,
-    AUTHOR_COLUMNS,
-    JOURNAL_COLUMNS,
-    REFERENCE_COLUMNS,
-    SUMMARY_COLUMNS,
-    TITLE_COLUMNS,
-    YEAR_COLUMNS,
-)
 from meshrel_cli.formats.headings import year_in
 from meshrel_cli.formats.ids import (
-    DOI_COLUMNS,
-    ID_COLUMNS,
     MISSING,
-    OWN_ID_COLUMNS,
-    PMCID_COLUMNS,
-    PMID_COLUMNS,
     Conventions,
     as_pmcid,
     as_pmid,
-    count_up,
     doi_in,
+    pmids_in,
     standard_id,
+    why_not_a_pmid,
 )
+from meshrel_cli.formats.keywords import MEDLINE
+from meshrel_cli.formats.layout import Layout
 from meshrel_cli.formats.markup import plain_text
 from meshrel_cli.formats.references import database_ids_in, references_in
-from meshrel_cli.formats.table import Table
+from meshrel_cli.messages import counted, listed, log, option, quoted
 from meshrel_cli.model.records import OWN_NUMBER, UNCONFIRMED, Record
 
-_DETAILS = {
-    "title": TITLE_COLUMNS,
-    "abstract": ABSTRACT_COLUMNS,
-    "journal": JOURNAL_COLUMNS,
-    "year": YEAR_COLUMNS,
-    "doi": (*DOI_COLUMNS, "di", "itemdoi", "articledoi", "digitalobjectidentifier"),
-    "pmcid": PMCID_COLUMNS,
-    "extra": ("extra",),  # Zotero's place for other ids
-    "url": ("url",),
-}
-_DATABASE_IDS = (
-    "id",
-    "publicationid",
-    "lensid",
-    "centralid",
-    "eid",
-    "ut",
-    "key",
-    "utuniquewosid",
-    "nctnumber",
-)
-_SOURCE_COLUMNS = "database", "db", "databasename", "nameofdatabase", "librarycatalog"
-_DATABASE = re.compile(r"openalex\.org/W\d|\bpub\.\d{10}\b")  # ids of OpenAlex and Dimensions
 NO_ABSTRACT = "[no abstract available]"
 
-
-def _first_of(names: tuple[str, ...], table: Table) -> int | None:
-    """Return the position of the best of these columns. A repeated name is no error here."""
-    return next((table.columns.index(name) for name in names if name in table.columns), None)
+Row = dict[str, str]  # the filled cells, by the role of their column
 
 
 class RowDetails:
-    """Without `names_rows`, a column such as `id` beside the PMIDs is ignored."""
+    """Makes a record, without headings, of each row of one table."""
 
-    def __init__(self, table: Table, conventions: Conventions, names_rows: bool = True) -> None:
-        self._table, self._file, self._conventions = table, table.file, conventions
-        self._columns = {part: table.column(names) for part, names in _DETAILS.items()}
-        if self._columns["journal"] == self._columns["title"]:
-            self._columns["journal"] = table.column(
-                [n for n in JOURNAL_COLUMNS if n not in TITLE_COLUMNS]
-            )
-        if self._columns["abstract"] is None and self._columns["title"] is not None:
-            self._columns["abstract"] = _first_of(SUMMARY_COLUMNS, table)
-        if "authors" in conventions.fields:
-            self._columns["authors"] = _first_of(AUTHOR_COLUMNS, table)
-        if "references" in conventions.fields:
-            self._columns["references"] = _first_of(REFERENCE_COLUMNS, table)
-        self._columns["source"] = _first_of(_SOURCE_COLUMNS, table)
-        self._columns["database"] = table.column(_DATABASE_IDS)
-        self.id_column = table.column(ID_COLUMNS)
-        name = None if self.id_column is None else table.columns[self.id_column]
-        self.by_pmid = name in PMID_COLUMNS
-        self._by_doi = name in (*DOI_COLUMNS, None)
-        is_a_databases = {"lensid", "eid", "ut"} & {*table.columns} or _DATABASE.search(
-            table.file.opening
-        )
-        has_own_ids = not is_a_databases and (names_rows or not self.by_pmid)
-        if table.is_a_ranking:  # whose `id` is our name for the row, whatever its source
-            has_own_ids = True
-            self._columns["database"] = _first_of(("idown", *_DATABASE_IDS[1:], "id"), table)
-        self._columns["own"] = table.column(OWN_ID_COLUMNS) if has_own_ids else None
-
-    @cached_property
-    def _counts_rows(self) -> bool:
-        cells = {cells[self._columns["own"] or 0] for _, cells in self._table.rows()}
-        return count_up([n for n in map(self._conventions.own_number, cells) if n])
-
-    @property
-    def are_only_pmids(self) -> bool:
-        """Whether a row says nothing of its publication but the PMID."""
-        return self.by_pmid and all(column is None for column in self._columns.values())
-
-    def title_in(self, cells: list[str]) -> str:
-        return "" if self._columns["title"] is None else cells[self._columns["title"]]
+    def __init__(self, layout: Layout, conventions: Conventions) -> None:
+        self._layout, self._file, self._conventions = layout, layout.table.file, conventions
+        skipped = {"abstract", "authors", "references"} - {*conventions.fields}
+        self._places = {r: places[0] for r, places in layout.places.items() if r not in skipped}
+        self._with_several_pmids: list[str] = []
 
     def source_of(self, cells: list[str]) -> list[str]:
         """Return the cells of a row that may tell which database it is from."""
-        columns = self._columns["source"], self._columns["database"]
-        return [cells[column] for column in columns if column is not None]
+        return [cells[self._places[r]] for r in ("database", "database_id") if r in self._places]
 
-    def has_text(self, cells: list[str]) -> bool:
-        columns = self._columns["title"], self._columns["abstract"]
-        return any(cells[column] for column in columns if column is not None)
-
-    def record(self, cells: list[str], line: int, may_lack_id: bool) -> Record:
-        def cell(part: str) -> str:
-            column = self._columns.get(part)
-            return "" if column is None or cells[column].lower() in MISSING else cells[column]
-
-        written = "" if self.id_column is None else cells[self.id_column]
-        doi = doi_in(cell("doi"))
-        pmcid = as_pmcid(
-            cell("pmcid") or "".join(re.findall(r"PMCID:\s*(PMC\d+)", cell("extra"))[:1])
-        )
-        mesh, own, id_ = self._conventions.mesh, cell("own"), None
-        if self._by_doi and mesh:
-            noted = re.findall(r"\bPMID:\s*(\d+)", cell("extra"))
-            links = [cell("url")] if "/" in cell("url") else []
-            id_ = next(filter(None, map(as_pmid, [*noted, *links])), doi)
-        is_own_column = self.id_column == self._columns["own"]
-        if not (id_ or is_own_column or written.lower() in MISSING):
-            id_ = self._conventions.own_id(written, self._file, line)
-        number = self._conventions.own_number(own)
-        if own and not number and mesh and standard_id(own):
-            id_, own = id_ or standard_id(own), ""
-        elif own and not id_:
-            is_named = doi or pmcid or cell("title") or self._columns["doi"] is None
-            id_ = self._id_for(own, number, line, may_be_pmid=bool(is_named))
-        own = "" if self.by_pmid and number == id_ else number or own
-        database = cell("database").rpartition("/")[2]
-        id_ = id_ or doi or pmcid or (database if re.search("[A-Za-z]", database) else None)
+    def record(self, cells: list[str], line: int, may_lack_id: bool = True) -> Record:
+        row = {r: cells[p] for r, p in self._places.items() if cells[p].lower() not in MISSING}
+        doi = doi_in(row.get("doi"))
+        noted = re.findall(r"PMCID:\s*(PMC\d+)", row["extra"]) if "extra" in row else []
+        pmcid = as_pmcid(row.get("pmcid") or next(iter(noted), None))
+        id_, own_id = self._ids(row, line, doi or pmcid)
+        database_id = row.get("database_id", "").rpartition("/")[2]
+        id_ = id_ or doi or pmcid or (database_id if re.search("[A-Za-z]", database_id) else None)
         if not id_ and not may_lack_id:
             raise self._file.error("the publication id is missing. Fill it in on every row.", line)
-        has_abstract = (
-            "abstract" in self._conventions.fields and cell("abstract").lower() != NO_ABSTRACT
-        )
+        abstract = row.get("abstract", "")
         return Record(
             id=id_ or self._file.id_at(line),
-            title=plain_text(cell("title")),
-            journal=plain_text(cell("journal")),
-            year=year_in(cell("year")),
-            abstract=plain_text(cell("abstract")) if has_abstract else None,
+            title=plain_text(row.get("title")),
+            journal=plain_text(row.get("journal") or row.get("citation", "").partition(". ")[0]),
+            year=year_in(row.get("year")),
+            abstract=None if abstract.lower() == NO_ABSTRACT else plain_text(abstract),
             doi=doi,
             pmcid=pmcid,
-            own_id=own or None,
-            authors=self._authors(cell("authors")),
-            references=references_in([cell("references")]) if cell("references") else None,
-            database_ids=database_ids_in(cell("database")),
+            own_id=own_id,
+            authors=self._authors(row["authors"]) if "authors" in row else None,
+            references=references_in([row["references"]]) if "references" in row else None,
+            database_ids=database_ids_in(row.get("database_id", "")),
         )
 
-    def _authors(self, cell: str) -> list[str] | None:
-        is_pubmeds = "firstauthor" in self._table.columns  # which ends each list with a full stop
-        return names_in(cell.removesuffix(".") if is_pubmeds else cell) or None if cell else None
+    def warn(self) -> None:
+        """Tell of the cells that were passed over, once all rows are read."""
+        if cells := self._with_several_pmids:
+            log.warning(
+                f"{self._file.name}: {counted(len(cells), 'cell')} with several PMIDs, of which "
+                f"none is used: {listed(cells, 3)}. Keep one PMID in each."
+            )
 
-    def _id_for(self, own: str, number: str | None, line: int, may_be_pmid: bool) -> str:
-        """Return the id of a record that has only the table's own. A number is marked as such."""
+    def _ids(self, row: Row, line: int, alias: str | None) -> tuple[str | None, str | None]:
+        """Return the id that says which paper a row is, and the table's own name for the row."""
+        conventions, own = self._conventions, row.get("id", "")
+        id_, number = self._stated_id(row, line), conventions.own_number(own)
+        if own and not number and conventions.mesh and standard_id(own):
+            return id_ or standard_id(own), None
+        if id_ or not own:
+            return id_, None if number == id_ else number or own or None
         if not number:
             is_no_damaged_pmid = re.fullmatch(r"\d+|\d{1,3}(\.\d\d?)+", own)  # such as 2.10
-            return own if is_no_damaged_pmid else self._conventions.own_id(own, self._file, line)
-        is_own = self.by_pmid or not may_be_pmid or self._counts_rows
-        return (OWN_NUMBER if is_own else UNCONFIRMED) + number
+            return own if is_no_damaged_pmid else conventions.own_id(own, self._file, line), own
+        # Beside a blank DOI and no title, nothing could ever confirm that it is a PMID.
+        can_be_confirmed = alias or "title" in row or not self._layout.has("doi")
+        is_own = not can_be_confirmed or self._layout.numbers_are_own
+        return (OWN_NUMBER if is_own else UNCONFIRMED) + number, number
+
+    def _stated_id(self, row: Row, line: int) -> str | None:
+        """Return a row's PMID, or else whatever other id its column of PMIDs or DOIs has."""
+        layout, conventions = self._layout, self._conventions
+        if not conventions.mesh:
+            return row.get(layout.key) if layout.key in ("pmid", "doi") else None
+        if "accession" in row and MEDLINE.search(row.get("database", "")):
+            return conventions.known_id(row["accession"], self._file, line)
+        if id_ := self._in_column_of_pmids(row["pmid"], line) if "pmid" in row else None:
+            return id_
+        if noted := re.search(r"\bPMID:\s*(\d+)", row.get("extra", "")):
+            return as_pmid(noted[1])
+        if re.search(r"\D\D", row.get("url", "")) and (linked := as_pmid(row["url"])):
+            return linked
+        if layout.key == "doi" and "doi" in row and not doi_in(row["doi"]):
+            is_for_ids = layout.table.columns[self._places["doi"]] == "doi"
+            return conventions.own_id(row["doi"], self._file, line) if is_for_ids else None
+        return None
+
+    def _in_column_of_pmids(self, cell: str, line: int) -> str | None:
+        if id_ := standard_id(cell):
+            return id_
+        if len(pmids := pmids_in(cell)) == 1:
+            return pmids[0]
+        if not pmids:
+            name = self._layout.table.names[self._places["pmid"]]
+            remedy = f"If the column has ids of your own, pass {option('--column', 'id', name)}."
+            raise self._file.error(f"{why_not_a_pmid(cell)} {remedy}", line)
+        self._with_several_pmids.append(f"{quoted(cell)} on line {line}")
+        return None
+
+    def _authors(self, cell: str) -> list[str] | None:
+        has_a_stop = self._layout.export.ends_authors_with_a_stop and "." not in cell[:-1]
+        return names_in(cell.removesuffix(".") if has_a_stop else cell) or None

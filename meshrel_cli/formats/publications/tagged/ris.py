@@ -15,6 +15,7 @@ Entry = list[tuple[str, str]]  # tags and values
 
 ID_NOTE = "meshrel id "  # keeps a publication's name from one round of a screening to the next
 
+_TYPE = re.compile(r"(?im)^[^\S\n]*TY\s{1,3}[-–—] ")
 _TAG_LIKE = re.compile(r"\s*\w\w\s*[-–—]")
 _FIELD = re.compile(r"\s*([A-Z][A-Z0-9])\s{1,3}-(?:\s+(.*)|$)", re.I)
 _NOTE_TAGS = "ID", "N1", "M1", "M2", *(f"{kind}{n}" for kind in "CU" for n in range(1, 9))
@@ -23,13 +24,24 @@ _NEVER_KEYWORDS = "TY", "KW", "ER", "AN", "DO", "UR", "PY", "TI"
 _SHORTEST_OVID_PMID = 6  # digits. A shorter ID is the reference manager's own number.
 
 
+def _typed_lines(file: InputFile) -> Iterator[tuple[int, str]]:
+    """Yield the numbered lines. In a file that has no TY at all, one is put before each record."""
+    is_untyped, is_between = not _TYPE.search(file.opening), True
+    for number, line in plain_lines(file):
+        if is_untyped and (field := _FIELD.match(line)):
+            if is_between and field[1].upper() != "TY":
+                yield number, "TY  - JOUR"
+            is_between = field[1].upper() == "ER"
+        yield number, line
+
+
 def _lines(file: InputFile) -> Iterator[tuple[int, str]]:
     """Yield the numbered lines, with a semicolon before a keyword that looks like a field.
 
     Such a keyword, as in "IL - 6", has one space before its hyphen where a tag has two.
     """
     tag, is_tight = "", False
-    for number, line in plain_lines(file):
+    for number, line in _typed_lines(file):
         if field := _FIELD.match(line):
             found, one_space = field[1].upper(), not line[field.end(1) + 1].isspace()
             if tag == "KW" and one_space and not is_tight and found not in _NEVER_KEYWORDS:
@@ -55,7 +67,8 @@ _SYNTAX = Syntax(
 
 
 def recognises(file: InputFile, conventions: Conventions) -> bool:
-    return re.search(r"(?im)^[^\S\n]*TY\s{1,3}[-–—] ", file.opening) is not None
+    others = (re.search(rf"(?m)^{tag}  ?-( |$)", file.opening) for tag in ("T[I1]", "ER"))
+    return bool(_TYPE.search(file.opening)) or all(others)
 
 
 def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
@@ -70,7 +83,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
 def verbatim(file: InputFile) -> Iterator[tuple[int, Entry]]:
     """Yield the first line of each record with all its fields, as written and in their order."""
     start, entry = 0, list[tuple[str, list[str]]]()
-    for (number, line), (_, original) in zip(_lines(file), plain_lines(file), strict=True):
+    for (number, line), (_, original) in zip(_lines(file), _typed_lines(file), strict=True):
         if _SYNTAX.opening.match(line):
             start, entry = number, []
         if not start:
@@ -84,10 +97,11 @@ def verbatim(file: InputFile) -> Iterator[tuple[int, Entry]]:
             entry.append((field[1].upper(), [(field[2] or "").strip()]))
 
 
-def as_value(text: str) -> str:
-    """Return text with only those line breaks that a reader will not take for a new field."""
-    first, *rest = [printable(line) for line in text.splitlines() if line.strip()] or [""]
-    return first + "".join((" " if _TAG_LIKE.match(line) else "\n") + line for line in rest)
+def survives_as_value(text: str) -> bool:
+    """Return whether a text is read back unchanged from a field, which blank lines are not."""
+    lines = text.splitlines() or [""]
+    are_plain = all(line and line == printable(line).strip() for line in lines)
+    return are_plain and "\n".join(lines) == text and not any(map(_TAG_LIKE.match, lines[1:]))
 
 
 def citation_of(fields: Fields) -> Citation:
@@ -99,7 +113,7 @@ def citation_of(fields: Fields) -> Citation:
     pmids += fields.of("C5") if "embase" in where and "ovid" not in where else []
     ovids = [id_ for id_ in fields.of("ID") if len(id_) >= _SHORTEST_OVID_PMID]
     is_ovid_medline = re.search("ovid.*medline|medline.*ovid", " ".join(origin).lower())
-    notes = fields.of(*_NOTE_TAGS)
+    notes = [note for note in fields.of(*_NOTE_TAGS) if not note.startswith("meshrel ")]
     return Citation(
         pmid=pmids,
         accession=fields.of("AN") + (ovids if is_ovid_medline else []),

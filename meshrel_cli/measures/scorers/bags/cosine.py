@@ -57,9 +57,9 @@ class Cosine(BagScorer):
             np.r_[headings.major, pairs.major],
         )
 
-    def meaning(self, feature: int) -> Feature:
+    def decode_feature(self, feature: int) -> Feature:
         if feature < self.space.size:
-            return super().meaning(feature)
+            return super().decode_feature(feature)
         qualifier, term = divmod(feature - self.space.size, self.space.background.vocabulary.size)
         return Feature(term, qualifier)
 

@@ -91,11 +91,11 @@ class BagScorer(ABC):
         """Return the bound that a candidate must have in order to reach each of these scores."""
         return scores
 
-    def meaning(self, feature: int) -> Feature:
+    def decode_feature(self, feature: int) -> Feature:
         return Feature(int(self.space.terms[feature]))
 
     def side(self, feature: int, corpus: Corpus) -> Side:
-        term, qualifier, or_narrower = self.meaning(feature)
+        term, qualifier, or_narrower = self.decode_feature(feature)
         id_, name = ("", "") if term is None else corpus.vocabulary.terms.row(term)[:2]
         suffix = "" if qualifier is None else f"/{corpus.qualifiers[qualifier]}"
         return Side(id_ + suffix, name + suffix + (_OR_NARROWER if or_narrower else ""))
@@ -130,7 +130,7 @@ class BagScorer(ABC):
                 return None, Side()
             feature = int(bags.features[place])
             side = self.side(feature, pair)._replace(major=bool(bags.major[place]))
-            return self.meaning(feature).term, side
+            return self.decode_feature(feature).term, side
 
         parts = self.parts(a, b)
         sides = [(*describe(a.bags, part.a), *describe(b.bags, part.b)) for part in parts]

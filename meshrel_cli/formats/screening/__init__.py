@@ -1,0 +1,5 @@
+"""A reviewer's files: their cells (`sheets`), and the decisions in them.
+
+`cells` says what each cell means, `columns` which columns count, `decisions` what they say
+together, and `recording` where a decision from elsewhere is written.
+"""

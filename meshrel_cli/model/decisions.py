@@ -1,0 +1,24 @@
+"""What a reviewer may have decided about a publication."""
+
+from collections.abc import Iterable
+from enum import Enum
+
+
+class Decision(Enum):
+    """The value is the name that `--label-value` and the messages use."""
+
+    INCLUDED = "include"
+    EXCLUDED = "exclude"
+    MAYBE = "maybe"
+    CONFLICT = "conflict"
+    NONE = "unscreened"
+
+    @property
+    def is_made(self) -> bool:
+        return self in (Decision.INCLUDED, Decision.EXCLUDED)
+
+
+def agreed(decisions: Iterable[Decision]) -> Decision:
+    """Return what several reviewers, copies or files say together. A blank says nothing."""
+    distinct = set(decisions) - {Decision.NONE}
+    return Decision.CONFLICT if len(distinct) > 1 else next(iter(distinct), Decision.NONE)
