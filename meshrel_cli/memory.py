@@ -1,15 +1,21 @@
 """Telling the user, before the work starts, that a job will not fit in memory."""
 
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.messages import log
+from meshrel_cli.parallel import core_count
 
 _SYSTEM = Path("/")  # Only Linux has these files. Other systems swap, and set no limit.
 _DOUBT = 3  # the factor by which an estimate may be too high
 _ULIMIT = "under ulimit -v"
+_ADDRESS_SPACE = "proc/self/limits", "Max address space"
+# Bytes below which no job finishes. Runs on one thread and on two abort just above these too.
+_TO_START = 0.8e9, 1.3e9
+_LEAST_FOR_A_ROW = 150
 # For each version of cgroups: the controller, its folder, and its names for a limit and the use.
 _CGROUPS = (
     ("", "sys/fs/cgroup", "memory.max", "anon"),
@@ -26,17 +32,43 @@ def check_memory(needed: float, job: str, remedy: str) -> None:
         f"{job} needs roughly {needed / 1e9:.2g} GB more memory, and {max(0, left) / 1e9:.2g} GB "
         f"is left {why}. {remedy}"
     )
-    swap = 0 if why == _ULIMIT else (_number("proc/meminfo", "SwapFree:") or 0) * 1024
-    if needed > _DOUBT * (left + swap):
+    if needed > _DOUBT * (left + _swap(why)):
         raise DataError(problem)
     log.warning(f"Memory may run out: {problem}")
+
+
+def require_room_to_start() -> None:
+    """Refuse to start under a `ulimit -v` that Polars' threads alone exceed, as it would abort."""
+    threads = os.environ.get("POLARS_MAX_THREADS", "")
+    several = (int(threads) if threads.isdecimal() else core_count()) > 1
+    limit, needed = _number(*_ADDRESS_SPACE), _TO_START[several]
+    if limit and limit < needed:
+        raise DataError(
+            f"meshrel needs over {needed / 1e9:.2g} GB of address space to start, and "
+            f"{limit / 1e9:.2g} GB is allowed {_ULIMIT}. Raise that limit on memory."
+        )
+
+
+def require_room_for_rows(rows: float, name: str) -> None:
+    """Refuse to load a table with a row for each heading that certainly exceeds a limit."""
+    for left, why in _room():
+        needed = rows * _LEAST_FOR_A_ROW * (2 if why == _ULIMIT else 1)  # as Polars reserves ahead
+        if needed > left + _swap(why):
+            raise DataError(
+                f"loading {name} needs over {needed / 1e9:.2g} GB more memory, and "
+                f"{max(0, left) / 1e9:.2g} GB is left {why}. Split it, or make more available."
+            )
+
+
+def _swap(limit: str) -> int:
+    return 0 if limit == _ULIMIT else (_number("proc/meminfo", "SwapFree:") or 0) * 1024
 
 
 def _room() -> Iterator[tuple[float, str]]:
     """Yield the bytes that are left under each limit, and the limit's name."""
     if (free := _number("proc/meminfo", "MemAvailable:")) is not None:
         yield free * 1024, "on this computer"
-    if limit := _number("proc/self/limits", "Max address space"):
+    if limit := _number(*_ADDRESS_SPACE):
         yield limit - (_number("proc/self/status", "VmSize:") or 0) * 1024, _ULIMIT
     for controller, root, limit_file, use in _CGROUPS:
         for own in re.findall(rf"(?m)^\d+:{controller}:/(.*)", _text("proc/self/cgroup")):

@@ -1,4 +1,9 @@
+import shlex
+import subprocess
+import sys
+
 import pytest
+from support import COMMAND, EXAMPLE, write
 
 from meshrel_cli import DataError, memory, rank, score
 
@@ -57,6 +62,31 @@ def test_nothing_is_said_where_no_limit_is_known(system, caplog):
     system({"proc/self/limits": "Max address space  unlimited  unlimited  bytes\n"})
     memory.check_memory(1000 * GB, "it", "Do less.")
     assert not caplog.text
+
+
+@pytest.mark.parametrize(("threads", "too_little", "enough"), [("1", 0.7, 0.9), ("4", 1.2, 1.4)])
+def test_a_cap_under_which_polars_aborts_is_refused(system, monkeypatch, threads, too_little, enough):
+    monkeypatch.setenv("POLARS_MAX_THREADS", threads)
+    system({"proc/self/limits": f"Max address space  {too_little * GB:.0f}  unlimited  bytes\n"})
+    with pytest.raises(DataError, match=f"{too_little} GB is allowed under ulimit -v"):
+        score([401440, 401441], top=1)
+    system({"proc/self/limits": f"Max address space  {enough * GB:.0f}  unlimited  bytes\n"})
+    assert score([401440, 401441], top=1).to_frame().height == 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells its limits")
+@pytest.mark.slow
+def test_the_command_ends_with_a_message_under_a_real_cap():
+    command = shlex.join([*COMMAND, "score", str(EXAMPLE), "--top", "3"])
+    ended = subprocess.run(["sh", "-c", f"ulimit -v 600000; {command}"], capture_output=True)
+    assert ended.returncode == 1 and b"Raise that limit on memory" in ended.stderr
+
+
+def test_a_table_that_cannot_fit_is_refused_before_it_is_loaded(system):
+    system({"proc/meminfo": "MemAvailable: 1000 kB\n"})
+    rows = "".join(f"{pmid // 10 + 1},D006801\n" for pmid in range(20_000))
+    with pytest.raises(DataError, match=r"loading long\.csv needs over"):
+        score(write("long.csv", f"pmid,descriptor\n{rows}"), top=1)
 
 
 def test_jobs_are_checked_before_they_score(system):

@@ -97,6 +97,7 @@ def test_measures_know_nothing_of_the_store():
 
 def test_commands_use_only_the_public_api():
     assert {b for a, b in imports_between_parts_of("meshrel_cli") if a == "commands"} == {
+        "memory",
         "messages",
         "overwriting",
     }

@@ -1,4 +1,4 @@
-"""What releases c95049c and 7e340c8 promised. This file only grows, and uses nothing private.
+"""What the releases have promised. This file only grows, and uses nothing private.
 
 Later releases may add arguments, options, measures, files and trailing columns.
 """
@@ -657,3 +657,107 @@ def test_a_grid_with_ranking_and_reference():
     )
     assert tfidf == close_to((0.4320975826, -0.0265517839, 0.5449052304, 0.037555602, 0.3871043011))
     assert report.conclusion[0].startswith("By δ, jaccard leads with 0.351")
+
+
+# Release 04e120e added all that follows.
+
+LINKS = """\
+citing,cited
+a1,10.5555/x
+a1,10.5555/y
+a2,10.5555/x
+a2,a1
+b1,10.5555/y
+b1,10.5555/z
+a4,a1
+a4,a2
+b2,b1
+b2,a1
+"""
+LABELS = "id,included,second\na1,1,no\nb1,0,yes\nb2,0,\na2,,\n"
+CITATION_SCORES = {
+    "coupling": [0.5, 0.5, 0],
+    "cocitation": [0.57735026919, 0.57735026919, 0],
+    "direct_citation": [1, 0, 0],
+    "fusion": [0.50065185714, 0.223789313951, 0.139082295298],
+}
+# The first three of each ranking.
+RANKINGS = {
+    "--labels labels.csv": {"a4": 0.599517345428, "a3": 0.340876340866, "a2": 0.307996481657},
+    "--labels labels.csv --label-column second": {
+        "b2": 0.535829663277,
+        "b3": 0.358323186636,
+        "b4": 0.296681523323,
+    },
+    "--labels labels.csv --method feedback --measure hybrid": {
+        "a4": 0.445170144136,
+        "a2": 0.340788688077,
+        "a3": 0.29059691314,
+    },
+    "--labels labels.csv --records links.csv": {
+        "a4": 0.581323683262,
+        "a2": 0.385081201792,
+        "a3": 0.307304888964,
+    },
+    "--seeds a1 --method learn": {"a4": 0.618939042091, "a2": 0.406005471945, "a3": 0.353548377752},
+}
+
+
+@pytest.fixture
+def review(papers):
+    Path("links.csv").write_text(LINKS)
+    Path("labels.csv").write_text(LABELS)
+    return papers
+
+
+@pytest.mark.parametrize(
+    ("name", "keywords"),
+    [
+        ("benchmark", {"out": None}),
+        ("import_records", {"references": False}),
+        ("rank", dict.fromkeys(["seeds", "labels", "label_column", "method"])),
+    ],
+)
+def test_further_keywords(name, keywords):
+    parameters = inspect.signature(getattr(meshrel, name)).parameters
+    assert {key: parameters[key].default for key in keywords} == keywords
+
+
+@pytest.mark.parametrize("measure", CITATION_SCORES)
+def test_measures_of_citations(run, review, measure):
+    settings = {"measure": measure, "frequencies": "records"}
+    from_files = meshrel.score("three.txt", records=[review, "links.csv"], **settings)
+    assert from_files.measures == [measure]
+    assert from_files.to_frame()["score"].to_list() == close_to(CITATION_SCORES[measure])
+    if measure != "fusion":  # whose background would be the three papers alone
+        run("import", "--references", review, "links.csv")
+        from_library = meshrel.score(["a1", "a2", "b1"], **settings).to_frame()
+        assert from_library["score"].to_list() == close_to(CITATION_SCORES[measure])
+
+
+def test_explaining_coupling(review):
+    found = meshrel.explain("a1", "a2", records=[review, "links.csv"], measure="coupling")
+    assert found.to_frame()["term_a", "contribution"].rows() == [("10.5555/x", close_to(0.5))]
+
+
+@pytest.mark.parametrize("line", RANKINGS)
+def test_rankings_from_labels(run, review, line):
+    header, *rows = rows_of(run("rank", review, *line.split()).stdout)
+    assert_starts_with(header, COLUMNS["rank"])
+    assert [row[1] for row in rows[:3]] == list(RANKINGS[line])
+    assert [float(row[2]) for row in rows[:3]] == close_to(list(RANKINGS[line].values()))
+
+
+def test_a_round_of_screening(run, review):
+    run("rank", review, "--labels", "labels.csv", "-o", "next.tsv")
+    header, *rows = rows_of(Path("next.tsv").read_text())
+    assert_starts_with(header, f"{COLUMNS['rank']} group mesh included second")
+    assert [(row[0], row[1], row[14]) for row in rows[4:]] == [
+        ("5", "b3", ""),
+        ("", "a1", "1"),
+        ("", "b1", "0"),
+        ("", "b2", "0"),
+    ]
+    run("rank", "next.tsv", "--labels", "next.tsv", "-o", "next.ris")
+    text = Path("next.ris").read_text()
+    assert [text.count(f"N1  - ASReview_{word}\n") for word in ("relevant", "irrelevant")] == [1, 2]

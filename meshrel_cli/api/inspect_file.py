@@ -9,7 +9,6 @@ from meshrel_cli.inputs.account import Account
 from meshrel_cli.inputs.arguments import Input, Opener
 from meshrel_cli.inputs.inspection import inspect
 from meshrel_cli.inputs.layouts import chosen_columns
-from meshrel_cli.messages import log
 from meshrel_cli.model.needs import Needs
 from meshrel_cli.report.inspection import Inspection
 from meshrel_cli.sources.vocabularies import open_vocabulary
@@ -29,7 +28,7 @@ def inspect_file(
     logs the reason as a warning.
 
     Args:
-        file: A path or a Polars frame.
+        file: A path or a Polars frame. The files in an archive are counted together.
         columns: The column for each field that is guessed wrongly, as in {"title": "Name"}.
         label_column: The column of decisions, or those of several reviewers.
         label_values: What the values of decisions mean, as in {2: "exclude"}.
@@ -44,8 +43,8 @@ def inspect_file(
     """
     opener, chosen, terms = Opener(), chosen_columns(columns), open_vocabulary(vocabulary)
     options = LabelOptions.of(label_column, label_values, chosen.pop("decision", None))
-    opened = opener.file(file)
     conventions = Conventions(terms.is_mesh, vocabulary=terms, columns=chosen)
-    content, findings = inspect(opened, conventions, options)
-    log.info(f"{opened.name} is {content}.")
-    return Inspection(opened.name, content, findings, Account(terms, Needs(), False, opener.paths))
+    files = opener.files([file])
+    content, findings = inspect(files, conventions, options)
+    name = files[0].name if len(files) == 1 else str(file)
+    return Inspection(name, content, findings, Account(terms, Needs(), False, opener.paths))

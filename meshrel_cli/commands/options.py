@@ -11,6 +11,7 @@ import click
 from click.core import ParameterSource
 
 from meshrel_cli.commands import completion
+from meshrel_cli.memory import require_room_to_start
 from meshrel_cli.messages import log
 from meshrel_cli.overwriting import refuse_overwriting
 
@@ -117,15 +118,16 @@ def output(*more_formats: str) -> Decorator:
             help="Default: by the suffix of -o; else a table on a terminal and TSV in a pipe.",
         ),
         click.option("-o", "--output", type=FILE, metavar="FILE", help="Write to this file."),
-        _sparing_inputs,
+        _checked_first,
     )
 
 
-def _sparing_inputs(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Make a command refuse an output file that is also an input, before it does any work."""
+def _checked_first(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a command refuse too little memory, or an output that is an input, before any work."""
 
     @wraps(command)
     def checked(**given: Any) -> Any:
+        require_room_to_start()
         called = click.get_current_context().command
         values = (
             given[str(p.name)] for p in called.params if p.type is FILE and p.name != "output"

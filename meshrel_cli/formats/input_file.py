@@ -129,6 +129,11 @@ class InputFile:
     def size(self) -> int:
         return len(self.content) if isinstance(self.content, bytes) else self.content.stat().st_size
 
+    @property
+    def estimated_lines(self) -> float:
+        """The number of lines, going by the first. It is too low for a compressed file."""
+        return self.size * self.first_bytes.count(b"\n") / len(self.first_bytes)
+
     @cached_property
     def checksum(self) -> str:
         with self._raw() as raw:

@@ -75,6 +75,10 @@ class FrameFile(InputFile):
     def size(self) -> int:
         return int(self.frame.estimated_size())
 
+    @property
+    def estimated_lines(self) -> float:
+        return self.frame.height
+
     @cached_property
     def checksum(self) -> str:
         return self._original.checksum if self._original else super().checksum

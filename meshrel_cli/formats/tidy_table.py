@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.formats.limits import LINE_LENGTH
+from meshrel_cli.formats.spreadsheets import FrameFile
 from meshrel_cli.formats.table import Table
 from meshrel_cli.model.arrays import expand
 from meshrel_cli.parallel import thread_map
@@ -23,8 +24,12 @@ class Untidy(Exception):
 def tidy_parts(table: Table) -> Iterator[pl.DataFrame]:
     """Yield the rows a part at a time, as untrimmed text in columns named "0", "1" and so on.
 
-    Every row must be whole and on one line, and any quotation marks must enclose a cell.
+    Every row must be whole and on one line, and any quotation marks must enclose a cell. The
+    whole numbers and truth values of a frame keep their types.
     """
+    if isinstance(table.file, FrameFile):
+        yield _frame_cells(table.file.frame, table)
+        return
     if table.delimiter == " " or table.file.encoding != "utf-8":
         raise Untidy
     with table.file.binary() as stream:
@@ -33,6 +38,16 @@ def tidy_parts(table: Table) -> Iterator[pl.DataFrame]:
                 raise Untidy
         texts = iter(lambda: _whole_lines(stream), b"")
         yield from thread_map(lambda text: _cells(text, table.delimiter, len(table.columns)), texts)
+
+
+def _frame_cells(frame: pl.DataFrame, table: Table) -> pl.DataFrame:
+    if table.header_line != 1 or list(table.titles) != frame.columns:
+        raise Untidy
+    others = [
+        n for n, kind in frame.schema.items() if not (kind.is_integer() or kind == pl.Boolean)
+    ]
+    frame = frame.cast(dict.fromkeys(others, pl.String))
+    return frame.rename({name: str(place) for place, name in enumerate(frame.columns)})
 
 
 def _whole_lines(stream: IO[bytes]) -> bytes:

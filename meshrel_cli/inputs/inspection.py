@@ -1,5 +1,6 @@
 """What meshrel makes of one file: for each field, where it is read from and what it has."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -47,12 +48,34 @@ class Finding(NamedTuple):
 
 
 def inspect(
+    files: Sequence[InputFile], conventions: Conventions, options: LabelOptions
+) -> tuple[str, dict[str, Finding]]:
+    """Return what a file, or those of an archive, are in words, and a finding for each field.
+
+    Whatever makes other commands refuse a file is a warning, if anything could be read.
+    """
+    layouts = (table_layout(file, conventions) for file in files)
+    require_chosen_columns(list(filter(None, layouts)), conventions.columns)
+    contents, found = [], []
+    for file in files:
+        content, findings = _inspect_one(file, conventions, options)
+        log.info(f"{file.name} is {content}.")
+        contents.append(content)
+        found.append(findings)
+    return listed(contents, 3), {
+        field: _together([own[field] for own in found]) for field in FIELDS
+    }
+
+
+def _together(findings: Sequence[Finding]) -> Finding:
+    sources, counts, examples = zip(*findings, strict=True)
+    source = ", ".join(dict.fromkeys(filter(None, sources)))
+    return Finding(source or None, sum(counts), next(filter(None, examples), None))
+
+
+def _inspect_one(
     file: InputFile, conventions: Conventions, options: LabelOptions
 ) -> tuple[str, dict[str, Finding]]:
-    """Return what the file is, in words, and a finding for each field.
-
-    Whatever makes other commands refuse the file is a warning, if anything could be read.
-    """
     findings = dict.fromkeys(FIELDS, Finding())
     if table := link_table(file, conventions):
         parts = [(part.height, part.row(0)) for part in read_links(table, conventions)]
@@ -62,7 +85,6 @@ def inspect(
         return f"a table of {counted(links, 'citation link')}", findings
 
     kind, layout = format_of(file, conventions), table_layout(file, conventions)
-    require_chosen_columns([layout] if layout else [], conventions.columns)
     if layout and layout.is_a_list and not layout.has_records:
         layout = None
     decision, places = _decision(file, conventions, options)

@@ -16,6 +16,7 @@ from meshrel_cli.inputs.frequencies import background_files
 from meshrel_cli.inputs.given import MENTIONS, Given, conventions_for
 from meshrel_cli.inputs.layouts import announce_tables, chosen_columns, require_chosen_columns
 from meshrel_cli.inputs.requests import Publications, id_rows
+from meshrel_cli.memory import require_room_for_rows, require_room_to_start
 from meshrel_cli.model.needs import Needs
 from meshrel_cli.sources.queries import Query
 from meshrel_cli.sources.vocabularies import open_vocabulary
@@ -29,6 +30,7 @@ class Reading(NamedTuple):
 
 def read(requests: Sequence[Publications], needs: Needs, sources: Sources) -> Reading:
     """Read the files of records first, so that lists may name their ids, and run queries last."""
+    require_room_to_start()
     opener, vocabulary = Opener(), open_vocabulary(sources.vocabulary)
     opener.note(sources.vocabulary, sources.frequencies, *needs.files)
     record_files = opener.files(sources.records)
@@ -38,6 +40,8 @@ def read(requests: Sequence[Publications], needs: Needs, sources: Sources) -> Re
     files = [(Publications(None), file) for file in record_files]
     files += [(r, file) for r, items in arguments for file in items if isinstance(file, InputFile)]
     layouts = announce_tables(files, conventions)
+    for table in (layout.table for layout in layouts if layout.is_long):
+        require_room_for_rows(table.file.estimated_lines, table.file.name)
     if conventions.columns:
         backgrounds = (table_layout(file, conventions) for file in background_files(sources))
         require_chosen_columns([*layouts, *filter(None, backgrounds)], conventions.columns)

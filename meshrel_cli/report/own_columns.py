@@ -22,7 +22,7 @@ from meshrel_cli.model.identity import letters
 # whatever the reviewer has typed beside them.
 OUR_NOTES = "meshrel_note"
 
-_RESULTS = "rank", "score", "nearest_seed", "reasons", OUR_NOTES
+_RESULTS = "rank", "score", "nearest_seed", "reasons"
 # Files from before that column have these notes. The patterns are a format, and never change.
 _UNMARKED_NOTE = re.compile(r"(?:^|; )(?:conflicting decisions|likely a copy of [^;]*)(?=$|; )")
 _UNMARKED_REASON = re.compile(
@@ -36,6 +36,7 @@ _AS_READ: dict[str, Callable[[str], str | None]] = {
     "doi": as_doi,
     "year": value_key,
 }
+_SCORE = re.compile(r"(?i)[-+−]?(inf|[\d.,]+(e[-+]?\d+)?%?)")  # also as a spreadsheet saves it
 _NUMBERS = (
     (r"^(0|-?[1-9][0-9]{0,14})$", pl.Int64),
     (r"^-?(0|[1-9][0-9]{0,5})\.(0|[0-9]{0,3}[1-9])$", pl.Float64),
@@ -88,7 +89,7 @@ def _beside_ours(
     marked: Columns = {}
     for name, cells in page.sheet.columns.items():
         key = column_key(name)
-        if name in of_headings or (is_a_ranking and name in _RESULTS):
+        if name in of_headings or (is_a_ranking and name == OUR_NOTES):
             continue
         if name.startswith(TAG_PREFIX) and not layout and _repeats_ours(cells, rows):
             continue
@@ -97,6 +98,8 @@ def _beside_ours(
             continue
         if is_a_ranking and name == "note":
             rest = _typed_into_note(page.sheet.columns)
+        elif is_a_ranking and name in _RESULTS:
+            rest = _typed_into_result(name, page.sheet.columns)
         elif key in (*_AS_READ, *_TEXTS):
             rest = _differing(by_key[key], cells, rows)
         else:
@@ -120,6 +123,17 @@ def _typed_into_note(columns: Columns) -> list[str]:
         rest = [note if score else _UNMARKED_REASON.sub("", note) for note, score in pairs]
         rest = [_UNMARKED_NOTE.sub("", note) for note in rest]
     return [note if own == note else own.strip("; ") for note, own in zip(notes, rest, strict=True)]
+
+
+def _typed_into_result(name: str, columns: Columns) -> list[str]:
+    """Return the cells of one of an earlier ranking's results that meshrel cannot have written.
+
+    Those are words in place of a number, and any reason or seed in a row without a score.
+    """
+    cells = columns[name]
+    scores = cells if name in ("rank", "score") else columns.get("score", ["0"] * len(cells))
+    pairs = zip(cells, scores, strict=True)
+    return ["" if _SCORE.fullmatch(score) or cell in _BLANKS else cell for cell, score in pairs]
 
 
 def _differing(name: str, cells: list[str], rows: Sequence[Mapping[str, Any] | None]) -> list[str]:

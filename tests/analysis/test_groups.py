@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
@@ -291,3 +292,13 @@ def test_pooled_groups_check_the_self_score_of_every_publication(monkeypatch):
     )
     with pytest.raises(meshrel_cli.UsageError, match=r"gives 0\.5 for p149"):
         meshrel_cli.score(table, by="group", measure="tfidf").to_frame()
+
+
+@pytest.mark.slow
+def test_a_name_that_xml_forbids_leaves_the_figures_valid(run):
+    rows = [f"{id_},{'AB'[n % 2]}\ufffe\uffff\x01,{2000 + n}\n" for n, id_ in enumerate(IDS[:6])]
+    write("t.csv", "pmid,group,year\n" + "".join(rows))
+    for command in ("diversity", "pivots", "score"):
+        run(command, "t.csv", "--by", "group", "--out", "out")
+    roots = [ElementTree.parse(path).getroot().tag for path in Path("out").glob("*.svg")]
+    assert roots == ["{http://www.w3.org/2000/svg}svg"] * 3

@@ -38,6 +38,11 @@ def table(header, *rows):
         (Decision.MAYBE, "maybe~Unsure~?~include?~Maybe - ask Ann~not sure~yes (maybe)"),
         (Decision.NONE, "~-1~-1.0~NA~n/a~not screened~ASReview_not_seen"),
         (Decision.CONFLICT, "1 | 0~yes/no~Include; Exclude~Conflict~Exclude - age | Include"),
+        (Decision.INCLUDED, "selected~Include: RCT~yes, full text~Eligible - adults"),
+        (Decision.EXCLUDED, "Excluded because it is no RCT~exclude wrong population"),
+        (Decision.NONE, "not vetted~Duplicate~pending"),
+        (None, "Inclusion criteria not met~Eligible: no~Include - not sure~yes but too old"),
+        (None, "Relevant (exclude)~Included in another review~No full text yet~no-show"),
         (None, "2~0.5~10~no abstract~inclusive~nope~1,5~excellent~Yesterday"),
     ],
 )

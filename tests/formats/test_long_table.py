@@ -14,6 +14,7 @@ from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import read_entries
 from meshrel_cli.formats.publications.tables import long_table, records
+from meshrel_cli.formats.spreadsheets import FrameFile
 from meshrel_cli.sources.bundled import bundled_records
 
 CELLS = {
@@ -119,3 +120,23 @@ def test_real_headings_in_any_order_and_container(name, tmp_path):
         (rows.write_csv if name == "t.csv" else rows.write_parquet)(name)
     fast, plain, in_bulk = outcomes(open_file(name), bytes_at_once=20_000)
     assert in_bulk and fast == plain and len(fast[1]) == 300
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from([7, 7, 8, 9, None]),
+            st.sampled_from([*CELLS["descriptor"], None]),
+            st.sampled_from([True, False, None]),
+        )
+    ),
+    st.sampled_from([pl.Int64, pl.Float64, pl.String]),
+    st.sampled_from([pl.Boolean, pl.Int8, pl.String]),
+    st.sampled_from([pl.String, pl.Categorical]),
+)
+def test_a_frame_of_any_types_gives_the_plain_readers_records(rows, ids, flags, names):
+    rows = [(7, "Humans", False)] * (len(rows) + 2) + rows
+    frame = pl.DataFrame(rows, ["pmid", "descriptor", "major"], orient="row")
+    frame = frame.cast({"pmid": ids, "descriptor": names, "major": flags})
+    fast, plain, in_bulk = outcomes(FrameFile("t", frame))
+    assert fast == plain and (in_bulk or ids == pl.Float64 or frame["pmid"].has_nulls())

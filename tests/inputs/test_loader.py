@@ -94,3 +94,15 @@ def test_a_file_that_is_named_twice_is_read_once(run):
 def test_no_output_replaces_the_queries_of_similar(run):
     path = write("ids.txt", "401440")
     assert "is an input" in run("similar", path, "-o", path, code=2).stderr
+
+
+def test_a_record_with_text_and_no_headings_is_not_called_missing():
+    path = write("t.csv", "doi,title\n10.5555/a,Asthma in children\n10.5555/b,Gout\n")
+    scores = meshrel_cli.score([path, 401440, 401441, 99999999])
+    assert scores.not_found == ["99999999"]
+    assert scores.without_headings == ["10.5555/a", "10.5555/b"]
+
+
+def test_authors_without_headings_are_pointed_to_a_measure_of_text(run):
+    path = write("t.csv", "title,authors\nAsthma in children,Doe A\nGout,Doe A\n")
+    assert "--measure hybrid" in run("diversity", path, "--by", "author", code=1).stderr

@@ -121,17 +121,20 @@ def test_vosviewer_gets_null_for_a_missing_year():
     assert [item["scores"]["Year"] for item in network["items"]] == [2001, None, 2003]
 
 
-def test_what_vosviewer_would_refuse_is_not_written(run):
-    for table, reason in (("a,Gout\nb,Gout", "at least 3"), ("a,Gout\nb,Flu\nc,Acne", "links or")):
+def test_what_vosviewer_would_refuse_is_written_with_a_warning(run):
+    for table, reason in (
+        ("a,Gout\nb,Gout", "under 3"),
+        ("a,Gout\nb,Flu\nc,Acne", "without links"),
+    ):
         path = write("t.csv", f"id,title\n{table}")
-        result = run("score", path, "--measure", "tfidf", "--format", "vosviewer", code=2)
-        assert reason in result.stderr and not result.stdout
+        result = run("score", path, "--measure", "tfidf", "--format", "vosviewer")
+        assert reason in result.stderr
+        assert len(json.loads(result.stdout)["network"]["items"]) == table.count(",")
 
 
-def test_a_map_of_two_has_its_other_files(run):
-    write("map/vosviewer.json", "of an earlier map")
-    assert "No vosviewer.json" in run("map", 401441, 401690, "--out", "map").stderr
-    assert len(list(Path("map").iterdir())) == 5 and not Path("map/vosviewer.json").exists()
+def test_a_map_of_two_has_all_its_files(run):
+    assert "under 3 items" in run("map", 401441, 401690, "--out", "map").stderr
+    assert len(json.loads(Path("map/vosviewer.json").read_text())["network"]["items"]) == 2
 
 
 def test_topics_beyond_vosviewers_limit_share_a_cluster(monkeypatch):

@@ -52,9 +52,6 @@ def small_blocks(monkeypatch):
 @pytest.mark.slow
 def test_the_suffix_chooses_the_format_and_the_scores_are_the_same(run, name, min_score):
     arguments = "score", EXAMPLE, "--min-score", min_score
-    if (name, min_score) == ("out.json", 9):
-        assert "needs links or positions" in run(*arguments, "-o", name, code=2).stderr
-        return
     assert run(*arguments, "-o", name).stdout == ""
     assert READERS[name](name) == tsv(run(*arguments).stdout).rows()
 

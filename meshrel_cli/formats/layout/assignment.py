@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import takewhile
 
+from meshrel_cli.formats.decision_words import decision_in
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.layout.exports import RANKING, Export
 from meshrel_cli.formats.layout.roles import (
@@ -181,7 +182,10 @@ class Assignment:
             is_spare = role in ("pmid", "doi") and self.places.keys().isdisjoint(["pmid", "id"])
             cells = self._cells(place)
             names_rows = self._table.columns[place] == "pmid" or 2 * len({*cells}) > len(cells)
-            if is_spare and (names_rows or self.is_long) and cells_fit("id", cells):
+            are_ids = cells_fit("id", cells) and not all(
+                map(decision_in, cells)
+            )  # as in "doi: yes"
+            if is_spare and are_ids and (names_rows or self.is_long):
                 self.places["id"] = (place,)
 
     def _complete_headings(self) -> None:

@@ -31,7 +31,11 @@ class Export:
 
 RANKING = Export(
     "meshrel",
-    ("nearestseed", "rank id score reasons note pmid doi"),
+    # A reviewer may have deleted some of its columns.
+    (
+        *("nearestseed rank score", "nearestseed id pmid", "nearestseed id doi"),
+        "rank id score reasons note pmid doi",
+    ),
     roles={name: name for name in ("id", "pmid", "doi", "title", "abstract", "year", "journal")}
     | {"database_id": "idown publicationid lensid centralid eid ut key utuniquewosid nctnumber"},
 )

@@ -130,9 +130,9 @@ _LONGEST_ID = 200  # characters
 
 
 def _is_text(cell: str) -> bool:
-    """Return whether a cell has words, and is more than a number or a screening's yes or no."""
+    """Return whether a cell is more than a number, a date or a screening's yes or no."""
     is_an_answer = len(cell) > 1 and " " not in cell and decision_in(cell)
-    return any(map(str.isalpha, cell)) and not is_an_answer
+    return not (is_an_answer or re.fullmatch(r"[\d\s.,;:/%+–-]*", cell))
 
 
 def _is_one_id(cell: str) -> bool:

@@ -10,7 +10,7 @@ from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.layout import Layout, layout_of
 from meshrel_cli.formats.markup import with_plain_text
 from meshrel_cli.formats.publications import bibtex, json, stored
-from meshrel_cli.formats.publications.lists import id_list
+from meshrel_cli.formats.publications.lists import id_list, pubmed_summary
 from meshrel_cli.formats.publications.tables import records as record_table
 from meshrel_cli.formats.publications.tagged import (
     cochrane,
@@ -70,7 +70,8 @@ def format_of(file: InputFile, conventions: Conventions) -> RecordFormat | None:
 
 def table_layout(file: InputFile, conventions: Conventions) -> Layout | None:
     """Return the layout of a table of records or of ids, and None for a file of another format."""
-    is_a_table = format_of(file, conventions) in (None, record_table)
+    kind = format_of(file, conventions)
+    is_a_table = kind is record_table or not (kind or pubmed_summary.recognises(file))
     return layout_of(file, conventions) if is_a_table else None
 
 
@@ -118,7 +119,9 @@ def read_entries(file: InputFile, conventions: Conventions) -> Records:
 
     if kind is pubmed:
         return Records(entries, pubmed.holds_updates(file, Records(entries)))
-    return _with_known_gaps(Records(with_ids_as_aliases(entries)), file, conventions)
+    are_all_pmids = entries.select(IS_PMID.all()).item()
+    records = Records(entries if are_all_pmids else with_ids_as_aliases(entries))
+    return _with_known_gaps(records, file, conventions)
 
 
 def read_ids(file: InputFile, conventions: Conventions) -> list[str]:
@@ -148,6 +151,7 @@ def _with_known_gaps(records: Records, file: InputFile, conventions: Conventions
         none = pl.when(has_none & ~is_emtree).then(pl.col("headings").fill_null([]))
         records = records.having(headings=none.otherwise("headings"))
     names = records.frame["headings"].explode().struct["descriptor"]
+    names = names.filter(~names.str.starts_with("D"))  # which spares a large table's ids the search
     if conventions.mesh and (lower := int(names.str.contains(r"^[^A-Z]*[a-z][^A-Z]*$").sum())):
         log.info(
             f"{file.name} has {counted(lower, 'keyword')} in lower case, probably Embase's or the "

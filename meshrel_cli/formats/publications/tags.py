@@ -49,7 +49,7 @@ _FORMATS: dict[object, tuple[str, str]] = {
     medline: ("MEDLINE text", ";PMID;AID,LID;TI,BTI;AB;DP;TA;AU,FAU,CN;MH;"),
     cochrane: ("CENTRAL's text", "ID;PM;DOI;TI;AB;YR;SO;AU;KY;"),
     web_of_science: ("Web of Science's text", "UT;PM;DI;TI;AB;PY,EA;SO;AU,AF,CA;;CR"),
-    ohsumed: ("OHSUMED", ".U;;;.T;.W;.S;.S;.A;.M;"),
+    ohsumed: ("OHSUMED", ";.U;;.T;.W;.S;.S;.A;.M;"),
     endnote_text: ("EndNote's text", ";%M,%2,%Z,%U;%R,%U;%T;%X;%D,%8;%J,%B;%A;%K;%Z"),
     bibtex: (
         "BibTeX",

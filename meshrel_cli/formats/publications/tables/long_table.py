@@ -4,6 +4,7 @@ Each distinct cell is parsed once, by the code of the plain reader. At anything 
 gives up, and the plain reader takes over.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from functools import reduce
 
@@ -16,6 +17,7 @@ from meshrel_cli.formats.tidy_table import Untidy, tidy_parts
 from meshrel_cli.model.arrays import places_in
 from meshrel_cli.model.records import HAS_HEADINGS, HEADING, IS_PMID, Heading
 
+_BARE_ID = re.compile(r"D[0-9]{6,9}")
 _BLANK = Heading("")
 _ANY_DESCRIPTOR = "D000001"  # for the row in which a cell of another column is parsed
 
@@ -39,11 +41,11 @@ def _cut_between_ids(parts: Iterable[pl.DataFrame], column: str) -> Iterator[pl.
     """Move the last run of each part to the next, so that a table in order needs no regrouping."""
     left_over: list[pl.DataFrame] = []
     for part in parts:
-        rows = pl.concat([*left_over, part])
-        if len(others := (rows[column] != rows[column].last()).arg_true()):
+        rows = left_over.pop() if left_over else part.clear()
+        if len(others := rows[column].ne_missing(rows[column].last()).arg_true()):
             yield rows[: others[-1] + 1]
             rows = rows[others[-1] + 1 :]
-        left_over = [rows]
+        left_over = [pl.concat([rows, part]) if rows.height else part]
     yield from left_over
 
 
@@ -57,13 +59,15 @@ class _Column:
     def fields(self, rows: pl.DataFrame) -> dict[str, pl.Series]:
         """Return for each row those fields of its heading that this column fills."""
         cells, fields = rows[str(self._place)], {}
-        parsed = self._parsed(distinct := cells.unique())
+        cells = cells.cast(pl.String).fill_null("") if cells.has_nulls() else cells
+        distinct = cells.to_frame().lazy().unique().collect(engine="streaming").to_series()
+        parsed = self._parsed(distinct.cast(pl.String))
         for values, blank in zip(parsed, _BLANK, strict=True):
             if values.eq_missing(blank).all():
                 continue
             if values.dtype == pl.Boolean:
                 fields[values.name] = cells.is_in(distinct.filter(values).implode())
-            elif values.equals(distinct):
+            elif values.equals(distinct, check_dtypes=True):
                 fields[values.name] = cells
             else:
                 fields[values.name] = values.gather(places_in(distinct, cells))
@@ -79,6 +83,8 @@ class _Column:
         return self._results[places]
 
     def _parse(self, cell: str) -> Heading:
+        if self._place == self._headings.column and _BARE_ID.fullmatch(cell):
+            return Heading(cell)
         row = [""] * self._width
         row[self._headings.column] = _ANY_DESCRIPTOR
         row[self._place] = cell.strip()
@@ -101,28 +107,28 @@ def _headings(rows: pl.DataFrame, columns: list[_Column]) -> pl.Series:
 
 
 def _both(first: pl.Expr, second: pl.Expr) -> pl.Expr:
-    """Join two lists of qualifiers."""
+    """Join two lists of qualifiers, either of which may be blank."""
     return (first + "|" + second).str.strip_chars("|")
 
 
 def _runs(ids: pl.Series, headings: pl.Series) -> pl.DataFrame:
     """Return the `id` and `headings` of each run of rows that have one id."""
     lengths, run_ids = ids.rle().struct.unnest()
-    runs = run_ids.to_frame("id").with_row_index("run")
-    if not runs.select(IS_PMID.all()).item():
+    runs = run_ids.cast(pl.String).to_frame("id").with_row_index("run")
+    if not runs.select(IS_PMID.all(ignore_nulls=False)).item():
         raise Untidy
     run = pl.Series(np.repeat(runs["run"].to_numpy(), lengths.to_numpy())).set_sorted()
-    rows = pl.LazyFrame({"run": run, "headings": headings})
+    rows = pl.DataFrame({"run": run, "headings": headings})
     if (is_blank := headings.struct["descriptor"] == "").any():
         rows = rows.filter(~is_blank)
-    lists = rows.group_by("run", maintain_order=True).agg("headings").collect(engine="in-memory")
-    if lists.height < runs.height:
+    lists = rows.group_by("run").agg("headings")
+    if lists.height < runs.height or not lists["run"].is_sorted():
         lists = runs.join(lists, "run", "left", maintain_order="left")
     return runs.select("id", headings=lists["headings"].fill_null([]))
 
 
 def _joined(runs: pl.DataFrame) -> pl.DataFrame:
     """Join the runs of each id, at the place of its first."""
-    if runs["id"].n_unique() == runs.height:
+    if runs["id"].cast(pl.UInt32).n_unique() == runs.height:
         return runs
     return runs.group_by("id", maintain_order=True).agg(pl.col("headings").explode().drop_nulls())
