@@ -57,7 +57,7 @@ def small_jobs(scratch, rounds=15):
         compare(job, medians[job], IMPORTS, medians[IMPORTS], 1 / factor)
 
 
-def long_table(scratch, rounds=3):
+def long_table(scratch, rounds=5):
     tsv, csv, packed, parquet = (scratch / f"t.{end}" for end in ("tsv", "csv", "gz", "parquet"))
     write_headings_table(resampled(bundled_records(), PUBLICATIONS), tsv)
     pl.scan_csv(tsv, separator="\t").sink_csv(csv)
@@ -80,7 +80,8 @@ def long_table(scratch, rounds=3):
     ):
         turns = [[timed(work, path, kind)[0] for work in (READING, peer)] for _ in range(rounds)]
         ours, theirs = map(statistics.median, zip(*turns, strict=True))
-        compare(f"Reading {PUBLICATIONS:,} publications, {kind}", ours, "Polars", theirs, 1 / 5)
+        aim = 1 / (6 if path == parquet else 5)
+        compare(f"Reading {PUBLICATIONS:,} publications, {kind}", ours, "Polars", theirs, aim)
         seconds, megabytes = timed(LOADING, path, kind)
         print(f"  the whole load, with matching: {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
 

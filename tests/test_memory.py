@@ -65,7 +65,7 @@ def test_nothing_is_said_where_no_limit_is_known(system, caplog):
 
 
 @pytest.mark.parametrize(("threads", "too_little", "enough"), [("1", 0.7, 0.9), ("4", 1.2, 1.4)])
-def test_a_cap_under_which_polars_aborts_is_refused(system, monkeypatch, threads, too_little, enough):
+def test_a_cap_that_polars_exceeds_is_refused(system, monkeypatch, threads, too_little, enough):
     monkeypatch.setenv("POLARS_MAX_THREADS", threads)
     system({"proc/self/limits": f"Max address space  {too_little * GB:.0f}  unlimited  bytes\n"})
     with pytest.raises(DataError, match=f"{too_little} GB is allowed under ulimit -v"):

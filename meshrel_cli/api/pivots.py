@@ -70,7 +70,7 @@ def pivots(
     if members["year"].is_null().all():
         raise DataError("pivots need years, and no publication has one. Add a column year.")
     undated = members.filter(pl.col("year").is_null(), pl.col("row").is_not_null())["id"]
-    collection.account.object_to(
+    collection.account.warn_of_publications(
         undated.unique(maintain_order=True).to_list(), "with no year", "missing year"
     )
     rows = pivots_of(Portfolio(collection.job([variant]), members), years)

@@ -60,7 +60,7 @@ def run_benchmark(grid: Grid, sources: Sources) -> Results:
     # Plain cosine is the baseline wherever that costs the grid's own measures no publication.
     has_baseline = bool(HEADINGS.met_by(corpus).all())
     if has_baseline:
-        account.count_headings_after_all()
+        account.report_ignored_headings()
 
     runner: Runner | SeedRunner
     if dataset.names_seeds:

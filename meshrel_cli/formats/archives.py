@@ -51,11 +51,11 @@ def open_file(location: PathLike) -> InputFile:
 
 def only_file(file: InputFile) -> InputFile:
     """Return the file itself, or the one file that it holds if it is an archive."""
-    return the_one_of(unpacked(file), file.name)
+    return single_file_in(unpacked(file), file.name)
 
 
-def the_one_of(files: Sequence[InputFile], archive: str) -> InputFile:
-    """Return the file in an archive, where it must have only one."""
+def single_file_in(files: Sequence[InputFile], archive: str) -> InputFile:
+    """Return the only file of an archive, or raise an error that lists its files."""
     if len(files) > 1:
         names = listed([file.name.removeprefix(f"{archive}/") for file in files], 5)
         raise DataError(

@@ -115,7 +115,7 @@ def why_not_a_pmid(text: str) -> str:
 
 @dataclass(frozen=True)
 class Conventions:
-    """What a job tells the readers of its files."""
+    """What the readers must know of a job: its vocabulary, its ids and any chosen columns."""
 
     mesh: bool = True  # or else ids and headings may be any text
     known_ids: Collection[str] = frozenset()  # of the records at hand, which may be any text
@@ -155,7 +155,7 @@ class Conventions:
     def require_certain(
         self, text: str, column: str, header: Sequence[str], file: InputFile
     ) -> None:
-        """Refuse a number under a vague name such as `id`, if another is named for PMIDs."""
+        """Refuse to take a number under `id` for a PMID if another column is named for PMIDs."""
         if self.mesh and "pm" not in column and text not in self.known_ids:
             for other in header:
                 if other != column and re.search("pmid|pubmed|^doi$", other) and text.isdigit():

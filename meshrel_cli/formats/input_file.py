@@ -160,7 +160,7 @@ class InputFile:
                 raise self.error(problem) from error
 
     def whole(self) -> io.BytesIO:
-        """Read the content into memory, unless it unpacks past both its size and the limit."""
+        """Read the content into memory. Refuse a compressed file that unpacks past the limit."""
         content, limit = io.BytesIO(), max(self.size, BYTES_IN_MEMORY)
         with self.binary() as stream:
             while chunk := stream.read(1 << 20):
@@ -206,7 +206,7 @@ class InputFile:
         return text
 
     def _warn_of_a_code_page(self) -> None:
-        """Show a word that is not UTF-8, since only its reader can tell Dvořak from Dvoøak."""
+        """Warn that the file is not UTF-8, with a word by which the user can check the reading."""
         with self.binary() as stream:
             start = stream.read(_BYTES_CHECKED_FOR_UTF_8)
         try:

@@ -41,7 +41,7 @@ def origin_of(keywords: list[str], source: str) -> str:
 
 
 def _is_qualified(keyword: str) -> bool:
-    """Return whether a qualifier is spelled out after a name. The codes in PK/PD prove nothing."""
+    """Return whether a keyword ends in a qualifier's full name. Codes such as /PD do not count."""
     is_spelled_out = keyword[:1].isupper() and re.search(r"[/\[] ?[A-Za-z]{4}", keyword)
     return bool(is_spelled_out and parse_heading(keyword).qualifiers)
 

@@ -71,5 +71,5 @@ def read_pair_scores(file: InputFile) -> PairScores:
 
 
 def _keys(a: Ints, b: Ints, count: int) -> Ints:
-    """Number each pair of positions below `count`, alike in either order."""
+    """Return one integer for each pair of positions below `count`, the same in either order."""
     return np.asarray(np.minimum(a, b) * count + np.maximum(a, b))

@@ -18,7 +18,7 @@ _UNTIDY_BYTES = b"\0", b"\x1a", "\ufeff".encode()
 
 
 class Untidy(Exception):
-    """The table must be read row by row, which also tells what is wrong with it, if anything."""
+    """Raised for a table that must be read row by row, whether or not it has a fault."""
 
 
 def tidy_parts(table: Table) -> Iterator[pl.DataFrame]:

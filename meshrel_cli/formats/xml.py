@@ -117,7 +117,7 @@ def _chunks(file: InputFile) -> Iterator[bytes]:
 
 
 def _cut_after(marker: bytes, chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """Cut a stream of bytes anew, so that each `marker` is whole and ends a piece."""
+    """Yield the same bytes in other pieces, so that each `marker` is whole and ends one."""
     held = b""
     for chunk in chunks:
         *documents, rest = (held + chunk).split(marker)

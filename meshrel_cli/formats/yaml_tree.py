@@ -21,7 +21,7 @@ class Node:
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
-        """Give this node's file and line to a usage error raised in the block."""
+        """Add this node's file and line to any usage error that the `with` block raises."""
         try:
             yield
         except UsageError as error:
@@ -91,7 +91,7 @@ def read_yaml(file: InputFile) -> Node:
 
 
 def _check_size(text: str, file: str) -> None:
-    """Count the nodes as if each alias were written out, without writing any out."""
+    """Refuse a document that would have too many nodes if its aliases were written out."""
     total = 0
     sizes: dict[str | None, int] = {}
     open_collections: list[tuple[str | None, int]] = []

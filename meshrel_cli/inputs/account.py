@@ -26,7 +26,7 @@ _MANY_UNKNOWN = 0.005
 
 
 class Account:
-    """The loader fills this in. Each id ends up in the corpus, or in `left_out` with a reason."""
+    """What became of each id that a job was given: it is in the corpus, or in `left_out`."""
 
     def __init__(
         self, vocabulary: Vocabulary, needs: Needs, strict: bool, paths: Collection[Path]
@@ -70,7 +70,7 @@ class Account:
         rows = pool.rows_of(wanted)
         no_record = rows < 0
         rows[no_record] = len(pool) + np.arange(no_record.sum())
-        pool = pool.with_blanks(ids.filter(no_record))
+        pool = pool.with_empty_publications(ids.filter(no_record))
 
         if pool.links:
             announce_links(pool.links[rows])
@@ -108,7 +108,7 @@ class Account:
         return publications.with_columns(note=notes.replace("", None))
 
     def leave_out(self, ids: pl.Series, reason: str, corpus: Corpus) -> None:
-        """Give a reason for those of the ids that are neither in the corpus nor explained yet."""
+        """Record why these ids are not in the corpus, unless they are or already have a reason."""
         is_new = (corpus.rows_of(ids) < 0) & ~ids.is_in(self.unscored["id"].implode()).to_numpy()
         if lost := ids.filter(is_new).unique(maintain_order=True).to_list():
             self.left_out[reason] = lost
@@ -146,21 +146,21 @@ class Account:
                 f"To use it, pass '--records {name}', or list it under a grid's records."
             )
 
-    def count_headings_after_all(self) -> None:
-        """Report unknown headings although the measures read none, as a baseline will."""
+    def report_ignored_headings(self) -> None:
+        """Warn of unknown headings where the job's measures ignore them but its baseline won't."""
         if self.mismatches is not self._all_mismatches:
             self.mismatches = self._all_mismatches
             self.warn_or_fail(self._unknown_headings(self.mismatches), NOTHING_MISSING)
 
     def report_library(self, lacking: int, mismatches: Mismatches, is_input: bool) -> None:
-        """Tell of the library's unknown headings. Its gaps are faults only if it `is_input`."""
+        """Warn of the library's unknown headings. If it `is_input`, strict mode allows no gap."""
         for problem in self._unknown_headings(mismatches):
             log.warning(f"In the library, {problem}")
         if is_input and self._strict and (lacking or mismatches.unknown):
             raise DataError(f"strict mode allows no {NOTHING_MISSING}.")
 
-    def object_to(self, ids: Sequence[str], reason: str, forbidden: str) -> None:
-        """Name these publications in a warning, if there are any, and stop in strict mode."""
+    def warn_of_publications(self, ids: Sequence[str], reason: str, forbidden: str) -> None:
+        """Warn of these publications with the reason. In strict mode, raise an error too."""
         self.warn_or_fail([_named(ids, reason)] if ids else [], forbidden)
 
     def warn_or_fail(self, problems: Sequence[str], forbidden: str) -> None:

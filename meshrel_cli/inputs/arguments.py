@@ -10,7 +10,7 @@ from typing import TypeAlias, cast
 import polars as pl
 
 from meshrel_cli.errors import UsageError
-from meshrel_cli.formats.archives import open_files, the_one_of
+from meshrel_cli.formats.archives import open_files, single_file_in
 from meshrel_cli.formats.ids import as_pmid
 from meshrel_cli.formats.input_file import InputFile, PathLike, path_and_sheet
 from meshrel_cli.formats.spreadsheets import FrameFile
@@ -84,7 +84,7 @@ class Opener:
 
     def file(self, item: Input) -> InputFile:
         """Open an input that must be a single file."""
-        return the_one_of(self._opened(item), str(item))
+        return single_file_in(self._opened(item), str(item))
 
     def note(self, *names: object) -> None:
         """Remember these as files that were read, so that no output replaces them."""

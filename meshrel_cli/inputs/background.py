@@ -11,7 +11,7 @@ from meshrel_cli.model.needs import NEEDS_HEADINGS
 
 
 def load_background(sources: Sources) -> Collection:
-    """Load as `score` would with these sources. Their records serve only to be counted."""
+    """Return the vocabulary and the term counts that `score` would use with these sources."""
     records = each(sources.records)
     collection = load([Publications(records)], NEEDS_HEADINGS, replace(sources, records=None))
     if records and not collection.frequencies.description.startswith("records ("):

@@ -87,7 +87,7 @@ class Frequencies(NamedTuple):
         return checksum_of("", self.counts)
 
     def identity(self, measure: str) -> str:
-        """Return a name for what this measure derives from an index against this background."""
+        """Return the key under which the index caches a measure's arrays for this background."""
         texts = self.texts and self.texts.description + self.texts.not_indexed.text_checksum()
         return checksum_of(measure + (texts or ""), self.counts)[:24]
 

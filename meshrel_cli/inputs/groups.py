@@ -24,7 +24,10 @@ _COLUMNS = pl.Schema({"group": pl.String, "year": pl.Int16, "in_table": pl.Boole
 
 
 class Groups(Publications):
-    """The rows of tables with the column `by`, whose cells `split` may divide."""
+    """A request for publications in groups, which the column `by` of a table names.
+
+    `split` is the sign between several groups in one cell.
+    """
 
     def __init__(self, inputs: Inputs | None, by: str, split: str | None) -> None:
         if not isinstance(by, str) or not column_key(by) or split == "":
@@ -42,7 +45,7 @@ class Groups(Publications):
         )
 
     def fields_for(self, arguments: list[Argument], conventions: Conventions) -> tuple[str, ...]:
-        """Authors are looked up unless every input is a table that has them."""
+        """Return the field that holds the groups, such as authors, unless tables give them all."""
         has_column = (
             isinstance(file, InputFile) and self._table(file, conventions)[1] is not None
             for file in arguments
@@ -88,7 +91,7 @@ class Groups(Publications):
             )
         members = _without_repeats(rows).select("group", "id", "row", "title", "note", "year")
         blank = members.filter(pl.col("group").is_null())["id"]
-        account.object_to(blank.to_list(), f"with a blank {self.by}", "blank group")
+        account.warn_of_publications(blank.to_list(), f"with a blank {self.by}", "blank group")
         if members.drop_nulls(["group", "row"]).is_empty():
             problem = f"no publication has both a value for {self.by} and {account.needs}."
             raise DataError(f"{problem} {account.remedy}".strip())

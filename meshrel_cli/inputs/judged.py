@@ -26,7 +26,10 @@ class OwnDataset:
 
 
 class Judged(Publications):
-    """The judged publications, or without judgements all records. `choose` picks those to score."""
+    """A request for a benchmark's publications: those with judgements, or else all records.
+
+    `choose` picks the ones to score.
+    """
 
     keeps_all_records = True
 

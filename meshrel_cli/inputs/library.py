@@ -51,7 +51,7 @@ class Segment:
         )
 
     def has(self, queries: Corpus) -> Flags:
-        """Return whether each query is here with the same id and the same headings."""
+        """Return for each query whether the segment has it, with the same id and headings."""
         headings, found = self.index.corpus.headings, np.zeros(len(queries), bool)
         for row, id_ in enumerate(queries.publications["key"]):
             codes = queries.headings[row : row + 1].codes
@@ -86,9 +86,9 @@ class LibraryPool:
 
     @cached_property
     def segments(self) -> list[Segment]:
-        """The indexes. PubMed's latest answers have their own, so a look-up redoes little."""
+        """The library's indexes. PubMed's latest answers have one apart, which is quick to redo."""
         nothing = np.zeros(0, np.int64)
-        if self._shards and self._shards[-1].source is None and not self._renames_others:
+        if self._shards and self._shards[-1].source is None and not self._replaces_own_rows:
             earlier, latest = self._index(self._paths[:-1]), self._index(self._paths[-1:])
             pmids = read_stored_records(self._paths[-1], fields=()).frame.select(PMID)
             replaced = np.flatnonzero(pl.Series(earlier.keys).is_in(pmids.to_series().implode()))
@@ -102,16 +102,16 @@ class LibraryPool:
         """Return the publications as arrays on disk, for a measure that can search those."""
         mismatches = sum((segment.index.mismatches for segment in self.segments), Mismatches())
         if self._words:
-            kept, lacking = self._meeting_needs(self._as_one.corpus)
+            kept, lacking = self._meeting_needs(self._joined_segments.corpus)
             self._report(int(kept.sum()), lacking, mismatches)
-            return [self._as_one._replace(excluded=np.flatnonzero(~kept))]
+            return [self._joined_segments._replace(excluded=np.flatnonzero(~kept))]
         lacking = Counter({HEADINGS.what: sum(s.index.without_headings for s in self.segments)})
         self._report(sum(map(len, self.segments)), lacking, mismatches)
         return [segment.searchable for segment in self.segments if len(segment)]
 
     @cached_property
-    def _as_one(self) -> Searchable:
-        """All segments joined, for the words, whose weights depend on every publication."""
+    def _joined_segments(self) -> Searchable:
+        """Join the index's segments, since a word's idf needs the whole library."""
         segments = self.segments
         kept = [np.setdiff1d(np.arange(len(s.index.corpus)), s.replaced) for s in segments]
         starts = offsets_of(np.array([len(rows) for rows in kept]))
@@ -139,7 +139,7 @@ class LibraryPool:
         return Searchable(corpus, keys, np.zeros(0, np.int64), derived, publications)
 
     def whole(self) -> tuple[Corpus, Corpus]:
-        """Return all publications of the index, and those to score. Their details are blank."""
+        """Return the whole library as a corpus, and the part that can be scored, without titles."""
         if self.graph and not self._needs.content:  # the index lacks those without headings
             blank = in_schema(self.graph.keys.to_frame("id"))
             return self._to_score(match(Records(blank), self._vocabulary)[0], 0, Mismatches())
@@ -175,7 +175,7 @@ class LibraryPool:
         self._report(usable, lacking, mismatches)
 
     def frequencies(self, queries: Corpus, chosen: Frequencies | None) -> Frequencies:
-        """Count what the `chosen` background lacks in the library and the queries outside it."""
+        """Return the background, counting in the library and the queries what `chosen` lacks."""
         if chosen is None and "headings" not in self._needs.fields:
             chosen = own_frequencies(queries)  # never read, so no index need be built for it
         elif chosen is None:
@@ -189,7 +189,7 @@ class LibraryPool:
 
     def _texts(self, outsiders: Corpus) -> CountedTexts:
         """Return the texts in which word frequencies are counted."""
-        corpus, keys = self._as_one.corpus, self._as_one.keys
+        corpus, keys = self._joined_segments.corpus, self._joined_segments.keys
         if len(outsiders):
             last = np.iinfo(np.int64).max
             keys = np.append(keys, outsiders.publications.select(PMID.fill_null(last)).to_series())
@@ -209,7 +209,7 @@ class LibraryPool:
         return queries[np.flatnonzero(is_outside)]
 
     @property
-    def _renames_others(self) -> bool:
+    def _replaces_own_rows(self) -> bool:
         """Whether the last shard may replace records without PMIDs, which have no lasting key."""
         return self._shards[-1].lowest == 0 and self._shards[-1].completed > 0
 

@@ -81,7 +81,7 @@ class Lookup:
         return ids.replace(self.new_ids).unique(maintain_order=True) if self.new_ids else ids
 
     def _add(self, copies: Records) -> None:
-        """Complete the records found so far from these, which count as the earlier copies."""
+        """Merge records that were looked up with those found so far, which prevail."""
         if not len(copies):
             return
         merger, before = merge_copies([copies, self._found], last_keeps_ids=True), self._found
@@ -95,7 +95,7 @@ class Lookup:
         dois = [id_ for id_ in merger.kept_apart if id_ not in self._kept_apart and "/" in id_]
         warn_of_shared_ids([doi for doi in dois if doi in self._given.records.frame["doi"]])
         self._kept_apart.update(merger.kept_apart)
-        merger.warn_of_strangers()
+        merger.warn_of_conflicting_pmids()
 
     def _record_renames(self, moves: dict[str, str]) -> None:
         self.new_ids = moves | {old: moves.get(new, new) for old, new in self.new_ids.items()}
@@ -119,7 +119,7 @@ class Lookup:
         return records.where(pl.any_horizontal(pl.col(ALIASES).is_not_null()))
 
     def _confirm_numbers(self) -> None:
-        """Compare the titles beside a table's numbers with those of these PMIDs, where at hand."""
+        """Turn a table's numbers into PMIDs where a stored record with that PMID has its title."""
         numbers = self._found.frame.filter(_IS_UNCONFIRMED).select(SHOWN_ID).to_series()
         if numbers.is_empty() or not self._given.conventions.mesh:
             return
@@ -129,8 +129,8 @@ class Lookup:
         self._add(Records(in_schema(titles)))
         agreeing = titles["id"].is_in(list(self.new_ids.values()))
         self._may_be_pmids = titles.is_empty() or agreeing.any()
-        strangers = titles["id"].filter(~agreeing & ~titles["id"].is_in(self._given.records.ids))
-        self._found = self._found.where(~pl.col("id").is_in(strangers.implode()))
+        others = titles["id"].filter(~agreeing & ~titles["id"].is_in(self._given.records.ids))
+        self._found = self._found.where(~pl.col("id").is_in(others.implode()))
 
     def _wanted(self, is_pubmed: bool) -> pl.DataFrame:
         """Return the `id`, `doi` and `pmcid` of the publications of which too little is known."""

@@ -9,7 +9,7 @@ from meshrel_cli.model.records import Records, with_shown_ids
 
 
 class Names:
-    """Leads from the id that a publication was read under to the one that the output shows.
+    """Maps the id that a publication was read under to the one that the output shows.
 
     `new_ids` are those that the look-ups changed.
     """
@@ -25,11 +25,11 @@ class Names:
         self._shown = dict(renamed.select("key", "id").iter_rows())
 
     def of(self, ids: pl.Series) -> pl.Series:
-        """Return the names for ids from before the look-ups."""
+        """Return the output's ids for ids as they were read."""
         return self.shown(ids.replace(self._new_ids))
 
     def shown(self, keys: pl.Series) -> pl.Series:
-        """Return the names for the ids of the records that were found."""
+        """Return the output's ids for ids as they are after the look-ups."""
         return keys.replace(self._shown)
 
     def details(self, names: pl.Series) -> pl.DataFrame:

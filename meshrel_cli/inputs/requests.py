@@ -28,7 +28,7 @@ def id_rows(ids: list[str] | pl.Series) -> pl.DataFrame:
 
 
 def ids_of_rows(layout: Layout, given: Given) -> pl.DataFrame:
-    """Return the `MENTIONS` of a table, one for each row."""
+    """Return for each row of a table its publication's id, in the columns of `MENTIONS`."""
     file = layout.table.file
     if file not in given.files:
         ids = id_rows(list(ids_in_rows(layout, given.conventions)))
@@ -39,7 +39,7 @@ def ids_of_rows(layout: Layout, given: Given) -> pl.DataFrame:
 
 
 class Publications:
-    """Those that some inputs name: files of records, lists of ids, single ids and queries.
+    """A request for the publications in files of records, lists of ids, ids and queries.
 
     The other requests derive from this one, and replace the steps that differ.
     """
@@ -105,7 +105,7 @@ class Publications:
 
 
 class Queries(Publications):
-    """Publications that are mostly named one by one, so an unknown word is an id and no path."""
+    """A request for publications named one by one, where an unknown word is an id, not a path."""
 
     def unknown_id(self, text: str, conventions: Conventions) -> str:
         try:
@@ -117,7 +117,7 @@ class Queries(Publications):
 
 
 class Pairs(Publications):
-    """The pairs in a file, as two rows for each."""
+    """A request for the pairs in a file. Each pair gives two rows."""
 
     reads_link_tables = False
 
@@ -136,7 +136,7 @@ class Pairs(Publications):
 
 
 class BesidePairs(Publications):
-    """Inputs beside a list of pairs. A file of records serves for look-ups, and names nothing."""
+    """A request for the inputs beside `--pairs`. A file of records only serves for look-ups."""
 
     left_out_as = "in none of the listed pairs"
 

@@ -19,7 +19,7 @@ _LARGEST_SCORE = 1e90  # so that the cubes behind a skewness stay finite
 
 
 def for_comparison(scores: Floats) -> Floats:
-    """Round away the last bits, in which scores that are equal on paper differ."""
+    """Round scores, so that two which differ only by floating-point error compare as equal."""
     return np.asarray(np.rint(scores * TIE_UNITS) / TIE_UNITS)
 
 
@@ -83,7 +83,10 @@ def stacked(parts: Sequence[Matrix]) -> Matrix:
 
 
 def interleaved(matrix: Matrix, turn: int, turns: int) -> Matrix:
-    """Move column c to `turns * c + turn`, so that other matrices' columns fit in between."""
+    """Spread a matrix's columns out, so that `turns` matrices can be added without overlap.
+
+    Column c moves to `turns * c + turn`.
+    """
     parts = (
         matrix.data,
         turns * matrix.indices.astype(np.int32) + turn,

@@ -36,7 +36,10 @@ def for_each_code(feature_values: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Bags:
-    """Bag `i` is `codes[offsets[i]:offsets[i + 1]]`, in ascending order."""
+    """A set of features for each publication, such as its headings, each major or minor.
+
+    Bag `i` is `codes[offsets[i]:offsets[i + 1]]`, in ascending order.
+    """
 
     offsets: Ints
     codes: Ints
@@ -129,10 +132,7 @@ class Bags:
         return Bags(self.offsets, 2 * features + (self.codes & 1))
 
     def translated(self, numbers: Ints) -> "Bags":
-        """Replace each feature f by `numbers[f]`.
-
-        That must not exceed f, as the codes keep their integer type.
-        """
+        """Replace each feature f by `numbers[f]`, which must not exceed f, lest a code overflow."""
         table = code_of(numbers[:, None], np.array([False, True])).ravel()
         return Bags(self.offsets, table.astype(self.codes.dtype)[self.codes])
 

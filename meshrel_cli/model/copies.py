@@ -20,22 +20,22 @@ class Merger(NamedTuple):
     ids: list[pl.Series]  # for each part, the id of the record that each of its entries went into
     new_ids: dict[str, str]  # for the ids that no record has any more
     kept_apart: list[str]  # the ids and DOIs that stand for several works
-    strangers: list[str]  # the PMIDs whose copies do not look like one work
+    conflicting: list[str]  # the PMIDs whose copies do not look like one work
 
     @property
     def merged(self) -> int:
-        """How many entries are no longer records of their own."""
+        """The number of entries that were merged into another."""
         return sum(map(len, self.ids)) - len(self.records)
 
     def warn(self) -> None:
         warn_of_shared_ids(self.kept_apart)
-        self.warn_of_strangers()
+        self.warn_of_conflicting_pmids()
 
-    def warn_of_strangers(self) -> None:
-        if self.strangers:
+    def warn_of_conflicting_pmids(self) -> None:
+        if self.conflicting:
             log.warning(
-                f"The merged copies of {counted(len(self.strangers), 'record')} have different "
-                f"DOIs or titles: {listed(self.strangers)}. Check that their PMIDs are right."
+                f"The merged copies of {counted(len(self.conflicting), 'record')} have different "
+                f"DOIs or titles: {listed(self.conflicting)}. Check that their PMIDs are right."
             )
 
 
@@ -49,9 +49,10 @@ def warn_of_shared_ids(ids: Sequence[str]) -> None:
 
 
 def merge_copies(parts: Iterable[Records], last_keeps_ids: bool = False) -> Merger:
-    """Merge the copies within and between these sets of entries, of which the later prevail.
+    """Merge the entries that are copies of one work, within and between these parts.
 
-    Of two works with one id the first keeps it, unless the `last_keeps_ids` part has the other.
+    Later entries prevail. Where two different works claim one id, the first keeps it, or with
+    `last_keeps_ids` the one in the last part.
     """
     frames = [p.frame.with_columns(whole=p.are_updates, part=n) for n, p in enumerate(parts)]
     entries = pl.concat([SCHEMA.to_frame().with_columns(whole=False, part=0), *frames])
@@ -61,19 +62,22 @@ def merge_copies(parts: Iterable[Records], last_keeps_ids: bool = False) -> Merg
     moves = moves.filter(~pl.col("id").is_in(ids.implode())).unique("id", keep="first")
     by_part = [ids[start:stop] for start, stop in pairwise(starts)]
 
-    entries, is_copy, strangers = entries.with_columns(id=ids), ids.is_duplicated(), []
+    entries, is_copy, conflicting = entries.with_columns(id=ids), ids.is_duplicated(), []
     if is_copy.any():
         entries = entries.with_row_index("place")
-        copies = _not_replaced(entries.filter(is_copy))
-        completed, strangers = _completed(copies), _strangers(copies)
+        copies = _without_replaced(entries.filter(is_copy))
+        completed, conflicting = _completed(copies), _conflicting_pmids(copies)
         entries = pl.concat([entries.filter(~is_copy).select(completed.columns), completed])
         entries = entries.sort("place")
     records = Records(entries.select(SCHEMA.names()))
-    return Merger(records, by_part, dict(moves.iter_rows()), kept_apart, strangers)
+    return Merger(records, by_part, dict(moves.iter_rows()), kept_apart, conflicting)
 
 
 def with_new_fields_from(records: Records, donors: Records) -> Records:
-    """Fill the blanks in the fields that older stores lack. No score from headings changes."""
+    """Fill in the fields that format version 1 lacked, from `donors` with the same ids.
+
+    The headings stay as they are, and so do the scores that rest on them.
+    """
     parts = [name for name, field in FIELDS.items() if field.since > 1 and field.merge]
     offered = donors.frame.select("id", *parts)
     frame = records.frame.join(offered, on="id", how="left", maintain_order="left")
@@ -110,8 +114,11 @@ def has_alias(aliases: pl.Series) -> pl.Expr:
     return pl.any_horizontal(pl.col(ALIASES).is_in(aliases.implode())).fill_null(False)
 
 
-def _not_replaced(copies: pl.DataFrame) -> pl.DataFrame:
-    """Drop the copies that PubMed has replaced, and give the rest the place of the first."""
+def _without_replaced(copies: pl.DataFrame) -> pl.DataFrame:
+    """Drop the copies that a deletion, a higher version or an update file has replaced.
+
+    The remaining copies of an id move to the place of its first.
+    """
     place, is_versioned = pl.col("place"), pl.col("version").is_not_null()
     copies = copies.with_columns(first=place.min().over("id"))
     copies = copies.filter(place >= place.filter("deleted").max().over("id").fill_null(0))
@@ -122,8 +129,8 @@ def _not_replaced(copies: pl.DataFrame) -> pl.DataFrame:
     return copies.with_columns(place="first")
 
 
-def _strangers(copies: pl.DataFrame) -> list[str]:
-    """Return the PMIDs whose copies have different DOIs, or plainly different titles."""
+def _conflicting_pmids(copies: pl.DataFrame) -> list[str]:
+    """Return the PMIDs whose copies seem to be other papers, going by their DOIs or titles."""
     titles = pl.col("title").drop_nulls()
     by_pmid = copies.filter(IS_PMID).group_by("id", maintain_order=True)
     ends = by_pmid.agg(

@@ -17,9 +17,10 @@ from meshrel_cli.model.words import WordCounts
 
 @dataclass(frozen=True, eq=False)
 class Corpus:
-    """Row `i` of `publications` has bag `i` of each kind.
+    """Publications with their headings as term numbers, and any words and links.
 
-    Those rows have the details of a record, with its `id` as the output shows it, and its `pmid`.
+    Row `i` of `publications` goes with item `i` of the other parts. It has the details of a record,
+    with its `id` as the output shows it, and its `pmid`.
     """
 
     vocabulary: Vocabulary
@@ -86,7 +87,7 @@ class Corpus:
         return replace(self, words=self.word_counts)
 
     def without_notices(self) -> "Corpus":
-        """Return the corpus less the counted words of publishers' notices, or itself if none."""
+        """Return the corpus without the words of publishers' copyright and licence notices."""
         if self.words is None or not self.words.in_notice.any():
             return self
         return replace(self, words=self.words.without_notices())
@@ -99,7 +100,7 @@ class Corpus:
         return id_ranks(self.ids)
 
     def with_qualifiers(self, first: Sequence[str]) -> "Corpus":
-        """Return the corpus with its qualifiers numbered as in one that has the list `first`."""
+        """Renumber the qualifiers so that those in `first` come first, as in another corpus."""
         if tuple(first[: len(self.qualifiers)]) == self.qualifiers:
             return replace(self, qualifiers=tuple(first))
         names = (*first, *(name for name in self.qualifiers if name not in first))
@@ -109,8 +110,8 @@ class Corpus:
         qualified = Bags.gather(len(self), self.qualified.owners, features)
         return replace(self, qualified=qualified, qualifiers=names)
 
-    def with_blanks(self, blanks: pl.DataFrame) -> "Corpus":
-        """Return the corpus with publications added that have only the details in these rows."""
+    def with_empty_publications(self, blanks: pl.DataFrame) -> "Corpus":
+        """Append publications that have the details in these rows, and no headings or words."""
         return replace(
             self,
             publications=pl.concat([self.publications, blanks], how="diagonal"),
@@ -159,7 +160,7 @@ class Corpus:
         return checksum_of("\n".join([*self.ids, *self.qualifiers]), *arrays)
 
     def content(self) -> Iterator[Ints]:
-        """Yield arrays that differ wherever two corpora do. Unlike `checksum`, this is quick."""
+        """Yield arrays that together identify the corpus, to be hashed more quickly than text."""
         yield pl.Series(self.qualifiers, dtype=pl.String).hash().to_numpy()
         yield self.ids.hash().to_numpy()
         yield from self._arrays()
@@ -192,7 +193,7 @@ class Corpus:
 
 @dataclass(frozen=True)
 class Mismatches:
-    """How the headings of some records fitted a vocabulary."""
+    """Counts of the headings that were matched to a vocabulary, and of those that it lacks."""
 
     total: int = 0
     unknown: Mapping[str, int] = field(default_factory=dict)  # how often each name occurred

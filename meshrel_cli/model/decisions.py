@@ -5,7 +5,7 @@ from enum import Enum
 
 
 class Decision(Enum):
-    """The value is the name that `--label-value` and the messages use."""
+    """A decision on one paper. Its value is the word that `--label-value` and messages use."""
 
     INCLUDED = "include"
     EXCLUDED = "exclude"

@@ -204,7 +204,7 @@ def _differ_in_headings(a: _Work, b: _Work) -> bool:
     return _differ(a, b, *(name for name in a.facts if name.startswith("headings ")))
 
 
-def _one_by_alias(a: _Work, b: _Work) -> bool:
+def _same_by_alias(a: _Work, b: _Work) -> bool:
     """Return whether two works with one DOI or PMC id are the same.
 
     The id may be that of a whole supplement, so their titles must not be plainly different.
@@ -221,7 +221,7 @@ def _one_by_alias(a: _Work, b: _Work) -> bool:
     return titles or (is_pubmeds and (a.has("is_translated") or not b.has_telling_title))
 
 
-def _one_by_own_id(a: _Work, b: _Work) -> bool:
+def _same_by_own_id(a: _Work, b: _Work) -> bool:
     """Return whether two works with one own id are the same.
 
     Two tables may well number their rows alike, so no field may differ.
@@ -242,7 +242,7 @@ def _one_by_own_id(a: _Work, b: _Work) -> bool:
     return not (is_unchecked or _differ(a, b, "year") or _differ_in_headings(a, b))
 
 
-def _one_by_number(a: _Work, b: _Work) -> bool:
+def _same_by_number(a: _Work, b: _Work) -> bool:
     """Return whether a table's number is the other work's PMID, going by their titles."""
     if a.has("pmid") == b.has("pmid") or _differ(a, b, *ALIASES):
         return False
@@ -256,9 +256,9 @@ def _one_starts_the_other(a: str, b: str) -> bool:
 
 
 _JOINS = {
-    **dict.fromkeys(ALIASES, _one_by_alias),
-    "own": _one_by_own_id,
-    "number": _one_by_number,
+    **dict.fromkeys(ALIASES, _same_by_alias),
+    "own": _same_by_own_id,
+    "number": _same_by_number,
 }
 
 

@@ -23,7 +23,7 @@ class Judgements:
 
     @classmethod
     def collect(cls, rows: Iterable[tuple[str, str, int]]) -> "Judgements":
-        """A publication judged several times, passage by passage, gets its highest grade."""
+        """Gather rows. A publication that a topic has several times gets its highest grade."""
         schema = pl.Schema({"topic": str, "id": str, "grade": pl.Int8})
         frame = pl.DataFrame(list(rows), schema=schema, orient="row")
         frame = in_id_order(frame.group_by("topic", "id").max())

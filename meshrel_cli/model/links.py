@@ -19,7 +19,10 @@ def joined(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 
 def comparable(names: pl.Series, links: pl.DataFrame) -> pl.Series:
-    """Return the names in the type that the links have them, with null where they cannot be."""
+    """Cast names of works to the type of these links' columns, which may be integers.
+
+    A name that is no plain number then becomes null.
+    """
     if links.schema == LINKS:
         return names
     return names.cast(links["cited"].dtype, strict=False).set(names < "1", None)

@@ -59,7 +59,7 @@ CITERS = Condition("known citing work", _has_citers)
 
 
 class Uses(Enum):
-    """What a score may depend on besides the bare fields."""
+    """What a measure uses besides the fields of records, such as major flags or a background."""
 
     MAJOR_FLAGS = auto()
     TERM_FREQUENCIES = auto()

@@ -36,7 +36,7 @@ def phrase_counts(texts: pl.DataFrame) -> tuple[Matrix, Matrix]:
 
 
 def _keys(texts: pl.Series) -> Ints:
-    """Return a number for each occurrence of a phrase: its hash, and below that the text's row."""
+    """Return an integer for each phrase in the texts: its hash, with the row in the lowest bits."""
     rows, tokens = tokens_in(texts, with_stops=True)
     hashes, is_word = tokens.hash().to_numpy(), (tokens != STOP).to_numpy()
     is_pair = is_word[:-1] & is_word[1:] & (rows[:-1] == rows[1:])
@@ -57,7 +57,10 @@ def _sorted(values: Ints) -> Ints:
 
 
 def _counted(texts: pl.Series, less: pl.Series) -> _Counted:
-    """Count the phrases of each text, less those of the text in the same place of `less`."""
+    """Return a matrix of texts by phrases, and the phrases' hashes.
+
+    The phrases in `less`, which has a part of each text, are not counted.
+    """
     keys, counts = _runs(_sorted(_keys(texts)))
     unwanted = _keys(less)
     places = np.searchsorted(keys, unwanted).clip(max=len(keys) - 1)
@@ -69,7 +72,7 @@ def _counted(texts: pl.Series, less: pl.Series) -> _Counted:
 
 
 def _repeated(parts: list[_Counted], span: tuple[int, int]) -> Ints:
-    """Return the hashes in a span that several texts have."""
+    """Return the phrases that two or more texts have, among the hashes within `span`."""
     twice = []
     for counts, phrases in parts:
         start, stop = np.searchsorted(phrases, span)

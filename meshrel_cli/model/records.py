@@ -147,10 +147,10 @@ def in_id_order(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def with_shown_ids(frame: pl.DataFrame, names: Mapping[str, str] | None = None) -> pl.DataFrame:
-    """Return the frame with the `id` that the output shows, the `key` that it was, and any `pmid`.
+    """Replace each internal `id` by the one that the output shows, and add `key` and `pmid`.
 
-    `names` are own ids to show instead. No two keys are shown alike: a PMID keeps its number, and
-    otherwise the first keeps the name.
+    `key` keeps the internal id. `names` maps some keys to a table's own ids. Where two would be
+    shown alike, a PMID keeps its number, and otherwise the first keeps the name.
     """
     frame = frame.with_columns(key="id", pmid=pl.when(IS_PMID).then("id"))
     if not names and not frame["pmid"].has_nulls():
@@ -233,7 +233,7 @@ class Records:
 
 
 def with_ids_as_aliases(frame: Frame) -> Frame:
-    """Fill in `doi` and `pmcid` for the records whose id is one of those."""
+    """Copy each `id` that is a DOI or a PMC id into the column `doi` or `pmcid`."""
     id_ = pl.col("id")
     return frame.with_columns(
         doi=pl.coalesce(

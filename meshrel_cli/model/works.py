@@ -89,7 +89,10 @@ class Works:
         return numbers[places], pl.concat([best, distinct.filter(found < 0)])
 
     def usual_kinds(self, names: pl.Series) -> list[str]:
-        """Return the kinds of names that half of these works have, or else the commonest kind."""
+        """Return the kinds of id, such as DOIs, by which at least half of these works are known.
+
+        If there is no such kind, return the commonest.
+        """
         works = self.names.filter(pl.col("name").is_in(names.implode()))["work"]
         others = self.names.filter(pl.col("work").is_in(works.implode()))
         untied = names.filter(~names.is_in(others["name"].implode())).to_frame("name")

@@ -96,7 +96,7 @@ class Citation:
 
     @property
     def _source(self) -> str:
-        """Whatever names the record's database. A link to PubMed does not, as any may have one."""
+        """Any text that names the record's database. A link to PubMed is no such sign."""
         linked = re.findall(r"scopus\.com|webofscience|webofknowledge|D=psyc", " ".join(self.links))
         numbered = [text for text in self.accession if text.upper().startswith("WOS:")]
         return " ".join([self._origin, *linked, *numbered, "medline" if self._is_medline else ""])

@@ -10,7 +10,7 @@ from meshrel_cli.model.records import Records, in_id_order
 
 
 class StoredRecords(InputFile):
-    """To a reader that looks for columns in it, such as of groups, it is a list of PMIDs."""
+    """Stored records that pass for an input file. Read as text, they are a list of PMIDs."""
 
     def __init__(
         self, name: str, checksum: str, ids: pl.Series, load: Callable[[Collection[str]], Records]

@@ -82,7 +82,10 @@ class _Search:
         return not any(map(len, self._found))
 
     def lacking(self, ids: pl.Series, *conditions: pl.Expr) -> pl.Series:
-        """Return the ids that have no links. References do, unless citing works are required."""
+        """Return those of the ids whose references are still unknown.
+
+        For a measure that needs citing works, return those whose citing works are.
+        """
         settled = self._settled["cited" if CITERS in self._needs.conditions else "citing"]
         is_lacking = pl.col("id").is_in(ids.implode()) & ~pl.col("id").is_in(list(settled))
         return self._records.filter(is_lacking, *conditions)["id"]
@@ -100,7 +103,7 @@ class _Search:
             stored = library.find(ids, LINK_FIELDS).existing().frame
             titles = stored["id"].replace_strict(self._records["id"], self._records["title"])
             stored = stored.filter(IS_PMID | pl.col("title").eq_missing(titles))
-            self._add_lacking("the library", _listed_by(stored, _KEY))
+            self._add_first_lists("the library", _listed_by(stored, _KEY))
         if has_lists and not is_loaded and Uses.CITERS in self._needs.uses:
             paths, names = [library.path(shard) for shard in shards], self._names(ids)
             parts = track(current_records(paths, LINK_FIELDS), "Finding citing works", len(paths))
@@ -132,7 +135,7 @@ class _Search:
             dates = " to ".join(map(str, dict.fromkeys(answers["date"].sort()[[0, -1]])))
             log.info(f"The links of {counted(answers.height, 'PMID')} are iCite's, as of {dates}.")
             answers = answers.cast(dict.fromkeys(["references", "citers"], pl.List(pl.String)))
-            self._add_lacking("iCite", _listed_by(answers, _KEY))
+            self._add_first_lists("iCite", _listed_by(answers, _KEY))
             citers = answers.select(citing="citers", cited=_KEY).explode("citing")
             self._found.append(citers.drop_nulls())
 
@@ -150,14 +153,17 @@ class _Search:
         self._found.append(links)
         self._cited_in[source] = links["cited"]
 
-    def _add_lacking(self, source: str, references: pl.DataFrame) -> None:
-        """Add lists of references, but no second list, which may name the same works otherwise."""
+    def _add_first_lists(self, source: str, references: pl.DataFrame) -> None:
+        """Add the references of publications that have none yet.
+
+        A second list is ignored, as it may name the same works by other ids.
+        """
         settled = [BY_KEY + id_ for id_ in self._settled["citing"]]
         self._add(source, references.filter(~pl.col("citing").is_in(settled)))
         self._settled["citing"].update(references["citing"].unique().str.strip_prefix(BY_KEY))
 
     def _add_table(self, source: str, links: pl.DataFrame) -> None:
-        """Add a table's links, which count as all that the publications named in it have."""
+        """Add a table's links. No other source is then asked about the publications in it."""
         ends, names = pl.concat(links[side] for side in LINKS), self._own_names()
         written = comparable(names["name"], links)
         names = names.filter(written.is_in(ends.filter(ends.is_in(written.implode())).implode()))
@@ -174,7 +180,7 @@ class _Search:
         return names.select("name", id=self._records["id"].gather(names["work"]))
 
     def _tie_names(self) -> None:
-        """Note which names are one work. Only records tell that, so tables and iCite need not."""
+        """Work out which ids name one work, from the records and their lists of references."""
         links = joined(links for links in self._found if links.schema == LINKS)
         self._works = Works(self._records, pl.concat(links[side] for side in LINKS))
 

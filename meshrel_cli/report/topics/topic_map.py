@@ -84,7 +84,7 @@ class TopicMap(TableResult):
         """Write the tables, the networks, a picture and an interactive page.
 
         They are `publications.tsv`, `topics.tsv`, `vosviewer.json`, `network.graphml`, `map.png`
-        and `map.html`. A map of under three publications has no file for VOSviewer.
+        and `map.html`.
 
         Args:
             folder: Where to write the files. It is made if need be.

@@ -121,8 +121,8 @@ def _runs(ids: pl.Series, headings: pl.Series) -> pl.DataFrame:
     rows = pl.DataFrame({"run": run, "headings": headings})
     if (is_blank := headings.struct["descriptor"] == "").any():
         rows = rows.filter(~is_blank)
-    lists = rows.group_by("run").agg("headings")
-    if lists.height < runs.height or not lists["run"].is_sorted():
+    lists = rows.group_by("run", maintain_order=True).agg("headings")
+    if lists.height < runs.height:
         lists = runs.join(lists, "run", "left", maintain_order="left")
     return runs.select("id", headings=lists["headings"].fill_null([]))
 

@@ -41,7 +41,7 @@ def read(file: InputFile, conventions: Conventions) -> Iterable[Record] | pl.Dat
 
 
 def record_of_each_row(layout: Layout, conventions: Conventions) -> list[int] | None:
-    """Return the place of each row's record among those of `read`, or None if it is the same."""
+    """Return which record of `read` each row belongs to, or None if each row is one record."""
     return _with_headings(layout, conventions)[1] if layout.has("headings") else None
 
 
@@ -144,7 +144,7 @@ def _origin_of_column(cells: HeadingCells, headings: list[list[Heading]]) -> str
 
 
 def _continues(row: Record, earlier: Record, lists_headings: bool) -> bool:
-    """Return whether a row adds headings to the record with its id, or else may be another work."""
+    """Return whether a row only adds headings to the earlier record with its id."""
     pairs = ((getattr(row, n), getattr(earlier, n)) for n in ("title", "abstract", "doi", "own_id"))
     if any(new and old and new != old for new, old in pairs):
         return False

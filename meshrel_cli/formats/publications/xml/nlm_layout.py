@@ -203,7 +203,7 @@ def _references(articles: list[bytes]) -> pl.Series:
 
 
 def _nested(rows: pl.DataFrame) -> pl.Series:
-    """Return a list of the `name`s of each `row`, or null where it has none."""
+    """Group a column's values into a list for each record, with null for one that has none."""
     names = pl.col("name").list.drop_nulls()
     nested = rows.group_by("row", maintain_order=True).all()
     return nested.select(pl.when(names.list.len() > 0).then(names)).to_series()

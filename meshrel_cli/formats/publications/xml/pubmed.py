@@ -64,13 +64,13 @@ def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
 
 
 def holds_updates(file: InputFile, records: Records) -> bool:
-    """PubMed's bulk files look like any export, but for their names and their deletions."""
+    """Return whether this is one of PubMed's update files, going by its name and deletions."""
     is_bulk = re.search(r"(pubmed|medline)\d\dn\d{4}\.xml", file.name) is not None
     return is_bulk or bool(records.frame["deleted"].any())
 
 
 def _abstract(element: Element) -> str | None:
-    """A structured one reads as in MEDLINE text: "METHODS: ... RESULTS: ..."."""
+    """Return the abstract, with the labels of its parts as in "METHODS: ... RESULTS: ..."."""
     words = []
     for part in element.iterchildren("AbstractText"):
         label = part.get("Label", "")
