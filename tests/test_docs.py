@@ -102,13 +102,20 @@ def test_the_help_lists_every_measure(run, command):
 @pytest.mark.parametrize("command", SCORING)
 def test_the_table_of_defaults(command):
     rows = table_rows(section("getting-started.md", "The defaults of each command"))
-    [(_, measure, background)] = [row for row in rows if f"`{command}`" in row[0]]
+    [(_, measure, background)] = [row for row in rows if f"`{command}`" in row[0]][:1]
     defaults = inspect.signature(getattr(meshrel_cli, command)).parameters
     assert measure == f"`{defaults['measure'].default}`"
     assert background == f"`{defaults['frequencies'].default or 'bundled'}`"
 
 
-@pytest.mark.parametrize("example", examples("files.md", "Records"))
+def test_the_example_of_inspect(run):
+    write("sheet.csv", examples("files.md", "Tables")[0])
+    run_examples(run, section("files.md", "Tables"))
+
+
+@pytest.mark.parametrize(
+    "example", examples("files.md", "Records") + examples("files.md", "Tables")[2:]
+)
 def test_every_format_of_records_gives_the_same_heading(example):
     headings = meshrel_cli.load(write("example", example)).filter(id="1")
     assert headings["descriptor", "major", "qualifiers"].rows() == [(FAILURE, True, "drug therapy")]
