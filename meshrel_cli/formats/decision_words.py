@@ -44,10 +44,11 @@ _VALUE = re.compile(
     + r"(?:[.!]*|\.?\s*[-–—:,(\[](?P<remark>.*))"
 )
 _EXCLUDED_FOR_ANY_REASON = re.compile(r"excluded?(?![^\W\d_])")
+_REVERSED = re.compile(r"(no|excluded?)\W+((or|now|then) )?included?\W*(discuss)?")
 _IN_DOUBT = re.compile(r"(?s)\?.*|\w+\W*(\?+|maybe)\)?")
 _AGAINST_INCLUSION = re.compile(
     r"\?|n['’]t\b|\b(no[nt]?|none|never|neither|nor|cannot|without|false|fail\w*|wrong|nein|nicht"
-    r"|kein\w*|pas|não|niet|geen|"
+    r"|kein\w*|pas|não|niet|geen|n(?!\s*[=:<>/\d])|remove|delete|drop|omit|"
     + "|".join(words for kind, words in _WORDS.items() if kind is not Decision.INCLUDED)
     + r")\b"
 )
@@ -74,6 +75,8 @@ def decision_in(cell: str, yes_excludes: bool = False, codes: Codes = ()) -> Dec
                 return agreed(filter(None, each))
     if _IN_DOUBT.fullmatch(text):
         return Decision.MAYBE
+    if _REVERSED.fullmatch(text):
+        return None
     if _EXCLUDED_FOR_ANY_REASON.match(text):
         return Decision.EXCLUDED
     if not (found := _VALUE.fullmatch(text)):

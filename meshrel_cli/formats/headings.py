@@ -7,6 +7,10 @@ from meshrel_cli.formats.qualifiers import known_qualifier, qualifier_name
 from meshrel_cli.model.records import Heading
 
 YEAR = re.compile(r"\b(1[5-9]|20)[0-9][0-9]\b")
+# As in Mar2019, 2019a and 20190301.
+_YEAR_IN_A_WORD = re.compile(
+    r"(?<=^[A-Za-z]{3})(19|20)\d\d$|^(19|20)\d\d(?=[a-z]$|(0[1-9]|1[0-2])([0-2]\d|3[01])$)"
+)
 _ID_AND_NAME = re.compile(r"(D\d{6,9}):(.+)", re.I)
 OVID_CODES = r"\*?[a-z]{2}(?:, ?\*?[a-z]{2})* \["
 # Ovid's Asthma/dt [Drug Therapy], and CENTRAL's Asthma [*drug therapy, etiology]
@@ -62,5 +66,5 @@ def parse_plain_heading(text: str) -> Heading:
 
 def year_in(date: str | None) -> int | None:
     """Return the first year from 1500 to 2099 in a date of any format."""
-    year = YEAR.search(date or "")
+    year = YEAR.search(date or "") or _YEAR_IN_A_WORD.search(date or "")
     return int(year[0]) if year else None

@@ -24,7 +24,7 @@ _PLAIN = re.compile(r"[1-9][0-9]{0,8}")
 _DECORATED = re.compile(
     rf"(?:{_LINK}(?P<linked>\d+)/?(?:[?#]\S*)?"
     rf"|(?:{PMID_LABEL}\s*[:=#_-]?\s*)?(?P<number>\d+)(?:\.0{{0,2}}|(?<=\d{{4}})\.0+)?"
-    r"\s*(?:\[(?:pmid|uid)\])?)",
+    r"\s*(?:\[(?:pmid|uid|https?://\S*\D(?P=number)/?)\])?)",
     re.I | re.A,
 )
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?e\+?\d{1,2}", re.I | re.A)
@@ -53,6 +53,11 @@ def as_pmid(text: str) -> str | None:
     else:
         return None
     return digits if _PLAIN.fullmatch(digits) else None
+
+
+def labelled_pmid(text: str) -> str | None:
+    """Return the PMID in a text that says it is one, as a link to PubMed or `PMID: 123` does."""
+    return as_pmid(text) if re.search("[A-Za-z]{3}", text) else None
 
 
 def pmids_in(cell: str) -> list[str]:

@@ -130,7 +130,8 @@ class Table:
             if len(cells) < shortest or any(cells[width:]):
                 raise self.file.error(
                     f"the header has {width} columns and this row has {len(cells)}. "
-                    "The file may be cut off, a cell may need quotes, or the rows may have names.",
+                    "The file may be cut off, or a cell may need quotes. If the rows have names, "
+                    "leave those out, as with R's row.names = FALSE.",
                     line,
                 )
             could_be_header = not cells[0].isdigit() and column_key(cells[0]) == first_title
@@ -197,7 +198,7 @@ def split_rows(
                 start = start or number
                 row_lines.append(line.strip() if delimiter == " " else unpadded(line, delimiter))
                 yield row_lines[-1] + "\n"
-            elif after and re.search(rf"{re.escape(delimiter)}\d", line):
+            elif after and _looks_like_a_row(line, delimiter, width):
                 commented_out.append(str(number))
 
     source = lines()
@@ -242,6 +243,11 @@ def _unprotected(cell: str) -> str:
 
 def _is_comment(line: str) -> bool:
     return line == "#" or line.startswith(("# ", "##"))
+
+
+def _looks_like_a_row(comment: str, delimiter: str, width: int) -> bool:
+    is_full = delimiter != " " and 1 < width <= comment.count(delimiter) + 1
+    return is_full or re.search(rf"{re.escape(delimiter)}\d", comment) is not None
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -55,14 +55,6 @@ class CitationGraph:
         """The number of works."""
         return len(self.names)
 
-    def reference_counts(self) -> Ints:
-        """Return, for each work, how many publications have it among their references."""
-        return self.references.feature_counts(self.width)
-
-    def citer_counts(self) -> Ints:
-        """Return, for each work, how many publications have it among their citing works."""
-        return self.citers.feature_counts(self.width)
-
     def links_of(self, keys: pl.Series) -> "Links":
         works = places_in(self.keys, keys)
         assert (works >= 0).all()

@@ -73,6 +73,19 @@ def test_codes_that_only_the_user_knows(run, screen):
     assert_has_the_cells("out.csv", "coded-1-2.csv")
 
 
+def test_a_reviewer_who_may_have_been_overlooked_is_named(run):
+    sheet = write("t.csv", "title,Ann,Bo\nMoths,Include,Y\nRivets,Exclude,N\nMore moths,,\n")
+    assert "no decisions are read from Bo" in run("rank", sheet).stderr
+
+
+def test_a_seed_survives_a_round_in_columns_of_ticks(run):
+    sheet = write(
+        "t.csv", "id,title,Include,Exclude\na,Moths,0,0\nb,Rivets,0,1\nc,More moths,0,0\n"
+    )
+    run("rank", sheet, "--labels", sheet, "--seeds", "a", "-o", "one.csv")
+    assert "1 candidate from 1 included and 1 excluded" in run("rank", "one.csv").stderr
+
+
 def test_mistakes_in_label_values(run):
     file = JOBS / "selected.csv"
     assert "written as 'selectd'" in run("rank", file, "--label-value", "selectd=include").stderr

@@ -83,6 +83,48 @@ def test_a_column_that_may_fit_is_only_named(run):
     assert "pass --column pmid=Nr" in messages and "pass --column year=When" in messages
 
 
+@pytest.mark.parametrize(
+    ("column", "cells", "ids"),
+    [
+        ("PubMed", ["1", "1"], ["t.csv:2", "t.csv:3"]),
+        ("Accession Number", ['"=""402702"""', '"=""402703"""'], ["t.csv:2", "t.csv:3"]),
+        (
+            "PM",
+            ["401440 [https://www.ncbi.nlm.nih.gov/pubmed/?term=401440]", ""],
+            ["401440", "t.csv:3"],
+        ),
+        ("pubmed id", ["0", "401440"], ["t.csv:2", "401440"]),
+        ("Protocol", [P1, P2], ["t.csv:2", "t.csv:3"]),
+        ("doi", ["no DOI", P2], ["t.csv:2", P2]),
+    ],
+)
+def test_what_only_looks_like_an_id(column, cells, ids):
+    path = write("t.csv", "title,{}\nAsthma,{}\nGout,{}\n".format(column, *cells))
+    assert papers(path)["id"].to_list() == ids
+
+
+def test_a_column_of_mixed_ids_is_named(run):
+    path = write("t.csv", f"title,Link\nAsthma,pubmed.gov/401440\nGout,https://doi.org/{P2}\n")
+    assert "pass --column pmid=Link" in run("inspect", path).stderr
+    assert papers(path, columns={"pmid": "Link"})["id"].to_list() == ["401440", P2]
+
+
+def test_years_in_any_spelling(run):
+    path = write("t.csv", "title,year,Kind\nA,2016a,x\nB,20170301,x\nC,Mar2018,x\nD,20191399,x\n")
+    assert papers(path)["year"].to_list() == [2016, 2017, 2018, None]
+    assert "no cell of Kind fits" in run("inspect", path, "--column", "year=Kind").stderr
+
+
+def test_a_row_that_starts_like_a_comment_is_reported(caplog):
+    assert papers(write("t.csv", "Nr,title\n# 12,Asthma\n#13,Gout\n# The end\n")).height == 1
+    assert "1 row with # in front skipped as comments, on line 2" in caplog.text
+
+
+def test_a_chosen_column_tells_which_line_is_the_header():
+    path = write("t.csv", "Title,My review\n,\nPaper,Remark\nAsthma,read\n")
+    assert papers(path, columns={"title": "Paper"})["title"].to_list() == ["Asthma"]
+
+
 def test_three_common_names_are_no_known_export():
     path = write("t.csv", "ID,TI,AB\nx1,Asthma,Text\nx2,Gout,More\n")
     assert papers(path)["id"].to_list() == ["x1", "x2"]

@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import islice
 
 from meshrel_cli.errors import DataError
-from meshrel_cli.formats.ids import Conventions, as_pmid, count_up
+from meshrel_cli.formats.ids import Conventions, count_up, labelled_pmid
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.layout.assignment import PARTS_OF_A_HEADING, Assignment
 from meshrel_cli.formats.layout.exports import RANKING, Export, export_with
@@ -21,7 +21,10 @@ from meshrel_cli.messages import log, quietly
 
 _ROWS_SAMPLED = 2_000
 # These roles give a field only where a cell passes the test, or the column has no other role.
-_ONLY_WITH: dict[str, Callable[[str], object]] = {"url": as_pmid, "extra": lambda c: "PMID" in c}
+_ONLY_WITH: dict[str, Callable[[str], object]] = {
+    "url": labelled_pmid,
+    "extra": lambda cell: "PMID" in cell,
+}
 _IF_DISTINCT = {"database_id": "id", "heading_name": "headings"}
 
 
@@ -136,6 +139,8 @@ class Layout:
             return None
         if self.numbers_are_own or self.has("doi"):
             return "its ids are no PMIDs" if not self.has("pmid") else None
+        if not self.has_records:
+            return "its ids may name the rows of other tables, or be PMIDs"
         return "its ids are PMIDs" + (" if PubMed's titles agree" if self.has("title") else "")
 
 

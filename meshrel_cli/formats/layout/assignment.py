@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import takewhile
 
 from meshrel_cli.formats.decision_words import decision_in
-from meshrel_cli.formats.ids import Conventions
+from meshrel_cli.formats.ids import Conventions, as_doi
 from meshrel_cli.formats.layout.exports import RANKING, Export
 from meshrel_cli.formats.layout.roles import (
     ABOUT_OTHER_WORKS,
@@ -16,6 +16,7 @@ from meshrel_cli.formats.layout.roles import (
     PLAIN_SIGNS,
     SUMMARY_NAMES,
     VAGUE_ID_NAMES,
+    VAGUE_PMID_NAMES,
     VAGUE_SIGNS,
     cells_fit,
     filled,
@@ -56,6 +57,11 @@ class Assignment:
         self._settled |= {"citation"} if "journal" in self._settled else set()
         self._closed = {*chosen.values(), *self._misleading()}
         self._unfit: dict[int, str] = {}
+        self.warnings += [
+            f"no cell of {table.names[place]} fits the role {role}, which --column gives it."
+            for role, [place] in self.places.items()
+            if role in ("doi", "year") and not cells_fit(role, self._cells(place))
+        ]
 
         self._keywords_of_an_export()
         for role in NAMES:
@@ -147,6 +153,8 @@ class Assignment:
             titles = self._named(NAMES["title"])[:1]
             if titles and 2 * len({*cells}) <= len({*self._cells(titles[0])}):
                 return False
+        if self._table.columns[place] in VAGUE_PMID_NAMES and {*cells} == {"1"}:
+            return False
         return cells_fit(role, cells)
 
     def _report_rivals(self, role: str, chosen: int, *others: int) -> None:
@@ -169,6 +177,7 @@ class Assignment:
         misnamed = [(place,) for place, role in self._unfit.items() if role == "pmid"]
         roles = [self.places[role] for role in ("pmid", "id", "doi") if role in self.places]
         ids = next((self._cells(places[0]) for places in (*roles, *misnamed)), [])
+        ids = [id_ for id_ in ids if id_ != "0" or "title" not in self.places]
         return bool(ids) and 2 * len({*ids}) <= len(ids)
 
     def _settle_ids(self) -> None:
@@ -237,7 +246,9 @@ class Assignment:
                 self.places |= {role: tuple(places)} if len(places) == 1 else {}
         for role, (plural, sign) in VAGUE_SIGNS.items():
             if role not in {*self.places, *self._settled} and not (role == "pmid" and has_pmids):
-                for place in self._columns_of(sign, are_distinct=role == "pmid")[:3]:
+                places = self._columns_of(sign, are_distinct=role == "pmid")
+                # PMIDs may share a column with DOIs, but there must be some.
+                for place in [p for p in places if not all(map(as_doi, self._cells(p)))][:3]:
                     name = self._table.names[place]
                     self.notes.append(
                         f"the column {name} may hold {plural}. "

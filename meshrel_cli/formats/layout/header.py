@@ -36,6 +36,10 @@ def find_header(file: InputFile, conventions: Conventions) -> tuple[Table | None
     names = {role: {*own} - {*SUMMARY_NAMES} for role, own in NAMES.items()}
     for role, name in conventions.columns.items():
         names.setdefault(role, set()).update([column_key(name)] if name else [])
+
+    def has_chosen(table: Table) -> bool:
+        return any(table.place_of(name) is not None for name in conventions.columns.values())
+
     titles_suffice = not _is_mostly_ids(file)
     best, likeness = None, Likeness.NONE
     if single := first_line_as_header(file):
@@ -44,7 +48,11 @@ def find_header(file: InputFile, conventions: Conventions) -> tuple[Table | None
         best, likeness = single, _of_one_column(single.columns[0], names, titles_suffice)
     for table in possible_tables(file):
         own = _of_several_columns(table, names, titles_suffice, conventions.mesh)
-        if own > likeness or (best is single and own is likeness is Likeness.OWN_IDS):
+        is_tied = own is likeness is not Likeness.NONE
+        is_chosen = best is not None and not has_chosen(best) and has_chosen(table)
+        if own > likeness or (
+            is_tied and (is_chosen or (best is single and own is Likeness.OWN_IDS))
+        ):
             best, likeness = table, own
         if likeness is Likeness.RECORDS:
             break

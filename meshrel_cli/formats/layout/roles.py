@@ -15,6 +15,7 @@ from meshrel_cli.formats.ids import (
     as_pmid,
     doi_in,
     is_number_like,
+    labelled_pmid,
     pmids_in,
 )
 
@@ -32,6 +33,8 @@ OPENALEX_HEADINGS = "meshdescriptorui", "meshdescriptorname"
 KEYWORD_NAMES = "keywords", "keyword", "subjects", "subject"
 # Only beside a title are these its abstract.
 SUMMARY_NAMES = "summary", "description", "dcdescription", "resumen", "resumo", "résumé"
+# These may as well say, with a 1, that a paper was found in PubMed.
+VAGUE_PMID_NAMES = "pubmed", "pm"
 # These may as well hold a journal or a whole citation.
 VAGUE_ID_NAMES = "publication", "publicationid", "docid", "document", "doc"
 
@@ -45,7 +48,7 @@ NAMES: dict[str, tuple[str, ...]] = {
         *("doi", "dois", "idsdoi", "doilink", "di", "itemdoi", "articledoi"),
         "digitalobjectidentifier",
     ),
-    "pmcid": ("pmcid", "pmcids", "pmc", "idspmcid"),
+    "pmcid": ("pmcid", "pmcids", "pmc", "idspmcid", "pubmedcentralid", "pubmedcentral"),
     "title": (
         *("title", "articletitle", "documenttitle", "primarytitle", "displayname", "ti"),
         *("papertitle", "studytitle", "projecttitle", "itemtitle", "recordtitle", "worktitle"),
@@ -156,16 +159,17 @@ _FITS: dict[str, Callable[[str], object]] = {
 PLAIN_SIGNS: dict[str, Callable[[str], object]] = {
     "doi": as_doi,
     "pmcid": as_pmcid,
-    "url": lambda cell: not is_number_like(cell) and as_pmid(cell),  # a link, or "PMID: 1"
+    "url": labelled_pmid,
 }
 # Cells that could be other things too only lead to a note, which calls them by this plural.
 VAGUE_SIGNS: dict[str, tuple[str, Callable[[str], object]]] = {
-    "pmid": ("PMIDs", re.compile(r"[1-9]\d{5,7}(\.0)?").fullmatch),
+    "pmid": ("PMIDs", lambda cell: 6 <= len(as_pmid(cell) or "") <= 8 or as_doi(cell)),
     "year": ("years", re.compile(r"(19|20)\d\d(\.0)?").fullmatch),
 }
 # A column with such a name is about other works than the row's own.
 ABOUT_OTHER_WORKS = re.compile(
     r"cite|citing|reference|related|parent|review|preprint|funder|data|journal|book|duplicate"
+    r"|protocol|regist|errat|correct|retract|supplement|companion"
 )
 
 

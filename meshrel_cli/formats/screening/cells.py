@@ -14,6 +14,8 @@ from meshrel_cli.model.decisions import Decision, agreed
 _RAYYAN = re.compile(r"RAYYAN-INCLUSION:\s*\\?\{([^}]*)")
 _RAYYANS_VOTE = re.compile(r"""(?:=\s*\\?>|=&(?:amp;)*gt;|["']\s*:)[\s\\"']*([A-Za-z]+|-?\d)""")
 _RAYYANS_NUMBERS = {"-1": "no", "0": "maybe"}
+_ONE_SIDE = re.compile(r"(in|ex)cluded?(?:(on).+)?")
+_LEGEND = re.compile(r"(?<![\w-])(-?\d|[A-Za-z])\s*[=:]\s*((?:not )?[^\W\d_]{2,})")
 _ASREVIEW = re.compile(r"ASReview_(?:ir)?relevant")
 
 
@@ -77,10 +79,38 @@ class DecisionCells:
         ]
 
     def codes_for(self, name: str) -> Codes:
-        return (self._export.codes if name in self.coded_columns else ()) + self._codes
+        """Return the values that the program, the column's own name or the user declares."""
+        of_program = self._export.codes if name in self.coded_columns else ()
+        return of_program + _legend(name) + self._codes
 
     def of(self, name: str) -> list[Decision | None]:
-        """Return the decision in each cell of a column, or None where it has something else."""
+        """Return the decision in each cell of a column, or None where it has something else.
+
+        Where one column is for including and another for excluding, a no in both decides nothing.
+        """
+        found, opposites = self._as_written(name), list(map(self._as_written, self.opposites(name)))
+        if not opposites:
+            return found
+        if yes_excludes(name):
+            return [Decision.NONE if own is Decision.INCLUDED else own for own in found]
+        return [
+            Decision.NONE if own is Decision.EXCLUDED and {*rest} == {Decision.INCLUDED} else own
+            for own, *rest in zip(found, *opposites, strict=True)
+        ]
+
+    def opposites(self, name: str) -> list[str]:
+        """Return `Exclude` for `Include`, and the reverse. EPPI-Reviewer has many `Exclude on`."""
+        if not (parts := _ONE_SIDE.fullmatch(column_key(name))):
+            return []
+        others = ((other, _ONE_SIDE.fullmatch(column_key(other))) for other in self.columns)
+        return [
+            other
+            for other, own in others
+            if own and own[1] != parts[1] and own[2] == parts[2] and any(self.columns[other])
+            if None not in self._as_written(other)
+        ]
+
+    def _as_written(self, name: str) -> list[Decision | None]:
         cells = self.columns[name]
         if self.has_notes(name):
             return list(map(decision_in_note, cells))
@@ -126,6 +156,17 @@ def decision_in_note(text: str) -> Decision:
     stages = [[], *filter(None, map(_RAYYANS_VOTE.findall, _RAYYAN.findall(text)))]
     words = [_RAYYANS_NUMBERS.get(vote, vote) for vote in stages[-1]] + _ASREVIEW.findall(text)
     return agreed(decision_in(word) or Decision.MAYBE for word in words)
+
+
+def without_legend(name: str) -> str:
+    return _LEGEND.sub("", name)
+
+
+def _legend(name: str) -> Codes:
+    """Return the codes in a name such as `Decision (0=include, 1=exclude)`."""
+    is_inverted = yes_excludes(without_legend(name))
+    pairs = ((value, decision_in(word, is_inverted)) for value, word in _LEGEND.findall(name))
+    return tuple((spelling(value), decision) for value, decision in pairs if decision)
 
 
 def _is_mostly_in(codes: Codes, cells: list[str]) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from meshrel_cli.errors import DataError, unknown
 from meshrel_cli.formats.decision_words import is_a_verdict, speaks_against
 from meshrel_cli.formats.input_file import InputFile
-from meshrel_cli.formats.screening.cells import DecisionCells, yes_excludes
+from meshrel_cli.formats.screening.cells import DecisionCells, without_legend, yes_excludes
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.messages import listed, quoted
 from meshrel_cli.model.decisions import Decision
@@ -31,14 +31,16 @@ _FILLER = re.compile(
     r"\w|in|for|on|or|and|at|by|after|the|yes|no|yn|maybe|review|sr|study|paper|text|ti|ab|abs"
     r"|result|outcome|first|second|manual|human|my"
 )
-_REVIEWER = re.compile(r"reviewer|screener|rater|coder|assessor|^r(ev)?\d")
+_REVIEWER_WORDS = "reviewer|screener|rater|coder|assessor"
+_REVIEWER = re.compile(rf"{_REVIEWER_WORDS}|^r(ev)?\d")
 _FINAL = re.compile(r"final|consensus|resol|agreed|adjudic|asreviewlabel")
 _STAGE = re.compile(
     r"title|abstract|tiab|full|stage|phase|round|level|step|predict|auto|model|status|^(ta|ft)|ft$"
 )
 _ASIDE = re.compile(
-    r"reason|why|notes?$|comment|remark|criteri|date|time|count$|score|conflict|agreement"
+    r"reason|why|notes?$|comment|remark|criteri|date|time|count$|score|conflict"
     r"|prior|replaced$|^(article)?title$|^abstract$"
+    r"|done|complete|finished|needed|required|assign|agree(?!d)|match|suggest|recommend"
 )
 _MOST_CODES, _LONGEST_CODE = 5, 30  # in a column that could hold decisions under other values
 
@@ -107,9 +109,9 @@ def why_no_decisions(cells: DecisionCells | None) -> str:
 
 def _holds_decisions(cells: DecisionCells, name: str, of_labels: bool) -> bool:
     key, values = column_key(name), {*cells.columns[name]}
-    if _ASIDE.search(key):
+    if _ASIDE.search(key) or _numbers_the_reviewers(key, values):
         return False
-    is_named = _is_named_for_decisions(name, cells.columns)
+    is_named = _is_named_for_decisions(without_legend(name), cells.columns)
     if not (is_named or any(map(is_a_verdict, values))) or (cells.has_notes(name) and not is_named):
         return False
     if (share := cells.known_share(name)) is None:
@@ -124,6 +126,12 @@ def _holds_decisions(cells: DecisionCells, name: str, of_labels: bool) -> bool:
     has_a_no = Decision.EXCLUDED in found or any(map(speaks_against, values))
     has_both = Decision.INCLUDED in found and has_a_no and any(map(is_a_verdict, values))
     return share > 0.5 or has_both or (is_usual and (of_labels or has_a_no))
+
+
+def _numbers_the_reviewers(key: str, values: set[str]) -> bool:
+    """Return whether a column such as `Reviewer` only says, by a number, who has each row."""
+    is_bare = re.fullmatch(rf"({_REVIEWER_WORDS})(id|no|nr|number)?", key) is not None
+    return is_bare and all(re.fullmatch(r"([1-9]\d*)?", value) for value in values)
 
 
 def _is_named_for_decisions(name: str, names: Iterable[str]) -> bool:
@@ -178,4 +186,43 @@ def _main_and_reviewers(cells: DecisionCells, names: list[str], file: InputFile)
         )
         raise DecisionError(file.error(problem), filled)
     main = next(iter(exported or used or mains), None)
-    return DecisionColumns(main, [name for name in filled if name != main])
+    reviewers = [name for name in filled if name != main]
+    if main and _has_a_namesake(main, reviewers):
+        return DecisionColumns(None, filled)
+    if main and _tells_of_agreement(cells, main, reviewers):
+        problem = (
+            f"the column {main} may only say whether {listed(reviewers)} agree. Repeat "
+            f"--label-column for those, or pass it for {main} if that has the decisions."
+        )
+        raise DecisionError(file.error(problem), filled)
+    return DecisionColumns(main, reviewers)
+
+
+def _has_a_namesake(main: str, others: list[str]) -> bool:
+    """Return whether a column is repeated for another reviewer, as in `Decision (2)`."""
+    return any(re.fullmatch(rf"{re.escape(main)}( \(\d\)|\.\d| ?2)", name) for name in others) and (
+        f"{column_key(main)}1" not in map(column_key, others) or f"{main}.1" in others
+    )
+
+
+def _tells_of_agreement(cells: DecisionCells, main: str, reviewers: list[str]) -> bool:
+    """Return whether a column such as `Consensus` has a yes where all reviewers exclude."""
+    if len(reviewers) < 2 or not re.search("consensus|agreed", column_key(main)):
+        return False
+    rows = zip(cells.columns[main], *map(cells.of, (main, *reviewers)), strict=True)
+    return any(
+        own is Decision.INCLUDED and not is_a_verdict(cell) and {*votes} == {Decision.EXCLUDED}
+        for cell, own, *votes in rows
+    )
+
+
+def unread_rivals(cells: DecisionCells, read: DecisionColumns) -> list[str]:
+    """Return the other columns of yes and no, if those that are read are named for no decision.
+
+    They may then all be named after reviewers.
+    """
+    names = read.names
+    if not names or cells.coded_columns or any(_is_named_for_decisions(n, names) for n in names):
+        return []
+    others = (n for n in cells.columns if n not in names and not _ASIDE.search(column_key(n)))
+    return [name for name in others if name != ELSEWHERE and cells.known_share(name) == 1]

@@ -12,6 +12,7 @@ from meshrel_cli.formats.screening.columns import (
     DecisionError,
     guess_columns,
     named_columns,
+    unread_rivals,
     why_not_found,
 )
 from meshrel_cli.formats.screening.sheets import Sheet
@@ -87,6 +88,11 @@ def read_decisions(sheet: Sheet, options: LabelOptions, of_labels: bool) -> Deci
     source = " and ".join([*map(quoted, columns.names), *(["the notes"] if has_notes else [])])
     notes = list(_meanings(cells, columns.names, in_notes + verdicts))
     warnings += _doubts(cells, columns.names)
+    if not chosen and (rivals := unread_rivals(cells, columns)):
+        notes.append(
+            f"no decisions are read from {listed(rivals)}. For several reviewers, repeat "
+            "--label-column."
+        )
     if columns.main and cells.has_notes(columns.main):  # which is no place to write in
         columns = DecisionColumns(None, columns.reviewers)
     return Decisions(decisions, columns, source, notes, warnings)

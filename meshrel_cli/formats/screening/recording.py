@@ -50,6 +50,8 @@ def with_verdicts(
 
 def _word_for(verdict: Decision, name: str, cells: DecisionCells) -> str:
     """Return a value that means this verdict in a column, in the column's own style."""
+    if cells.opposites(name):  # where a 0 alone may decide nothing
+        return verdict.value
     codes, ticks = cells.codes_for(name), cells.has_ticks(name)
     for word in (*(value for value, _ in codes if value), "1", "0"):
         if decision_in(word, yes_excludes(name), codes) is verdict:

@@ -10,6 +10,7 @@ from meshrel_cli.formats.ids import (
     as_pmcid,
     as_pmid,
     doi_in,
+    labelled_pmid,
     pmids_in,
     standard_id,
     why_not_a_pmid,
@@ -95,14 +96,16 @@ class RowDetails:
             return row.get(layout.key) if layout.key in ("pmid", "doi") else None
         if "accession" in row and MEDLINE.search(row.get("database", "")):
             return conventions.known_id(row["accession"], self._file, line)
-        if id_ := self._in_column_of_pmids(row["pmid"], line) if "pmid" in row else None:
+        has_pmid = "pmid" in row and not (row["pmid"] == "0" and "title" in row)  # 0 for none
+        if id_ := self._in_column_of_pmids(row["pmid"], line) if has_pmid else None:
             return id_
         if noted := re.search(r"\bPMID:\s*(\d+)", row.get("extra", "")):
             return as_pmid(noted[1])
-        if re.search(r"\D\D", row.get("url", "")) and (linked := as_pmid(row["url"])):
+        if linked := labelled_pmid(row.get("url", "")):
             return linked
         if layout.key == "doi" and "doi" in row and not doi_in(row["doi"]):
-            is_for_ids = layout.table.columns[self._places["doi"]] == "doi"
+            is_a_remark = " " in row["doi"] and "title" in row  # such as "no DOI"
+            is_for_ids = layout.table.columns[self._places["doi"]] == "doi" and not is_a_remark
             return conventions.own_id(row["doi"], self._file, line) if is_for_ids else None
         return None
 
