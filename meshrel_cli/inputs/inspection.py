@@ -62,9 +62,8 @@ def inspect(
         log.info(f"{file.name} is {content}.")
         contents.append(content)
         found.append(findings)
-    return listed(contents, 3), {
-        field: _together([own[field] for own in found]) for field in FIELDS
-    }
+    totals = {field: _together([own[field] for own in found]) for field in FIELDS}
+    return listed(contents, 3), totals
 
 
 def _together(findings: Sequence[Finding]) -> Finding:

@@ -80,6 +80,7 @@ def test_words(decision, cells):
         (table("Include (1=yes; 2=no; 3=unsure)", 1, 2, 3), "+-?"),
         (table("Decision (1=yes; 2=exclude)", 1, 2), "+-"),
         (table("Excluded (1=yes 0=no)", 1, 0), "-+"),
+        (table("Recommendation,Reviewer 1 done", "Include,yes", "Exclude,yes", ",yes"), "+-."),
         (table("Decision,Decision", "Include,Include", "Include,Exclude"), "+!"),
         (table("Decision,Decision.1", "Include,Exclude"), "!"),
         (table("Decision 1,Decision 2,Decision", "Include,Exclude,Exclude"), "-"),

@@ -191,9 +191,8 @@ class Assignment:
             is_spare = role in ("pmid", "doi") and self.places.keys().isdisjoint(["pmid", "id"])
             cells = self._cells(place)
             names_rows = self._table.columns[place] == "pmid" or 2 * len({*cells}) > len(cells)
-            are_ids = cells_fit("id", cells) and not all(
-                map(decision_in, cells)
-            )  # as in "doi: yes"
+            are_answers = all(map(decision_in, cells))  # as in "doi: yes"
+            are_ids = cells_fit("id", cells) and not are_answers
             if is_spare and are_ids and (names_rows or self.is_long):
                 self.places["id"] = (place,)
 

@@ -48,11 +48,9 @@ def find_header(file: InputFile, conventions: Conventions) -> tuple[Table | None
         best, likeness = single, _of_one_column(single.columns[0], names, titles_suffice)
     for table in possible_tables(file):
         own = _of_several_columns(table, names, titles_suffice, conventions.mesh)
-        is_tied = own is likeness is not Likeness.NONE
         is_chosen = best is not None and not has_chosen(best) and has_chosen(table)
-        if own > likeness or (
-            is_tied and (is_chosen or (best is single and own is Likeness.OWN_IDS))
-        ):
+        wins_a_tie = is_chosen or (best is single and own is Likeness.OWN_IDS)
+        if own > likeness or (own is likeness and wins_a_tie):
             best, likeness = table, own
         if likeness is Likeness.RECORDS:
             break

@@ -38,9 +38,12 @@ _STAGE = re.compile(
     r"title|abstract|tiab|full|stage|phase|round|level|step|predict|auto|model|status|^(ta|ft)|ft$"
 )
 _ASIDE = re.compile(
-    r"reason|why|notes?$|comment|remark|criteri|date|time|count$|score|conflict"
+    r"reason|why|notes?$|comment|remark|criteri|date|time|count$|score|conflict|agreement"
     r"|prior|replaced$|^(article)?title$|^abstract$"
-    r"|done|complete|finished|needed|required|assign|agree(?!d)|match|suggest|recommend"
+)
+# Such a column is about the work or gives advice, unless it is the only one with verdicts.
+_ABOUT_THE_WORK = re.compile(
+    r"done|complete|finished|needed|required|assign|agree(?!d)|match|suggest|recommend"
 )
 _MOST_CODES, _LONGEST_CODE = 5, 30  # in a column that could hold decisions under other values
 
@@ -80,6 +83,8 @@ def guess_columns(cells: DecisionCells, file: InputFile, of_labels: bool) -> Dec
     coded = [name for name in cells.coded_columns if not _ASIDE.search(column_key(name))]
     others = (name for name in cells.columns if name != ELSEWHERE and name not in coded)
     names = [name for name in others if _holds_decisions(cells, name, of_labels)]
+    with_verdicts = [name for name in names if any(map(is_a_verdict, {*cells.columns[name]}))]
+    names = [n for n in names if not _ABOUT_THE_WORK.search(column_key(n))] or with_verdicts
     if not (of_labels or any(_divides_rows(cells, name) for name in (*coded, *names))):
         return DecisionColumns(None, [])
     if coded and not names and _FINAL.search(column_key(coded[0])):
@@ -200,9 +205,9 @@ def _main_and_reviewers(cells: DecisionCells, names: list[str], file: InputFile)
 
 def _has_a_namesake(main: str, others: list[str]) -> bool:
     """Return whether a column is repeated for another reviewer, as in `Decision (2)`."""
-    return any(re.fullmatch(rf"{re.escape(main)}( \(\d\)|\.\d| ?2)", name) for name in others) and (
-        f"{column_key(main)}1" not in map(column_key, others) or f"{main}.1" in others
-    )
+    is_repeated = re.compile(rf"{re.escape(main)}( \(\d\)|\.\d| ?2)").fullmatch
+    sums_up = any(re.fullmatch(rf"{re.escape(main)} ?1", name) for name in others)  # 1 and 2
+    return any(map(is_repeated, others)) and not sums_up
 
 
 def _tells_of_agreement(cells: DecisionCells, main: str, reviewers: list[str]) -> bool:
