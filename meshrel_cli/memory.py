@@ -13,7 +13,7 @@ _SYSTEM = Path("/")  # Only Linux has these files. Other systems swap, and set n
 _DOUBT = 3  # the factor by which an estimate may be too high
 _ULIMIT = "under ulimit -v"
 _ADDRESS_SPACE = "proc/self/limits", "Max address space"
-# Bytes below which no job finishes. Runs on one thread and on two abort just above these too.
+# Bytes below which even the smallest job nearly always aborts, on one thread and on several.
 _TO_START = 0.8e9, 1.3e9
 _LEAST_FOR_A_ROW = 150
 # For each version of cgroups: the controller, its folder, and its names for a limit and the use.
@@ -45,7 +45,7 @@ def require_room_to_start() -> None:
     if limit and limit < needed:
         raise DataError(
             f"meshrel needs over {needed / 1e9:.2g} GB of address space to start, and "
-            f"{limit / 1e9:.2g} GB is allowed {_ULIMIT}. Raise that limit on memory."
+            f"{limit / 1e9:.3g} GB is allowed {_ULIMIT}. Raise that limit on memory."
         )
 
 
