@@ -3,7 +3,7 @@
 import logging
 import re
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 log = logging.getLogger("meshrel")
@@ -19,6 +19,14 @@ def quietly() -> Iterator[None]:
         yield
     finally:
         log.removeFilter(refuse)
+
+
+def report_on(name: str, notes: Iterable[str], warnings: Iterable[str]) -> None:
+    """Log the notes and then the warnings on a file, each after the file's name."""
+    for note in notes:
+        log.info(f"{name}: {note}")
+    for warning in warnings:
+        log.warning(f"{name}: {warning}")
 
 
 def counted(number: int, noun: str) -> str:

@@ -30,6 +30,7 @@ from meshrel_cli.model.decisions import Decision
 from meshrel_cli.model.records import (
     ALSO,
     IS_PMID,
+    IS_STANDARD_ID,
     SHOWN_ID,
     Record,
     entries_of,
@@ -135,8 +136,7 @@ def _records_before_the_fault(
 def _values(records: pl.DataFrame, file: InputFile) -> dict[str, pl.Series]:
     """Return each field of the records as text, which is null where a record lacks it."""
     id_ = pl.col("id")
-    is_standard = IS_PMID | id_.eq_missing(pl.col("doi")) | id_.eq_missing(pl.col("pmcid"))
-    own_id = pl.when(~is_standard & ~id_.str.starts_with(file.id_prefix)).then(SHOWN_ID)
+    own_id = pl.when(~IS_STANDARD_ID & ~id_.str.starts_with(file.id_prefix)).then(SHOWN_ID)
     heading = pl.element().struct
     star = pl.when(heading["major"]).then(pl.lit("*"))
     name = pl.concat_str(
@@ -182,26 +182,23 @@ def _decision(
 ) -> tuple[dict[str, Finding], list[str]]:
     """Return the finding for `decision`, as `--labels` would read it, and its columns."""
     layout = table_layout(file, conventions)
-    if layout and layout.has_only_pmids_and_headings and not layout.unread:
+    if layout and layout.has_no_other_cells:
         return {}, []
     try:
         with quietly():
             sheet = read_sheet(file, conventions)
     except DataError:  # reading the records reports that
         return {}, []
+    if sheet is None:
+        return {}, []
     try:
-        found = sheet and read_decisions(sheet, options, of_labels=True)
+        found = read_decisions(sheet, options, of_labels=True)
     except DecisionError as error:
         log.warning(f"As labels, this file is refused. {error}")
-        cells = (
-            [cell for name in error.columns for cell in sheet.columns[name] if cell]
-            if sheet
-            else []
-        )
-        return {
-            "decision": Finding(" + ".join(error.columns), len(cells), next(iter(cells), None))
-        }, error.columns
-    if not (sheet and found):
+        cells = [cell for name in error.columns for cell in sheet.columns[name] if cell]
+        finding = Finding(" + ".join(error.columns), len(cells), next(iter(cells), None))
+        return {"decision": finding}, error.columns
+    if found is None:
         return {}, []
     found.report(file.name)
     rows = [row for row, said in enumerate(found.of_rows) if said is not Decision.NONE]

@@ -89,7 +89,7 @@ class Screened(Publications):
 
     def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
         layout = table_layout(file, given.conventions) if self.role == "inputs" else None
-        if layout and layout.has_only_pmids_and_headings and not layout.unread:
+        if layout and layout.has_no_other_cells:
             # Its many rows hold nothing that the records lack, so they are not read again.
             return super().rows_in(file, given)
         sheet = self._sheet(file, given.conventions)

@@ -19,6 +19,7 @@ from meshrel_cli.model.records import (
     HAS_HEADINGS,
     HEADING_STRENGTH,
     IS_PMID,
+    IS_STANDARD_ID,
     OWN_NUMBER,
     SHOWN_ID,
     UNCONFIRMED,
@@ -122,11 +123,10 @@ def _in_nodes(entries: pl.DataFrame) -> pl.DataFrame:
 def _links(entries: pl.DataFrame) -> pl.DataFrame:
     """Return the `kind` and `value` of each id that several nodes share, with their `node`s."""
     id_ = pl.col("id")
-    is_standard = IS_PMID | id_.eq_missing(pl.col("doi")) | id_.eq_missing(pl.col("pmcid"))
     values = [
         *((alias, pl.col(alias)) for alias in ALIASES),
         ("own", pl.col("own_id").str.replace(NUMBER_ADDED, "")),
-        ("own", pl.when(~is_standard).then(SHOWN_ID)),
+        ("own", pl.when(~IS_STANDARD_ID).then(SHOWN_ID)),
         ("number", pl.when(IS_PMID).then(id_).otherwise("own_id")),
     ]
     kinds = pl.Enum(list(_JOINS))

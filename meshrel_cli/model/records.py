@@ -104,6 +104,8 @@ OWN_NUMBER = "row:"
 UNCONFIRMED = "id:"  # which may yet turn out to be the PMID
 
 IS_PMID = pl.col("id").str.contains(r"^[1-9][0-9]{0,8}$")
+# The id is a PMID, a DOI or a PMC id, and not one that a table or a database made up.
+IS_STANDARD_ID = IS_PMID | pl.any_horizontal(pl.col("doi", "pmcid").eq_missing(pl.col("id")))
 PMID = pl.when(IS_PMID).then(pl.col("id").cast(pl.Int64, strict=False))
 SHOWN_ID = pl.col("id").str.replace(rf"^(?:{OWN_NUMBER}|{UNCONFIRMED})([0-9])", "${1}")
 # The record's own id is certainly not its PMID.

@@ -17,7 +17,7 @@ from meshrel_cli.formats.layout.exports import RANKING, Export, export_with
 from meshrel_cli.formats.layout.header import Likeness, find_header
 from meshrel_cli.formats.layout.roles import CHOOSABLE, FIELD_OF_ROLE, STANDARD_IDS, VAGUE_ID_NAMES
 from meshrel_cli.formats.table import Table
-from meshrel_cli.messages import log, quietly
+from meshrel_cli.messages import quietly, report_on
 
 _ROWS_SAMPLED = 2_000
 # These roles give a field only where a cell passes the test, or the column has no other role.
@@ -94,6 +94,11 @@ class Layout:
         return self.is_long and details == {"pmid"}
 
     @property
+    def has_no_other_cells(self) -> bool:
+        """Whether it is a long table with nothing of a reviewer's beside its PMIDs and headings."""
+        return self.has_only_pmids_and_headings and not self.unread
+
+    @property
     def unread(self) -> list[str]:
         """The names of the columns that no field is read from."""
         used = {place for places in self.sources.values() for place in places}
@@ -128,9 +133,7 @@ class Layout:
         traits += ["a row for each heading"] if self.is_long else []
         traits += filter(None, [self._numbers_in_words()])
         self.table.announce({**self.sources, **(others or {})}, traits)
-        for texts, say in ((self.notes, log.info), (self.warnings, log.warning)):
-            for text in texts:
-                say(f"{self.table.file.name}: {text}")
+        report_on(self.table.file.name, self.notes, self.warnings)
 
     def _numbers_in_words(self) -> str | None:
         place = self.place("id")

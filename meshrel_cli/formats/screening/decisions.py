@@ -16,7 +16,7 @@ from meshrel_cli.formats.screening.columns import (
     why_not_found,
 )
 from meshrel_cli.formats.screening.sheets import Sheet
-from meshrel_cli.messages import counted, listed, log, option, quoted
+from meshrel_cli.messages import counted, listed, option, quoted, report_on
 from meshrel_cli.model.decisions import Decision, agreed
 
 _VALUES_SHOWN = 6
@@ -31,9 +31,7 @@ class Decisions:
     warnings: list[str]
 
     def report(self, file_name: str) -> None:
-        for texts, say in ((self.notes, log.info), (self.warnings, log.warning)):
-            for text in texts:
-                say(f"{file_name}: {text}")
+        report_on(file_name, self.notes, self.warnings)
 
 
 def read_decisions(sheet: Sheet, options: LabelOptions, of_labels: bool) -> Decisions | None:
