@@ -43,6 +43,7 @@ class FakeServices(ThreadingHTTPServer):
             "MESHREL_OHSU_URL": self.url,
             "MESHREL_FIGSHARE_URL": self.url,
             "MESHREL_LHNCBC_URL": self.url,
+            "MESHREL_CLEF_URL": self.url,
         }
         self.files = {}
         self.records = {}

@@ -15,8 +15,8 @@ def download(
     only a warning, since the paper's grid then runs on the bundled edition.
 
     Args:
-        names: "trec2006", "cohen2006", "relish", "medline2024" or an edition such as "mesh2026".
-            The default is what the paper's grid needs.
+        names: "trec2006", "cohen2006", "clef2019", "relish", "medline2024" or an edition such as
+            "mesh2026". The default is what the paper's grid needs.
         folder: Take any of the published files that are in this folder, in place of a server's.
         verify: Refuse a file whose checksum is not the expected one.
         refresh: Ask PubMed again for the records and abstracts that a stored dataset lacks.

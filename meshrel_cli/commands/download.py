@@ -11,7 +11,9 @@ from meshrel_cli.commands import completion, options
     "names",
     nargs=-1,
     metavar="[NAME]...",
-    shell_complete=completion.names("trec2006", "cohen2006", "relish", "medline2024", "mesh2024"),
+    shell_complete=completion.names(
+        "trec2006", "cohen2006", "clef2019", "relish", "medline2024", "mesh2024"
+    ),
 )
 @click.option(
     "--from",
@@ -28,7 +30,7 @@ def download(
 ) -> None:
     """Download a dataset, term frequencies, or an edition of MeSH such as mesh2026.
 
-    The datasets are trec2006, cohen2006 and relish, and the frequencies medline2024.
+    The datasets are trec2006, cohen2006, clef2019 and relish, and the frequencies medline2024.
     The default is trec2006 and mesh2024, which the paper's grid needs. An interrupted
     download resumes. Set NCBI_API_KEY to raise PubMed's rate limit.
 

@@ -10,13 +10,14 @@ from meshrel_cli.messages import log
 from meshrel_cli.sources.store.snapshots import Content, Snapshot, stored_names
 
 RELISH = "relish"
-COLLECTIONS = "trec2006", "cohen2006", RELISH
+COLLECTIONS = "trec2006", "cohen2006", "clef2019", RELISH
 HEADING_COUNTS = "medline2024"
 PAPERS_DATASET, PAPERS_EDITION = "trec2006", "mesh2024"  # which is bundled too, less some synonyms
 
 _CONTENTS = {
     "trec2006": "TREC 2006 Genomics, the paper's benchmark",
     "cohen2006": "15 reviews of drug classes, by Cohen et al. (2006)",
+    "clef2019": "31 Cochrane reviews, from CLEF eHealth 2019",
     RELISH: "RELISH: judged candidates for 3,194 seeds",
     HEADING_COUNTS: "The number of MEDLINE records with each heading",
     PAPERS_EDITION: "MeSH 2024. Other years are named likewise.",
@@ -80,6 +81,7 @@ def _fetch(name: str, verify: bool, folder: Path | None, work: Path) -> Content:
     fetchers = {
         "trec2006": judged.fetch_trec2006,
         "cohen2006": judged.fetch_cohen2006,
+        "clef2019": judged.fetch_clef2019,
         RELISH: judged.fetch_relish,
         HEADING_COUNTS: heading_counts.fetch_medline2024,
     }

@@ -61,8 +61,8 @@ def file_name(path: str) -> str:
     return path.rpartition("/")[2]
 
 
-def md5_sums(file: InputFile) -> Iterator[str]:
-    """Yield the MD5 of a file, and then that of what it unpacks to."""
+def checksums(file: InputFile, algorithm: str) -> Iterator[str]:
+    """Yield the checksum of a file, and then that of what it unpacks to."""
     assert isinstance(file.content, Path)
     for content in (file.content.read_bytes, lambda: file.whole().getvalue()):
-        yield hashlib.md5(content(), usedforsecurity=False).hexdigest()
+        yield hashlib.new(algorithm, content(), usedforsecurity=False).hexdigest()

@@ -41,6 +41,8 @@ _BASES = {
     "MESHREL_FIGSHARE_URL": "https://ndownloader.figshare.com",
     "MESHREL_LHNCBC_URL": "https://data.lhncbc.nlm.nih.gov",
     "MESHREL_ICITE_URL": "https://icite.od.nih.gov",
+    "MESHREL_CLEF_URL": "https://raw.githubusercontent.com/CLEF-TAR/tar/"
+    "dbc13d02bb3e2f8ebc90e62ff47f5eb591e5ca20",
 }
 
 

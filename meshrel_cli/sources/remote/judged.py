@@ -13,13 +13,15 @@ from meshrel_cli.formats.dataset_files import (
     read_topics,
     read_triage,
 )
+from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
+from meshrel_cli.formats.judgements import read_judgements
 from meshrel_cli.messages import counted, listed, log, quietly
 from meshrel_cli.model.copies import with_new_fields_from
 from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.model.records import ALL_FIELDS, Records
 from meshrel_cli.sources.remote.eutils import fetch_resumably, lacking
-from meshrel_cli.sources.remote.fetching import Fetching, file_name, md5_sums
+from meshrel_cli.sources.remote.fetching import Fetching, checksums, file_name
 from meshrel_cli.sources.store.home import FORMAT_VERSION
 from meshrel_cli.sources.store.snapshots import Content, Snapshot, today
 
@@ -36,6 +38,16 @@ MD5 = {
     TREC_JUDGEMENTS: "a133e38bcd03c8b6509f46506cae753b",
     TREC_TOPICS: "fd458f5398350e59831745e51854b2b0",
     RELISH_FILE: "64e93f32da691bc756a25a3fa8e44451",
+}
+_CLEF_SHA256 = {
+    "DTA": "dd0046f380536e9d46ce85a561ca492e67c2d5d21a47c303a0083afe8b4f300e",
+    "Intervention": "bbad0cb02925c105ad534cc37eef306f1e6d084f411ab8d1845979db48801afc",
+    "Prognosis": "e324cf0e6b3795a975fe4d385a6dfda40b3bab5b08ef6d5b279bb39af6c96772",
+    "Qualitative": "f34d81bc1ffecb6346a13094a8427262a7d722540ab979006d99c173e6e6738a",
+}
+CLEF_FILES = {  # one for each kind of review, with its SHA-256
+    f"/2019-TAR/Task2/Testing/{kind}/qrels/full.test.{kind.lower()}.abs.2019.qrels": checksum
+    for kind, checksum in _CLEF_SHA256.items()
 }
 _TREC_NEEDS = TREC_JUDGEMENTS, TREC_PMIDS, TREC_ERRORS
 _SAVED_AS = {RELISH_FILE: "RELISH_v1.json.gz"}  # by a browser
@@ -85,6 +97,14 @@ def _trec_topics(download: "_Download") -> dict[str, str]:
 def fetch_cohen2006(fetching: Fetching) -> Content:
     download = _Download(fetching, [COHEN_LABELS])
     judgements = download.read(COHEN_LABELS, read_triage)
+    return download.finish(judgements, judgements.ids, {})
+
+
+def fetch_clef2019(fetching: Fetching) -> Content:
+    download = _Download(fetching, list(CLEF_FILES), "MESHREL_CLEF_URL")
+    read_qrels = partial(read_judgements, conventions=Conventions())
+    parts = [download.read(path, read_qrels) for path in CLEF_FILES]
+    judgements = Judgements.collect(row for part in parts for row in part.frame.iter_rows())
     return download.finish(judgements, judgements.ids, {})
 
 
@@ -159,13 +179,14 @@ class _Download:
             with quietly():  # these files are old, and their code page is no news
                 _ = file.opening  # an error page is named as such, rather than by its checksum
         self.checksums[path] = file.checksum
-        if path in MD5 and MD5[path] not in md5_sums(file):
-            found = next(md5_sums(file))
-            problem = f"{file.name} has the MD5 {found}, not the expected {MD5[path]}."
+        kind, expected = ("MD5", MD5[path]) if path in MD5 else ("SHA256", CLEF_FILES.get(path))
+        if expected and expected not in checksums(file, kind):
+            found = next(checksums(file, kind))
+            problem = f"{file.name} has the {kind} {found}, not the expected {expected}."
             if self.fetching.verify:
                 raise DataError(f"{problem} If the file has changed, --no-verify accepts it.")
             log.warning(problem)
-            self.mismatches[path] = {"expected": MD5[path], "found": found}
+            self.mismatches[path] = {"expected": expected, "found": found}
         return file
 
     def finish(
