@@ -43,6 +43,8 @@ def in_order(
 def thread_map(
     function: Callable[[T], R], items: Iterable[T], threads: int | None = None
 ) -> Iterator[R]:
-    count = threads or core_count()
+    if (count := threads or core_count()) == 1:
+        yield from map(function, items)  # another thread could not reuse this one's freed memory
+        return
     with ThreadPoolExecutor(count) as pool:
         yield from in_order(lambda item: pool.submit(function, item), items, lambda: count)

@@ -32,7 +32,7 @@ def checksum_of(text: str, *arrays: Ints) -> str:
     """Return a SHA-256 of the text and the arrays that is the same on every platform."""
     digest = hashlib.sha256(text.encode())
     for array in arrays:
-        digest.update(array.astype("<i8").tobytes())
+        digest.update(np.ascontiguousarray(array, "<i8").data)
     return digest.hexdigest()
 
 

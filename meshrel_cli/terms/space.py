@@ -48,6 +48,10 @@ class Memo:
             self._latest = self._in_use[key] = self._in_use.get(key) or make()
             return self._latest  # type: ignore[no-any-return]
 
+    def drop_latest(self) -> None:
+        """Keep what `get_briefly` gave only while it is in use."""
+        self._latest = None
+
 
 class Background:
     """A vocabulary, and how many publications of some corpus have each of its terms.

@@ -7,11 +7,18 @@ from scipy.sparse import csr_array
 
 from meshrel_cli.kernels import LANES, is_large_job
 from meshrel_cli.measures.scorers.sparse.vectors import SparseRows
-from meshrel_cli.model.arrays import Floats, Ints, Matrix, distinct, for_comparison, offsets_of
+from meshrel_cli.model.arrays import (
+    Floats,
+    Ints,
+    Matrix,
+    distinct,
+    for_comparison,
+    offsets_of,
+    stacked,
+)
 from meshrel_cli.parallel import spans, thread_map
 from meshrel_cli.search.by_blocks import best_in_block
 from meshrel_cli.search.by_bounds import best_for_tile
-from meshrel_cli.search.matches import Matches
 
 _DONORS = 10
 _QUERIES_LIKE_ONE = 6  # a publication with gaps has few features, so it is quickly compared
@@ -19,27 +26,32 @@ _COMMON = 0.15  # the share of the donors from which a feature is quicker in a d
 _FEATURES_KEPT = 400  # of a mean of ten vectors. The rest are faint, and would slow every search.
 
 
-def borrowed(queries: Matrix, donors: Matrix, keys: Ints, rows: Ints, vectors: Matrix) -> Matrix:
-    """Return, for each query, the mean of what its nearest donors have in `vectors`.
+def borrowed(
+    queries: Matrix, donors: Matrix, keys: Ints, part: Callable[[Matrix], Matrix], bulk: bool
+) -> Matrix:
+    """Return, for each query, a `part` of the mean of its nearest donors.
 
-    `rows` are the donors' rows in `vectors`. Of equally near donors, that with the lower key gives.
+    Of equally near donors, that with the lower key gives. `bulk` says that the job loads the
+    kernels anyway, whose search takes less memory.
     """
-    count, candidates = min(_DONORS, len(rows)), None
-    if is_large_job(-(-queries.shape[0] // _QUERIES_LIKE_ONE), len(rows)):
+    count, candidates = min(_DONORS, len(keys)), None
+    if bulk or is_large_job(-(-queries.shape[0] // _QUERIES_LIKE_ONE), len(keys)):
         from meshrel_cli.measures.scorers.sparse.bounds import SparseCandidates
 
         candidates = SparseCandidates(donors)
     else:
         scores_of = _products_with(donors, distinct(queries.indices))
 
-    def search(span: slice) -> Matches:
+    def borrow(span: slice) -> Matrix:
         tile, nobody = queries[span], np.full(span.stop - span.start, -1)
         if candidates is None:
-            return best_in_block(scores_of(tile), keys, nobody, count)
-        return best_for_tile(SparseRows(tile, tile), candidates, keys, nobody, count)
+            best = best_in_block(scores_of(tile), keys, nobody, count)
+        else:
+            best = best_for_tile(SparseRows(tile, tile), candidates, keys, nobody, count)
+        means = _means(best.columns.reshape(-1, count), best.scores.reshape(-1, count), donors)
+        return _strongest(part(means))
 
-    best = Matches.concat(list(thread_map(search, spans(queries.shape[0], LANES))))
-    return _means(rows[best.columns].reshape(-1, count), best.scores.reshape(-1, count), vectors)
+    return stacked(list(thread_map(borrow, spans(queries.shape[0], LANES))))
 
 
 def _products_with(donors: Matrix, features: Ints) -> Callable[[Matrix], Floats]:
@@ -58,8 +70,13 @@ def _means(neighbours: Ints, scores: Floats, vectors: Matrix) -> Matrix:
     gives = scores > 0
     counts = gives.sum(axis=1)
     weights = scores * (counts / _DONORS / np.where(counts, scores.sum(axis=1), 1))[:, None]
-    parts = weights[gives], neighbours[gives], offsets_of(counts)
-    means = csr_array(parts, (len(counts), vectors.shape[0])) @ vectors
+    index = vectors.indices.dtype  # with a wider one, SciPy would copy all of the vectors
+    parts = weights[gives], neighbours[gives].astype(index), offsets_of(counts).astype(index)
+    return csr_array(parts, (len(counts), vectors.shape[0])) @ vectors
+
+
+def _strongest(means: Matrix) -> Matrix:
+    """Drop the faintest features of each long row, in place."""
     for start, stop in zip(means.indptr[:-1], means.indptr[1:], strict=True):
         if stop - start > _FEATURES_KEPT:
             row = for_comparison(means.data[start:stop])

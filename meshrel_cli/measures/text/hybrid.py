@@ -7,7 +7,9 @@ scaled up to length 1, so a score with it is about what the real vector would be
 The two shares shift where the background has few headings or few abstracts.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +41,7 @@ from meshrel_cli.parallel import spans
 _TITLE_WORTH = 0.1  # against an abstract, which has about ten times the words
 _ENOUGH_ABSTRACTS = 0.25  # the share of the background below which less text is borrowed
 _ROWS_AT_ONCE = 1_000  # the lineages of their headings take about 10 MB before repeats merge
+_DONORS_AT_ONCE = 10_000
 
 
 class Recipe(NamedTuple):
@@ -71,6 +74,20 @@ class _Parts(NamedTuple):
 
     def only(self, rows: Ints) -> "_Parts":
         return _Parts(*(part[rows] for part in self))
+
+
+@dataclass(frozen=True, eq=False)
+class _Donors:
+    """The background's joined vectors, in an order in which either kind of donor is one run.
+
+    So a search among those with headings, or those with an abstract, needs no copy of them.
+    """
+
+    vectors: Matrix
+    keys: Ints
+    with_headings: slice
+    with_abstract: slice
+    abstracts: float  # the share of the background that has one
 
 
 class Hybrid(WordScorer):
@@ -180,29 +197,39 @@ class Hybrid(WordScorer):
         """Fill in missing headings and abstracts from the nearest in the background."""
         if own.has_headings.all() and own.has_abstract.all():
             return own
-        if is_background:
-            pool, everyone = own, self._joined(own)
+        if is_background:  # then the donors serve only this once
+            donors = self._donors(own.only)
         else:
-            pool, everyone = self._context.shared.get(("donors", self._recipe), self._donors)
+            of_background = partial(self._donors, lambda r: self._own_parts(self.texts.corpus[r]))
+            donors = self._context.shared.get_briefly(("donors", self._recipe), of_background)
 
-        def borrow(has: Flags, can_give: Flags, vectors: Matrix) -> Matrix:
-            gaps, donors = np.flatnonzero(~has), np.flatnonzero(can_give)
-            if not (len(gaps) and len(donors)):
+        def borrow(has: Flags, run: slice, parity: int, share: float) -> Matrix:
+            gaps = np.flatnonzero(~has)
+            if not len(gaps) or run.start == run.stop:
                 return csr_array((len(has), 1))
-            queries = self._joined(own.only(gaps))
-            means = borrowed(queries, everyone[donors], self.texts.keys[donors], donors, vectors)
+            queries, candidates = self._joined(own.only(gaps)), _rows_in(donors.vectors, run)
+            part = partial(_part, parity=parity, scale=1 / np.sqrt(share))
+            bulk = self._context.bulk and self._context.corpus is not None
+            means = borrowed(queries, candidates, donors.keys[run], part, bulk)
             return _scattered(means, gaps, len(has))
 
-        headings = added(own.headings, borrow(own.has_headings, pool.has_headings, pool.headings))
+        headings = borrow(own.has_headings, donors.with_headings, 0, self._share)
         # Where abstracts are rare, the nearest are not near, and titles are on equal terms anyway.
-        share = self._recipe.borrowed_text * min(1, pool.has_abstract.mean() / _ENOUGH_ABSTRACTS)
-        lent = share * borrow(own.has_abstract, pool.has_abstract, pool.words)
+        share = self._recipe.borrowed_text * min(1, donors.abstracts / _ENOUGH_ABSTRACTS)
+        lent = share * borrow(own.has_abstract, donors.with_abstract, 1, 1 - self._share)
         words = added(diags_array(np.where(own.has_abstract, 1.0, 1 - share)) @ own.words, lent)
-        return own._replace(headings=headings, words=words)
+        return own._replace(headings=added(own.headings, headings), words=words)
 
-    def _donors(self) -> tuple[_Parts, Matrix]:
-        pool = self._own_parts(self.texts.corpus)
-        return pool, self._joined(pool)
+    def _donors(self, parts_of: Callable[[Ints], _Parts]) -> _Donors:
+        """Gather the donors from the parts of the background's rows, a few rows at a time."""
+        corpus = self.texts.corpus
+        headings, abstract = corpus.headings.sizes > 0, corpus.word_counts.has_abstract
+        kinds = headings & ~abstract, headings & abstract, ~headings & abstract
+        order = np.concatenate([np.flatnonzero(kind) for kind in kinds])
+        blocks = [self._joined(parts_of(order[s])) for s in spans(len(order), _DONORS_AT_ONCE)]
+        vectors = stacked(blocks or [csr_array((0, 1))])
+        runs = slice(0, int(headings.sum())), slice(int(kinds[0].sum()), len(order))
+        return _Donors(vectors, self.texts.keys[order], *runs, float(abstract.mean()))
 
     def _joined(self, parts: _Parts) -> Matrix:
         of_headings, of_words = np.sqrt(self._share), np.sqrt(1 - self._share)
@@ -212,6 +239,21 @@ class Hybrid(WordScorer):
 def _times(factor: float, matrix: Matrix) -> Matrix:
     """Multiply a matrix by a number, without copying its indices."""
     return csr_array((factor * matrix.data, matrix.indices, matrix.indptr), matrix.shape)
+
+
+def _rows_in(matrix: Matrix, run: slice) -> Matrix:
+    """Return a run of a matrix's rows, without copying them."""
+    offsets = matrix.indptr[run.start : run.stop + 1]
+    cells = slice(offsets[0], offsets[-1])
+    parts = matrix.data[cells], matrix.indices[cells], offsets - offsets[0]
+    return csr_array(parts, (len(offsets) - 1, matrix.shape[1]))
+
+
+def _part(joined: Matrix, parity: int, scale: float) -> Matrix:
+    """Keep only the even or the odd features of joined vectors, in place, and rescale them."""
+    joined.data *= scale * (joined.indices % 2 == parity)
+    joined.eliminate_zeros()
+    return joined
 
 
 def _scattered(matrix: Matrix, rows: Ints, count: int) -> Matrix:

@@ -39,7 +39,8 @@ class SparseCandidates:
     def packed(self) -> Flat:
         """The rows in the narrowest types, since every tile of queries reads them all."""
         offsets, features, weights = self.rows
-        return offsets.astype(np.uint64), features.astype(np.uint32), weights.astype(np.float32)
+        features = features.astype(np.int32, copy=False).view(np.uint32)
+        return offsets.astype(np.uint64), features, weights.astype(np.float32)
 
     @property
     def bounds(self) -> Floats:
