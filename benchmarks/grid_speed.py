@@ -13,9 +13,9 @@ from pathlib import Path
 import polars as pl
 from timing import MESHREL, ROOT, compare, describe_machine, run
 
-from meshrel_cli.evaluation.benchmark import load_dataset
-from meshrel_cli.evaluation.grid import read_grid
+from meshrel_cli.evaluation.grid import open_config, read_grids
 from meshrel_cli.evaluation.plain import PlainBenchmark
+from meshrel_cli.evaluation.testbed import prepare
 from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.sources.bundled import bundled_records
 
@@ -31,9 +31,9 @@ def cohen_grid(data: Path, scratch: Path) -> Path:
 
 def run_plainly(config: str) -> None:
     """The peer: `meshrel_cli/equations.py`, one variant at a time, after meshrel's readers."""
-    grid = read_grid(config)
-    dataset, collection, _ = load_dataset(grid, Sources(offline=True))
-    plain = PlainBenchmark(grid, dataset, collection.corpus, collection.frequencies.counts)
+    [grid] = read_grids(open_config(config))
+    testbed = prepare(grid, Sources(offline=True))
+    plain = PlainBenchmark(grid, testbed.dataset, testbed.corpus, testbed.frequencies.counts)
     rows = ({"measure": variant.name, **plain.test(variant).figures} for variant in grid.variants)
     print(pl.DataFrame(rows).write_csv(separator="\t"), end="")
 

@@ -36,9 +36,8 @@ def left_out(cohen, records):
     for number, recipe in enumerate(RECIPES):
         scorer = lambda context, _, recipe=recipe: hybrid_scorer(context, recipe)  # noqa: E731
         add_measure(replace(HYBRID, name=f"recipe{number}", scorer=scorer))
-    outcomes = benchmark(
-        cohen, records, [f"recipe{n}" for n in range(len(RECIPES))]
-    )._results.of_grid
+    names = [f"recipe{n}" for n in range(len(RECIPES))]
+    outcomes = benchmark(cohen, records, names)._datasets[0].of_grid
     others = 1 - np.eye(len(outcomes[0].same_pairs))
     merits = [
         o.tests(others).sum(axis=1) + others @ o.further["map_5"].each / others.sum(axis=1)

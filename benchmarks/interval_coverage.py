@@ -2,7 +2,8 @@
 
 A population of topics gives the true δ and φ. Each trial draws some of its topics, as a study
 would, and checks the intervals for `soft_cosine` and its difference from plain cosine. The first
-population is the bundled journals; the datasets of any grids given are further ones.
+population is the bundled journals; the datasets of any grids given are further ones. With several,
+the same is done for the overall δ within, from a study of each.
 
 Usage: python benchmarks/interval_coverage.py [GRID...]
 """
@@ -16,8 +17,9 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.evaluation.benchmark import run_benchmark
-from meshrel_cli.evaluation.grid import read_grid
-from meshrel_cli.evaluation.intervals import estimates
+from meshrel_cli.evaluation.grid import open_config, read_grids
+from meshrel_cli.evaluation.intervals import estimate, mean_estimate
+from meshrel_cli.evaluation.outcome import TESTS, WITHIN
 from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.model.records import HAS_HEADINGS
@@ -51,36 +53,46 @@ def on_topics(outcome, drawn):
     )
 
 
-def intervals(outcome, baseline):
-    """Return the intervals of δ, φ and δ within topics, then those of their differences."""
-    return [
-        interval
-        for side in zip(*estimates(outcome, baseline).values(), strict=True)
-        for interval in side
-    ]
+def intervals(studies):
+    """Return the intervals of one study's figures, or of the overall one, then the differences."""
+    plain, soft = zip(*studies, strict=True)
+    found = [mean_estimate(soft, plain, WITHIN)]
+    if len(studies) == 1:
+        found = [*(estimate(soft[0], plain[0], figure) for figure in TESTS), *found]
+    return [interval for side in zip(*found, strict=True) for interval in side]
 
 
-def simulate(config):
-    grid = replace(read_grid(config), variants=(parse_variant("soft_cosine"),))
-    results = run_benchmark(grid, Sources(offline=True))
-    plain, soft = results.headline
-    truth = [interval.estimate for interval in intervals(soft, plain)]
+def population(config):
+    [grid] = read_grids(open_config(config))
+    grid = replace(grid, variants=(parse_variant("soft_cosine"),))
+    [results] = run_benchmark([grid], Sources(offline=True))
+    return f"{results.scope.name} ({len(results.scope.topics)})", results.headline
+
+
+def simulate(name, populations):
+    truth = [interval.estimate for interval in intervals(populations)]
     rng = np.random.RandomState(0)
     for topics in (4, 8, 20):
         hits = []
-        for drawn in rng.randint(len(results.topics), size=(TRIALS, topics)):
-            found = intervals(on_topics(soft, drawn), on_topics(plain, drawn))
+        for _ in range(TRIALS):
+            draws = (rng.randint(len(pair[0].same_pairs), size=topics) for pair in populations)
+            studies = zip(populations, draws, strict=True)
+            found = intervals(
+                [[on_topics(each, drawn) for each in pair] for pair, drawn in studies]
+            )
             hits.append(
                 [low <= true <= high for (_, low, high), true in zip(found, truth, strict=True)]
             )
         shares = " | ".join(f"{share:.0%}" for share in np.mean(hits, axis=0))
-        print(
-            f"| {results.dataset.name} ({len(results.topics)}) | {topics} | {shares} |", flush=True
-        )
+        print(f"| {name} | {topics} | {shares} |", flush=True)
 
 
 if __name__ == "__main__":
-    print("| Population | Topics drawn | δ | φ | δ within | Difference in δ | In φ | In δ within |")
     with tempfile.TemporaryDirectory() as scratch:
-        for path in [journal_grid(Path(scratch)), *sys.argv[1:]]:
-            simulate(path)
+        everyone = [population(path) for path in [journal_grid(Path(scratch)), *sys.argv[1:]]]
+    print("| Population | Topics drawn | δ | φ | δ within | Difference in δ | In φ | In δ within |")
+    for name, outcomes in everyone:
+        simulate(name, [outcomes])
+    if len(everyone) > 1:
+        print("| Population | Topics drawn from each | Overall | Its difference |")
+        simulate("all", [outcomes for _, outcomes in everyone])

@@ -37,7 +37,7 @@ def left_out(collections, scratch):
     """One setting for all collections: the highest sum of their pooled δ and φ."""
     measures = [*BASELINES, {"lineage_cosine": SETTINGS}]
     grids = (write_grid(scratch / "grid.yaml", each, measures) for each in collections)
-    outcomes = [meshrel_cli.benchmark(grid)._results.of_grid for grid in grids]
+    outcomes = [meshrel_cli.benchmark(grid)._datasets[0].of_grid for grid in grids]
     families = [each[len(BASELINES) :] for each in outcomes]
     merits = np.array([[merit(outcome.pooled) for outcome in family] for family in families])
     for number, family in enumerate(families):

@@ -1,8 +1,11 @@
-"""Telling the user, before the work starts, that a job will not fit in memory."""
+"""Telling the user beforehand that a job will not fit in memory, and giving memory back."""
 
+import ctypes
+import gc
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from meshrel_cli.errors import DataError
@@ -58,6 +61,13 @@ def require_room_for_rows(rows: float, name: str) -> None:
                 f"loading {name} needs over {needed / 1e9:.2g} GB more memory, and "
                 f"{max(0, left) / 1e9:.2g} GB is left {why}. Split it, or make more available."
             )
+
+
+def give_back_memory() -> None:
+    """Return freed memory to the system. glibc would keep it, where Polars cannot reuse it."""
+    gc.collect()
+    with suppress(OSError, AttributeError, TypeError):  # other systems have no such function
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _swap(limit: str) -> int:

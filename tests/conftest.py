@@ -112,4 +112,4 @@ def browse():
         yield open_page
         browser.close()
     assert not problems
-    assert [request for request in requests if not request.startswith("data:")] == [page.url]
+    assert [r for r in requests if not r.startswith("data:")] == [page.url.partition("#")[0]]

@@ -9,6 +9,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 import polars as pl
 
+from meshrel_cli.evaluation.grid import open_config, read_grids
 from meshrel_cli.measures.contract import Context
 from meshrel_cli.model.corpus import match
 from meshrel_cli.model.hierarchy import from_tree_numbers
@@ -276,6 +277,11 @@ def as_mesh_xml(descriptors):
 
     records = "".join(record(*descriptor) for descriptor in descriptors)
     return f'<?xml version="1.0"?>\n<DescriptorRecordSet>\n{records}</DescriptorRecordSet>\n'
+
+
+def read_grid(config):
+    [grid] = read_grids(open_config(config))
+    return grid
 
 
 def small_dataset(measures="[salton, soft_cosine]", names=("heart", "mind", "germs")):

@@ -169,8 +169,8 @@ def test_the_example_export_is_up_to_date():
 
 
 @pytest.mark.slow
-def test_the_section_on_your_own_measure(run, capsys):
-    run_examples(run, section("benchmark.md", "Testing your own measure"))
+def test_the_page_on_your_own_measure(run, capsys):
+    run_examples(run, read("own-measures.md"))
     results = tsv(Path("results/results.tsv").read_text())
     assert results["measure"][1] == "vectors(file=my_model.parquet)"
     assert results.height == 3 and results["phi"].is_finite().all()

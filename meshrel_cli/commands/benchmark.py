@@ -9,7 +9,7 @@ from meshrel_cli.messages import log
 
 
 @click.command(short_help="Test measures against relevance judgements.")
-@options.config("demo", "The grid to test.")
+@options.config("demo", "The grid to test, or a report's run.json to repeat.")
 @options.out("the full report")
 @click.option(
     "--check",
@@ -31,8 +31,9 @@ def benchmark(config: str, format: str | None, output: str | None, **settings: A
       meshrel benchmark
       meshrel benchmark --config paper --check
       meshrel benchmark --config grid.yaml --out results -o variants.csv
+      meshrel benchmark --config results/run.json
     """
     report = meshrel_cli.benchmark(config, output=output or "-", format=format, **settings)
     if not options.is_a_table(format, output) and log.isEnabledFor(logging.INFO):
-        comparisons = filter(None, [report.published_comparison(), report.check_summary()])
-        click.echo("\n".join(comparisons), nl=False, err=True)
+        texts = report.published_comparison(), report.check_summary(), report.recorded_comparison()
+        click.echo("\n".join(filter(None, texts)), nl=False, err=True)

@@ -97,8 +97,8 @@ def measure(default: str | None, described: str | None = None) -> Decorator:
 
 def config(default: str | None, meaning: str) -> Decorator:
     """Add `--config`, whose help starts with `meaning`."""
-    names = "demo", "paper", "cohen2006", "compare", "relish"
-    meaning += f" A YAML file, or one of {', '.join(names)}."
+    names = "demo", "paper", "cohen2006", "compare", "relish", "replication"
+    meaning += f" A grid is a YAML file, or one of {', '.join(names)}."
     return click.option(
         "--config",
         default=default,

@@ -1,86 +1,66 @@
-"""From a grid to its results."""
+"""From grids to their results, one dataset at a time."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from meshrel_cli.evaluation.agreement import Agreement
+from meshrel_cli.errors import DataError, UsageError
+from meshrel_cli.evaluation import published
+from meshrel_cli.evaluation.check import check
+from meshrel_cli.evaluation.details import Details
 from meshrel_cli.evaluation.grid import Grid
-from meshrel_cli.evaluation.outcome import AGREEMENT
-from meshrel_cli.evaluation.results import Results
-from meshrel_cli.evaluation.runner import Runner
-from meshrel_cli.evaluation.seeded import SeedRunner, gather_seeds
-from meshrel_cli.evaluation.topics import gather_topics, require_pairs, screen
+from meshrel_cli.evaluation.results import Results, baseline_among
+from meshrel_cli.evaluation.scope import Scope
+from meshrel_cli.evaluation.testbed import prepare
 from meshrel_cli.inputs.arguments import Sources
-from meshrel_cli.inputs.collection import Collection
-from meshrel_cli.inputs.judged import Judged, OwnDataset
-from meshrel_cli.inputs.loader import load, needs_of
-from meshrel_cli.measures.registry import PLAIN_COSINE
-from meshrel_cli.measures.text.embedding import report_cut_texts
+from meshrel_cli.inputs.judged import OwnDataset
+from meshrel_cli.memory import give_back_memory
 from meshrel_cli.messages import log
-from meshrel_cli.model.judgements import Judgements
-from meshrel_cli.model.needs import HEADINGS
-from meshrel_cli.sources.datasets import Dataset, named_dataset
-from meshrel_cli.sources.downloads import COLLECTIONS, PAPERS_EDITION, is_download, repair
+from meshrel_cli.sources.downloads import PAPERS_EDITION, is_download
 from meshrel_cli.sources.store.snapshots import Snapshot, require_downloads
-from meshrel_cli.sources.vocabularies import edition_for_a_grid
 
 
-def load_dataset(grid: Grid, sources: Sources) -> tuple[Dataset, Collection, list[str]]:
-    """Return a grid's dataset, the publications of its kept topics, and any warnings on those."""
-    named = [str(n) for n in (grid.dataset, grid.vocabulary, grid.frequencies) if is_download(n)]
+def run_benchmark(grids: Sequence[Grid], sources: Sources, checked: bool = False) -> list[Results]:
+    """Test each dataset alone, and give all of them one baseline."""
+    _require_every_download(grids)
+    if grids[0].label is None:
+        return [_test(grids[0], sources, checked)]
+    found = []
+    for number, grid in enumerate(grids, 1):
+        log.info(f"Dataset {number} of {len(grids)}: {grid.label}")
+        try:
+            found.append(_test(grid, sources, checked))
+        except (DataError, UsageError) as error:
+            raise type(error)(f"In the dataset {grid.label}: {error}") from None
+        # Only its figures stay, so that memory is that of the largest dataset.
+        found[-1].details.finish()
+        give_back_memory()
+    baseline = baseline_among(grids[0], *(results.outcomes for results in found))
+    return [replace(results, baseline=results.outcomes[baseline]) for results in found]
+
+
+def _require_every_download(grids: Sequence[Grid]) -> None:
+    """Name all missing downloads before any work. Only the paper's MeSH can be done without."""
+    datasets = (grid.dataset for grid in grids)
+    records = (name for d in datasets for name in (d.records if isinstance(d, OwnDataset) else [d]))
+    named = [
+        str(n) for n in (*records, grids[0].vocabulary, grids[0].frequencies) if is_download(n)
+    ]
     if any(name != PAPERS_EDITION and not Snapshot(name).exists for name in named):
         require_downloads(named)
-    vocabulary, notes = edition_for_a_grid(grid.vocabulary)
-    needs = needs_of(*grid.all_variants)
-    sources = replace(sources, vocabulary=vocabulary, frequencies=grid.frequencies)
-    if sources.refresh and grid.dataset in COLLECTIONS:
-        repair(str(grid.dataset))
-    which = grid.dataset
-    dataset = named_dataset(which, needs.loaded) if isinstance(which, str) else which
-    names_seeds = isinstance(dataset, Dataset) and dataset.names_seeds
-
-    def in_kept_topics(judgements: Judgements) -> list[str]:
-        kept, _ = screen(judgements, grid.min_relevant_share, names_seeds)
-        return kept.ids + (kept.frame["topic"].to_list() if names_seeds else [])
-
-    judged = Judged(dataset, in_kept_topics)
-    if isinstance(dataset, OwnDataset):
-        collection = load(
-            [judged], needs, replace(sources, records=dataset.records, columns=dataset.columns)
-        )
-    else:
-        collection = load([judged], needs, sources, among=dataset.records)
-    return judged.dataset(collection), collection, notes
 
 
-def run_benchmark(grid: Grid, sources: Sources) -> Results:
-    dataset, collection, warnings = load_dataset(grid, sources)
-    corpus, context, account = collection.corpus, collection.context, collection.account
-    needs, frequencies = account.needs, collection.frequencies
-    judgements, dropped = screen(dataset.judgements, grid.min_relevant_share, dataset.names_seeds)
-    # Plain cosine is the baseline wherever that costs the grid's own measures no publication.
-    has_baseline = bool(HEADINGS.met_by(corpus).all())
-    if has_baseline:
-        account.report_ignored_headings()
-
-    runner: Runner | SeedRunner
-    if dataset.names_seeds:
-        seed_topics, emptied = gather_seeds(judgements, corpus)
-        require_pairs(seed_topics, dropped | emptied, dataset.name, needs)
-        runner = SeedRunner(seed_topics, corpus, context)
-    else:
-        topics, emptied = gather_topics(judgements, corpus, grid.sampling, needs)
-        if dataset.judgements.frame.height:
-            require_pairs(topics, dropped | emptied, dataset.name, needs)
-        runner = Runner(topics, context, grid.ranking)
-    results = Results(grid, dataset, frequencies, corpus, account, dropped | emptied, runner, {})
-    for note in results.notes:
-        log.info(note)
-    warnings += report_cut_texts(grid.all_variants, context, corpus)
-
-    variants = list(dict.fromkeys([*([PLAIN_COSINE] if has_baseline else []), *grid.variants]))
-    outcomes = runner.outcomes(variants)
-    if grid.reference:
-        for variant, ratio in Agreement(grid.reference, corpus, context).of(variants).items():
-            further = {**outcomes[variant].further, AGREEMENT: ratio}
-            outcomes[variant] = replace(outcomes[variant], further=further)
-    return replace(results, outcomes=outcomes, warnings=warnings)
+def _test(grid: Grid, sources: Sources, checked: bool) -> Results:
+    testbed = prepare(grid, sources)
+    scope = Scope(testbed)
+    for note in scope.notes:
+        if note not in testbed.warnings:
+            log.info(note)
+    outcomes = testbed.outcomes()
+    baseline = outcomes[baseline_among(grid, outcomes)]
+    results = Results(grid, scope, outcomes, Details(testbed, outcomes), baseline)
+    if not checked:
+        return results
+    # Table 1's rows, the leaders, and any that are set beside the published ones.
+    printed = published.TABLE_1 if grid.is_of_the_paper else {}
+    rows = *results.estimates, *(o for variant, o in outcomes.items() if variant.name in printed)
+    return replace(results, check=check(testbed, dict.fromkeys(rows)))

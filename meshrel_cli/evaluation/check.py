@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from meshrel_cli.errors import DataError, UsageError
-from meshrel_cli.evaluation import published
 from meshrel_cli.evaluation.outcome import Outcome
-from meshrel_cli.evaluation.results import Results
+from meshrel_cli.evaluation.testbed import Testbed
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.progress import track
@@ -34,29 +33,22 @@ class Check(NamedTuple):
     differences: list[Difference]  # one for each of the `TOLERANCES`
 
 
-def check_table1(results: Results) -> Check:
-    """Check the rows of Table 1, and any that are set beside the published ones."""
-    names = published.TABLE_1 if results.is_of_the_paper else {}
-    beside_published = (o for variant, o in results.outcomes.items() if variant.name in names)
-    return check(results, dict.fromkeys([*results.headline, *beside_published]))
-
-
-def check(results: Results, outcomes: Iterable[Outcome]) -> Check:
+def check(testbed: Testbed, outcomes: Iterable[Outcome]) -> Check:
     """Compute the outcomes of the paper's measures again, and fail if any is too far off."""
     from meshrel_cli.evaluation.plain import PlainBenchmark, is_the_papers  # which loads igraph
 
     rows = [outcome for outcome in outcomes if is_the_papers(outcome.variant)]
-    if not (rows and results.topics):
+    if not (rows and testbed.runner.topics):
         raise UsageError(
             "there is nothing to check: that takes judgements, and salton, soft_cosine or mts "
             "with the paper's term similarity. Add those to the grid, or leave the check out."
         )
-    counts = results.frequencies.counts
-    plain = PlainBenchmark(results.grid, results.dataset, results.corpus, counts)
+    corpus, counts = testbed.corpus, testbed.frequencies.counts
+    plain = PlainBenchmark(testbed.grid, testbed.dataset, corpus, counts)
     sizes = {}
     for outcome in track(rows, "Checking", len(rows)):
         same, separate, figures = plain.test(outcome.variant)
-        fast = np.concatenate(results.runner.pair_scores(outcome.variant))
+        fast = np.concatenate(testbed.runner.pair_scores(outcome.variant))
         sizes[outcome.variant] = {
             "score": _gap(fast, np.r_[same, separate]),
             **{name: _gap(outcome.figures[name], value) for name, value in figures.items()},

@@ -1,4 +1,4 @@
-"""A grid file: the dataset, the settings of the tests, and the variants to compare."""
+"""A grid file: the datasets, the settings of the tests, and the variants to compare."""
 
 import os
 import re
@@ -9,26 +9,25 @@ from typing import NamedTuple
 
 from meshrel_cli.errors import UsageError, unknown
 from meshrel_cli.evaluation.agreement import Reference
+from meshrel_cli.evaluation.grid_datasets import Entry, existing_path, read_entries
 from meshrel_cli.evaluation.grid_measures import read_variants
 from meshrel_cli.evaluation.statistics.classification import ORDERS, Sampling
 from meshrel_cli.evaluation.statistics.ranking import Ranking
-from meshrel_cli.formats.input_file import InputFile, PathLike, path_and_sheet
-from meshrel_cli.formats.layout.roles import CHOOSABLE
+from meshrel_cli.formats.input_file import InputFile, PathLike
 from meshrel_cli.formats.yaml_tree import Node, read_yaml
 from meshrel_cli.inputs.frequencies import FREQUENCY_NAMES
 from meshrel_cli.inputs.judged import OwnDataset
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.measures.user_file import UserFiles
-from meshrel_cli.sources.datasets import DATASET_NAMES
-from meshrel_cli.sources.downloads import COLLECTIONS, RELISH
+from meshrel_cli.sources.downloads import PAPERS_DATASET, RELISH
 from meshrel_cli.sources.vocabularies import is_vocabulary_name
 
 _KEYS = (
-    *("dataset", "vocabulary", "frequencies", "min_relevant_share"),
-    *("classification", "ranking", "reference", "measures"),
+    *("dataset", "datasets", "vocabulary", "frequencies", "min_relevant_share"),
+    *("classification", "ranking", "reference", "baseline", "measures"),
 )
-_IS_A_NAME: dict[str, Callable[[str], bool]] = {
+IS_A_NAME: dict[str, Callable[[str], bool]] = {
     "vocabulary": is_vocabulary_name,
     "frequencies": FREQUENCY_NAMES.__contains__,
 }
@@ -38,20 +37,31 @@ _SAMPLING_RANGES = {"iterations": (1, _MOST), "sample_size": (1, _MOST), "seed":
 
 @dataclass(frozen=True)
 class Grid:
+    """What is to be tested on one dataset. A file with `datasets` has one for each."""
+
+    label: str | None  # the dataset's key under `datasets`
     dataset: str | OwnDataset
     variants: tuple[Variant, ...]
+    lists: tuple[tuple[Variant, ...], ...]  # of each entry of `measures` that has several families
     vocabulary: str | Path
     frequencies: str | Path
     min_relevant_share: float
     sampling: Sampling
+    ranking: Ranking | None
+    reference: Reference | None
+    baseline: Variant | None
     checksum: str
     path: Path
-    ranking: Ranking | None = None
-    reference: Reference | None = None
+    folder: Path  # in which the paths in the measures' names start
+
+    @property
+    def is_of_the_paper(self) -> bool:
+        return self.dataset == PAPERS_DATASET
 
     @property
     def all_variants(self) -> list[Variant]:
-        return [*self.variants, *([self.reference.measure] if self.reference else [])]
+        yardstick = self.reference.measure if self.reference else None
+        return [*self.variants, *filter(None, [self.baseline, yardstick])]
 
     @property
     def paths(self) -> list[Path]:
@@ -79,45 +89,8 @@ def packaged_grids() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 
-def read_grid(config: PathLike) -> Grid:
-    """Read and check a file, or the packaged grid of that name."""
-    file, path, fields = _open(config, ("dataset", "measures"))
-    files, sampling = UserFiles(path.parent), _sampling(fields.get("classification"))
-    grid = Grid(
-        variants=read_variants(fields["measures"], files),
-        min_relevant_share=_share(fields.get("min_relevant_share")),
-        sampling=sampling,
-        vocabulary=_name_or_path(fields, "vocabulary", path.parent) or "bundled",
-        frequencies=_name_or_path(fields, "frequencies", path.parent) or "records",
-        dataset=_dataset(fields["dataset"], path.parent),
-        checksum=file.checksum,
-        path=path,
-        ranking=_ranking(fields["ranking"], sampling) if "ranking" in fields else None,
-        reference=_reference(fields["reference"], files) if "reference" in fields else None,
-    )
-    if isinstance(grid.dataset, OwnDataset) and not grid.dataset.judgements:
-        if not (grid.reference and grid.dataset.records):
-            raise fields["dataset"].error(
-                "the key 'judgements' is missing under 'dataset'. Without judgements, give "
-                "'records' there, and a 'reference'."
-            )
-        if grid.ranking:
-            raise fields["ranking"].error("ranking needs judgements. Give them, or leave it out.")
-    if grid.dataset == RELISH and grid.ranking:
-        raise fields["ranking"].error("relish names its seeds, and is always ranked. Leave it out.")
-    return grid
-
-
-def read_measures(config: PathLike) -> GridMeasures:
-    """Read only what a score depends on. The file needs no dataset, and any is left unread."""
-    _, path, fields = _open(config, ("measures",))
-    variants = read_variants(fields["measures"], UserFiles(path.parent))
-    vocabulary, frequencies = (_name_or_path(fields, key, path.parent) for key in _IS_A_NAME)
-    return GridMeasures(path, variants, vocabulary, frequencies)
-
-
-def _open(config: PathLike, required: Sequence[str]) -> tuple[InputFile, Path, dict[str, Node]]:
-    """Return a grid's file, the path that its own paths start from, and its keys' values."""
+def open_config(config: PathLike) -> InputFile:
+    """Open a file, or the packaged grid of that name."""
     name, packaged = os.fspath(config), packaged_grids()
     if (
         isinstance(config, str)
@@ -126,68 +99,89 @@ def _open(config: PathLike, required: Sequence[str]) -> tuple[InputFile, Path, d
         and not Path(name).exists()
     ):
         raise UsageError(unknown("grid", name, [*packaged, "the path of a YAML file"]))
-    file = InputFile.at(packaged.get(config, config) if isinstance(config, str) else config)
-    root = read_yaml(file)
+    return InputFile.at(packaged.get(config, config) if isinstance(config, str) else config)
+
+
+def path_of(file: InputFile) -> Path:
+    return file.content if isinstance(file.content, Path) else Path("-")
+
+
+def read_grids(file: InputFile) -> list[Grid]:
+    """Read and check a grid file, and return a grid for each of its datasets."""
+    folder = path_of(file).parent
+    return grids_in(read_yaml(file), file, folder, UserFiles(folder))
+
+
+def grids_in(root: Node, file: InputFile, folder: Path, files: UserFiles) -> list[Grid]:
+    """Return the grids of a tree whose paths start in `folder`, and its measures' in `files`."""
+    fields = _fields(root)
+    sampling = _sampling(fields.get("classification"))
+    variants, lists = read_variants(fields["measures"], files)
+    vocabulary, frequencies = (_name_or_path(fields, key, folder) for key in IS_A_NAME)
+    entries = read_entries(root, fields, folder)
+    ranking = _ranking(fields["ranking"], sampling) if "ranking" in fields else None
+    reference = _reference(fields["reference"], files) if "reference" in fields else None
+    baseline = _variant(fields["baseline"], "baseline", files) if "baseline" in fields else None
+    _require_fitting_tests(entries, fields)
+    return [
+        Grid(
+            label=entry.label,
+            dataset=entry.dataset,
+            variants=variants,
+            lists=lists,
+            vocabulary=vocabulary or "bundled",
+            frequencies=frequencies or "records",
+            min_relevant_share=entry.min_relevant_share,
+            sampling=sampling,
+            ranking=None if entry.dataset == RELISH else ranking,
+            reference=reference,
+            baseline=baseline,
+            checksum=file.checksum,
+            path=path_of(file),
+            folder=files.folder or folder,
+        )
+        for entry in entries
+    ]
+
+
+def read_measures(config: PathLike) -> GridMeasures:
+    """Read only what a score depends on. The file needs no dataset, and any is left unread."""
+    file = open_config(config)
+    path, fields = path_of(file), _fields(read_yaml(file))
+    variants, _ = read_variants(fields["measures"], UserFiles(path.parent))
+    vocabulary, frequencies = (_name_or_path(fields, key, path.parent) for key in IS_A_NAME)
+    return GridMeasures(path, variants, vocabulary, frequencies)
+
+
+def _fields(root: Node) -> dict[str, Node]:
     fields = root.fields("a grid", _KEYS)
-    for key in required:
-        if key not in fields:
-            raise root.error(f"the key '{key}' is missing.")
-    return file, file.content if isinstance(file.content, Path) else Path("-"), fields
+    if "measures" not in fields:
+        raise root.error("the key 'measures' is missing.")
+    return fields
+
+
+def _require_fitting_tests(entries: Sequence[Entry], fields: dict[str, Node]) -> None:
+    for label, dataset, _, node in entries:
+        if not isinstance(dataset, OwnDataset) or dataset.judgements:
+            continue
+        if label:
+            raise node.error(f"'{label}' needs 'judgements', or the 'name' of a download.")
+        if not ("reference" in fields and dataset.records):
+            raise node.error(
+                "the key 'judgements' is missing under 'dataset'. Without judgements, give "
+                "'records' there, and a 'reference'."
+            )
+        if "ranking" in fields:
+            raise fields["ranking"].error("ranking needs judgements. Give them, or leave it out.")
+    if "ranking" in fields and all(entry.dataset == RELISH for entry in entries):
+        raise fields["ranking"].error("relish names its seeds, and is always ranked. Leave it out.")
 
 
 def _name_or_path(fields: dict[str, Node], key: str, folder: Path) -> str | Path | None:
     if key not in fields:
         return None
     name = fields[key].text(key).lower()
-    return name if _IS_A_NAME[key](name) else _path(fields[key], key, folder)
-
-
-def _path(node: Node, key: str, folder: Path) -> Path:
-    text = node.text(key)
-    path = folder / Path(text).expanduser()
-    # Path.exists would raise on a name that is too long.
-    if not os.path.exists(path_and_sheet(path)[0]):  # noqa: PTH110
-        if key == "frequencies" and text.isalnum():
-            raise node.error(unknown("background", text, [*FREQUENCY_NAMES, "a file"]))
-        raise node.error(f"{key}: no such file: {path}. Paths are relative to the grid file.")
-    return path
-
-
-def _dataset(node: Node, folder: Path) -> str | OwnDataset:
-    if node.is_scalar:
-        name = node.text("dataset")
-        if name.lower() not in DATASET_NAMES:
-            own = " For your own files, give 'judgements' and 'records' under 'dataset'."
-            raise node.error(unknown("dataset", name, DATASET_NAMES) + own)
-        return name.lower()
-    fields = node.fields("dataset", ("judgements", "records", "columns"))
-    records = fields["records"].items() if "records" in fields else []
-    return OwnDataset(
-        _path(fields["judgements"], "judgements", folder) if "judgements" in fields else None,
-        [_records(item, folder) for item in records],
-        _columns(fields["columns"]) if "columns" in fields else {},
-    )
-
-
-def _columns(node: Node) -> dict[str, str]:
-    """Read which column holds each field. A blank or a null says that there is none."""
-    named = node.fields("columns", CHOOSABLE)
-    return {field: "" if name.is_null else name.text(field) for field, name in named.items()}
-
-
-def _records(node: Node, folder: Path) -> Path | str:
-    name = node.text("records")
-    is_dataset = name in COLLECTIONS and not (folder / name).is_file()
-    return name if is_dataset else _path(node, "records", folder)
-
-
-def _share(node: Node | None) -> float:
-    if node is None:
-        return 0.1
-    text = node.text("min_relevant_share")
-    if not re.fullmatch(r"(\d+\.?\d*|\.\d+)([eE]-\d+)?", text) or float(text) > 1:
-        raise node.error(f"min_relevant_share must be a number from 0 to 1, not '{text}'.")
-    return float(text)
+    return name if IS_A_NAME[key](name) else existing_path(fields[key], key, folder)
 
 
 def _sampling(node: Node | None) -> Sampling:
@@ -223,12 +217,16 @@ def _reference(node: Node, files: UserFiles) -> Reference:
         else node.fields("reference", ("measure", "top", "sample"))
     )
     measure = fields.pop("measure", None)
-    text = measure.text("the reference") if measure else "soft_cosine"
-    with (measure or node).blamed():
-        variant = parse_variant(text, files)
+    variant = _variant(measure, "the reference", files) if measure else parse_variant("soft_cosine")
     return Reference(
         variant, **{key: _whole(value, key, 1, 10**9) for key, value in fields.items()}
     )
+
+
+def _variant(node: Node, what: str, files: UserFiles) -> Variant:
+    text = node.text(what)
+    with node.blamed():
+        return parse_variant(text, files)
 
 
 def _whole(node: Node, key: str, low: int, high: int) -> int:

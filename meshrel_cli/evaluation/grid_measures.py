@@ -7,17 +7,23 @@ from meshrel_cli.measures.parameter import Parameter, TextParameter, Value
 from meshrel_cli.measures.registry import find_measure
 from meshrel_cli.measures.user_file import UserFiles
 
+Variants = tuple[Variant, ...]
 
-def read_variants(node: Node, files: UserFiles) -> tuple[Variant, ...]:
+
+def read_variants(node: Node, files: UserFiles) -> tuple[Variants, tuple[Variants, ...]]:
+    """Return all variants, and those of each entry whose lists make several families."""
     variants: list[Variant] = []
+    lists = []
     for item in [] if node.is_null else node.items():
         for name, settings in [(item, None)] if item.is_scalar else item.entries("a measure"):
-            variants += _variants(name, settings, files)
+            variants += (own := tuple(dict.fromkeys(_variants(name, settings, files))))
+            if len({variant.family for variant in own}) > 1:
+                lists.append(own)
             with name.blamed():
                 require_few(len(variants))
     if not variants:
         raise node.error("'measures' is empty. List at least one, such as soft_cosine.")
-    return tuple(dict.fromkeys(variants))
+    return tuple(dict.fromkeys(variants)), tuple(lists)
 
 
 def _variants(name: Node, settings: Node | None, files: UserFiles) -> list[Variant]:

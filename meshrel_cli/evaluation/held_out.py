@@ -1,12 +1,14 @@
 """Scores free of selection bias: choose a family's variant without a topic, then score on it."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from meshrel_cli.evaluation.outcome import Outcome, best, merit
+from meshrel_cli.measures.measure import Variant
+from meshrel_cli.measures.parameter import spelled
 from meshrel_cli.model.arrays import Floats
 
 
@@ -43,6 +45,34 @@ class HeldOut:
     @property
     def times_chosen(self) -> list[tuple[Outcome, int]]:
         return Counter(self.choices).most_common()
+
+
+def choices(
+    families: Mapping[str, list[Outcome]], lists: Iterable[list[Outcome]]
+) -> dict[str, list[Outcome]]:
+    """Return the groups from which a best is chosen: each family, then each list of several.
+
+    A list of files or models takes the place of its families, which have nothing to tune.
+    """
+    found = dict(families)
+    for listed in lists:
+        variants = [outcome.variant for outcome in listed]
+        if not any(parameter.numeric for parameter in variants[0].measure.parameters):
+            for variant in variants:
+                found.pop(variant.family, None)
+        found[_name_of_list(variants)] = listed
+    return found
+
+
+def _name_of_list(variants: Sequence[Variant]) -> str:
+    """Return a name such as `vectors(file=a|b|c)`. Like a family's, it has no numeric setting."""
+    settings = [
+        f"{name}={'|'.join(dict.fromkeys(map(spelled, values)))}"
+        for name in (p.name for p in variants[0].measure.parameters if not p.numeric)
+        if any(name in variant.named_settings for variant in variants)
+        for values in [(v.settings[name] for v in variants if name in v.settings)]
+    ]
+    return f"{variants[0].measure.name}({','.join(settings)})"
 
 
 def topic_mean(by_topic: Floats) -> Floats:

@@ -1,9 +1,10 @@
 """What the tests found for one variant, kept by topic so that topics can be resampled."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from meshrel_cli.evaluation.statistics.shape import Shape
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.model.arrays import Floats, Ints
 
+K = TypeVar("K")
+
+RESAMPLES = 5_000
 TESTS = "cliffs_delta", "phi"
 WITHIN = "delta_within"
 AGREEMENT = "agreement"  # the one figure whose units are publications, and not topics
@@ -86,6 +90,10 @@ class Outcome:
             "phi_se": self.phi_se,
         }
 
+    def exact(self, figure: str) -> float:
+        """Return a figure without the last digits, which would break ties at random."""
+        return round(self.figures[figure], 12)
+
     def tests(self, weights: Floats) -> Floats:
         """Return δ and φ, in the last axis, with each topic counted as many times as its weight."""
         wins = (weights @ self.net_wins) * weights
@@ -100,6 +108,14 @@ class Outcome:
         return self.tests(np.ones(len(self.same_pairs)))
 
     @cached_property
+    def resampled(self) -> Floats:
+        """δ and φ in each bootstrap sample of the topics. All variants get the same samples."""
+        if not (count := len(self.same_pairs)):
+            return np.zeros((0, len(TESTS)))
+        draws = np.random.RandomState(0).multinomial(count, [1 / count] * count, RESAMPLES)
+        return self.tests(draws.astype(float))
+
+    @cached_property
     def by_topic(self) -> Floats:
         with np.errstate(invalid="ignore"):
             delta = self.net_wins.diagonal() / (self.same_pairs * self.separate_pairs)
@@ -112,6 +128,13 @@ def best(outcomes: Iterable[Outcome]) -> Outcome:
         outcomes,
         key=lambda o: float(merit(o.pooled)) if len(o.same_pairs) else o.further[AGREEMENT].value,
     )
+
+
+def grouped(outcomes: Iterable[Outcome], key: Callable[[Variant], K]) -> dict[K, list[Outcome]]:
+    groups = defaultdict(list)
+    for outcome in outcomes:
+        groups[key(outcome.variant)].append(outcome)
+    return dict(groups)
 
 
 def merit(tests: Floats) -> Floats:

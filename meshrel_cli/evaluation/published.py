@@ -5,7 +5,7 @@ import math
 
 ITERATIONS = 50
 
-# δ, φ, then mean and skewness for separate topics and for the same topic
+FIGURES = "cliffs_delta", "phi", "mean_separate", "skew_separate", "mean_same", "skew_same"
 TABLE_1 = {
     "salton(ic=false,qualifiers=false,w=1)": (0.328, 0.173, 0.118, 0.892, 0.178, 0.711),
     "salton(ic=false,qualifiers=false,w=3)": (0.396, 0.207, 0.091, 1.640, 0.186, 0.734),

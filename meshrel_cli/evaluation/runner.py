@@ -42,7 +42,7 @@ class Runner:
 
     def outcomes(self, variants: Sequence[Variant]) -> dict[Variant, Outcome]:
         groups = by_sweep_base(variants)
-        cells = sum(topic.relevant * len(topic.corpus) for topic in self.topics)
+        cells = sum(topic.relevant * len(topic.rows) for topic in self.topics)
         visits = spans(len(groups), _CELLS_IN_A_VISIT // max(cells, 1))
         # The same threads serve every visit, as new ones may not reuse the memory of the last.
         with Threads(self._threads) as for_topics, Threads(core_count()) as for_variants:
@@ -61,11 +61,12 @@ class Runner:
         """Return the same-topic and the separate-topic scores that the tests were made on."""
 
         def of_topic(topic: Topic) -> tuple[Floats, Floats]:
-            context = self._context.narrowed(topic.corpus, bulk=True)
-            found = sweep([variant], context, topic.corpus, np.arange(topic.relevant))
+            context = self._context.narrowed(corpus := topic.corpus(), bulk=True)
+            found = sweep([variant], context, corpus, np.arange(topic.relevant))
             return topic.split(found.at(variant.swept))
 
         same, separate = zip(*thread_map(of_topic, self.topics, self._threads), strict=True)
+        self._context.shared.drop_latest()
         return np.concatenate(same), np.concatenate(separate)
 
     def _visit(
@@ -74,8 +75,10 @@ class Runner:
         """Test some groups of variants in each topic in turn, and then pool the topics."""
         # The largest first, so that no core is left with a long one at the end.
         topics = sorted(self.topics, key=_cells, reverse=True)
-        tested = for_topics.map(partial(self._test, groups), topics)
+        in_turn = for_topics.map if self._threads > 1 else map  # which reuses the memory of loading
+        tested = in_turn(partial(self._test, groups), topics)
         by_topic = dict(zip(topics, tested, strict=True))
+        self._context.shared.drop_latest()  # the next measure has no use for it
 
         def pooled(variant: Variant) -> Outcome:
             results = [
@@ -88,10 +91,11 @@ class Runner:
         return for_variants.map(pooled, [variant for group in groups for variant in group])
 
     def _test(self, groups: Sequence[list[Variant]], topic: Topic) -> dict[Variant, _Tested]:
-        context, trials = self._context.narrowed(topic.corpus, bulk=True), topic.trials
+        corpus, trials = topic.corpus(), topic.trials
+        context = self._context.narrowed(corpus, bulk=True)
 
         def of_group(group: list[Variant]) -> Iterator[tuple[Variant, _Tested]]:
-            found = sweep(group, context, topic.corpus, trials.rows)
+            found = sweep(group, context, corpus, trials.rows)
             of_relevant = found.head(topic.relevant)
             for variant in group:
                 scores = found.at(variant.swept)
@@ -104,4 +108,4 @@ class Runner:
 
 def _cells(topic: Topic) -> int:
     """Return how many scores the tests of a topic need."""
-    return len(topic.trials.rows) * len(topic.corpus)
+    return len(topic.trials.rows) * len(topic.rows)

@@ -11,7 +11,7 @@ from meshrel_cli.errors import DataError
 from meshrel_cli.evaluation.seeded import SeedTopic
 from meshrel_cli.evaluation.statistics.classification import Sampling, Trials
 from meshrel_cli.messages import listed
-from meshrel_cli.model.arrays import Flags, Floats
+from meshrel_cli.model.arrays import Flags, Floats, Ints
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.judgements import Grade, Judgements
 from meshrel_cli.model.needs import Needs
@@ -20,20 +20,25 @@ from meshrel_cli.model.needs import Needs
 @dataclass(frozen=True, eq=False)
 class Topic:
     name: str
-    corpus: Corpus  # the relevant publications in id order, then the others in id order
+    everyone: Corpus  # of all topics
+    rows: Ints  # its own: the relevant in id order, then the others in id order
     relevant: int
     sampling: Sampling
 
+    def corpus(self) -> Corpus:
+        """Return a copy of the topic's publications, which is held only while they are scored."""
+        return self.everyone[self.rows]
+
     @cached_property
     def trials(self) -> Trials:
-        listing = np.arange(len(self.corpus))
+        listing = np.arange(len(self.rows))
         if self.sampling.order == "text":
             listing = np.lexsort([self.ids.to_numpy().astype(str), listing >= self.relevant])
         return Trials(self.relevant, listing, self.sampling)
 
     @property
     def ids(self) -> pl.Series:
-        return self.corpus.ids
+        return self.everyone.ids[self.rows]
 
     @property
     def has_phi(self) -> bool:
@@ -41,7 +46,7 @@ class Topic:
 
     @property
     def not_relevant(self) -> int:
-        return len(self.corpus) - self.relevant
+        return len(self.rows) - self.relevant
 
     @property
     def same_pairs(self) -> int:
@@ -89,7 +94,7 @@ def gather_topics(
         usable = rows.filter(pl.col("row") >= 0).sort("grade", descending=True, maintain_order=True)
         relevant = usable.filter(grade=Grade.RELEVANT.value).height
         if relevant and usable.height > 1:
-            topics.append(Topic(name, corpus[usable["row"].to_numpy()], relevant, sampling))
+            topics.append(Topic(name, corpus, usable["row"].to_numpy(), relevant, sampling))
         else:
             dropped[name] = f"no relevant publication with {needs} has another to pair with"
     return topics, dropped

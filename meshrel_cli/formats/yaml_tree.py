@@ -16,6 +16,11 @@ class Node:
     file: str
     raw: yaml.Node
 
+    @classmethod
+    def of(cls, file: str, value: object) -> "Node":
+        """Return the tree of a value that is made of dicts, lists and scalars. It has no lines."""
+        return cls(file, yaml.representer.SafeRepresenter(sort_keys=False).represent_data(value))
+
     def error(self, problem: str) -> UsageError:
         return _error(self.file, self.raw.start_mark, problem)
 
@@ -30,6 +35,10 @@ class Node:
     @property
     def is_scalar(self) -> bool:
         return isinstance(self.raw, yaml.ScalarNode)
+
+    @property
+    def is_mapping(self) -> bool:
+        return isinstance(self.raw, yaml.MappingNode)
 
     @property
     def is_null(self) -> bool:

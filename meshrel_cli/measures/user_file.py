@@ -48,7 +48,7 @@ class UserFiles:
     """The files of one run. `folder` is that of the grid file, if they are named in one."""
 
     def __init__(self, folder: Path | None = None) -> None:
-        self._folder = folder
+        self.folder = folder
         self._files: dict[str, UserFile] = {}
 
     def model(self, name: str) -> Model:
@@ -56,10 +56,10 @@ class UserFiles:
         return Model(name, path.resolve() if os.path.isdir(path) else None)  # noqa: PTH112
 
     def _path(self, name: str) -> Path:
-        return Path(self._folder or "", os.path.expanduser(name))  # noqa: PTH111 - never raises
+        return Path(self.folder or "", os.path.expanduser(name))  # noqa: PTH111 - never raises
 
     def named(self, name: str) -> UserFile:
         path = self._path(name)
-        if self._folder and not os.path.exists(path_and_sheet(path)[0]):  # noqa: PTH110
+        if self.folder and not os.path.exists(path_and_sheet(path)[0]):  # noqa: PTH110
             raise UsageError(f"no such file: {path}. Paths are relative to the grid file.")
         return self._files.setdefault(name, UserFile(name, path))

@@ -4,8 +4,10 @@ import html
 import io
 import math
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from meshrel_cli.messages import printable
 from meshrel_cli.report.output import terminal_width
@@ -19,8 +21,11 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "[": "{[}",
-    "δ": r"$\delta$",
-    "φ": r"$\phi$",
+    **{  # pdfLaTeX refuses Greek text
+        letter: f"$\\{unicodedata.name(letter).split()[-1].lower().replace('lamda', 'lambda')}$"
+        for letter in "αβγδεζηθικλμνξπρστυφχψω"
+    },
+    "Δ": r"$\Delta$",
 }
 
 
@@ -33,6 +38,9 @@ class TextTable:
     text_columns: Sequence[int] = (0,)  # the others hold numbers
     # Groups of columns. A terminal that is too narrow for all shows each with the first column.
     parts: Sequence[Sequence[int]] = ()
+    bold: Collection[
+        tuple[int, int]
+    ] = ()  # the row and column of cells whose first line stands out
 
     def to_text(self) -> str:
         from rich import box
@@ -120,21 +128,38 @@ class TextTable:
 
     def to_markdown(self) -> str:
         rules = ["---" if i in self.text_columns else "--:" for i in range(len(self.header))]
-        rows = [[_markdown(cell) for cell in row] for row in (self.header, *self.rows)]
+        rows = [[*map(" ".join, row)] for row in self._lines(_markdown, "**{}**")]
         table = "\n".join(f"| {' | '.join(row)} |" for row in (rows[0], rules, *rows[1:]))
         return "\n\n".join([_markdown(self.title), table, *map(_markdown, self.notes)]) + "\n"
 
     def to_latex(self) -> str:
         """Return a `table` environment that needs no package."""
         alignment = "".join("l" if i in self.text_columns else "r" for i in range(len(self.header)))
-        header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in (self.header, *self.rows))
+        header, *rows = (
+            "\n".join(" & ".join(line) + r" \\" for line in zip_longest(*row, fillvalue=""))
+            for row in self._lines(_latex, r"\textbf{{{}}}")
+        )
+        if any("\n" in row for row in rows):  # a gap shows which lines belong together
+            rows = [f"{row}[3pt]" for row in rows]
         lines = [
-            *(r"\begin{table}", r"\centering\scriptsize", rf"\caption{{{_latex(self.title)}}}"),
+            *(
+                r"\begin{table}",
+                r"\centering\scriptsize\setlength{\tabcolsep}{3pt}",
+                rf"\caption{{{_latex(self.title)}}}",
+            ),
             *(rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *rows, r"\hline"),
             *(r"\end{tabular}", r"\par\smallskip\raggedright", *map(_latex, self.notes)),
             r"\end{table}",
         ]
         return "\n".join(lines) + "\n"
+
+    def _lines(self, escaped: Callable[[str], str], bold: str) -> Iterator[list[list[str]]]:
+        """Yield the header and each row, with every cell as its lines in some markup."""
+        for place, row in enumerate([self.header, *self.rows], -1):
+            cells = [[*map(escaped, cell.split("\n"))] for cell in row]
+            for column, lines in enumerate(cells):
+                lines[0] = bold.format(lines[0]) if (place, column) in self.bold else lines[0]
+            yield cells
 
 
 def decimal(value: float | None, places: int = 3, sign: str = "") -> str:
@@ -157,4 +182,4 @@ def _markdown(text: str) -> str:
 
 def _latex(text: str) -> str:
     text = printable(text).translate(str.maketrans(_LATEX))
-    return re.sub(r"(?<![^ (])-(?=\d)", "$-$", text)
+    return re.sub(r"(?<![^ (}])-(?=\d)", "$-$", text)

@@ -7,18 +7,16 @@ import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
-from support import PLAIN, context_of, random_world, small_dataset, tsv, write
+from support import PLAIN, context_of, random_world, read_grid, small_dataset, tsv, write
 
 import meshrel_cli
 from meshrel_cli.equations import is_judged_relevant
 from meshrel_cli.evaluation import runner
-from meshrel_cli.evaluation.grid import read_grid
 from meshrel_cli.evaluation.statistics import ranking
 from meshrel_cli.evaluation.statistics.r_random import r_sample
 from meshrel_cli.measures import abilities
 from meshrel_cli.measures.abilities import sweep
 from meshrel_cli.measures.names import parse_variant
-from meshrel_cli.report.benchmark.report import Report
 from meshrel_cli.terms import space
 from meshrel_cli.terms.matrix import TermMatrix
 
@@ -171,10 +169,12 @@ def test_a_failed_run_leaves_the_earlier_report(run, monkeypatch):
     grid, _ = small_dataset()
     earlier = write("out/results.tsv", "earlier")
 
-    def full_disk(self):
-        raise OSError(28, "No space left on device")
+    def full_disk(path, content):
+        if path.name == "run.json":  # the last file
+            raise OSError(28, "No space left on device")
+        path.touch()
 
-    monkeypatch.setattr(Report, "to_tsv", full_disk)
+    monkeypatch.setattr(Path, "write_bytes", full_disk)
     assert "No space left" in run("benchmark", "--config", grid, "--out", "out", code=1).stderr
     assert earlier.read_text() == "earlier"
     assert list(Path("out").iterdir()) == [earlier]

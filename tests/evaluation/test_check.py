@@ -11,7 +11,7 @@ import meshrel_cli
 from meshrel_cli.evaluation import outcome, topics
 from meshrel_cli.evaluation.benchmark import run_benchmark
 from meshrel_cli.evaluation.check import check
-from meshrel_cli.evaluation.grid import read_grid
+from meshrel_cli.evaluation.grid import open_config, read_grids
 from meshrel_cli.evaluation.statistics.classification import Sampling
 from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.terms import space
@@ -19,8 +19,8 @@ from meshrel_cli.terms import space
 
 def test_all_482_variants_on_bundled_records():
     measures = (ROOT / "configs/paper.yaml").read_text().partition("measures:")[2]
-    results = run_benchmark(read_grid(small_dataset(measures)[0]), Sources())
-    found = check(results, results.of_grid)
+    [results] = run_benchmark(read_grids(open_config(small_dataset(measures)[0])), Sources())
+    found = check(results.details.testbed, results.of_grid)
     assert len(found.variants) == 482
     assert max(difference.size for difference in found.differences) < 1e-9
     assert all(np.isfinite(each.pooled).all() for each in results.of_grid[:230])

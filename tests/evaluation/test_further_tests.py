@@ -142,7 +142,7 @@ def test_the_answer_comes_first(run):
     page = html.parse("out/report.html").getroot()
     assert (
         page.findtext(".//section/p").startswith(first)
-        and page.text_content().count("Table 1, with 95% intervals") == 1
+        and page.text_content().count("The best of each family on") == 1
     )
     assert page.find(".//section//img").get("alt").startswith("Lead over plain cosine")
     alone = meshrel_cli.benchmark(small_dataset(f"['{PLAIN}']")[0])

@@ -8,7 +8,7 @@ from sklearn.metrics import matthews_corrcoef, roc_auc_score
 from support import PLAIN, small_dataset
 
 import meshrel_cli
-from meshrel_cli.evaluation.intervals import RESAMPLES
+from meshrel_cli.evaluation.outcome import RESAMPLES
 
 NAMES = "a", "b", "c", "d"
 CELLS = ["tp", "fp", "tn", "fn"]
@@ -72,7 +72,7 @@ def test_the_interval_of_delta_within_is_students():
     own, lead = stats.ttest_1samp(soft, 0), stats.ttest_rel(soft, plain)
     expected = [np.mean(soft), *np.clip(own.confidence_interval(), -1, 1)]
     expected += [np.mean(soft) - np.mean(plain), *lead.confidence_interval()]
-    found = study.report.intervals()[1, -6:]
+    found = study.report.intervals()[1, -7:-1]
     assert found.columns[0] == "delta_within" and found.row(0) == pytest.approx(expected)
 
 

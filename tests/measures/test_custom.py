@@ -122,7 +122,7 @@ def test_a_benchmark_with_no_headings_and_no_network(run, services):
     assert "Plain cosine is not shown" in result.stderr and not services.fetched
     dropped = json.loads(Path("out/run.json").read_text())["dropped"]
     assert dropped["publications_by_reason"] == {"with no vector in My (1), v+2.tsv": ["absent"]}
-    assert tsv(Path("out/intervals.tsv").read_text())["cliffs_delta_difference"].is_nan().all()
+    assert tsv(Path("out/intervals.tsv").read_text())["baseline"].item() == row["measure"]
 
 
 def test_a_grid_is_tested_on_what_all_of_its_measures_can_score():

@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import as_xml, records_in, small_dataset, tsv, with_abstracts, write
+from support import as_xml, read_grid, records_in, small_dataset, tsv, with_abstracts, write
 
 import meshrel_cli
-from meshrel_cli.evaluation.grid import read_grid
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.sources import sentence_model
 from meshrel_cli.sources.bundled import bundled_records

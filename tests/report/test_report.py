@@ -13,7 +13,7 @@ from support import COMMAND, PLAIN, small_dataset, tsv, write
 
 import meshrel_cli
 from meshrel_cli.report import text_table
-from meshrel_cli.report.benchmark.figures import figures
+from meshrel_cli.report.benchmark.figures import figures_of
 from meshrel_cli.report.drawing import report_style
 
 MEASURES = "[{salton: {ic: [false, true], w: [1, 10]}}, soft_cosine, {mts: {w: [slim, 2]}}]"
@@ -23,7 +23,7 @@ HOSTILE = r"<script>alert(1)</script> [bold]x[/] \input{a} $^ 5% & _y_ |"
 
 def drawn(report):
     with report_style():
-        return dict(figures(report._results))
+        return dict(figures_of(report._datasets[0]))
 
 
 @pytest.mark.slow
@@ -34,7 +34,7 @@ def test_every_file_is_written_and_an_earlier_grids_figures_go(run):
     assert {path.name for path in Path("out").iterdir()} == {
         *(f"{name}.tsv" for name in TABLES),
         *(f"{name}.{kind}" for name in pictures for kind in ("png", "svg")),
-        *("table1.md", "table1.tex", "report.html", "run.json"),
+        *("table1.md", "table1.tex", "intervals.md", "intervals.tex", "report.html", "run.json"),
     }
     assert Path("out/densities.png").read_bytes().startswith(b"\x89PNG")
     assert etree.parse("out/densities.svg").getroot().tag.endswith("svg")

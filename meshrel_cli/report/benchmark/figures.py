@@ -1,14 +1,15 @@
 """The figures of a report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from meshrel_cli.evaluation.outcome import grouped
 from meshrel_cli.evaluation.results import Results
 from meshrel_cli.measures.registry import OWN_MEASURES
 from meshrel_cli.report.benchmark.densities import density_figure
-from meshrel_cli.report.benchmark.forest import forest_figure
+from meshrel_cli.report.benchmark.forest import forest_figure, overall_forest_figure
 from meshrel_cli.report.benchmark.heat_maps import heat_map_figure
 from meshrel_cli.report.drawing import image_bytes, report_style, with_footer
 
@@ -20,22 +21,33 @@ class Picture(NamedTuple):
     svg: bytes
 
 
-def pictures(results: Results) -> list[Picture]:
+def pictures(figures: Iterator[tuple[str, Figure]]) -> list[Picture]:
+    """Draw the figures that `figures_of` or `overall_figures` yields."""
     with report_style():
         return [
             Picture(
                 name, figure.get_suptitle(), image_bytes(figure, "png"), image_bytes(figure, "svg")
             )
-            for name, figure in figures(results)
+            for name, figure in figures
         ]
 
 
-def figures(results: Results) -> Iterator[tuple[str, Figure]]:
-    footer = " ".join(filter(None, [f"Dataset: {results.dataset.name}.", results.dataset.caveat]))
+def figures_of(results: Results) -> Iterator[tuple[str, Figure]]:
+    footer = _footer([results])
     yield "forest", with_footer(forest_figure(results), footer)
-    if not results.topics:
+    if not results.scope.topics:
         return
     yield "densities", with_footer(density_figure(results), footer)
-    for measure, outcomes in results.by_measure.items():
-        if measure.name in OWN_MEASURES:  # the others have no parameters to map
+    for measure, outcomes in grouped(results.of_grid, lambda variant: variant.measure).items():
+        if measure.name in OWN_MEASURES and measure.parameters:
             yield f"heatmap_{measure.name}", with_footer(heat_map_figure(measure, outcomes), footer)
+
+
+def overall_figures(datasets: Sequence[Results]) -> Iterator[tuple[str, Figure]]:
+    yield "forest", with_footer(overall_forest_figure(datasets), _footer(datasets))
+
+
+def _footer(datasets: Sequence[Results]) -> str:
+    names = ", ".join(results.scope.name for results in datasets)
+    caveats = dict.fromkeys(filter(None, (results.scope.caveat for results in datasets)))
+    return " ".join([f"Dataset{'s' if datasets[1:] else ''}: {names}.", *caveats])

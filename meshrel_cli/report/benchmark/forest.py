@@ -1,46 +1,71 @@
-"""A forest plot: each row of Table 1 against plain cosine, with its interval."""
+"""Forest plots: a row for each variant, with its lead over the baseline and the interval."""
 
 import textwrap
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from meshrel_cli.evaluation.intervals import Estimate
+from meshrel_cli.evaluation.overall import overall_rows
 from meshrel_cli.evaluation.results import Results
+from meshrel_cli.measures.measure import Variant
 from meshrel_cli.messages import printable
-from meshrel_cli.report.benchmark.conclusion import main_figures, symbol
+from meshrel_cli.report.benchmark.wording import name_of, symbol
 
 _LABEL_WIDTH = 54  # characters, enough for the longest name in the paper's grid
+_TITLE_WIDTH, _PANEL_TITLE_WIDTH = 84, 22
 _CLEAR, _UNCLEAR = "#0072B2", "0.55"
 
 
 def forest_figure(results: Results) -> Figure:
-    """Plot each row's lead over plain cosine, or its own figures if that was not tested."""
-    rows = [outcome for outcome in results.headline if outcome is not results.baseline]
-    is_relative = bool(results.baseline and rows)
-    rows, figures = rows or results.headline, main_figures(results)
-    labels = [textwrap.fill(printable(o.variant.name), _LABEL_WIDTH, max_lines=3) for o in rows]
+    """Draw a panel for each main figure."""
+    figures = results.main_figures
+    rows = {o.variant: [row[f] for f in figures] for o, row in results.estimates.items()}
+    return _forest(rows, [*map(symbol, figures)], results.baseline.variant, None)
+
+
+def overall_forest_figure(datasets: Sequence[Results]) -> Figure:
+    """Draw δ within, with a panel for each dataset and one for their mean, all on one scale."""
+    rows = {row.variant: [*row.by_dataset, row.overall] for row in overall_rows(datasets)}
+    panels = [*(results.scope.name for results in datasets), "Overall"]
+    return _forest(rows, panels, datasets[0].baseline.variant, "δ within")
+
+
+def _forest(
+    rows: Mapping[Variant, list[Estimate]], panels: list[str], baseline: Variant, unit: str | None
+) -> Figure:
+    """Plot each row's leads or, if the baseline is alone, its values. `unit` is that of all."""
+    if is_relative := len(rows) > 1:
+        rows = {variant: row for variant, row in rows.items() if variant != baseline}
+    labels = [_wrapped(variant.name, _LABEL_WIDTH) for variant in rows]
     lines = max(label.count("\n") + 1 for label in labels)
-    size = 4 + 1.8 * max(2, len(figures)), (0.12 + 0.15 * lines) * len(rows) + 1.6
+    size = 4 + 1.8 * max(2, len(panels)), (0.12 + 0.15 * lines) * len(rows) + 1.9
     figure = Figure(figsize=size, layout="constrained")
-    figure.suptitle(f"{'Lead over plain cosine' if is_relative else 'Results'}, with 95% intervals")
+    lead = f"Lead{f' in {unit}' if unit else ''} over {name_of(baseline)}"
+    title = f"{lead if is_relative else unit or 'Results'}, with 95% intervals"
+    figure.suptitle(_wrapped(title, _TITLE_WIDTH))
     if is_relative:
         figure.supxlabel("A filled point's interval excludes 0.")
-    panels = figure.subplots(1, len(figures), sharey=True, squeeze=False)[0]
-    for axes, name in zip(panels, figures, strict=True):
-        for place, outcome in enumerate(rows):
-            estimate = results.estimates[outcome][name]
-            value, low, high = estimate.lead if is_relative else estimate.value
-            is_clear = low > 0 or high < 0 or not is_relative
+    all_axes = figure.subplots(1, len(panels), sharex=bool(unit), sharey=True, squeeze=False)[0]
+    for axes, name, *estimates in zip(all_axes, panels, *rows.values(), strict=True):
+        for place, estimate in enumerate(estimates):
+            value, low, high = interval = estimate.lead if is_relative else estimate.value
+            is_clear = interval.excludes_zero or not is_relative
             colour = _CLEAR if is_clear else _UNCLEAR
             axes.plot([low, high], [place, place], color=colour, linewidth=1.5)
             axes.plot(value, place, "o", color=colour, mfc=colour if is_clear else "white", ms=5)
         if is_relative:
             axes.axvline(0, color="0.2", linewidth=0.8, zorder=0)
-        axes.set_title(symbol(name))
+        axes.set_title(_wrapped(name, _PANEL_TITLE_WIDTH))
         axes.locator_params(axis="x", nbins=3)
         axes.tick_params(axis="y", length=0)
         axes.spines[["top", "right", "left"]].set_visible(False)
         axes.grid(axis="y", color="0.93")
-    panels[0].set_yticks(np.arange(len(rows)), labels)
-    panels[0].set_ylim(len(rows) - 0.5, -0.5)
+    all_axes[0].set_yticks(np.arange(len(rows)), labels)
+    all_axes[0].set_ylim(len(rows) - 0.5, -0.5)
     return figure
+
+
+def _wrapped(text: str, width: int) -> str:
+    return textwrap.fill(printable(text), width, max_lines=3)

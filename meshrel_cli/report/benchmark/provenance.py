@@ -1,59 +1,69 @@
-"""run.json: what went into a benchmark, what was left out, and which software ran it."""
+"""run.json: what went into a benchmark, what was left out, and which software ran it.
+
+`evaluation/recorded.py` reads it back.
+"""
 
 import json
+import math
+import os
 import platform
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from importlib.metadata import version
+from pathlib import Path
+from typing import Any
 
-from meshrel_cli.evaluation.check import Check
-from meshrel_cli.evaluation.intervals import RESAMPLES
+from meshrel_cli.evaluation.grid import Grid, packaged_grids
+from meshrel_cli.evaluation.outcome import RESAMPLES
+from meshrel_cli.evaluation.recorded import ONE_DATASET, SEVERAL_DATASETS
 from meshrel_cli.evaluation.results import Results
 from meshrel_cli.inputs.judged import OwnDataset
+from meshrel_cli.report.benchmark import frames
+from meshrel_cli.report.output import without_noise
 
 _PACKAGES = "meshrel", "numpy", "scipy", "polars", "numba", "igraph", "lxml", "matplotlib"
 
 
-def run_json(results: Results, check: Check | None) -> str:
-    grid, account = results.grid, results.account
-    vocabulary, fit = account.vocabulary, account.mismatches
-    measures = [part.measure for variant in grid.all_variants for part in variant.parts]
-    texts = results.frequencies.texts
-    content = {
-        "format": 1,
-        "grid": {
-            "dataset": asdict(grid.dataset)
-            if isinstance(grid.dataset, OwnDataset)
-            else grid.dataset,
-            "vocabulary": grid.vocabulary,
-            "frequencies": grid.frequencies,
-            "min_relevant_share": grid.min_relevant_share,
-            "classification": asdict(grid.sampling),
-            "ranking": grid.ranking and asdict(grid.ranking),
-            "reference": grid.reference
-            and {**vars(grid.reference), "measure": grid.reference.measure.name},
-            "measures": [variant.name for variant in grid.variants],
-        },
+def run_json(datasets: Sequence[Results], with_figures: bool, **further: object) -> str:
+    """Return the file's text. `further` are keys on the run as a whole."""
+    records = {
+        results.grid.label: record(results)
+        | ({"figures": _figures(results)} if with_figures else {})
+        for results in datasets
+    }
+    content = records.get(None) or {"format": SEVERAL_DATASETS, "datasets": records}
+    return json.dumps(content | further, indent=1, ensure_ascii=False, default=os.fspath) + "\n"
+
+
+def folders(grid: Grid, working: Path, out: Path) -> dict[str, str]:
+    """Return the ways from `out` to the `working` folder and on to the grid's, for its paths."""
+    with suppress(ValueError):  # Windows has no way to another drive
+        if grid.path not in packaged_grids().values():
+            way = os.path.relpath(working.resolve(), out.resolve())
+            return {"working": way, "grid": os.fspath(grid.folder)}
+    return {}
+
+
+def record(results: Results) -> dict[str, Any]:
+    """Return what run.json says of one dataset, but for its figures."""
+    grid, scope, check = results.grid, results.scope, results.check
+    fit = scope.mismatches
+    return {
+        "format": ONE_DATASET,
+        "grid": _resolved(grid),
         "grid_sha256": grid.checksum,
-        "measure_files_sha256": {f.name: f.checksum for v in grid.all_variants for f in v.files},
-        "measure_packages": {m.name: m.package for m in measures if m.package},
-        "dataset": {"name": results.dataset.name, **results.dataset.provenance},
-        "vocabulary": {"edition": vocabulary.name, "content_sha256": vocabulary.checksum},
-        "frequencies": {
-            "background": results.frequencies.description,
-            "content_sha256": results.frequencies.checksum,
-            "words_counted_in": texts and texts.description,
-            "words_sha256": texts and texts.corpus.text_checksum(),
-        },
-        "corpus_content_sha256": results.corpus.checksum(),
+        **results.details.checksums,
+        "baseline": results.baseline.variant.name,
         "counts": results.counts,
-        "topics": [topic.name for topic in results.topics],
+        "topics": [topic.name for topic in scope.topics],
         "dropped": {
-            "topics": results.dropped_topics,
-            "topics_too_small_for_phi": [t.name for t in results.topics if not t.has_phi],
-            "possibly_relevant_judgements": results.possibly_relevant,
-            "publications_not_found": account.not_found,
-            "publications_without_usable_headings": account.without_headings,
-            "publications_by_reason": account.left_out,
+            "topics": scope.dropped_topics,
+            "topics_too_small_for_phi": [t.name for t in scope.topics if not t.has_phi],
+            "possibly_relevant_judgements": scope.possibly_relevant,
+            "publications_not_found": scope.not_found,
+            "publications_without_usable_headings": scope.without_headings,
+            "publications_by_reason": scope.unscored,
             "headings_not_in_vocabulary": dict(sorted(fit.unknown.items())),
             "headings_without_tree_number": fit.outside_hierarchy,
         },
@@ -64,7 +74,28 @@ def run_json(results: Results, check: Check | None) -> str:
             "measures": [variant.name for variant in check.variants],
             "largest_differences": {d.figure: d.size for d in check.differences},
         },
-        "notes": results.notes,
+        "notes": scope.notes,
         "versions": {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}},
     }
-    return json.dumps(content, indent=1, ensure_ascii=False, default=str) + "\n"
+
+
+def _resolved(grid: Grid) -> dict[str, object]:
+    reference = grid.reference
+    return {
+        "dataset": asdict(grid.dataset) if isinstance(grid.dataset, OwnDataset) else grid.dataset,
+        "vocabulary": grid.vocabulary,
+        "frequencies": grid.frequencies,
+        "min_relevant_share": grid.min_relevant_share,
+        "classification": asdict(grid.sampling),
+        "ranking": grid.ranking and asdict(grid.ranking),
+        "reference": reference and {**vars(reference), "measure": reference.measure.name},
+        "baseline": grid.baseline and grid.baseline.name,
+        "measures": [variant.name for variant in grid.variants],
+        "lists": [[variant.name for variant in listed] for listed in grid.lists],
+    }
+
+
+def _figures(results: Results) -> dict[str, list[float | None]]:
+    """Return the columns of results.tsv, in the order of the grid's measures."""
+    columns = without_noise(frames.outcomes(results.of_grid)).drop("measure")
+    return {c.name: [None if math.isnan(value) else value for value in c] for c in columns}

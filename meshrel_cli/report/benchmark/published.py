@@ -2,6 +2,8 @@
 
 import math
 
+import polars as pl
+
 from meshrel_cli.evaluation import published
 from meshrel_cli.evaluation.outcome import Outcome
 from meshrel_cli.evaluation.results import Results
@@ -10,9 +12,28 @@ from meshrel_cli.report.text_table import TextTable, decimal
 
 def beside_published(results: Results) -> list[TextTable]:
     """Return tables of the paper's values beside this run's, if it is on the paper's dataset."""
-    if not results.is_of_the_paper:
+    if not results.grid.is_of_the_paper:
         return []
     return [_values(results), _phi_by_order(results), _counts(results)]
+
+
+def published_frame(results: Results) -> pl.DataFrame:
+    """Return a row for each published value and count, which is none on another dataset."""
+    rows: list[tuple[object, ...]] = []
+    by_order, sampling = results.details.published_rows, results.grid.sampling
+    for name, values in published.TABLE_1.items() if by_order else ():
+        for figure, theirs in zip(published.FIGURES, values, strict=True):
+            for order in by_order if figure == "phi" else [None]:
+                outcome = by_order[order or sampling.order].get(name)
+                margin = outcome and published.margin_of_draws(outcome.phi_se, sampling.iterations)
+                ours = outcome and outcome.figures[figure]
+                rows.append((name, figure, order, theirs, ours, margin if order else None))
+    for name, count in published.COUNTS.items() if by_order else ():
+        rows.append((None, name, None, count, results.counts[name], None))
+    texts = dict.fromkeys(["measure", "figure", "order"], pl.String())
+    numbers = dict.fromkeys(["published", "this_run", "draws_error"], pl.Float64())
+    frame = pl.DataFrame(rows, {**texts, **numbers}, orient="row")
+    return frame.insert_column(5, (pl.col("this_run") - pl.col("published")).alias("difference"))
 
 
 def _values(results: Results) -> TextTable:
@@ -28,7 +49,7 @@ def _values(results: Results) -> TextTable:
         "The published Table 1 beside this run",
         ["Measure", "Source", "δ", "φ", "Sep.", "(skew)", "Same", "(skew)"],
         rows,
-        [f"PubMed has been re-indexed since the paper. {results.heading_fit}"],
+        [results.scope.heading_fit],
         text_columns=(0, 1),
         parts=[range(1, 8)],
     )
@@ -46,7 +67,7 @@ def _phi_by_order(results: Results) -> TextTable:
 
     rows = []
     for name, (_, theirs, *_) in published.TABLE_1.items():
-        for place, (order, outcomes) in enumerate(results.published_rows.items()):
+        for place, (order, outcomes) in enumerate(results.details.published_rows.items()):
             if name in outcomes:
                 rows.append(["" if place else name, order, *compared(outcomes[name], theirs)])
     return TextTable(

@@ -1,28 +1,25 @@
 """The results of a benchmark, as frames, text and files."""
 
-from base64 import b64encode
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
 import polars as pl
 
-from meshrel_cli.evaluation.check import Check
 from meshrel_cli.evaluation.results import Results
-from meshrel_cli.files import replacing_files_in
 from meshrel_cli.formats.input_file import PathLike
-from meshrel_cli.measures.registry import OWN_MEASURES
-from meshrel_cli.messages import log
 from meshrel_cli.overwriting import refuse_overwriting
 from meshrel_cli.report.benchmark import frames, sections
 from meshrel_cli.report.benchmark.conclusion import conclusion
-from meshrel_cli.report.benchmark.provenance import run_json
-from meshrel_cli.report.benchmark.published import beside_published
+from meshrel_cli.report.benchmark.folder import files_in, write_report
+from meshrel_cli.report.benchmark.overall import overall_conclusion, overall_table
+from meshrel_cli.report.benchmark.published import beside_published, published_frame
+from meshrel_cli.report.benchmark.repetition import Repetition
 from meshrel_cli.report.display import Displayed
 from meshrel_cli.report.formats import ROW_FORMATS, Format, choose_format
 from meshrel_cli.report.formats.rows import Rows
-from meshrel_cli.report.output import as_tsv, destination, file_or_stream, html_page, without_noise
+from meshrel_cli.report.output import as_tsv, destination, file_or_stream, without_noise
 from meshrel_cli.report.result import write_text
 from meshrel_cli.report.text_table import TextTable
 
@@ -42,33 +39,32 @@ FORMATS = {
 }
 
 
-def files_in(folder: PathLike) -> list[Path]:
-    """Return every file that a report may write in this folder, or remove from it."""
-    tables = "results", "per_topic", "intervals", "held_out", "concordance"
-    figures = "forest", "densities", *(f"heatmap_{name}" for name in OWN_MEASURES)
-    names = [
-        *(f"{name}.tsv" for name in tables),
-        *(f"{name}.{kind}" for name in figures for kind in ("png", "svg")),
-        *("table1.md", "table1.tex", "run.json", "report.html"),
-    ]
-    return [Path(folder, name) for name in names]
-
-
 class Report(Displayed):
-    """How well each variant in a grid did, as `benchmark` returns it."""
+    """How well each variant in a grid did, as `benchmark` returns it.
 
-    def __init__(self, results: Results, check: Check | None = None) -> None:
-        self._results, self._check = results, check
+    For a grid with `datasets`, every frame but `overall` has `dataset` as its first column.
+    """
+
+    def __init__(self, datasets: Sequence[Results], repeated: Sequence[Repetition] = ()) -> None:
+        self._datasets, self._working = datasets, Path.cwd()
+        self._has_labels = datasets[0].grid.label is not None
+        self._repeated = [table for repetition in repeated for table in repetition.tables]
 
     @property
     def notes(self) -> list[str]:
-        """Caveats about the dataset, and the topics that were left out."""
-        return self._results.notes
+        """Caveats about the datasets, and the topics and publications that were left out."""
+        return [
+            f"{results.grid.label}: {note}" if self._has_labels else note
+            for results in self._datasets
+            for note in results.scope.notes
+        ]
 
     @property
     def conclusion(self) -> list[str]:
-        """Sentences on which measure leads plain cosine, and whether that may be chance."""
-        return conclusion(self._results)
+        """Sentences on which variant leads the baseline, and whether that may be chance."""
+        if self._has_labels:
+            return overall_conclusion(self._datasets)
+        return conclusion(self._datasets[0])
 
     def to_frame(self) -> pl.DataFrame:
         """Return a row for each variant, in the order of the grid.
@@ -77,49 +73,61 @@ class Report(Displayed):
         separate-topic and same-topic scores, the confusion matrix, any further tests, and then
         `delta_within` and `phi_se`.
         """
-        return frames.outcomes(self._results.of_grid)
+        return frames.stacked(self._datasets, lambda results: frames.outcomes(results.of_grid))
 
     def table1(self) -> pl.DataFrame:
         """Return the rows of plain cosine and of each family's variant with the highest δ + φ."""
-        return frames.outcomes(self._results.headline)
+        return frames.stacked(self._datasets, lambda results: frames.outcomes(results.headline))
+
+    def overall(self) -> pl.DataFrame:
+        """Return each family's δ within on each dataset, and their mean with its intervals."""
+        return frames.overall(self._datasets)
 
     def per_topic(self) -> pl.DataFrame:
         """Return a row of results for each variant and topic."""
-        return frames.per_topic(self._results)
+        return frames.stacked(self._datasets, frames.per_topic)
 
     def intervals(self) -> pl.DataFrame:
-        """Return 95% intervals for the rows of Table 1, and for their leads over plain cosine."""
-        return frames.intervals(self._results)
+        """Return 95% intervals for Table 1's rows and the leaders, and for their differences."""
+        return frames.stacked(self._datasets, frames.intervals)
 
     def held_out(self) -> pl.DataFrame:
-        """Return each family's δ and φ when its parameters are chosen on the other topics."""
-        return frames.held_out(self._results)
+        """Return the δ and φ of each family and list when its best is chosen on other topics."""
+        return frames.stacked(self._datasets, frames.held_out)
 
     def concordance(self) -> pl.DataFrame:
         """Return Lin's concordance of Salton's cosine with and without qualifiers, or IC."""
-        return frames.concordance(self._results)
+        return frames.stacked(self._datasets, frames.concordance)
+
+    def published(self) -> pl.DataFrame:
+        """Return a row for each of the paper's values beside this run's, if it is on trec2006."""
+        return frames.stacked(self._datasets, published_frame)
 
     def to_text(self) -> str:
-        """Return the conclusion and Table 1, as the command shows them on a terminal."""
+        """Return the conclusion and the main tables, as the command shows them on a terminal."""
         answer = TextTable("", [], [], self.conclusion).to_text().lstrip()
-        tables = sections.table1(self._results), *beside_published(self._results), *self._checked
-        return "\n".join([answer, *(table.to_text() for table in tables)])
+        others = self.published_comparison(), self.check_summary(), self.recorded_comparison()
+        return "\n".join(filter(None, [answer, _as_text(self._main_tables), *others]))
 
     def published_comparison(self) -> str:
         """Return the paper's values beside this run's as text. It is empty unless on trec2006."""
-        return "\n".join(table.to_text() for table in beside_published(self._results))
+        return _as_text(self._of_each(beside_published))
 
     def check_summary(self) -> str:
         """Return the largest differences from the plain equations as text, if it was checked."""
-        return "".join(table.to_text() for table in self._checked)
+        return _as_text(self._of_each(sections.checked))
+
+    def recorded_comparison(self) -> str:
+        """Return how inputs, versions and figures differ from those of a repeated run.json."""
+        return _as_text(self._repeated)
 
     def to_markdown(self) -> str:
         """Return Table 1 as Markdown."""
-        return sections.table1(self._results).to_markdown()
+        return "\n".join(sections.table1(results).to_markdown() for results in self._datasets)
 
     def to_latex(self) -> str:
         """Return Table 1 as a LaTeX `table` environment, which needs no package."""
-        return sections.table1(self._results).to_latex()
+        return "\n".join(sections.table1(results).to_latex() for results in self._datasets)
 
     def to_tsv(self) -> str:
         """Return the rows of `to_frame` as tab-separated text with a header."""
@@ -138,19 +146,9 @@ class Report(Displayed):
         Args:
             folder: Where to write the files. It is made if need be.
         """
-        refuse_overwriting(self._inputs, files_in(folder))
-        written = set()
-        with replacing_files_in(Path(folder)) as scratch:
-            for name, content in self._files():
-                (scratch / name).write_bytes(
-                    content.encode() if isinstance(content, str) else content
-                )
-                written.add(name)
-        # A figure from an earlier grid would pass for one of this run.
-        for path in files_in(folder):
-            if path.name not in written:
-                path.unlink(missing_ok=True)
-        log.info(f"Wrote {Path(folder, 'report.html')} and {len(written) - 1} files beside it.")
+        grids = [results.grid for results in self._datasets]
+        refuse_overwriting(self._inputs, files_in(Path(folder), grids))
+        write_report(Path(folder), self._datasets, self._repeated, self._working)
 
     def write_rows(self, path: PathLike | None = None, format: str | None = None) -> None:
         """Write what the command prints to a file or to standard output.
@@ -169,50 +167,20 @@ class Report(Displayed):
 
     @property
     def _inputs(self) -> list[Path]:
-        return [*self._results.grid.paths, *self._results.account.paths]
+        return [path for results in self._datasets for path in results.scope.inputs]
 
     @property
-    def _checked(self) -> list[TextTable]:
-        return [sections.checked(self._check)] if self._check else []
+    def _main_tables(self) -> list[TextTable]:
+        overall = [overall_table(self._datasets)] if self._has_labels else []
+        return [*overall, *map(sections.table1, self._datasets)]
+
+    def _of_each(self, tables: Callable[[Results], list[TextTable]]) -> list[TextTable]:
+        return [table for results in self._datasets for table in tables(results)]
 
     def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
-        table = sections.table1(self._results)
+        table = self._main_tables[0]
         yield replace(table, notes=[*self.conclusion, *table.notes])
 
-    def _files(self) -> Iterator[tuple[str, str | bytes]]:
-        from meshrel_cli.report.benchmark.figures import pictures
 
-        yield "results.tsv", self.to_tsv()
-        for table in (self.per_topic, self.intervals, self.held_out, self.concordance):
-            yield f"{table.__name__}.tsv", as_tsv(table())
-        yield "table1.md", self.to_markdown()
-        yield "table1.tex", self.to_latex()
-        drawn, provenance = pictures(self._results), run_json(self._results, self._check)
-        for picture in drawn:
-            yield f"{picture.name}.png", picture.png
-            yield f"{picture.name}.svg", picture.svg
-        yield "run.json", provenance
-        yield "report.html", self._page([(p.title, p.svg) for p in drawn], provenance)
-
-    def _page(self, figures: list[tuple[str, bytes]], provenance: str) -> str:
-        """Return report.html, which holds the tables and the titled SVGs, and makes no request."""
-        results = self._results
-        long_tables = {"variants": sections.variants(results)}
-        if results.topics:
-            long_tables["topics"] = sections.per_topic(results)
-        return html_page(
-            Path(__file__).with_name("page.html"),
-            dataset=results.dataset,
-            conclusion=self.conclusion,
-            summary=[
-                sections.table1(results),
-                *beside_published(results),
-                *self._checked,
-                sections.intervals(results),
-                *([sections.held_out(results)] if results.topics else []),
-            ],
-            figures=[(title, b64encode(svg).decode()) for title, svg in figures],
-            concordance=sections.concordance(results),
-            long_tables=long_tables,
-            run_json=provenance,
-        )
+def _as_text(tables: Iterable[TextTable]) -> str:
+    return "\n".join(table.to_text() for table in tables)

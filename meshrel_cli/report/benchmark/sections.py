@@ -2,13 +2,13 @@
 
 import re
 
-from meshrel_cli.evaluation.check import TOLERANCES, Check
+from meshrel_cli.evaluation.check import TOLERANCES
 from meshrel_cli.evaluation.held_out import topic_mean
-from meshrel_cli.evaluation.intervals import Interval
-from meshrel_cli.evaluation.outcome import AGREEMENT, TESTS, WITHIN, Outcome
+from meshrel_cli.evaluation.outcome import AGREEMENT, WITHIN, Outcome
 from meshrel_cli.evaluation.results import Results
+from meshrel_cli.measures.registry import PLAIN_COSINE
 from meshrel_cli.messages import counted
-from meshrel_cli.report.benchmark.conclusion import symbol
+from meshrel_cli.report.benchmark.wording import best_means, name_of, symbol
 from meshrel_cli.report.text_table import TextTable, decimal
 
 _SHAPES = "Separate topics", "Same topic"
@@ -27,7 +27,7 @@ _LEGENDS = {
 def table1(results: Results) -> TextTable:
     def cells(outcome: Outcome) -> dict[str, str]:
         row = {symbol(f): decimal(outcome.figures[f]) for f in results.tested if f != WITHIN}
-        if results.topics:
+        if results.scope.topics:
             for name, (mean, skew) in zip(_SHAPES, (outcome.separate, outcome.same), strict=True):
                 row[name] = f"{decimal(mean)} ({decimal(skew)})"
             row[symbol(WITHIN)] = decimal(outcome.within.value)
@@ -41,15 +41,16 @@ def table1(results: Results) -> TextTable:
     counts = ", ".join(counted(number, name[:-1]) for name, number in results.counts.items())
     lacks_phi = "phi" in results.tested and any(row[2] == "n/a" for row in rows)
     return TextTable(
-        f"Table 1 on {results.dataset.name}: "
-        f"{'plain cosine, then ' if results.baseline else ''}the best of each family "
-        f"({counted(len(results.grid.variants), 'variant')})",
+        f"Table 1 on {results.scope.name}: "
+        f"{'plain cosine, then ' if PLAIN_COSINE in results.outcomes else ''}"
+        f"the best of each family ({counted(len(results.grid.variants), 'variant')})",
         header,
         rows,
         [
+            best_means(results),
             *(
                 ["Under Separate topics and Same topic is the mean score (skewness)."]
-                if results.topics
+                if results.scope.topics
                 else []
             ),
             *(
@@ -59,69 +60,35 @@ def table1(results: Results) -> TextTable:
             ),
             f"{counts}.",
             *([_UNDEFINED_PHI] if lacks_phi else []),
-            results.heading_fit,
-            *results.notes,
+            results.scope.heading_fit,
+            *results.scope.notes,
         ],
         parts=[[header.index(name) for name in part if name in header] for part in parts],
     )
-
-
-def intervals(results: Results) -> TextTable:
-    def cell(interval: Interval, sign: str = "") -> str:
-        estimate, low, high = (decimal(value, sign=sign) for value in interval)
-        return estimate if low == "n/a" else f"{estimate}\n[{low}, {high}]"
-
-    rows = []
-    for outcome, row in results.estimates.items():
-        rows.append([outcome.variant.name, *(cell(row[f].value) for f in results.tested)])
-        if results.baseline and outcome is not results.baseline:
-            leads = (cell(row[figure].lead, "+") for figure in results.tested)
-            rows.append(["… difference from plain cosine", *leads])
-    resampled: dict[tuple[int, str], list[str]] = {}
-    for figure in results.tested:
-        resampled.setdefault(_units(results, figure), []).append(symbol(figure))
-    notes = [
-        f"{', '.join(figures)}: from resampling {counted(count, unit)}."
-        if count > 1
-        else f"Intervals could not be estimated for {', '.join(figures)}: they need 2 {unit}s, "
-        f"not {count}."
-        for (count, unit), figures in resampled.items()
-    ]
-    return TextTable(
-        "The rows of Table 1, with 95% intervals",
-        ["Measure", *map(symbol, results.tested)],
-        rows,
-        [
-            *notes,
-            "No interval allows for the number of rows, or for its variant having been chosen on "
-            "the same data.",
-        ],
-    )
-
-
-def _units(results: Results, figure: str) -> tuple[int, str]:
-    """Return the number and the name of the units that a figure's interval rests on."""
-    if figure in TESTS:
-        return sum(topic.has_phi or figure != "phi" for topic in results.topics), "topic"
-    count = int((results.headline[0].ratios[figure].denominators != 0).sum())
-    return count, "publication" if figure == AGREEMENT else "topic"
 
 
 def held_out(results: Results) -> TextTable:
     rows = []
     for family, estimate in results.held_out.items():
         scores = zip(estimate.in_sample, estimate.held_out, strict=True)
-        chosen = "; ".join(f"{o.variant.tuning or 'fixed'} ×{n}" for o, n in estimate.times_chosen)
+        is_a_list = family not in results.families
+        chosen = "; ".join(
+            f"{o.variant.name if is_a_list else o.variant.tuning or 'fixed'} ×{n}"
+            for o, n in estimate.times_chosen
+        )
         rows.append([family, *(decimal(value) for test in scores for value in test), chosen])
-    notes = ["These are means of the δ and φ within each topic."]
-    if results.baseline:
-        plain = " and ".join(map(decimal, topic_mean(results.baseline.by_topic)))
-        notes[0] += f" Plain cosine has {plain}."
-    if len(results.topics) < 2:
+    of_baseline = " and ".join(map(decimal, topic_mean(results.baseline.by_topic)))
+    notes = [
+        "These are means of the δ and φ within each topic. The baseline, "
+        f"{name_of(results.baseline.variant)}, has {of_baseline}."
+    ]
+    if results.grid.lists:
+        notes.append("A row with | in its name also chooses among those values of a list.")
+    if len(results.scope.topics) < 2:
         notes.append(
             "Held-out scores could not be estimated: with one topic, none can be left out."
         )
-    elif any(len(family) == 1 for family in results.families.values()):
+    elif any(len(results.families.get(name, ())) == 1 for name in results.held_out):
         notes.append(
             "A family of one variant has nothing to choose, so its two scores are the same."
         )
@@ -137,7 +104,7 @@ def held_out(results: Results) -> TextTable:
 def concordance(results: Results) -> TextTable:
     rows = [
         [row.parameter, row.without.name, row.with_it.name, decimal(row.coefficient, 8)]
-        for row in results.concordances
+        for row in results.details.concordances
     ]
     lacking = (
         "Could not be estimated: the grid has no two salton variants that differ only in those."
@@ -151,19 +118,23 @@ def concordance(results: Results) -> TextTable:
     )
 
 
-def checked(check: Check) -> TextTable:
+def checked(results: Results) -> list[TextTable]:
+    """Return a table of the largest differences from the plain equations, if those were run."""
+    if not (check := results.check):
+        return []
     rows = [
         [figure, f"{size:.1e}" if size else "0", f"{TOLERANCES[figure]:g}", v.name if size else ""]
         for figure, size, v in check.differences
     ]
-    return TextTable(
+    table = TextTable(
         f"The check passed: {counted(len(check.variants), 'variant')} computed again with the "
-        "paper's equations, on igraph",
+        f"paper's equations, on igraph, for {results.scope.name}",
         ["Figure", "Largest difference", "Tolerance", "For"],
         rows,
         ["Only the rows of the paper's measures are checked, and only in these figures."],
         text_columns=(0, 3),
     )
+    return [table]
 
 
 def variants(results: Results) -> TextTable:
@@ -184,7 +155,7 @@ def variants(results: Results) -> TextTable:
 
 
 def per_topic(results: Results) -> TextTable:
-    titles = results.dataset.topic_titles
+    titles = results.scope.topic_titles
     rows = [
         [
             f"{topic.name} {titles.get(topic.name, '')}".strip(),
@@ -193,7 +164,7 @@ def per_topic(results: Results) -> TextTable:
             str(topic.relevant),
             str(topic.not_relevant),
         ]
-        for index, topic in enumerate(results.topics)
+        for index, topic in enumerate(results.scope.topics)
         for outcome in results.headline
     ]
     return TextTable(
