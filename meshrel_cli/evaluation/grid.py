@@ -99,6 +99,8 @@ def open_config(config: PathLike) -> InputFile:
         and not Path(name).exists()
     ):
         raise UsageError(unknown("grid", name, [*packaged, "the path of a YAML file"]))
+    if name not in packaged and os.path.isfile(record := Path(name, "run.json")):  # noqa: PTH113
+        raise UsageError(f"{name} is a folder. To repeat its run, name {record}.")
     return InputFile.at(packaged.get(config, config) if isinstance(config, str) else config)
 
 

@@ -49,6 +49,8 @@ def read_entries(root: Node, fields: Mapping[str, Node], folder: Path) -> list[E
         if not key.is_scalar:
             raise key.error("write 'datasets' as 'name: dataset' entries, without dashes.")
         label = key.text("a dataset's name")
+        if label.lower() == "overall":
+            raise key.error("'overall' stands for the mean of all datasets. Choose another name.")
         if label in entries:
             raise key.error(f"'{label}' is given twice. Keep one.")
         entries[label] = _entry(label, key if value.is_null else value, share, folder)

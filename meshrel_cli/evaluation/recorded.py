@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -30,7 +30,7 @@ class Recorded(NamedTuple):
 
     grid: Grid
     facts: dict[str, Any]
-    figures: pl.DataFrame | None  # a row for each variant of the grid, if they are to be had
+    figures: pl.DataFrame | None  # a row for each `measure`, if they are to be had
 
 
 def is_a_record(file: InputFile) -> bool:
@@ -46,9 +46,9 @@ def read_recorded(file: InputFile) -> list[Recorded]:
             raise file.error("a later meshrel wrote this. Upgrade meshrel to repeat its run.")
         is_one = content["format"] == ONE_DATASET
         records = {None: content} if is_one else dict(content["datasets"])
-        folders = _folders(path_of(file).parent, content.get("folders") or {})
-        files = _files_of_measures(file, [*records.values()], content, folders)
-        return [_recorded(file, label, facts, folders, files) for label, facts in records.items()]
+        places = _Places(path_of(file).parent, content.get("folders") or {})
+        files = _files_of_measures(file, [*records.values()], places)
+        return [_recorded(file, label, facts, places, files) for label, facts in records.items()]
     except json.JSONDecodeError as error:
         raise file.error("this run.json is cut off or damaged.", error.lineno) from None
     except (LookupError, TypeError, AttributeError, ValueError) as error:
@@ -58,10 +58,10 @@ def read_recorded(file: InputFile) -> list[Recorded]:
 
 
 def _recorded(
-    file: InputFile, label: str | None, facts: Any, folders: list[Path], files: UserFiles
+    file: InputFile, label: str | None, facts: Any, places: "_Places", files: UserFiles
 ) -> Recorded:
     def found(name: str) -> str:
-        path = next(_copies(name, folders), None)
+        path = next(places.of(name), None)
         if path is None:
             raise UsageError(f"{file.name}: the run read {name}, which is not found. {_REMEDY}")
         if path != Path(name):
@@ -93,57 +93,60 @@ def _without_nulls(tree: Any) -> Any:
 
 def _figures(facts: Any, table: Path) -> pl.DataFrame | None:
     """Return the recorded figures. Before 0.5 they were only in the table beside run.json."""
-    if "figures" in facts:
-        figures = pl.DataFrame(
-            {name: [*map(_number, row)] for name, row in facts["figures"].items()}
-        )
-        return figures if figures.height == len(facts["grid"]["measures"]) else None
+    numbers = pl.exclude("measure").cast(pl.Float64).fill_null(float("nan"))
     with suppress(OSError, pl.exceptions.PolarsError):
+        if "figures" in facts:
+            return pl.DataFrame(facts["figures"], strict=False).select("measure", numbers)
         rows = pl.read_csv(table.read_bytes(), separator="\t", infer_schema=False)
         if rows["measure"].to_list() == facts["grid"]["measures"]:
-            return rows.drop("measure").cast(pl.Float64).fill_null(float("nan"))
+            return rows.select("measure", numbers)
     return None
 
 
-def _number(value: float | None) -> float:
-    return float("nan" if value is None else value)
+class _Places:
+    """Where a run's files may be now. Releases before 0.5 recorded none of its `folders`."""
+
+    def __init__(self, own: Path, folders: dict[str, str]) -> None:
+        self._own, self._folders = own.resolve(), folders
+        working = [self._own / folders["working"]] if "working" in folders else []
+        # In which its relative paths may start, the likeliest first.
+        self.starts = [*map(_relative, (*working, self._own, *self._own.parents, Path()))]
+
+    @property
+    def of_grid(self) -> Iterator[Path]:
+        return self.of(self._folders["grid"]) if "grid" in self._folders else iter(self.starts)
+
+    def of(self, name: str) -> Iterator[Path]:
+        """Yield what a recorded path may mean: itself, and then ever less of its end.
+
+        If the report was moved or copied, a file that went with it comes before the original.
+        """
+        parts, report = Path(name).parts or (os.curdir,), self._folders.get("report", self._own)
+        ends = (Path(*parts[start:]) for start in range(len(parts)))
+        paths = [start / end for end in ends for start in self.starts]
+        if Path(name).is_absolute() and Path(report) != self._own:
+            with suppress(ValueError):  # Windows has no way to another drive
+                paths.insert(0, _relative(self._own / os.path.relpath(name, report)))
+        return filter(_exists, paths)
 
 
-def _folders(own: Path, recorded: dict[str, str]) -> list[Path]:
-    """Return where the run's relative paths may start, the likeliest first.
-
-    They started in its working folder, which releases before 0.5 did not record.
-    """
-    own = own.resolve()
-    working = [own / recorded["working"]] if "working" in recorded else []
-    return [Path(os.path.relpath(f.resolve())) for f in (*working, own, *own.parents, Path())]
-
-
-def _copies(name: str, folders: Iterable[Path]) -> Iterator[Path]:
-    """Yield the files that a recorded path may mean: itself, and then ever less of its end."""
-    parts = Path(name).parts
-    ends = (Path(*parts[start:]) for start in range(len(parts)))
-    return filter(_exists, (folder / end for end in ends for folder in folders))
+def _relative(path: Path) -> Path:
+    with suppress(ValueError):
+        return Path(os.path.relpath(path))
+    return path
 
 
 def _exists(path: Path) -> bool:
     return os.path.exists(path_and_sheet(path)[0])  # noqa: PTH110 - never raises
 
 
-def _files_of_measures(
-    file: InputFile, records: list[Any], content: Any, folders: list[Path]
-) -> UserFiles:
+def _files_of_measures(file: InputFile, records: list[Any], places: _Places) -> UserFiles:
     """Find the folder of the grid file, in which the paths in the measures' names start."""
     names = [os.path.expanduser(n) for n in records[0].get("measure_files_sha256", ())]  # noqa: PTH111
-    of_grid = (content.get("folders") or {}).get("grid", os.curdir)
     datasets = (record["grid"]["dataset"] for record in records)
     read = (own["judgements"] or own["records"][0] for own in datasets if isinstance(own, dict))
-    candidates = [
-        *(folder / of_grid for folder in folders),
-        *(above for name in read for path in _copies(name, folders) for above in path.parents),
-        *folders,
-    ]
-    for folder in candidates:
+    near_datasets = (above for name in read for path in places.of(name) for above in path.parents)
+    for folder in (*places.of_grid, *near_datasets, *places.starts):
         if all(_exists(folder / name) for name in names):
             if names and folder != Path():
                 log.info(f"Taking {listed(names, 3)} from {folder}.")

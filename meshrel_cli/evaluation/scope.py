@@ -55,7 +55,7 @@ class Scope:
             counted(undecided, "undecided judgement") if undecided else "",
         ]
         lost = "; ".join(filter(None, parts))
-        return f"Left out of every row: {lost}." if lost else "Nothing was left out."
+        return f"Left out of every row: {lost}." if lost else "No publication was left out."
 
     def _notes(self, testbed: Testbed) -> list[str]:
         notes = [*filter(None, [self.caveat]), *testbed.warnings]

@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from meshrel_cli.messages import printable
@@ -25,8 +25,9 @@ _LATEX = {
         letter: f"$\\{unicodedata.name(letter).split()[-1].lower().replace('lamda', 'lambda')}$"
         for letter in "αβγδεζηθικλμνξπρστυφχψω"
     },
-    "Δ": r"$\Delta$",
+    **{s: f"$\\{name}$" for s, name in zip("Δ≥≤≈", ["Delta", "geq", "leq", "approx"], strict=True)},
 }
+_PAGE_WIDTH, _COLUMN_GAP = 345, 6  # points, in LaTeX's article
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,28 @@ class TextTable:
         table = "\n".join(f"| {' | '.join(row)} |" for row in (rows[0], rules, *rows[1:]))
         return "\n\n".join([_markdown(self.title), table, *map(_markdown, self.notes)]) + "\n"
 
+    def fitted(self) -> list["TextTable"]:
+        """Divide the columns over as many tables as it takes for `to_latex` to fit a page."""
+        columns = zip(self.header, *self.rows, strict=True)
+        first, *widths = (_COLUMN_GAP + max(map(_points, column)) for column in columns)
+        groups, used = [[0]], first
+        for place, width in enumerate(widths, 1):
+            if used + width > _PAGE_WIDTH and groups[-1][1:]:
+                groups, used = [*groups, [0]], first
+            groups[-1].append(place)
+            used += width
+        return [
+            replace(
+                self,
+                title=self.title + (" (continued)" if group is not groups[0] else ""),
+                header=[self.header[place] for place in group],
+                rows=[[row[place] for place in group] for row in self.rows],
+                text_columns=[group.index(place) for place in self.text_columns if place in group],
+                bold={(row, group.index(place)) for row, place in self.bold if place in group},
+            )
+            for group in groups
+        ]
+
     def to_latex(self) -> str:
         """Return a `table` environment that needs no package."""
         alignment = "".join("l" if i in self.text_columns else "r" for i in range(len(self.header)))
@@ -172,6 +195,12 @@ def decimal(value: float | None, places: int = 3, sign: str = "") -> str:
 def shortened(text: str, most: int) -> str:
     """Return the text without control characters, ending in an ellipsis if it had to be cut."""
     return printable(text if len(text) <= most else f"{text[: most - 1].rstrip()}…")
+
+
+def _points(cell: str) -> float:
+    """Estimate the width of a cell's longest line in LaTeX's script size."""
+    extra = dict.fromkeys(" .,()_ilft", -1.3) | dict.fromkeys("+-=*mw", 2)
+    return max(sum(4.05 + extra.get(sign, 0) for sign in line) for line in cell.split("\n"))
 
 
 def _markdown(text: str) -> str:

@@ -75,6 +75,14 @@ def test_a_close_rival_is_named_with_its_own_interval():
     assert sentence.endswith(f"that gap ({low:+z.3f} to {high:+z.3f}) may be chance.")
 
 
+def test_no_lead_is_claimed_over_an_equal_or_over_the_reference():
+    keys = "baseline: jaccard\nreference: jaccard"
+    report = meshrel_cli.benchmark(with_keys(keys, "[lineage_cosine, hybrid]")[0])
+    assert report.conclusion[0].endswith("hybrid is level with it.")  # as there is no text
+    assert "The baseline is the reference itself." in report.conclusion[3]
+    assert report.per_topic()["measure"].unique(maintain_order=True)[2] == "jaccard"
+
+
 def test_without_plain_cosine_the_first_variant_is_the_baseline():
     grid, ids = with_keys("", "[vectors(file=a.tsv), vectors(file=b.tsv)]")
     write(grid, grid.read_text().replace(", records: [records.tsv]", ""))
@@ -141,7 +149,12 @@ def test_the_tables_for_print_have_intervals_and_say_what_was_left_out():
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_latex_compiles_without_a_package_and_fits_the_page():
     printed_run()
-    write("a.tex", r"\documentclass{article}\begin{document}\input{out/intervals}\end{document}")
+    entries = {f"Reviews ≥ {2000 + n} & later": "*own" for n in range(4)}
+    own = "own: &own {judgements: judgements.tsv, records: records.tsv}"
+    listed = "".join(f", {label}: {alias}" for label, alias in entries.items())
+    meshrel_cli.benchmark(write("grid.yaml", f"datasets: {{{own}{listed}}}\n{MEASURES}"), out="all")
+    body = r"\input{out/intervals}\input{all/overall}"
+    write("a.tex", rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}")
     command = ["pdflatex", "-interaction=nonstopmode", "a.tex"]
     assert b"Overfull" not in subprocess.run(command, capture_output=True, check=True).stdout
 
@@ -239,7 +252,7 @@ def test_the_report_on_several_datasets(run, two, browse):
 
     again = run("benchmark", "--config", "out/run.json")
     assert again.stdout == Path("out/results.tsv").read_text()
-    assert again.stderr.count("All figures of 4 variants are as recorded") == 2
+    assert again.stderr.count("All figures of 5 variants are as recorded") == 2
     assert tsv(Path("out/overall.tsv").read_text()).height == 3
     run("benchmark", "--config", "few/grid.yaml", "--out", "out")
     assert own.exists() and not list(own.parent.glob("overall*"))
@@ -255,7 +268,10 @@ def test_all_datasets_have_one_baseline_and_their_own_share(two):
     report = meshrel_cli.benchmark(write(two, text), out="out")
     assert set(report.intervals()["baseline"]) == {"hybrid"} and report.overall().height == 2
     assert report.overall()["overall_low"].is_nan().all()
-    assert "they need 2 topics in each dataset: Few." in Path("out/overall.md").read_text()
+    assert (
+        "2 topics in each dataset, and there are fewer in Few."
+        in Path("out/overall.md").read_text()
+    )
     records = json.loads(Path("out/run.json").read_text())["datasets"].values()
     assert [record["grid"]["min_relevant_share"] for record in records] == [0, 0.3]
 

@@ -49,7 +49,7 @@ def test_a_run_is_repeated_from_anywhere_with_every_setting(run, study):
     with chdir("elsewhere"):
         second = run("benchmark", "--config", "../deep/er/out/run.json", "--out", "again")
     assert second.stdout == first.stdout and "not the recorded" not in second.stderr
-    assert SAME in second.stderr and "All figures of 4 variants are as recorded" in second.stderr
+    assert SAME in second.stderr and "All figures of 6 variants are as recorded" in second.stderr
     for name in ("per_topic.tsv", "intervals.tsv", "held_out.tsv"):
         assert Path("elsewhere/again", name).read_text() == Path("deep/er/out", name).read_text()
     assert SAME in Path("elsewhere/again/report.html").read_text("utf-8")
@@ -104,6 +104,19 @@ def test_a_project_that_has_moved(run, study):
     for name in ("judgements.tsv", "a.tsv"):
         Path("moved", name).unlink()
         assert name in run("benchmark", "--config", "moved/out/run.json", code=2).stderr
+
+
+def test_a_copy_is_repeated_on_its_own_files_and_its_baseline_is_compared(run, study):
+    write(
+        study, study.read_text().replace("jaccard", "vectors(file=c.tsv)").partition("measures")[0]
+    )
+    write(study, study.read_text() + "measures: [mts]")
+    run("benchmark", "--config", study.resolve(), "--out", "study/out")
+    shutil.copytree("study", "copy")
+    write_vectors("copy/c.tsv", tsv(Path("copy/c.tsv").read_text())["id"], width=3)
+    text = meshrel_cli.benchmark("copy/out/run.json").recorded_comparison()
+    assert "1 input changed" in text and re.search(r"phi +[-+][\d.]+ +vectors\(file=c.tsv", text)
+    assert SAME in meshrel_cli.benchmark("study/out/run.json").recorded_comparison()
 
 
 def test_the_record_is_never_replaced_by_its_repeat(run):

@@ -13,7 +13,8 @@ def conclusion(results: Results) -> list[str]:
     figures = results.main_figures
     sentences = _disagreement(results) if WITHIN in figures else []
     sentences += [_verdict(results, figure) for figure in figures]
-    if len(results.grid.variants) > 1:
+    leaders = {results.ranked(figure)[0] for figure in figures} - {results.baseline}
+    if len(results.grid.variants) > 1 and not leaders.isdisjoint(results.of_grid):
         sentences.append(
             f"The leaders were picked from {len(results.grid.variants):,} variants on these same "
             "publications, so their leads are optimistic."
@@ -69,8 +70,9 @@ def _verdict(results: Results, figure: str) -> str:
     if leader is baseline:
         text = f"{label}, {wording.unbeaten(leader.variant, value)}"
         text += " Nothing else was tested." if len(results.outcomes) == 1 else ""
-    elif baseline not in others and figure != AGREEMENT:
-        text = f"{label}, {leader.variant.name} leads with {value}. The baseline's is undefined."
+    elif baseline not in others:
+        why = "is the reference itself" if figure == AGREEMENT else "has no such figure"
+        text = f"{label}, {leader.variant.name} leads with {value}. The baseline {why}."
     else:
         lead = wording.lead_over(baseline.variant, results.estimates[leader][figure].lead)
         text = f"{label}, {leader.variant.name} leads with {value}, {lead}"

@@ -16,7 +16,7 @@ from meshrel_cli.measures.registry import OWN_MEASURES
 from meshrel_cli.messages import log
 from meshrel_cli.report.benchmark import frames, sections
 from meshrel_cli.report.benchmark.conclusion import conclusion
-from meshrel_cli.report.benchmark.intervals import interval_tables, tables_for_print
+from meshrel_cli.report.benchmark.intervals import interval_tables
 from meshrel_cli.report.benchmark.overall import overall_conclusion, overall_table
 from meshrel_cli.report.benchmark.provenance import folders, run_json
 from meshrel_cli.report.benchmark.published import beside_published, published_frame
@@ -70,7 +70,8 @@ def write_report(
     folder: Path, datasets: Sequence[Results], repeated: Sequence[TextTable], working: Path
 ) -> None:
     """Write all files. `working` is the folder in which the run's relative paths start."""
-    claimed = files_in(folder, [results.grid for results in datasets])
+    grids = [results.grid for results in datasets]
+    claimed = files_in(folder, grids)
     parts = _parts(datasets, repeated)
     files: dict[str, str | bytes] = dict(_tables(datasets))
     for picture in parts[0].figures:
@@ -82,7 +83,7 @@ def write_report(
         base64=lambda content: b64encode(content).decode(),
         run_json=run_json(datasets, with_figures=False),
     )
-    ways = folders(datasets[0].grid, working, folder)
+    ways = folders(grids, working, folder)
     files["run.json"] = run_json(datasets, with_figures=True, folders=ways, files=sorted(files))
     with replacing_files_in(folder) as scratch:
         for name, content in files.items():
@@ -100,14 +101,15 @@ def _tables(datasets: Sequence[Results]) -> Iterator[tuple[str, str]]:
         yield "published.tsv", as_tsv(frames.stacked(datasets, published_frame))
     for_print = {
         "table1": [*map(sections.table1, datasets)],
-        "intervals": [table for results in datasets for table in tables_for_print(results)],
+        "intervals": [t for each in datasets for t in interval_tables(each, each.main_figures)],
     }
     if datasets[0].grid.label:
         yield "overall.tsv", as_tsv(frames.overall(datasets))
         for_print["overall"] = [overall_table(datasets)]
     for name, tables in for_print.items():
         yield f"{name}.md", "\n".join(map(TextTable.to_markdown, tables))
-        yield f"{name}.tex", "\n".join(map(TextTable.to_latex, tables))
+        parts = tables if name == "table1" else [part for t in tables for part in t.fitted()]
+        yield f"{name}.tex", "\n".join(map(TextTable.to_latex, parts))
 
 
 def _parts(datasets: Sequence[Results], repeated: Sequence[TextTable]) -> list[_Part]:

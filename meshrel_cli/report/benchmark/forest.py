@@ -26,7 +26,7 @@ def forest_figure(results: Results) -> Figure:
 
 
 def overall_forest_figure(datasets: Sequence[Results]) -> Figure:
-    """Draw δ within, with a panel for each dataset and one for their mean, all on one scale."""
+    """Draw δ within, with a panel for each dataset and one for their mean."""
     rows = {row.variant: [*row.by_dataset, row.overall] for row in overall_rows(datasets)}
     panels = [*(results.scope.name for results in datasets), "Overall"]
     return _forest(rows, panels, datasets[0].baseline.variant, "δ within")
@@ -47,7 +47,7 @@ def _forest(
     figure.suptitle(_wrapped(title, _TITLE_WIDTH))
     if is_relative:
         figure.supxlabel("A filled point's interval excludes 0.")
-    all_axes = figure.subplots(1, len(panels), sharex=bool(unit), sharey=True, squeeze=False)[0]
+    all_axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, name, *estimates in zip(all_axes, panels, *rows.values(), strict=True):
         for place, estimate in enumerate(estimates):
             value, low, high = interval = estimate.lead if is_relative else estimate.value

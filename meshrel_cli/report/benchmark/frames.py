@@ -38,7 +38,8 @@ def per_topic(results: Results) -> pl.DataFrame:
             **dict(zip(CELLS, outcome.confusion[index].tolist(), strict=True)),
             **{name: values[index] for name, values in further.items()},
         }
-        for outcome in results.of_grid
+        for variant in dict.fromkeys(filter(None, [*results.grid.variants, results.grid.baseline]))
+        for outcome in [results.outcomes[variant]]
         for further in [{n: r.each for n, r in outcome.further.items() if n != AGREEMENT}]
         for index, topic in enumerate(results.scope.topics)
     )

@@ -6,20 +6,10 @@ from collections.abc import Iterable, Sequence
 from meshrel_cli.evaluation.intervals import Interval
 from meshrel_cli.evaluation.outcome import AGREEMENT, TESTS
 from meshrel_cli.evaluation.results import Results
-from meshrel_cli.messages import counted
-from meshrel_cli.parallel import spans
+from meshrel_cli.messages import counted, listed
 from meshrel_cli.report.benchmark import wording
 from meshrel_cli.report.benchmark.wording import name_of, symbol
 from meshrel_cli.report.text_table import TextTable, decimal
-
-_FIGURES_ON_A_PAGE = 3
-
-
-def tables_for_print(results: Results) -> list[TextTable]:
-    """Return the tables of the main figures, each narrow enough for a page and whole by itself."""
-    figures = results.main_figures
-    parts = (figures[span] for span in spans(len(figures), _FIGURES_ON_A_PAGE))
-    return [table for part in parts for table in interval_tables(results, part)]
 
 
 def interval_tables(results: Results, figures: Sequence[str]) -> list[TextTable]:
@@ -30,12 +20,15 @@ def interval_tables(results: Results, figures: Sequence[str]) -> list[TextTable]
     notes = [
         "The rows are the baseline, each family's best and each figure's leader.",
         wording.best_means(results),
+        *(["The reference does not compete in agreement."] if AGREEMENT in figures else []),
         *wording.defaults_of(variants),
         *_origin_of_intervals(results, figures),
         "No interval allows for the number of rows, or for its variant having been chosen on the "
         "same data.",
     ]
     caveats = [*filter(None, [scope.left_out, scope.caveat])]
+    if "phi" in figures and (small := [t.name for t in scope.topics if not t.has_phi]):
+        caveats.insert(1, f"φ leaves out the topics too small for its samples: {listed(small, 8)}.")
     header = ["Measure", *map(symbol, figures)]
     others = [outcome for outcome in estimates if outcome is not results.baseline]
     values = TextTable(

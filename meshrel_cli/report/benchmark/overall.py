@@ -20,7 +20,7 @@ def overall_conclusion(datasets: Sequence[Results]) -> list[str]:
     sentences = [_verdict(datasets, ranked, baseline)]
     if rival := next((row for row in ranked if row is not baseline), None):
         sentences.append(_by_dataset(datasets, rival))
-    if (count := len(datasets[0].grid.variants)) > 1:
+    if (count := len(datasets[0].grid.variants)) > 1 and baseline not in ranked[:1]:
         sentences.append(
             f"The leader was picked from {count:,} variants on these same datasets, so its lead "
             "is optimistic."
@@ -84,7 +84,7 @@ def overall_table(datasets: Sequence[Results]) -> TextTable:
             "Overall is the plain mean of the datasets. Each family has the one variant with the "
             "highest such mean.",
             *wording.defaults_of(variants),
-            f"There are no intervals, as they need 2 topics in each dataset: {listed(small)}."
+            f"Intervals need 2 topics in each dataset, and there are fewer in {listed(small)}."
             if small
             else "The 95% intervals resample the topics within each dataset. They hold for "
             "further topics like these, not for other collections, and do not allow for the "

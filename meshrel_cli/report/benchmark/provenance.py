@@ -4,7 +4,6 @@
 """
 
 import json
-import math
 import os
 import platform
 from collections.abc import Sequence
@@ -36,13 +35,16 @@ def run_json(datasets: Sequence[Results], with_figures: bool, **further: object)
     return json.dumps(content | further, indent=1, ensure_ascii=False, default=os.fspath) + "\n"
 
 
-def folders(grid: Grid, working: Path, out: Path) -> dict[str, str]:
-    """Return the ways from `out` to the `working` folder and on to the grid's, for its paths."""
+def folders(grids: Sequence[Grid], working: Path, out: Path) -> dict[str, str]:
+    """Return what it takes to find a run's files again from its report's folder, `out`."""
+    if grids[0].path in packaged_grids().values():
+        return {}
+    found = {"grid": os.fspath(grids[0].folder)}
     with suppress(ValueError):  # Windows has no way to another drive
-        if grid.path not in packaged_grids().values():
-            way = os.path.relpath(working.resolve(), out.resolve())
-            return {"working": way, "grid": os.fspath(grid.folder)}
-    return {}
+        found["working"] = os.path.relpath(working.resolve(), out.resolve())
+    if any(path.is_absolute() for grid in grids for path in grid.paths):
+        found["report"] = os.fspath(out.resolve())
+    return found
 
 
 def record(results: Results) -> dict[str, Any]:
@@ -95,7 +97,7 @@ def _resolved(grid: Grid) -> dict[str, object]:
     }
 
 
-def _figures(results: Results) -> dict[str, list[float | None]]:
-    """Return the columns of results.tsv, in the order of the grid's measures."""
-    columns = without_noise(frames.outcomes(results.of_grid)).drop("measure")
-    return {c.name: [None if math.isnan(value) else value for value in c] for c in columns}
+def _figures(results: Results) -> dict[str, list[Any]]:
+    """Return the columns of results.tsv, with rows for the baseline and plain cosine too."""
+    columns = without_noise(frames.outcomes(results.outcomes.values())).fill_nan(None)
+    return columns.to_dict(as_series=False)

@@ -6,6 +6,7 @@ from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
 import numpy as np
+import polars as pl
 
 from meshrel_cli.evaluation.recorded import Recorded
 from meshrel_cli.evaluation.results import Results
@@ -41,7 +42,10 @@ class Repetition:
         then, now = _inputs(recorded.facts), _inputs(facts)
         self._inputs, self._unrecorded = _differing(then, now), [*now.keys() - then.keys()]
         self._versions = _differing(_versions(recorded.facts), _versions(facts))
-        self._changes = [*_largest_changes(recorded, results)]
+        before = recorded.figures
+        self._changes = [] if before is None else [*_largest_changes(before, results)]
+        names = {variant.name for variant in results.outcomes}
+        self._compared = 0 if before is None else len(names.intersection(before["measure"]))
 
     def warn(self) -> None:
         """Warn unless the figures are known to be the recorded ones, as even --quiet must."""
@@ -61,6 +65,8 @@ class Repetition:
             f"{counted(len(rows), kind)} changed." if rows else f"The {kind}s are as recorded."
             for kind, rows in (("input", self._inputs), ("version", self._versions))
         ]
+        if "meshrel" in (row[0] for row in self._versions) and self._inputs:
+            notes.append("Bundled data, and what is read from a file, may differ between releases.")
         if self._unrecorded:
             notes.append(f"The record has nothing on: {listed(sorted(self._unrecorded), 9, '; ')}.")
         if unsure:
@@ -88,7 +94,7 @@ class Repetition:
                 "The figures cannot be compared: this run.json has none, and its results.tsv is "
                 "not beside it."
             )
-        variants = counted(len(self._results.grid.variants), "variant")
+        variants = counted(self._compared, "variant")
         if any(change.size for change in self._changes):
             return f"Each is this run's value less the recorded one, over {variants}."
         return f"All figures of {variants} are as recorded, to within {_NOISE:g}."
@@ -100,16 +106,17 @@ def _size(size: float) -> str:
     return f"{size:+,.0f}" if size and size == round(size) else f"{size:+.3g}" if size else "0"
 
 
-def _largest_changes(recorded: Recorded, results: Results) -> Iterator[Change]:
-    now = without_noise(frames.outcomes(results.of_grid))
-    for column in () if recorded.figures is None else recorded.figures:
-        if column.name in now.columns:
-            old, new = column.to_numpy(), now[column.name].to_numpy().astype(float)
+def _largest_changes(before: pl.DataFrame, results: Results) -> Iterator[Change]:
+    now = without_noise(frames.outcomes(results.outcomes.values()))
+    both = before.join(now, on="measure", suffix=" now", maintain_order="left")
+    for figure in before.columns[1:] if both.height else ():
+        if figure in now.columns:
+            old, new = both[figure].to_numpy(), both[f"{figure} now"].to_numpy().astype(float)
             lost = np.where(np.isnan(new), -np.inf, np.inf)
             sizes = np.where(np.isnan(old) != np.isnan(new), lost, np.nan_to_num(new - old))
             row = int(np.abs(sizes).argmax())
             size = float(sizes[row]) if abs(sizes[row]) > _NOISE else 0
-            yield Change(column.name, size, now.item(row, "measure"))
+            yield Change(figure, size, both.item(row, "measure"))
 
 
 def _differing(then: Mapping[str, str], now: Mapping[str, str]) -> list[list[str]]:

@@ -68,8 +68,7 @@ def unbeaten(baseline: Variant, value: str) -> str:
 
 def lead_over(baseline: Variant, lead: Interval) -> str:
     """Return the end of a sentence on a leader, and one on whether its lead may be chance."""
-    side = "below" if lead.estimate < 0 else "above"
-    text = f"which is {decimal(abs(lead.estimate))} {side} {name_of(baseline)}."
+    text = f"which is {decimal(lead.estimate)} above {name_of(baseline)}."
     if math.isnan(lead.low):
         return f"{text} There are too few topics for an interval, so that may be chance."
     zero = "excludes" if lead.excludes_zero else "includes"
@@ -78,6 +77,8 @@ def lead_over(baseline: Variant, lead: Interval) -> str:
 
 def lead_over_next(runner_up: Variant, value: float, lead: Interval) -> str:
     """Return a sentence on how far a leader is ahead of the next best."""
+    if not round(lead.estimate, 12):
+        return f"{name_of(runner_up)} is level with it."
     interval = "" if math.isnan(lead.low) else f" ({_ends(lead)})"
     return (
         f"Next is {name_of(runner_up)} with {decimal(value)}, and that gap{interval} "
