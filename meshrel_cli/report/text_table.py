@@ -199,8 +199,8 @@ def shortened(text: str, most: int) -> str:
 
 def _points(cell: str) -> float:
     """Estimate the width of a cell's longest line in LaTeX's script size."""
-    extra = dict.fromkeys(" .,()_ilft", -1.3) | dict.fromkeys("+-=*mw", 2)
-    return max(sum(4.05 + extra.get(sign, 0) for sign in line) for line in cell.split("\n"))
+    extra = dict.fromkeys(" .,()_ilft", -1.3) | dict.fromkeys("+-=mw", 2)
+    return max(sum(3.95 + extra.get(sign, 0) for sign in line) for line in cell.split("\n"))
 
 
 def _markdown(text: str) -> str:
