@@ -1,16 +1,18 @@
-"""The ids in a list of cited references, as Web of Science, Scopus and other databases write it.
+"""Lists of cited references, as Web of Science, Scopus and other databases write them.
 
-A reference without an id is left out, since matching by its text would be a guess.
+A list is divided into its references, and each is given as its ids and its text. See
+`Record.references` for that form, and `model/reference_keys.py` for what is made of the text.
 """
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
-from meshrel_cli.formats.ids import PMID_LABEL, doi_in
-from meshrel_cli.model.records import ALSO, DOI_START
+from meshrel_cli.formats.ids import PMID_LABEL, as_pmcid, as_pmid, doi_in, standard_id
+from meshrel_cli.formats.markup import decoded
+from meshrel_cli.model.records import ALSO, DOI_START, WRITTEN
 
-# A semicolon with no space after it may be part of a DOI. In Dimensions, a bracket follows it.
-_BETWEEN = re.compile(rf";(?=\s|\[|$|(?:https?://|doi:|pmid|pub\.)|{DOI_START})|\n", re.I)
+_YEAR = r"(?:1[5-9]|20)\d\d"
 _DOI = re.compile(rf"(?:doi\.org/)?(?<![\d.]){DOI_START}[^\s|]+", re.I)
 _PMID = re.compile(
     rf"\b(?:{PMID_LABEL}[:=\s]*|pubmed(?:\.ncbi\.nlm\.nih\.gov)?/)([1-9]\d{{0,8}})\b", re.I
@@ -19,24 +21,136 @@ _PMID = re.compile(
 _DATABASE_ID = re.compile(
     r"(?<=openalex\.org/)W\d+|(?<![^\s|;])(?:pub\.\d{10}|(?:\d{3}-){4}\d\d[\dX])(?![^\s|;])"
 )
+_BARE_WORK = re.compile(r"(?:\S*openalex\.org/)?(W\d+)", re.I)
+_LABEL = re.compile(r"(?i)^(?:cited )?references:\s*")
+_TAG = re.compile(r"(?i)</?(?:su[bp]|inf|i|b|em)>")
+_NOTHING = re.compile(r"(?i)\W*(?:na|n/a|nan|none|null)?\W*")
+
+# A semicolon before a digit is inside an old DOI, or a volume as in "1999;50:5". bibliometrix has
+# no space after the others, so a reference may also start with a year, or be a DOI.
+_BETWEEN = re.compile(
+    rf";(?=\s+(?!\s|\d+ ?[(:])|{_YEAR}, |{DOI_START}|https?:|doi:|pmid|pub\."
+    r"|[^\s\da-z]|[a-z]+[ ,]|$)"
+)
+_WRAPPED = re.compile(r"(?<=,)\n|(?<=DOI)\n|\n(?=DOI |[VP]\d+(?:,|\.?$))", re.M)
+_OF_WEB_OF_SCIENCE = re.compile(rf"(?m)(?:^|; ?)[^,;()\n]+, (?:[A-Z]{{1,3}}, )?{_YEAR}, [A-Z]")
+# Where semicolons divide the authors too, a part may be no more than a name.
+_WORD = r"[^\W\d_][^\s\d,;:()]*"
+_NAME = re.compile(
+    rf"(?i:et al\.?)|(?:{_WORD} ){{1,4}}(?:\w\.[ -]?)+|(?:{_WORD} ){{0,3}}{_WORD}(?<!\.), "
+    rf"(?:{_WORD} ?){{1,4}}(?:, [JS]r\.?)?"
+)
+_NAMES_WITH_COMMAS = re.compile(rf"\w\., {_WORD},? \w\.(?:[ -]?\w\.)*, ")
+_STARTS_WITH_A_NAME = re.compile(rf"(?:{_WORD} ){{0,3}}{_WORD},? [A-Z]{{1,3}}[.,\s-]")
+_HAS_A_YEAR_OR_LINK = re.compile(rf"\b{_YEAR}\b|://|www\.|{DOI_START}")
+_HAS_REMARKS = re.compile(r"[.,] , ")  # after which Scopus's older lists name a publisher
 
 
 def database_ids_in(text: str) -> list[str] | None:
-    return _DATABASE_ID.findall(text) or None
+    bare = _BARE_WORK.fullmatch(text)
+    return [bare[1].upper()] if bare else _DATABASE_ID.findall(text) or None
 
 
 def references_in(lists: Iterable[str]) -> list[str] | None:
-    """Return the works in some lists of references, each with its ids joined by `ALSO`."""
-    entries = (entry for text in lists for entry in _BETWEEN.split(text))
-    return list(dict.fromkeys(work for entry in entries for work in _works_in(entry))) or None
+    """Return the references in some lists of them."""
+    return each_once(work for text in lists for work in _references(text))
 
 
-def _works_in(entry: str) -> Iterator[str]:
-    dois = [*dict.fromkeys(filter(None, map(doi_in, _DOI.findall(entry))))]
-    kinds = [[*dict.fromkeys(_PMID.findall(entry))], dois, _DATABASE_ID.findall(entry)]
+def reference(ids: Iterable[str | None], text: str | None) -> str:
+    """Return a reference with these ids. A PMID or DOI in its text fills in for a missing one."""
+    pmid, doi, *others = ids
+    text = " ".join((text or "").split())
+    names = pmid or _only(_pmids(text)), doi or _only(_dois(text)), *others
+    return ALSO.join(filter(None, names)) + (text and WRITTEN + text)
+
+
+def each_once(references: Iterable[str]) -> list[str] | None:
+    """Drop the repeats that have ids. Two "[Anonymous], 2004" are two works, so those stay."""
+    kept: dict[str, None] = {}
+    for each in filter(None, references):
+        while each in kept and each.startswith(WRITTEN):
+            each += " "  # so that merging copies of the record keeps both, too
+        kept[each] = None
+    return list(kept) or None
+
+
+def _only(found: list[str]) -> str | None:
+    return found[0] if len(found) == 1 else None
+
+
+def _references(text: str) -> Iterator[str]:
+    text = _LABEL.sub("", _TAG.sub("", decoded(text)).strip())
+    if text.startswith("[") and "]|[" in text:
+        return map(_of_dimensions, re.split(r";\s*(?=\[)", text))
+    if bare := _bare_ids(text):
+        return iter(bare)
+    return (work for part in _divided(text) for work in _works_in(" ".join(part.split())))
+
+
+def _bare_ids(text: str) -> list[str]:
+    """Return the ids of a list that has nothing else, whatever divides them."""
+    if re.fullmatch(r"\d{1,4}(\.0)?", text):  # it counts the references
+        return []
+    ids = []
+    for token in re.finditer(r"[^\s;,|\[\]{}'\"]+", text):
+        id_ = as_pmid(token[0]) or as_pmcid(token[0]) or _only(database_ids_in(token[0]) or [])
+        if not id_:
+            return []
+        ids.append(id_)
+    return ids
+
+
+def _divided(text: str) -> list[str]:
+    if _OF_WEB_OF_SCIENCE.search(text) and ";\n" not in text:
+        lines = _WRAPPED.sub(" ", text).split("\n")
+        return lines if len(lines) > 1 else _BETWEEN.split(text)
+    parts: list[str] = []
+    names_are_parts = not _NAMES_WITH_COMMAS.search(text)
+    for line in text.split(";\n") if ";\n" in text else text.split("\n"):
+        pieces = [piece.strip() for piece in _BETWEEN.split(line)]
+        parts.append(pieces[0])
+        for before, piece in pairwise(pieces):
+            is_one = (names_are_parts and _NAME.fullmatch(before)) or _continues(parts[-1], piece)
+            parts.append(f"{parts.pop()}; {piece}" if is_one else piece)
+    return parts
+
+
+def _continues(reference: str, piece: str) -> bool:
+    """Return whether what follows a semicolon is the rest of a title, or of a publisher's name."""
+    if reference.endswith(")") or _STARTS_WITH_A_NAME.match(piece):
+        return False
+    if _HAS_REMARKS.search(reference):
+        return not _HAS_A_YEAR_OR_LINK.search(piece)
+    is_cut = _STARTS_WITH_A_NAME.match(reference) and not _HAS_A_YEAR_OR_LINK.search(reference)
+    return bool(is_cut) and piece[:1].islower() and not re.match(r"https?:|www\.", piece)
+
+
+def _works_in(text: str) -> list[str]:
+    if _NOTHING.fullmatch(text):
+        return []
+    kinds = _pmids(text), _dois(text), _DATABASE_ID.findall(text)
     ids = [id_ for kind in kinds for id_ in kind]
     # Web of Science lists the DOIs of one work in brackets. Otherwise two of a kind are two works.
-    if ids and (max(map(len, kinds)) == 1 or "DOI [" in entry):
-        yield ALSO.join(ids)
-    else:
-        yield from ids
+    if max(map(len, kinds)) > 1 and "DOI [" not in text:
+        return ids
+    is_bare = " " not in text and ids
+    return [ALSO.join(ids) if is_bare else standard_id(text) or ALSO.join(ids) + WRITTEN + text]
+
+
+def _of_dimensions(text: str) -> str:
+    """Read "[authors]|[their ids]|source|year|volume|issue|pages|DOI|id|citations"."""
+    authors, _, source, year, volume, _, pages, *_ = *text.split("|"), *[""] * 6
+    place = (f"{mark}{value}" for mark, value in (("V", volume), ("P", pages)) if value)
+    parts = authors.strip("[]").partition(";")[0].replace(",", ""), year, source, *place
+    ids = ALSO.join([*_dois(text), *_DATABASE_ID.findall(text)])
+    return ids + WRITTEN + ", ".join(filter(None, parts))
+
+
+def _pmids(text: str) -> list[str]:
+    lower = text.lower()  # looking for a word is much quicker than the pattern
+    return [*dict.fromkeys(_PMID.findall(text))] if "pmid" in lower or "pubmed" in lower else []
+
+
+def _dois(text: str) -> list[str]:
+    found = _DOI.findall(text) if "10." in text else ()
+    return [*dict.fromkeys(filter(None, map(doi_in, found)))]

@@ -32,14 +32,17 @@ from meshrel_cli.model.records import (
     IS_PMID,
     IS_STANDARD_ID,
     SHOWN_ID,
+    WRITTEN,
     Record,
     entries_of,
     in_schema,
     with_ids_as_aliases,
 )
+from meshrel_cli.model.reference_matching import Tally
 
 # A table may have ids of one kind in its column for another.
 _STAND_INS = {"id": ("database_id", "doi", "pmid"), "pmid": ("id",), "doi": ("id", "pmid")}
+_AS_WRITTEN = pl.element().str.replace(f"^.*{WRITTEN}", "").str.replace_all(ALSO, " = ")
 
 
 class Finding(NamedTuple):
@@ -115,6 +118,8 @@ def _inspect_one(
     for field, column in values.items():
         findings[field] = Finding(sources.get(field), len(column), examples.get(field))
     what = "a table" if layout else tags.name_of(kind) if kind else "a list"
+    if len(values["references"]):
+        log.info(f"{file.name}: {Tally.of([frame['references'].explode()])}")
     return f"{what} with {counted(frame.height, 'record' if kind else 'id')}", findings | decision
 
 
@@ -148,7 +153,8 @@ def _values(records: pl.DataFrame, file: InputFile) -> dict[str, pl.Series]:
         "abstract",
         "year",
         "journal",
-        pl.col("authors", "references").list.join("; ").str.replace_all(ALSO, " = "),
+        pl.col("authors").list.join("; "),
+        pl.col("references").list.eval(_AS_WRITTEN).list.join("; "),
         id=pl.coalesce("own_id", own_id),
         pmid=pl.when(IS_PMID).then(id_),
         headings=pl.col("headings").list.eval(name).list.join("; "),

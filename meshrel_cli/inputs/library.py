@@ -19,7 +19,14 @@ from meshrel_cli.model.arrays import Flags, Ints, checksum_of, offsets_of
 from meshrel_cli.model.corpus import Corpus, Mismatches, match
 from meshrel_cli.model.links import CitationGraph
 from meshrel_cli.model.needs import HEADINGS
-from meshrel_cli.model.records import LINK_FIELDS, PMID, Records, in_schema, with_shown_ids
+from meshrel_cli.model.records import (
+    LINK_FIELDS,
+    LINK_LISTS,
+    PMID,
+    Records,
+    in_schema,
+    with_shown_ids,
+)
 from meshrel_cli.progress import track
 from meshrel_cli.sources.bundled import RECORDS_FILE
 from meshrel_cli.sources.store.arrays import ArrayFolder, ArrayWriter
@@ -163,7 +170,7 @@ class LibraryPool:
     def in_parts(self) -> Iterator[Corpus]:
         """Yield the publications with all their fields, a shard at a time."""
         usable, lacking, mismatches = 0, Counter[str](), Mismatches()
-        shards = current_records(self._paths, self._needs.loaded - {*LINK_FIELDS})
+        shards = current_records(self._paths, self._needs.loaded - {*LINK_LISTS})
         for records in track(shards, "Searching", len(self._paths)):
             corpus, own_mismatches = match(records, self._vocabulary)
             corpus = corpus.with_words() if self._words else corpus

@@ -10,7 +10,7 @@ import polars as pl
 from meshrel_cli.model.arrays import Ints, Matrix, checksum_of, places_in
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.links import CitationGraph, Links
-from meshrel_cli.model.records import HAS_HEADINGS, LINK_FIELDS, Records, id_ranks, with_shown_ids
+from meshrel_cli.model.records import HAS_HEADINGS, LINK_LISTS, Records, id_ranks, with_shown_ids
 from meshrel_cli.model.vocabulary import UNKNOWN, Vocabulary
 from meshrel_cli.model.words import WordCounts
 
@@ -256,7 +256,7 @@ def match(
         return Bags.gather(len(records), *(column.to_numpy() for column in columns))
 
     details = records.frame.select(
-        pl.exclude("headings", "version", "deleted", *LINK_FIELDS),
+        pl.exclude("headings", "version", "deleted", *LINK_LISTS),
         to_look_up=pl.col("headings").is_null(),
     )
     corpus = Corpus(

@@ -80,11 +80,12 @@ class Record(NamedTuple):
     authors: Annotated[Sequence[str] | None, Field(_TEXTS, since=3, on_demand=True)] = None
     # What a table calls the row, in a column such as `id`.
     own_id: Annotated[str | None, Field(pl.String, since=3)] = None
-    # The works that it cites. Where a source gives several ids of one, `ALSO` joins them.
+    # The works that it cites. Each has its ids, joined by `ALSO`, and then `WRITTEN` and its text,
+    # if the source gives one. Before format 4 there was no text, and so no work without an id.
     references: Annotated[Sequence[str] | None, Field(_TEXTS, union, 3, on_demand=True)] = None
     # The ids by which OpenAlex, Dimensions or Lens name it in other records' references.
     database_ids: Annotated[Sequence[str] | None, Field(_TEXTS, union, 3, on_demand=True)] = None
-    # Where it stands in its journal, for the RIS that `rank` writes.
+    # Where it stands in its journal, for references that name it so, and the RIS of `rank`.
     volume: Annotated[str | None, Field(pl.String, since=3, on_demand=True)] = None
     issue: Annotated[str | None, Field(pl.String, since=3, on_demand=True)] = None
     pages: Annotated[str | None, Field(pl.String, since=3, on_demand=True)] = None
@@ -94,8 +95,9 @@ FIELDS: dict[str, Field] = {
     name: hint.__metadata__[0] for name, hint in get_type_hints(Record, include_extras=True).items()
 }
 ALL_FIELDS = frozenset(FIELDS)
-LINK_FIELDS = "references", "database_ids"
-ALSO = "\t"
+LINK_LISTS = "references", "database_ids"
+LINK_FIELDS = *LINK_LISTS, "authors", "volume", "pages"  # the last three tell who is cited by text
+ALSO, WRITTEN = "\t", "\x1f"
 SCHEMA = pl.Schema({name: field.dtype for name, field in FIELDS.items()})
 _TYPES: Any = dict(SCHEMA)
 

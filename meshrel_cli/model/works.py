@@ -88,6 +88,14 @@ class Works:
         numbers = np.where(found < 0, len(best) + np.cumsum(found < 0) - 1, self._works[found])
         return numbers[places], pl.concat([best, distinct.filter(found < 0)])
 
+    def kinds_of(self, best: pl.Series) -> Ints:
+        """Return a bit for each kind of id that each work has. `best` is from `numbered`."""
+        named = pl.concat([self.names["name"], best]).to_frame("name")
+        owners = np.concatenate([self.names["work"].to_numpy(), np.arange(len(best))])
+        bits = np.zeros(len(best), np.int64)
+        np.bitwise_or.at(bits, owners, 1 << named.select(_KIND).to_series().to_numpy().astype(int))
+        return bits
+
     def usual_kinds(self, names: pl.Series) -> list[str]:
         """Return the kinds of id, such as DOIs, by which at least half of these works are known.
 
@@ -127,15 +135,20 @@ def _ranked(numbers: Ints) -> tuple[Ints, Ints]:
 
 
 def _components(size: int, certain: Ints, claimed: Ints) -> Ints:
-    """Return each node's component. They are numbered in the order of their first nodes."""
+    """Return the `components`, quickly where no reference claims that two names are one work."""
     if not claimed.size:  # each name then belongs to the first node of its component
         firsts = np.arange(size)
         firsts[certain[1]] = certain[0]
         return _ranked(firsts)[1]
+    return components(size, np.hstack([certain, claimed]))
+
+
+def components(size: int, edges: Ints) -> Ints:
+    """Return each node's component. They are numbered in the order of their first nodes."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    a, b = np.hstack([certain, claimed])
+    a, b = edges
     _, labels = connected_components(coo_array((np.ones(len(a)), (a, b)), (size, size)), False)
     firsts = np.unique(labels, return_index=True)[1]
     return np.asarray(np.argsort(np.argsort(firsts))[labels])

@@ -12,6 +12,7 @@ from meshrel_cli.formats.publications import read_entries, table_layout
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.copies import merge_copies
 from meshrel_cli.model.records import Records
+from meshrel_cli.model.reference_matching import Tally
 from meshrel_cli.parallel import thread_map
 from meshrel_cli.progress import track
 from meshrel_cli.sources.store.library import Library
@@ -27,9 +28,9 @@ class Imported(NamedTuple):
 
 def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterator[Imported]:
     library, fields = Library(), frozenset(conventions.fields)
-    seen = {shard.source for shard in library.shards() if shard.fields >= fields}
-    seen.update(ImportedTables().names())
-    is_new = []
+    seen = {shard.source for shard in library.shards() if shard.has_all(fields)}
+    stored, is_new = ImportedTables(), []
+    table_names = stored.names()
 
     def key_of(file: InputFile) -> str:
         """Name a file's content and its reading, since another reading gives other records."""
@@ -38,7 +39,7 @@ def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterat
         return f"{key} {sorted(conventions.columns.items())}" if is_corrected else key
 
     for key in track(thread_map(key_of, files), "Checking", len(files)):
-        is_new.append(key not in seen)
+        is_new.append(key not in seen and not (key in table_names and stored.is_intact(key)))
         seen.add(key)
 
     new = [file for file, wanted in zip(files, is_new, strict=True) if wanted]
@@ -51,12 +52,14 @@ def import_files(files: Sequence[InputFile], conventions: Conventions) -> Iterat
             continue
         if file in tables:
             parts = read_links(tables[file], conventions)
-            log.info(f"{file.name}: {counted(ImportedTables().add(key_of(file), parts), 'link')}.")
+            log.info(f"{file.name}: {counted(stored.add(key_of(file), parts), 'link')}.")
             yield Imported(file.name, 0, 0, skipped=False)
             continue
         records = _with_lasting_ids(next(parsed), file)
         if merged := library.add_file(records, key_of(file), fields):
             log.info(f"{file.name}: merged {counted(merged, 'record')} with the library's copies.")
+        if records.frame["references"].count():
+            log.info(f"{file.name}: {Tally.of([records.frame['references'].explode()])}")
         alone = merge_copies([records]).records
         if repeats := len(records) - len(alone):
             log.info(f"{file.name}: {counted(repeats, 'repeated id')} merged with earlier copies.")

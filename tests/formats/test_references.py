@@ -1,3 +1,5 @@
+from itertools import zip_longest
+
 import pytest
 from support import write
 
@@ -5,21 +7,37 @@ from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.publications import read_entries
 from meshrel_cli.formats.publications.xml import nlm_layout
+from meshrel_cli.model.records import WRITTEN
 
 SICI = "10.1002/(sici)1097-4571(199905)50:6<5::aid-asi5>3.0.co;2-x"
 CITED = [
     f"Doe J, 1999, INVENT J, V50, P5, DOI {SICI.upper()}",
     "Roe A, 2001, A BOOK",
     "Poe B, 2002, INVENT J, V3, P1, DOI [10.1000/a, DOI 10.1000/b]",
-    "Moe C, 2003, INVENT J, PMID 77",
+    "Moe C, 2003, INVENT J, DOI 10.1000/c",
+    "2004, INVENT J, PMID 77",
+    "[Anonymous], 2004",
 ]
-OF_WOS = [SICI, "10.1000/a\t10.1000/b", "77"]
 SCOPUS = [
     "Doe, J., Magnets (1999) Invent J, 50, pp. 5-9. , https://doi.org/10.1000/A",
-    "Roe, A., (2001) A book, 12345678",
+    "Roe, A., (2001) A book, , 2nd ed.; Publisher: Leeds, 12345678",
     "Poe, B., Coils (2002) Invent J, 3, p. 1. , DOI 10.1000/b, PMID: 77",
 ]
-OF_SCOPUS = ["10.1000/a", "77\t10.1000/b"]
+WITH_SEMICOLONS = [
+    "Doe, Jo A.; van Roe, Al; Et al., Magnets, Invent J, 50, pp. 5-9, (1999)",
+    "Moe C., Invent J",
+    "Poe B.; Roe A.-B., Coils; a review, Invent J, 3, (2002)",
+    "A book, (2001)",
+]
+VANCOUVER = ["Doe J. Magnets. Invent J. 1999;50:5-9.", "Poe B. Coils. Invent J 2002; 3(1): 1."]
+
+
+def written(texts, *ids):
+    return [f"{own}{WRITTEN}{text}" for text, own in zip_longest(texts, ids, fillvalue="")]
+
+
+OF_WOS = written(CITED, SICI, "", "10.1000/a\t10.1000/b", "10.1000/c", "77")
+OF_SCOPUS = written(SCOPUS, "10.1000/a", "", "77\t10.1000/b")
 LENS = "099-000-000-000-101", "099-000-000-000-10X", "099-000-000-000-103"
 
 
@@ -39,7 +57,10 @@ LENS = "099-000-000-000-101", "099-000-000-000-10X", "099-000-000-000-103"
             'pub.1999000301,Magnets,"[Doe, J; Roe, A]|[ur.1.2]|'
             "Invent J|1999|5|6|7|10.1000/a|pub.1999000001|12;"
             '[Poe, B]|[]|A book|2001|||||pub.1999000002|3"\n',
-            ["10.1000/a\tpub.1999000001", "pub.1999000002"],
+            written(
+                ["Doe J, 1999, Invent J, V5, P7", "Poe B, 2001, A book"],
+                *("10.1000/a\tpub.1999000001", "pub.1999000002"),
+            ),
             ["pub.1999000301"],
         ),
         (
@@ -54,9 +75,23 @@ LENS = "099-000-000-000-101", "099-000-000-000-10X", "099-000-000-000-103"
             ["W1"],
         ),
         ("pmid,title,references\n11,Magnets,25\n", None, None),
+        ("TI\tCR\tUT\nMagnets\t" + ";".join(CITED) + "\tWOS:1\n", OF_WOS, None),
+        ("@article{a,\ntitle={Magnets},\nreferences={" + "; ".join(SCOPUS) + "}}", OF_SCOPUS, None),
+        (
+            f'Title,References\nMagnets,"{"; ".join(WITH_SEMICOLONS)}"\n',
+            written(WITH_SEMICOLONS),
+            None,
+        ),
+        (f'Title,References\nMagnets,"{"; ".join(VANCOUVER)}"\n', written(VANCOUVER), None),
+        ('Title,References\nMagnets,"[12345, 678]"\n', ["12345", "678"], None),
+        (
+            "Title,References\nMagnets,10.1000/A;10.1000/b; 10.1000/c\n",
+            ["10.1000/a", "10.1000/b", "10.1000/c"],
+            None,
+        ),
     ],
 )
-def test_the_ids_among_cited_references_are_read(text, references, own):
+def test_a_list_is_divided_into_references_with_their_ids(text, references, own):
     file = InputFile.at(write("export", text))
     [record] = read_entries(file, Conventions()).frame.to_dicts()
     assert (record["references"], record["database_ids"]) == (references, own)
@@ -85,6 +120,7 @@ def test_both_readers_of_pubmeds_xml_find_nested_references():
     )
     text = f'<?xml version="1.0"?><PubmedArticleSet>{articles}</PubmedArticleSet>'
     file = InputFile.at(write("a.xml", text))
-    expected = [None, ["5", f"6\t{SICI}", "10.1000/a\tPMC3"], None]
+    texts = ["Doe J. 1999."] * 3 + ["Doe J. 1999. ", "Doe J. 1999."]  # a repeat is set apart
+    expected = [None, written(texts, "5", "", f"6\t{SICI}", "", "10.1000/a\tPMC3"), None]
     assert read_entries(file, Conventions()).frame["references"].to_list() == expected
     assert nlm_layout.read_entries(file)["references"].to_list() == expected

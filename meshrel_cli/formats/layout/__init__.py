@@ -15,7 +15,13 @@ from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.layout.assignment import PARTS_OF_A_HEADING, Assignment
 from meshrel_cli.formats.layout.exports import RANKING, Export, export_with
 from meshrel_cli.formats.layout.header import Likeness, find_header
-from meshrel_cli.formats.layout.roles import CHOOSABLE, FIELD_OF_ROLE, STANDARD_IDS, VAGUE_ID_NAMES
+from meshrel_cli.formats.layout.roles import (
+    CHOOSABLE,
+    FIELD_OF_ROLE,
+    PLACE_NAMES,
+    STANDARD_IDS,
+    VAGUE_ID_NAMES,
+)
 from meshrel_cli.formats.table import Table
 from meshrel_cli.messages import quietly, report_on
 
@@ -156,6 +162,18 @@ def layout_of(file: InputFile, conventions: Conventions) -> Layout | None:
     return layout
 
 
+def _places_in_journal(
+    table: Table, places: Mapping[str, tuple[int, ...]]
+) -> dict[str, tuple[int, ...]]:
+    if "references" not in places:
+        return {}
+    free = {
+        name: place for place, name in enumerate(table.columns) if (place,) not in places.values()
+    }
+    found = {role: [(free[n],) for n in names if n in free] for role, names in PLACE_NAMES.items()}
+    return {role: own[0] for role, own in found.items() if own}
+
+
 def _guess(file: InputFile, conventions: Conventions) -> Layout | None:
     table, likeness = find_header(file, conventions)
     if table is None:
@@ -177,7 +195,7 @@ def _guess(file: InputFile, conventions: Conventions) -> Layout | None:
     fault = fault or next((file.error(text, table.header_line) for text in found.faults), None)
     return Layout(
         table,
-        found.places,
+        {**found.places, **_places_in_journal(table, found.places)},
         found.is_long,
         is_ours,
         export,

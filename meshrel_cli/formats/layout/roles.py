@@ -89,11 +89,11 @@ NAMES: dict[str, tuple[str, ...]] = {
         *("qualifiers", "qualifier", "qualifiername", "qualifiernames", "subheadings"),
         *("subheading", "qualifierui", "qualifierid", "meshqualifiername"),
     ),
-    "references": ("citedreferences", "cr", "references", "referencedworks"),
+    "references": ("citedreferences", "cr", "references", "referencedworks", "citedpmids"),
     "database": ("database", "db", "databasename", "nameofdatabase", "librarycatalog"),
     "database_id": (
         *("id", "publicationid", "lensid", "centralid", "eid", "ut", "key", "utuniquewosid"),
-        "nctnumber",
+        *("nctnumber", "idoa", "workid"),
     ),
     "extra": ("extra",),  # Zotero's place for other ids, as in "PMID: 1"
     "url": ("url",),  # may be a link to PubMed
@@ -106,13 +106,20 @@ FIELD_OF_ROLE = {"keywords": "headings", "citation": "journal"} | dict.fromkeys(
     ["accession", "extra", "url"], "pmid"
 )
 ID_NAMES = *NAMES["pmid"], *NAMES["id"], "doi"
-# Where a publication stands in its journal. Only the RIS that `rank` writes uses these.
+# Where a publication stands in its journal.
 CITATION_NAMES = {
     "volume": ("volume", "vol", "vl", "bibliovolume"),
     "issue": ("issue", "issuenumber", "is", "biblioissue"),
     "pages": ("pages", "pagination", "pagerange", "page"),
     "first_page": ("startpage", "pagestart", "firstpage", "bp", "bibliofirstpage"),
     "last_page": ("endpage", "pageend", "lastpage", "ep", "bibliolastpage"),
+}
+
+# In a table with references, these tell which of its rows a reference without an id names.
+PLACE_NAMES = {
+    "volume": CITATION_NAMES["volume"],
+    "pages": (*CITATION_NAMES["first_page"], *CITATION_NAMES["pages"]),
+    "article_number": ("artno", "articlenumber", "ar"),
 }
 
 MAJOR_FLAGS = {

@@ -24,7 +24,9 @@ def recognises(file: InputFile, conventions: Conventions) -> bool:
 
 def read(file: InputFile, conventions: Conventions) -> Iterator[Record]:
     for line, entry in _entries(file):
-        citation = _citation(entry, "authors" in conventions.fields)
+        citation = _citation(
+            entry, "authors" in conventions.fields, "references" in conventions.fields
+        )
         yield citation.record(file.id_at(line), conventions)
 
 
@@ -49,7 +51,7 @@ def _entries(file: InputFile) -> Iterator[tuple[int, Any]]:
             yield line, entry
 
 
-def _citation(entry: Any, with_authors: bool) -> Citation:
+def _citation(entry: Any, with_authors: bool, with_references: bool) -> Citation:
     # The parser leaves the quotes on in an entry whose key is repeated.
     fields = {f.key.lower(): re.sub(r'(?s)^"(.*)"$', r"\1", str(f.value)) for f in entry.fields}
 
@@ -70,9 +72,10 @@ def _citation(entry: Any, with_authors: bool) -> Citation:
         journal=text("journal", "journaltitle", "booktitle"),
         volume=raw("volume"),
         issue=raw("number", "issue"),
-        pages=raw("pages"),
+        pages=raw("pages") or raw("article-number", "art_number"),
         date=raw("year", "date"),
         authors=_names(fields.get("author", "")) if with_authors else (),
+        references=raw("cited-references", "references") if with_references else (),
     )
 
 

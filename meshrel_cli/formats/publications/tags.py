@@ -54,7 +54,7 @@ _FORMATS: dict[object, tuple[str, str]] = {
     bibtex: (
         "BibTeX",
         ";pmid,pubmed_id,pubmed-id,pubmed,eprint,note,url;doi,url;title;abstract;year,date;"
-        "journal,journaltitle,booktitle;author;;",
+        "journal,journaltitle,booktitle;author;;cited-references,references",
     ),
 }
 _CHARACTERS_SEARCHED = 4_000_000

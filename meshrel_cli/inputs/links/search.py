@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import combinations
 
+import numpy as np
 import polars as pl
 
 from meshrel_cli.errors import DataError
@@ -14,7 +15,9 @@ from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import distinct
 from meshrel_cli.model.links import LINKS, CitationGraph, comparable, joined
 from meshrel_cli.model.needs import CITERS, REFERENCES, Needs, Uses
-from meshrel_cli.model.records import ALSO, IS_PMID, LINK_FIELDS, SHOWN_ID
+from meshrel_cli.model.records import ALSO, IS_PMID, LINK_FIELDS, LINK_LISTS, SHOWN_ID, WRITTEN
+from meshrel_cli.model.reference_keys import keys_of_records, keys_of_references
+from meshrel_cli.model.reference_matching import Tally, has_texts, ids_in, numbered
 from meshrel_cli.model.works import BY_KEY, Works, public_names
 from meshrel_cli.progress import track
 from meshrel_cli.sources.store.index import current_records
@@ -22,7 +25,10 @@ from meshrel_cli.sources.store.library import Library
 from meshrel_cli.sources.store.links import ICiteCache, ImportedTables
 
 _MOST_LOOKED_UP = 50_000  # of a library's publications, which takes iCite about two minutes
-_COLUMNS = "id", "title", "doi", "pmcid", "own_id", *LINK_FIELDS
+_COLUMNS = (
+    *("id", "title", "year", "doi", "pmcid", "own_id", "volume", "pages", *LINK_LISTS),
+    pl.col("authors").list.head(1),
+)
 _KEY = BY_KEY + pl.col("id")
 
 
@@ -66,6 +72,8 @@ class _Search:
     ) -> None:
         self._records, self._needs = records, needs
         self._found = [_listed_by(records, _KEY)]
+        # Links from the library's other records, which count only where they lead into the job.
+        self._incoming: list[pl.DataFrame] = []
         self._tie_names()
         # For each source, the works that it gives as cited.
         self._cited_in = {source: each.explode() for source, each in lists.items()}
@@ -94,7 +102,15 @@ class _Search:
         """Add the links of imported tables, and of imported records unless those are loaded."""
         library, tables = Library(), ImportedTables()
         shards = library.shards()
-        has_lists = any(shard.source and "references" in shard.fields for shard in shards)
+        with_lists = [shard for shard in shards if shard.source and "references" in shard.fields]
+        has_lists = bool(with_lists)
+        earlier = sum(not shard.has_reference_texts for shard in with_lists)
+        if earlier and (is_loaded or len(self.lacking(ids))):
+            log.warning(
+                f"An earlier meshrel imported {counted(earlier, 'file')} with only the references "
+                "that have an id, so scores from those may be wrong. Import them again with "
+                "--references."
+            )
         if not (has_lists or tables.names()) or (ids := self.lacking(ids)).is_empty():
             return
         stored = self._records
@@ -107,7 +123,8 @@ class _Search:
         if has_lists and not is_loaded and Uses.CITERS in self._needs.uses:
             paths, names = [library.path(shard) for shard in shards], self._names(ids)
             parts = track(current_records(paths, LINK_FIELDS), "Finding citing works", len(paths))
-            self._found += [_citing(part.frame, names, stored["id"]) for part in parts]
+            wanted = self._records.filter(pl.col("id").is_in(ids.implode()))
+            self._incoming = [_citing(part.frame, wanted, names, stored["id"]) for part in parts]
         if not is_loaded:
             self._tie_names()
         names = self._names(ids)
@@ -140,13 +157,18 @@ class _Search:
             self._found.append(citers.drop_nulls())
 
     def graph(self) -> CitationGraph:
-        links, size = joined(self._found), self._records.height
-        _warn_of_incomparable(self._cited_in, self._works, size)
-        numbers, names = self._works.numbered(pl.concat(links[side] for side in LINKS))
+        links, size = joined([*self._incoming, *self._found]), self._records.height
+        log.info(str(Tally.of(self._cited_in.values())))
+        _warn_of_incomparable(self._cited_in, self._works, self._records)
+        ends = pl.concat(links[side] for side in LINKS)
+        numbers, names = numbered(self._works, ends, self._records)
         names, (citing, cited) = (
             pl.concat([self._records["shown"], names[size:]]),
             numbers.reshape(2, -1),
         )
+        incoming = slice(sum(map(len, self._incoming)))
+        # A link of a work to itself is none.
+        cited[incoming] = np.where(cited[incoming] < size, cited[incoming], citing[incoming])
         return CitationGraph.of(self._records["id"], names, citing, cited)
 
     def _add(self, source: str, links: pl.DataFrame) -> None:
@@ -181,8 +203,9 @@ class _Search:
 
     def _tie_names(self) -> None:
         """Work out which ids name one work, from the records and their lists of references."""
-        links = joined(links for links in self._found if links.schema == LINKS)
-        self._works = Works(self._records, pl.concat(links[side] for side in LINKS))
+        links = joined(each for each in (*self._found, *self._incoming) if each.schema == LINKS)
+        ids = ids_in(pl.concat(links[side] for side in LINKS), self._records)
+        self._works = Works(self._records, ids.drop_nulls())
 
 
 def _listed_by(records: pl.DataFrame, citing: pl.Expr) -> pl.DataFrame:
@@ -190,26 +213,45 @@ def _listed_by(records: pl.DataFrame, citing: pl.Expr) -> pl.DataFrame:
     return records.select(citing=citing, cited="references").explode("cited").drop_nulls()
 
 
-def _citing(records: pl.DataFrame, names: pl.Series, in_job: pl.Series) -> pl.DataFrame:
-    """Return the links from some records of the library to the works with these names."""
+def _citing(
+    records: pl.DataFrame, wanted: pl.DataFrame, names: pl.Series, in_job: pl.Series
+) -> pl.DataFrame:
+    """Return the links from some records of the library that may lead to the `wanted` records.
+
+    Those have one of their `names`, or the first author and the year of one of them.
+    """
     records = records.drop_nulls("references")
     public = pl.lit(public_names(records).list.join(ALSO)).replace("", None)
     outside = pl.coalesce(public, "library:" + pl.col("id"))
     links = _listed_by(
         records, pl.when(pl.col("id").is_in(in_job.implode())).then(_KEY).otherwise(outside)
     )
-    each = links.with_columns(name=pl.col("cited").str.split(ALSO)).explode("name")
-    return each.filter(pl.col("name").is_in(names.implode())).drop("name")
+    cited = pl.col("cited")
+    ids = cited.str.extract(f"^[^{WRITTEN}]*", 0).str.split(ALSO)
+    is_named = ids.list.eval(pl.element().is_in(names.implode())).list.any()
+    texts = links.filter(cited.str.contains(WRITTEN, literal=True), ~is_named)["cited"]
+    if wanted.select(IS_PMID.all()).item():  # then a reference with another PMID is to none of them
+        texts = texts.filter(~texts.str.contains(f"^[0-9]+[{ALSO}{WRITTEN}]"))
+    theirs = keys_of_records(wanted)["author_year"].drop_nulls()
+    fitting = texts.filter(keys_of_references(texts)["author_year"].is_in(theirs.implode()))
+    return links.filter(is_named | cited.is_in(fitting.implode()))
 
 
-def _warn_of_incomparable(cited_in: dict[str, pl.Series], works: Works, size: int) -> None:
+def _warn_of_incomparable(
+    cited_in: dict[str, pl.Series], works: Works, records: pl.DataFrame
+) -> None:
     """Warn if two sources have no kind of name in common for the works outside the job."""
-    cited_in = {source: texts for source, texts in cited_in.items() if texts.count()}
+    cited_in = {source: each.drop_nulls() for source, each in cited_in.items() if each.count()}
     kinds = {}
-    for source, texts in cited_in.items() if len(cited_in) > 1 else ():
-        numbers, names = works.numbered(texts.drop_nulls())
-        if len(outside := distinct(numbers[numbers >= size])):
-            kinds[source] = works.usual_kinds(names.gather(outside))
+    for source, references in cited_in.items() if len(cited_in) > 1 else ():
+        ids, half = ids_in(references, records).drop_nulls(), len(references) / 2
+        numbers, names = works.numbered(ids)
+        outside = distinct(numbers[numbers >= records.height])
+        own = works.usual_kinds(names.gather(outside)) if len(outside) and len(ids) >= half else []
+        if has_texts(references) and references.str.contains(WRITTEN, literal=True).sum() >= half:
+            own.append("their text")
+        if own:
+            kinds[source] = own
     for a, b in combinations(kinds, 2):
         if not {*kinds[a]} & {*kinds[b]}:
             log.warning(

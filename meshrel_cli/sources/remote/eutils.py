@@ -17,7 +17,7 @@ from meshrel_cli.parallel import spans
 from meshrel_cli.progress import progress
 from meshrel_cli.sources.remote.http import PassingFailure, Server, wait_for_turn
 from meshrel_cli.sources.store.home import (
-    FORMAT_VERSION,
+    HAS_ALL_FIELDS,
     read_stored_records,
     write_frame,
 )
@@ -65,7 +65,7 @@ def fetch_resumably(pmids: Sequence[str], work: Path, at_hand: Collection[str] =
     """
 
     def file_of(batch: Sequence[str]) -> Path:
-        return work / f"{checksum_of(f'{FORMAT_VERSION}:' + ','.join(batch))}.parquet"
+        return work / f"{checksum_of(f'{HAS_ALL_FIELDS}:' + ','.join(batch))}.parquet"
 
     held = set(at_hand)
     batches = batches_of([pmid for pmid in pmids if pmid not in held])

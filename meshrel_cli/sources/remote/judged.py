@@ -22,7 +22,7 @@ from meshrel_cli.model.judgements import Judgements
 from meshrel_cli.model.records import ALL_FIELDS, Records
 from meshrel_cli.sources.remote.eutils import fetch_resumably, lacking
 from meshrel_cli.sources.remote.fetching import Fetching, checksums, file_name
-from meshrel_cli.sources.store.home import FORMAT_VERSION
+from meshrel_cli.sources.store.home import HAS_ALL_FIELDS
 from meshrel_cli.sources.store.snapshots import Content, Snapshot, today
 
 T = TypeVar("T")
@@ -127,7 +127,7 @@ def fetch_what_is_missing(fetching: Fetching) -> Content:
     facts, records = snapshot.facts(), snapshot.records(ALL_FIELDS)
     pmids = sorted({*records.ids, *_missing_pmids(snapshot, records, fetching)}, key=int)
     # An earlier format lacks fields of all its records, so all are asked for again.
-    whole = records.ids if facts["format"] == FORMAT_VERSION else []
+    whole = records.ids if facts["format"] >= HAS_ALL_FIELDS else []
     if len(whole) == len(pmids):
         return {}, {}
     found = fetch_resumably(pmids, fetching.work, at_hand=whole)

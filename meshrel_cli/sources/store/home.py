@@ -16,7 +16,8 @@ from meshrel_cli.files import replacing, writing_to
 from meshrel_cli.messages import log
 from meshrel_cli.model.records import FIELDS, SCHEMA, Records, in_schema, with_ids_as_aliases
 
-FORMAT_VERSION = max(field.since for field in FIELDS.values())
+FORMAT_VERSION = 4  # which brought the texts of references, and the list of the tables of links
+HAS_ALL_FIELDS = max(field.since for field in FIELDS.values())  # the first version that does
 
 
 def home() -> Path:

@@ -63,6 +63,17 @@ class Library:
         with reading_stored(self._manifest):
             return [Shard.described_by(entry) for entry in read_manifest(self._manifest)["shards"]]
 
+    def link_tables(self) -> dict[str, dict[str, str]]:
+        """Return the SHA-256 of the parts of each table of links that was stored with them."""
+        manifest = read_manifest(self._manifest) if self._manifest.exists() else {}
+        with reading_stored(self._manifest):
+            return {name: dict(parts) for name, parts in manifest.get("link_tables", {}).items()}
+
+    def add_link_table(self, name: str, checksums: dict[str, str]) -> None:
+        with locked("library"), writing_to(self.folder):
+            shards = [shard._asdict() for shard in self.shards()]
+            self._amend_manifest(shards=shards, link_tables=self.link_tables() | {name: checksums})
+
     def path(self, shard: Shard) -> Path:
         return self.folder / shard.file
 
@@ -132,7 +143,7 @@ class Library:
         """
         with locked("library"), writing_to(self.folder):
             shards = self.shards()
-            if any(shard.source == source and shard.fields >= {*fields} for shard in shards):
+            if any(shard.source == source and shard.has_all(fields) for shard in shards):
                 return 0
             checksums = [(shard.source or "").partition(" ")[0] for shard in shards]
             place = [*checksums, checksum := source.partition(" ")[0]].index(checksum)
@@ -141,12 +152,14 @@ class Library:
             merger = merge_copies([old, entries])
             merger.warn()
             records = _entries(merger, merger.ids[1], old)
+            has_texts = "references" in fields
             if place < len(shards):  # what it has already stays, although it is left out now
                 earlier = read_stored_records(self.path(shards[place]), ALL_FIELDS)
+                has_texts |= shards[place].has_reference_texts
                 records = with_new_fields_from(records, earlier)
                 fields = shards[place].fields.union(fields)
             completed = merger.ids[0].filter(merger.ids[0].is_in(merger.ids[1].implode())).len()
-            kept.append(self._write(records, source, fields, completed))
+            kept.append(self._write(records, source, fields, completed, has_texts))
             for later in shards[place + 1 :]:
                 kept.append(self._completed_anew(later, kept) if later.completed else later)
             self._commit(kept)
@@ -156,10 +169,15 @@ class Library:
         """Rewrite a shard whose records took parts from a file that has been imported again."""
         records = read_stored_records(self.path(shard), ALL_FIELDS)
         donors = Shards(self.folder, earlier).copies_of(records)
+        if not shard.source or "references" not in shard.fields:  # so those are all borrowed
+            is_given = pl.col("id").is_in(donors.frame.drop_nulls("references")["id"].implode())
+            records = records.having(references=pl.when(~is_given).then("references"))
         records = with_new_fields_from(records, donors)
         if "own_id" not in shard.fields and shard.source:  # from before origins were noted
             records = with_lost_headings_from(records, donors)
-        return self._write(records, shard.source, shard.fields, shard.completed)
+        return self._write(
+            records, shard.source, shard.fields, shard.completed, shard.has_reference_texts
+        )
 
     def add_answers(self, answers: Records) -> None:
         """Add PubMed's answers. They complete a record that has headings, and replace others."""
@@ -176,7 +194,7 @@ class Library:
             if last and not last.source and last.fields == ALL_FIELDS and last.rows < _FULL_SHARD:
                 earlier = read_stored_records(self.path(shards.pop()), ALL_FIELDS)
                 records, completed = Records.merge([earlier, records]), completed + last.completed
-            self._commit([*shards, self._write(records, None, ALL_FIELDS, completed)])
+            self._commit([*shards, self._write(records, None, ALL_FIELDS, completed, True)])
 
     def _reading(self, read: Callable[[Shards], Records]) -> Records:
         while True:
@@ -189,7 +207,12 @@ class Library:
                     raise
 
     def _write(
-        self, records: Records, source: str | None, fields: Collection[str], completed: int
+        self,
+        records: Records,
+        source: str | None,
+        fields: Collection[str],
+        completed: int,
+        has_reference_texts: bool,
     ) -> Shard:
         if not self._manifest.exists():
             self.folder.mkdir(parents=True, exist_ok=True)
@@ -197,12 +220,16 @@ class Library:
         lowest, highest = keys_of(records.frame["id"])[[0, -1]].tolist()
         omitted = sorted(ALL_FIELDS.difference(fields))
         facts = len(records), lowest, highest, source, FORMAT_VERSION, omitted, completed
-        shard = Shard(f"{uuid4().hex}.parquet", *facts, records.frame["own_id"].is_not_null().any())
+        has_own_ids = records.frame["own_id"].is_not_null().any()
+        shard = Shard(f"{uuid4().hex}.parquet", *facts, has_own_ids, has_reference_texts)
         write_frame(self.path(shard), records.frame)
         return shard
 
+    def _amend_manifest(self, **entries: object) -> None:
+        write_manifest(self._manifest, {"link_tables": self.link_tables(), **entries})
+
     def _commit(self, shards: list[Shard]) -> None:
-        write_manifest(self._manifest, {"shards": [shard._asdict() for shard in shards]})
+        self._amend_manifest(shards=[shard._asdict() for shard in shards])
         listed = {shard.file for shard in shards}
         for path in (*self.folder.glob("*.parquet"), *self.folder.glob(f".*{UNFINISHED}")):
             if path.name not in listed:

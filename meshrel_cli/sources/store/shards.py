@@ -35,6 +35,7 @@ class Shard(NamedTuple):
     omitted: Sequence[str] = ()  # the fields that were left out on import
     completed: int = 0  # its records that took parts from earlier shards
     has_own_ids: bool = False
+    has_reference_texts: bool = False  # or else its references, if any, are only those with ids
 
     @classmethod
     def described_by(cls, entry: dict[str, Any]) -> "Shard":
@@ -48,6 +49,10 @@ class Shard(NamedTuple):
         """The fields that were kept of its source."""
         known = (name for name, field in FIELDS.items() if field.since <= self.format)
         return frozenset(known).difference(self.omitted)
+
+    def has_all(self, fields: Collection[str]) -> bool:
+        """Return whether importing its source again with these fields would add nothing."""
+        return self.fields >= {*fields} and (self.has_reference_texts or "references" not in fields)
 
 
 def keys_of(ids: pl.Series) -> Ints:

@@ -62,6 +62,8 @@ class RowDetails:
             own_id=own_id,
             authors=self._authors(row["authors"]) if "authors" in row else None,
             references=references_in([row["references"]]) if "references" in row else None,
+            volume=row.get("volume", "").removesuffix(".0") or None,
+            pages=(row.get("pages") or row.get("article_number", "")).removesuffix(".0") or None,
             database_ids=database_ids_in(row.get("database_id", "")),
         )
 

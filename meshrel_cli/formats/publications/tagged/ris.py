@@ -128,7 +128,7 @@ def citation_of(fields: Fields) -> Citation:
         journal=fields.of("J2", "JA", "JO", "T2", "JF"),
         volume=fields.of("VL"),
         issue=fields.of("IS"),
-        pages=fields.of("SP", "EP"),
+        pages=fields.of("SP", "EP") or fields.of("C7")[:1],  # the number of the article
         date=fields.of("PY", "Y1", "DA"),
         keywords=fields.of("KW"),
         authors=_names(fields.of("AU") or fields.of("A1")),

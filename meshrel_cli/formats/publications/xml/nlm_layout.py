@@ -7,6 +7,7 @@ At anything unexpected it gives up, and `pubmed` reads the file instead.
 import re
 from collections.abc import Callable, Collection, Iterator
 from functools import lru_cache
+from itertools import islice
 
 import polars as pl
 
@@ -17,7 +18,8 @@ from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.markup import mended, plain_texts
 from meshrel_cli.formats.publications.xml import pubmed
 from meshrel_cli.formats.qualifiers import qualifier_name
-from meshrel_cli.model.records import ALL_FIELDS, ALSO, entries_of, in_schema
+from meshrel_cli.formats.references import each_once, reference
+from meshrel_cli.model.records import ALL_FIELDS, entries_of, in_schema
 
 _CHUNK = 1 << 23
 _END = b"</PubmedArticle>"
@@ -185,21 +187,27 @@ def _authors(lists: pl.Series) -> pl.Series:
 
 def _references(articles: list[bytes]) -> pl.Series:
     tails = _as_text([article.partition(b"<ReferenceList")[2] for article in articles])
-    lists = tails.str.replace_all(r"(?s)<\?.*?\?>", "").str.split("<ArticleIdList>").list.slice(1)
+    tails = tails.str.replace_all(r"(?s)<\?.*?\?>", "")
+    lists = tails.str.split("<Reference>").list.slice(1)
     rows = lists.to_frame().with_row_index("row").explode("xml", empty_as_null=True)
+    _expect(not tails.str.contains(r"<(?:Reference|Citation)\s").any())
 
     def ids(kind: str, plain: str, standardise: Callable[[str], str | None]) -> pl.Series:
         written = _between(pl.col("xml"), f'<ArticleId IdType="{kind}">', "<").alias(kind)
         return _standard(_unescaped(rows.select(written).to_series()), plain, standardise)
 
-    names = pl.concat_str(
-        ids("pubmed", r"^[1-9][0-9]{0,8}$", lambda text: as_pmid(text.strip())),
-        ids("doi", _PLAIN_DOI, doi_in).str.to_lowercase(),
-        ids("pmc", _PLAIN_PMCID, as_pmcid),
-        separator=ALSO,
-        ignore_nulls=True,
+    names = zip(
+        ids("pubmed", r"^[1-9][0-9]{0,8}$", lambda text: as_pmid(text.strip())).to_list(),
+        ids("doi", _PLAIN_DOI, doi_in).str.to_lowercase().to_list(),
+        ids("pmc", _PLAIN_PMCID, as_pmcid).to_list(),
+        strict=True,
     )
-    return _nested(rows.select("row", name=names.replace("", None)))
+    texts = _plain(rows.select(_between(pl.col("xml"), "<Citation>", "</Citation>")).to_series())
+    works = map(reference, names, texts.to_list())
+    counts = rows["row"].rle().struct["len"]
+    return pl.Series(
+        [each_once(islice(works, count)) for count in counts], dtype=pl.List(pl.String)
+    )
 
 
 def _nested(rows: pl.DataFrame) -> pl.Series:

@@ -8,8 +8,9 @@ from meshrel_cli.formats.ids import Conventions, as_pmcid, as_pmid, doi_in
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.markup import plain_text
 from meshrel_cli.formats.qualifiers import qualifier_name
+from meshrel_cli.formats.references import each_once, reference
 from meshrel_cli.formats.xml import Element, elements, root_tag, text_of
-from meshrel_cli.model.records import ALSO, Heading, Record, Records
+from meshrel_cli.model.records import Heading, Record, Records
 
 UNLABELLED = "UNLABELLED"  # NLM's label for the part of an abstract that has none
 _NAME_PARTS = "LastName", "Initials", "Suffix", "CollectiveName"  # as in MEDLINE's "Doe AB Jr"
@@ -89,13 +90,14 @@ def _authors(record: Element) -> list[str] | None:
 
 
 def _references(record: Element) -> list[str] | None:
-    """Return the ids of each reference that has any. Lists of references can be nested."""
+    """Return each reference with its ids and its text. Lists of references can be nested."""
     works = []
-    for listed in record.iterfind("*/ReferenceList//ArticleIdList"):
-        ids = {id_.get("IdType"): text_of(id_) or "" for id_ in reversed(listed)}
+    for parts in map(_children, record.iterfind("*/ReferenceList//Reference")):
+        listed = reversed(parts.get("ArticleIdList", ()))
+        ids = {id_.get("IdType"): text_of(id_) or "" for id_ in listed}
         names = as_pmid(ids.get("pubmed", "")), doi_in(ids.get("doi")), as_pmcid(ids.get("pmc"))
-        works.append(ALSO.join(filter(None, names)))
-    return list(filter(None, works)) or None
+        works.append(reference(names, text_of(parts.get("Citation"))))
+    return each_once(works)
 
 
 def _located_doi(article: Element | None) -> str | None:
