@@ -8,6 +8,8 @@ from meshrel_cli.kernels import Flat
 from meshrel_cli.kernels.simd import kernel
 from meshrel_cli.model.arrays import TIE_UNITS, Floats, Ints
 
+_SHARES = 64
+
 
 @kernel
 def best_products(
@@ -19,7 +21,8 @@ def best_products(
     """
     (starts, features, weights), (offsets, owners, values) = queries, postings
     top = columns.shape[1]
-    totals, met = np.zeros(size), np.empty(size + 1, np.uint32)
+    totals, met, sums = np.zeros(size), np.empty(size + 1, np.uint32), np.empty(size + _SHARES)
+    peaks = np.empty(_SHARES)
     for row in range(len(columns)):
         count = np.uint64(0)
         for entry in range(starts[row], starts[row + 1]):
@@ -35,18 +38,40 @@ def best_products(
         first_unseen = heap[top - 1] + 1
         for place in range(top - 1, -1, -1):
             _sink(heap, best, top, place, heap[place], totals[heap[place]])
-        too_low = best[0] - 1 / TIE_UNITS
-        for other in met[:count]:
-            total, totals[other] = totals[other], 0
+        for place in range(count):
+            other = met[place]
+            sums[place], totals[other] = totals[other], 0
+        too_low = max(best[0], _reached(sums, int(count), top + 1, peaks)) - 1 / TIE_UNITS
+        for place in range(count):
+            other, total = met[place], sums[place]
             if total < too_low or other < first_unseen or other == own:
                 continue
             if _is_worse(best[0], heap[0], total, other):
                 _sink(heap, best, top, 0, other, total)
-                too_low = best[0] - 1 / TIE_UNITS
+                too_low = max(too_low, best[0] - 1 / TIE_UNITS)
         for last in range(top - 1, 0, -1):
             worst, its_score = heap[0], best[0]
             _sink(heap, best, last, 0, heap[last], best[last])
             heap[last], best[last] = worst, its_score
+
+
+@partial(kernel, inline="always")
+def _reached(values: Floats, count: int, times: int, peaks: Floats) -> float:
+    """Return a level that so many of the first values reach, which spares the heap the others.
+
+    It is one of the `peaks`, each the highest of a share of the values, or else 0.
+    """
+    values[count : count + _SHARES], peaks[:], level = 0, 0, 0.0
+    for start in range(0, count, _SHARES):
+        share = values[start : start + _SHARES]
+        for place in range(_SHARES):
+            peaks[place] = share[place] if share[place] > peaks[place] else peaks[place]
+    for peak in peaks:
+        reaching = 0
+        for place in range(_SHARES):
+            reaching += peaks[place] >= peak
+        level = max(level, peak * (reaching >= times))
+    return level
 
 
 @kernel

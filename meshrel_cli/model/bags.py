@@ -49,11 +49,19 @@ class Bags:
         cls, count: int, owners: Ints, features: Ints, major: bool | Flags = False
     ) -> "Bags":
         """Sort features into `count` bags. Repeats merge, and are major if any of them is."""
-        codes = code_of(features.astype(np.int64, copy=False), major)
-        width = (int(codes.max(initial=0)) | 1) + 1
-        keys = np.sort(owners.astype(np.int64) * width + codes, kind="stable")
-        keys = keys[np.diff(feature_of(keys), append=-1) != 0]
-        return cls(offsets_of(np.bincount(keys // width, minlength=count)), keys % width)
+        # In place where it can be, as there may be many millions.
+        keys = owners.astype(np.int64)
+        keys <<= (bits := (2 * int(features.max(initial=0)) + 1).bit_length()) - 1
+        keys |= features
+        keys <<= 1
+        keys |= major
+        keys.sort(kind="stable")
+        is_last = np.ones(len(keys), bool)
+        np.greater(keys[1:] ^ keys[:-1], 1, out=is_last[:-1])
+        keys = keys if is_last.all() else keys[is_last]
+        offsets = np.searchsorted(keys, np.arange(count + 1) << bits)
+        keys &= (1 << bits) - 1
+        return cls(offsets, keys)
 
     @classmethod
     def of_all_codes(cls, features: Ints) -> "Bags":
@@ -74,6 +82,8 @@ class Bags:
             start, stop, _ = rows.indices(len(self))
             offsets = self.offsets[start : stop + 1]
             return Bags(offsets - offsets[0], self.codes[offsets[0] : offsets[-1]])
+        if len(rows) == len(self) and (rows == np.arange(len(rows))).all():
+            return self
         sizes = self.offsets[rows + 1] - self.offsets[rows]
         offsets = offsets_of(sizes)
         codes = np.empty(offsets[-1], self.codes.dtype)

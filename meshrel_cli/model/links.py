@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from meshrel_cli.model.arrays import Ints, places_in
+from meshrel_cli.model.arrays import Flags, Ints, places_in
 from meshrel_cli.model.bags import Bags
 
 # Where all works are named by numbers, both columns may hold integers, which are much quicker.
@@ -26,6 +26,13 @@ def comparable(names: pl.Series, links: pl.DataFrame) -> pl.Series:
     if links.schema == LINKS:
         return names
     return names.cast(links["cited"].dtype, strict=False).set(names < "1", None)
+
+
+def is_among(names: pl.Series, others: pl.Series) -> Flags:
+    """Return whether each name is one of the others. Both are text, or both are PMIDs."""
+    if names.dtype == pl.String:
+        return names.is_in(others.implode()).fill_null(False).to_numpy()
+    return np.isin(names.fill_null(0).to_numpy(), others.drop_nulls().to_numpy(), kind="table")
 
 
 @dataclass(frozen=True, eq=False)

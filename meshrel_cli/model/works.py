@@ -30,12 +30,14 @@ _KIND = pl.coalesce(
 )
 
 
-def public_names(records: pl.DataFrame) -> pl.Series:
-    """Return for each record a list of the names by which any file may cite it."""
+def public_names(records: pl.DataFrame) -> pl.DataFrame:
+    """Return each `name` by which any file may cite one of the records, with the record's `row`."""
     pattern = "|".join(pattern for kind, pattern in KINDS.items() if pattern and kind != "DOIs")
     id_ = pl.when(pl.col("id").str.contains(pattern)).then("id")
-    names = pl.concat_list(id_, "doi", "pmcid", pl.col("database_ids").fill_null([]))
-    return with_ids_as_aliases(records).select(names=names.list.drop_nulls()).to_series()
+    rows = with_ids_as_aliases(records).with_row_index("row")
+    names = [rows.select("row", name=name) for name in (id_, "doi", "pmcid")]
+    listed = rows.select("row", name="database_ids").drop_nulls().explode("name")
+    return pl.concat([*names, listed]).drop_nulls()
 
 
 class Works:
@@ -50,8 +52,8 @@ class Works:
             BY_KEY + publications["id"],
             texts.filter(texts.str.contains(ALSO, literal=True)).unique(),
         )
-        own = pl.DataFrame({"text": handles, "name": public_names(publications)})
-        own = own.explode("name").drop_nulls().unique()
+        own = public_names(publications)
+        own = own.select(text=pl.lit(handles).gather(pl.col("row")), name="name").unique()
         own = own.filter(pl.col("name").is_unique())  # a shared DOI does not tell which is cited
         parts = pl.DataFrame({"text": ties, "name": ties.str.split(ALSO)}).explode("name")
         others = pl.concat([parts["name"].drop_nulls(), own["name"]]).unique().to_frame()
@@ -82,11 +84,22 @@ class Works:
 
         The texts that name none of these works get the next numbers.
         """
-        distinct, places = _distinct(texts)
-        found = places_in(self._texts, distinct)
-        best = self.names.unique("work", keep="first", maintain_order=True)["name"]
-        numbers = np.where(found < 0, len(best) + np.cumsum(found < 0) - 1, self._works[found])
-        return numbers[places], pl.concat([best, distinct.filter(found < 0)])
+        pmids, others, places = _distinct(texts)
+        known = pl.DataFrame({"pmid": _as_pmids(self._texts), "place": np.arange(len(self._texts))})
+        known = known.drop_nulls()
+        at = np.searchsorted(pmids, known["pmid"].to_numpy())
+        is_there = np.append(pmids, 0)[at] == known["pmid"].to_numpy()
+        found = np.append(np.full(len(pmids), -1), places_in(self._texts, others))
+        found[at[is_there]] = known["place"].to_numpy()[is_there]
+
+        best, is_new = (
+            self.names.unique("work", keep="first", maintain_order=True)["name"],
+            found < 0,
+        )
+        numbers = np.cumsum(is_new, dtype=np.int32) + np.int32(len(best) - 1)
+        numbers[~is_new] = self._works[found[~is_new]]
+        new = pl.Series(pmids[is_new[: len(pmids)]]).cast(pl.String)
+        return numbers[places], pl.concat([best, new, others.filter(is_new[len(pmids) :])])
 
     def kinds_of(self, best: pl.Series) -> Ints:
         """Return a bit for each kind of id that each work has. `best` is from `numbered`."""
@@ -112,17 +125,22 @@ class Works:
         return [kind for kind, count in zip(KINDS, counts, strict=True) if count >= enough]
 
 
-def _distinct(texts: pl.Series) -> tuple[pl.Series, Ints]:
-    """Return the different texts, PMIDs first and in order, and the place of each among them."""
+def _as_pmids(texts: pl.Series) -> pl.Series:
+    """Return each text's number, or null if it is no PMID. 007 is an own id."""
     numbers = texts.cast(pl.UInt32, strict=False)
-    is_number = numbers.is_not_null().to_numpy()
-    if texts.dtype == pl.String:
-        is_number = is_number & (texts >= "1").to_numpy()  # 007 is an own id
-    pmids, their_places = _ranked(numbers.filter(is_number).to_numpy())
-    rest = texts.filter(~is_number).cast(pl.String)
+    return numbers.set(texts < "1", None) if texts.dtype == pl.String else numbers
+
+
+def _distinct(texts: pl.Series) -> tuple[Ints, pl.Series, Ints]:
+    """Return the different PMIDs and other texts in order, and each text's place among all."""
+    numbers = _as_pmids(texts)
+    pmids, their_places = _ranked(numbers.drop_nulls().to_numpy())
+    if not numbers.has_nulls():
+        return pmids, pl.Series(dtype=pl.String), their_places
+    is_number, rest = numbers.is_not_null().to_numpy(), texts.filter(numbers.is_null())
     others, places = rest.unique().sort(), np.empty(len(texts), np.int64)
     places[is_number], places[~is_number] = their_places, len(pmids) + places_in(others, rest)
-    return pl.concat([pl.Series(pmids).cast(pl.String), others]), places
+    return pmids, others, places
 
 
 def _ranked(numbers: Ints) -> tuple[Ints, Ints]:
@@ -131,7 +149,10 @@ def _ranked(numbers: Ints) -> tuple[Ints, Ints]:
         return np.unique(numbers, return_inverse=True)
     is_there = np.zeros(int(numbers.max(initial=0)) + 1, bool)
     is_there[numbers] = True
-    return np.flatnonzero(is_there), np.cumsum(is_there, dtype=np.int32)[numbers] - 1
+    different = np.flatnonzero(is_there)
+    places = np.empty(len(is_there), np.int32)
+    places[different] = np.arange(len(different))
+    return different, places[numbers]
 
 
 def _components(size: int, certain: Ints, claimed: Ints) -> Ints:

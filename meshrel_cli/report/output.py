@@ -11,6 +11,7 @@ import polars as pl
 
 from meshrel_cli.files import replacing, writing_to
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.model.records import Frame
 
 _SIGNIFICANT_DIGITS = 12
 
@@ -37,7 +38,7 @@ def destination(path: Path | None) -> Iterator[BinaryIO]:
         sys.stdout.buffer.flush()
 
 
-def without_noise(frame: pl.DataFrame) -> pl.DataFrame:
+def without_noise(frame: Frame) -> Frame:
     """Round the numbers to 12 digits, since the rest depend on the order of summation."""
     numbers = pl.col(pl.Float64)
     rounded = pl.when(numbers.abs().is_between(1e-290, 1e290))

@@ -147,10 +147,11 @@ class Scores(Result):
     ) -> ScoredPairs:
         """Start the scoring. With `keep`, a search stays resumable until it has been written."""
         nodes, columns = self._plan.nodes, self._plan.columns
+        names = nodes["id"].rechunk()
 
         def frame(batch: Batch) -> pl.DataFrame:
             self.recall = batch.recall and batch.recall.share
-            ids = {"id_a": nodes["id"].gather(batch.a), "id_b": nodes["id"].gather(batch.b)}
+            ids = {"id_a": names[batch.a], "id_b": names[batch.b]}
             return pl.DataFrame(ids | dict(zip(columns, batch.scores, strict=True)))
 
         length, batches = self._plan.batches(as_network, keep)

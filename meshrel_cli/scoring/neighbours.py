@@ -46,11 +46,14 @@ def nearest_neighbours(job: Job, left: Ints, right: Ints, top: int, seed: int | 
             rows, columns, scores = find(a := left[places])
             b = exact.right[columns]
             batch = Batch(a[rows], b, [scores, *(each(a, rows, b) for each in rest)], recall)
-            return batch.only(np.argsort(places[rows], kind="stable"))
+            is_in_order = (np.diff(asked := places[rows]) >= 0).all()
+            return batch if is_in_order else batch.only(np.argsort(asked, kind="stable"))
 
         return score
 
     rows = _QUERIES_AT_ONCE if is_large else job.rows_at_once(len(right))
+    if is_large and job.variants[0].needs.reads_links and not job.variants[0].needs.content:
+        rows *= 4  # a search by links alone is so quick that starting a block would weigh
     return Work(spans(len(left), rows), prepare)
 
 

@@ -7,6 +7,7 @@ from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.parallel import spans
 from meshrel_cli.search.by_blocks import best_by_blocks
 from meshrel_cli.search.by_bounds import best_for_tile
+from meshrel_cli.search.by_postings import Postings
 from meshrel_cli.search.matches import Matches
 from meshrel_cli.search.protocols import Bounding, Comparing, Encoded, Factoring, score_pairs
 
@@ -31,11 +32,9 @@ class ExactSearch:
         self.scorer, self.encoded, self.top, self._at_once = scorer, encoded, top, at_once
         self._bounded = self._postings = None
         if use_bounds and isinstance(scorer, Factoring) and top < len(right):
-            from meshrel_cli.search.by_postings import Postings
-
             right = right[np.argsort(keys[right], kind="stable")]
             self._queries, candidates = scorer.factors(encoded)
-            self._postings = Postings(candidates[right])
+            self._postings = Postings(candidates, right)
         elif use_bounds and isinstance(scorer, Bounding):
             right, self._at_once = right[scorer.best_order(encoded, right)], LANES
             self._bounded = scorer.candidates(encoded[right])

@@ -13,7 +13,7 @@ from meshrel_cli.inputs.given import Given
 from meshrel_cli.inputs.links.tables import picked
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.arrays import distinct
-from meshrel_cli.model.links import LINKS, CitationGraph, comparable, joined
+from meshrel_cli.model.links import LINKS, CitationGraph, comparable, is_among, joined
 from meshrel_cli.model.needs import CITERS, REFERENCES, Needs, Uses
 from meshrel_cli.model.records import ALSO, IS_PMID, LINK_FIELDS, LINK_LISTS, SHOWN_ID, WRITTEN
 from meshrel_cli.model.reference_keys import keys_of_records, keys_of_references
@@ -77,12 +77,12 @@ class _Search:
         self._tie_names()
         # For each source, the works that it gives as cited.
         self._cited_in = {source: each.explode() for source, each in lists.items()}
-        # The ids whose references, or citing works, no further source is asked for.
-        self._settled = {side: set[str]() for side in LINKS}
-        self._settled["citing"].update(records.drop_nulls("references")["id"])
+        # The records whose references, or citing works, no further source is asked for.
+        has_list = records["references"].is_not_null().to_numpy(writable=True)
+        self._settled = {"citing": has_list, "cited": np.zeros_like(has_list)}
         for file, table in given.link_tables.items():
             parts = read_links(table, given.conventions)
-            links = picked(parts, file.name, self._names(records["id"]), records, says_pmids(table))
+            links = picked(parts, file.name, self._own_names()["name"], records, says_pmids(table))
             self._add_table(file.name, links)
 
     @property
@@ -95,8 +95,9 @@ class _Search:
         For a measure that needs citing works, return those whose citing works are.
         """
         settled = self._settled["cited" if CITERS in self._needs.conditions else "citing"]
-        is_lacking = pl.col("id").is_in(ids.implode()) & ~pl.col("id").is_in(list(settled))
-        return self._records.filter(is_lacking, *conditions)["id"]
+        return self._records.filter(~settled).filter(
+            pl.col("id").is_in(ids.implode()), *conditions
+        )["id"]
 
     def ask_library(self, ids: pl.Series, is_loaded: bool) -> None:
         """Add the links of imported tables, and of imported records unless those are loaded."""
@@ -180,26 +181,29 @@ class _Search:
 
         A second list is ignored, as it may name the same works by other ids.
         """
-        settled = [BY_KEY + id_ for id_ in self._settled["citing"]]
-        self._add(source, references.filter(~pl.col("citing").is_in(settled)))
-        self._settled["citing"].update(references["citing"].unique().str.strip_prefix(BY_KEY))
+        keys, settled = BY_KEY + self._records["id"], self._settled["citing"]
+        self._add(
+            source, references.filter(~pl.col("citing").is_in(keys.filter(settled).implode()))
+        )
+        settled |= keys.is_in(references["citing"].implode()).to_numpy()
 
     def _add_table(self, source: str, links: pl.DataFrame) -> None:
         """Add a table's links. No other source is then asked about the publications in it."""
         ends, names = pl.concat(links[side] for side in LINKS), self._own_names()
         written = comparable(names["name"], links)
-        names = names.filter(written.is_in(ends.filter(ends.is_in(written.implode())).implode()))
+        rows = names.filter(is_among(written, ends))["work"].to_numpy()
         for settled in self._settled.values():
-            settled.update(names["id"])
+            settled[rows] = True
         self._add(source, links)
 
     def _names(self, ids: pl.Series) -> pl.Series:
         """Return every name that is known of these publications."""
-        return self._own_names().filter(pl.col("id").is_in(ids.implode()))["name"]
+        names = self._own_names()
+        return names.filter(self._records["id"].is_in(ids.implode()).gather(names["work"]))["name"]
 
     def _own_names(self) -> pl.DataFrame:
-        names = self._works.names.filter(pl.col("work") < self._records.height)
-        return names.select("name", id=self._records["id"].gather(names["work"]))
+        """Return each `name` of the records, with the number of its `work`, which is the row."""
+        return self._works.names.filter(pl.col("work") < self._records.height)
 
     def _tie_names(self) -> None:
         """Work out which ids name one work, from the records and their lists of references."""
@@ -221,7 +225,8 @@ def _citing(
     Those have one of their `names`, or the first author and the year of one of them.
     """
     records = records.drop_nulls("references")
-    public = pl.lit(public_names(records).list.join(ALSO)).replace("", None)
+    own = public_names(records).group_by("row").agg(pl.col("name").str.join(ALSO))
+    public = pl.int_range(pl.len()).replace_strict(own["row"], own["name"], default=None)
     outside = pl.coalesce(public, "library:" + pl.col("id"))
     links = _listed_by(
         records, pl.when(pl.col("id").is_in(in_job.implode())).then(_KEY).otherwise(outside)

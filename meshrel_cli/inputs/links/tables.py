@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from meshrel_cli.messages import log
-from meshrel_cli.model.links import LINKS, comparable, joined
+from meshrel_cli.model.links import LINKS, comparable, is_among, joined
 from meshrel_cli.model.records import IS_PMID, SHOWN_ID, UNCONFIRMED
 from meshrel_cli.model.works import BY_KEY
 
@@ -25,11 +25,12 @@ def picked(
     """
     own = _own_ids(records)
     wanted, found, total = pl.concat([names, own["own"]]), [], 0
-    is_wanted: dict[pl.DataType, pl.Expr] = {}
+    as_written: dict[pl.DataType, pl.Series] = {}
     for part in parts:
-        if (kind := part["cited"].dtype) not in is_wanted:
-            is_wanted[kind] = _names_any(comparable(wanted, part).drop_nulls())
-        kept = part.filter(is_wanted[kind])
+        if (kind := part["cited"].dtype) not in as_written:
+            as_written[kind] = comparable(wanted, part).drop_nulls()
+        ends = is_among(pl.concat(part[side] for side in LINKS), as_written[kind])
+        kept = part.filter(ends[: part.height] | ends[part.height :])
         # A copy of the text, as a filtered column would keep that of the whole part in memory.
         found.append(kept.with_columns(pl.col(pl.String) + ""))
         total += part.height

@@ -7,7 +7,7 @@ import numpy as np
 from meshrel_cli.measures.abilities import Contribution, Side
 from meshrel_cli.measures.citations.link_scorer import LinkScorer
 from meshrel_cli.measures.measure import Measure
-from meshrel_cli.measures.scorers.sparse.vectors import SparseRows, unit_rows
+from meshrel_cli.measures.scorers.sparse.vectors import SparseRows
 from meshrel_cli.model.bags import Bags
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.model.links import Links
@@ -21,7 +21,8 @@ class _SharedWorks(LinkScorer):
 
     def encode(self, corpus: Corpus) -> SparseRows:
         works = self._works_of(corpus.citations)
-        vectors = unit_rows(works.matrix(np.ones(len(works.codes)), corpus.citations.graph.width))
+        weights = np.repeat(1 / np.sqrt(np.maximum(works.sizes, 1)), works.sizes)
+        vectors = works.matrix(weights, corpus.citations.graph.width)
         return SparseRows(vectors, vectors)
 
     def contributions(self, pair: Corpus) -> list[Contribution]:

@@ -19,6 +19,7 @@ from meshrel_cli.messages import listed, log, printable
 from meshrel_cli.report.output import as_tsv, fit_for_xml, terminal_width, without_noise
 
 _ROWS_IN_A_SHEET = 2**20
+_ROWS_HELD = 2_500_000  # of scores, which then take 100 MB
 _CELL_LENGTH = 32_767  # in units of UTF-16
 
 
@@ -192,13 +193,17 @@ def _value_in(text: str) -> object:
 def write_parquet(rows: Rows, file: BinaryIO) -> None:
     # Polars cannot append to Parquet, but it can stream many files into one.
     with tempfile.TemporaryDirectory() as folder:
-        parts = []
-        for number, batch in enumerate(chain([rows.empty], rows.batches)):
-            parts.append(Path(folder, f"{number}.parquet"))
-            with _disk_errors():
-                without_noise(batch).write_parquet(parts[-1], compression="lz4")
+        parts, held, count = list[pl.LazyFrame](), [rows.empty], 0
+        for batch in rows.batches:
+            held.append(batch)
+            if (count := count + batch.height) > _ROWS_HELD:
+                path = Path(folder, f"{len(parts)}.parquet")
+                with _disk_errors():
+                    pl.concat(held).write_parquet(path, compression="lz4")
+                parts.append(pl.scan_parquet(path, glob=False))
+                held, count = [rows.empty], 0
         with _disk_errors():
-            pl.scan_parquet(parts, glob=False).sink_parquet(file)
+            without_noise(pl.concat([*parts, pl.concat(held).lazy()])).sink_parquet(file)
 
 
 @contextmanager

@@ -38,11 +38,17 @@ _DOI = re.compile(
     re.I,
 )
 _PLAIN_PMID = re.compile(r"[1-9][0-9]{4,8}")
+_TIDY = re.compile(rb"(?:(?:pmid|PMID)\r?\n)?((?:[1-9][0-9]{4,8}\r?\n)++)")
+_LONG_LIST = 100_000  # bytes, from which a tidy one is read in one step
 _SET_ASIDE = "\0"
 _PMC_LABEL = re.compile(r"(?<![\w/])(?:pmcid\W*)?pmc:? ?(?=\d)", re.I)
 
 
 def read(file: InputFile, conventions: Conventions) -> Iterator[str]:
+    is_long = file.size > _LONG_LIST and _TIDY.match(file.first_bytes)
+    if is_long and (tidy := _TIDY.fullmatch(file.whole().getvalue())):
+        yield from tidy[1].decode().split()
+        return
     _refuse_unclosed_list(file)
     has_row_names = _has_row_names(file)
     started = other_ids = False
