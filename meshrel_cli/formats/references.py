@@ -128,13 +128,14 @@ def _continues(reference: str, piece: str) -> bool:
 def _works_in(text: str) -> list[str]:
     if _NOTHING.fullmatch(text):
         return []
-    kinds = _pmids(text), _dois(text), _DATABASE_ID.findall(text)
+    kinds = _pmids(text), _dois(text), _database_ids(text)
     ids = [id_ for kind in kinds for id_ in kind]
     # Web of Science lists the DOIs of one work in brackets. Otherwise two of a kind are two works.
     if max(map(len, kinds)) > 1 and "DOI [" not in text:
         return ids
-    is_bare = " " not in text and ids
-    return [ALSO.join(ids) if is_bare else standard_id(text) or ALSO.join(ids) + WRITTEN + text]
+    if text.count(" ") < 3 and (id_ := standard_id(text)):  # with no more than a label
+        return [id_]
+    return [ALSO.join(ids) + ("" if ids and " " not in text else WRITTEN + text)]
 
 
 def _of_dimensions(text: str) -> str:
@@ -149,6 +150,11 @@ def _of_dimensions(text: str) -> str:
 def _pmids(text: str) -> list[str]:
     lower = text.lower()  # looking for a word is much quicker than the pattern
     return [*dict.fromkeys(_PMID.findall(text))] if "pmid" in lower or "pubmed" in lower else []
+
+
+def _database_ids(text: str) -> list[str]:
+    may_have = "pub." in text or "openalex" in text or text.count("-") > 3
+    return _DATABASE_ID.findall(text) if may_have else []
 
 
 def _dois(text: str) -> list[str]:

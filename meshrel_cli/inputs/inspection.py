@@ -32,17 +32,17 @@ from meshrel_cli.model.records import (
     IS_PMID,
     IS_STANDARD_ID,
     SHOWN_ID,
-    WRITTEN,
     Record,
     entries_of,
     in_schema,
     with_ids_as_aliases,
 )
+from meshrel_cli.model.reference_keys import text_of
 from meshrel_cli.model.reference_matching import Tally
 
 # A table may have ids of one kind in its column for another.
 _STAND_INS = {"id": ("database_id", "doi", "pmid"), "pmid": ("id",), "doi": ("id", "pmid")}
-_AS_WRITTEN = pl.element().str.replace(f"^.*{WRITTEN}", "").str.replace_all(ALSO, " = ")
+_AS_WRITTEN = text_of(pl.element()).fill_null(pl.element().str.replace_all(ALSO, " = "))
 
 
 class Finding(NamedTuple):

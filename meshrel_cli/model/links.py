@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from meshrel_cli.model.arrays import Flags, Ints, places_in
 from meshrel_cli.model.bags import Bags
+from meshrel_cli.model.records import WRITTEN
 
 # Where all works are named by numbers, both columns may hold integers, which are much quicker.
 LINKS = pl.Schema({"citing": pl.String, "cited": pl.String})
@@ -43,7 +45,7 @@ class CitationGraph:
     """
 
     keys: pl.Series  # of the publications
-    names: pl.Series  # of all works, as the output shows them
+    written: pl.Series  # for each work, its best id or else a reference to it
     references: Bags  # for each publication. The features are works.
     citers: Bags
 
@@ -60,7 +62,12 @@ class CitationGraph:
     @property
     def width(self) -> int:
         """The number of works."""
-        return len(self.names)
+        return len(self.written)
+
+    @cached_property
+    def names(self) -> pl.Series:
+        """What the output calls each work. Few jobs need this copy of all texts."""
+        return self.written.str.replace(f"^[^{WRITTEN}]*{WRITTEN}", "")
 
     def links_of(self, keys: pl.Series) -> "Links":
         works = places_in(self.keys, keys)

@@ -19,7 +19,7 @@ import polars as pl
 from meshrel_cli.model.records import DOI_START, WRITTEN
 from meshrel_cli.parallel import spans, thread_map
 
-_TEXTS_AT_ONCE = 20_000
+_TEXTS_AT_ONCE = 5_000
 _YEAR = r"(?:1[5-9]|20)[0-9]{2}"
 _EDGE = r"(?-u:\b)"  # of a word. That of Unicode would make every pattern slow.
 _UNACCENTED = {
@@ -34,7 +34,7 @@ _IDS = (
 _VAGUE = (
     rf"(?i){_EDGE}(?:anonymous|anon|no (?:title|authors?)(?: captured| name available)?|untitled"
     r"|thesis|(?:personal |private )?communication|unpub(?:lished)?|in press|ibid|op\.? cit"
-    rf"|[vp][0-9]+){_EDGE}"
+    rf"|[vp][0-9]+|pp?){_EDGE}"
 )
 _NOBODY = r"(?i)^[\[(]?(?:anonymous|anon[.,]|no author|no title)"
 _OF_WEB_OF_SCIENCE = rf"^(?:[^,()]+, (?:[A-Z][A-Z. -]{{0,5}}, )?)?{_YEAR}(?:,|$)"
@@ -57,12 +57,16 @@ _PLACES = (  # as in "50, 6, pp. 5", "50(6):5" and "50(6), 5-9."
 _NUMBERS = r"(?i), (?:[vp]?[0-9]+[a-z]?(?:-[0-9]+)?(?:[ ,.]|$)|pp?\. )"  # where those start
 
 _SURNAME = r"(?:[^ ,;().]+ ){0,3}[^ ,;().]+"
-_NAME = (
-    rf"(?:{_SURNAME}(?: Jr\.?)?,? [A-Z](?:[. ]{{1,2}}[A-Z]|\.?-[A-Za-z])*\.?"
-    rf"|{_SURNAME}[a-z] [A-Z]{{2,3}}|(?i:et al|jr)\.?)(?: Jr\.?)?"
+_INITIALS = r"[A-Z](?:[. ]{1,2}[A-Z]|\.?-[A-Za-z])*\.?"
+# A list has one form of name. Or "On coils, J. Appl. Phys." would start with one more.
+_NAMES = (
+    rf"(?:{_SURNAME}(?: Jr\.?)?{gap}{_INITIALS}|{bare}(?i:et al|jr)\.?)(?: Jr\.?)?"
+    for gap, bare in ((", ", ""), (" ", rf"{_SURNAME}[a-z] [A-Z]{{2,3}}|"))
 )
-_AUTHORS = (
-    rf"^(?:{_NAME}(?:[,;] (?:and |& )?| and | & ))*(?:{_NAME}(?:,? et al)?(?:[.:]? \(|[.:] ))?"
+_AUTHORS = "|".join(
+    rf"^(?:(?:{name}(?:[,;] (?:and |& )?| and | & ))+(?:{last})?|{last})"
+    for name in _NAMES
+    for last in [rf"{name}(?:,? et al)?(?:[.:]? \(|[.:] )"]
 )
 _FULL_NAMES = r"^(?:[^,;]{1,40}, [^,;]{1,30}; )*(?:[^,;]{1,40}, [^,;]{1,30}|(?i:et al)\.?), "
 _PARTICLES = r"(?i:van|von|de[lnr]?|della|di|da|dos|du|l[ae]|te[nr]|[ae]l)"
@@ -72,15 +76,24 @@ _IS_TELLING = _TEXT.str.replace_all(_VAGUE, "").str.contains(r"\p{L}|[0-9]{5}")
 
 
 def keys_of_references(references: pl.Series) -> pl.DataFrame:
-    """Return the keys of references that have a text."""
+    """Return the keys of references. Those without a text have none."""
     parts = spans(len(references), _TEXTS_AT_ONCE) or [slice(0, 0)]
     return pl.concat(thread_map(lambda s: _keys(parts_of(references[s])).collect(), parts))
 
 
 def count_telling(references: pl.Series) -> int:
-    """Return how many of these references have something in their text to tell a work by."""
-    parts = (_texts(references[span]) for span in spans(len(references), _TEXTS_AT_ONCE))
-    return sum(thread_map(lambda part: part.select(_IS_TELLING.sum()).collect().item(), parts))
+    """Return how many references have no id, but something in their text to tell a work by."""
+
+    def count(span: slice) -> int:
+        texts = _texts((part := references[span]).filter(part.str.starts_with(WRITTEN)))
+        return int(texts.select(_IS_TELLING.sum()).collect().item())
+
+    return sum(thread_map(count, spans(len(references), _TEXTS_AT_ONCE)))
+
+
+def text_of(reference: pl.Expr) -> pl.Expr:
+    """Return a reference as it is written, or null if only its ids are known."""
+    return reference.str.splitn(WRITTEN, 2).struct[1]
 
 
 def keys_of_records(records: pl.DataFrame) -> pl.DataFrame:
@@ -119,10 +132,10 @@ def parts_of(references: pl.Series) -> pl.LazyFrame:
 
 
 def _texts(references: pl.Series) -> pl.LazyFrame:
-    text = _folded(_TEXT.str.replace(f"^[^{WRITTEN}]*{WRITTEN}", ""))
+    text = _folded(text_of(_TEXT))
     bare = text.str.replace_all(_IDS, "").str.strip_chars_end(" ,.;")
     unnumbered = bare.str.replace(r"^(?:\[?[0-9]{1,3}[.\]] |\*)", "")
-    return references.to_frame("text").lazy().select(unnumbered)
+    return references.to_frame("text").lazy().select(text=unnumbered)
 
 
 def _folded(text: pl.Expr) -> pl.Expr:
@@ -145,7 +158,7 @@ def _with_author(parts: pl.LazyFrame) -> pl.LazyFrame:
     )
     # In "DE WIT, A." the comma shows that WIT is no initials, as it is in "DOE WIT, 1999".
     is_whole = named.str.contains(rf"^[^,;(.]*, [A-Z](?:\.|[A-Z]{{0,2}}(?:, {_YEAR}|$))")
-    spaced, joined = r"(?: [A-Z](?:-[A-Za-z])*)+$", r" [A-Z]{2,4}$"
+    spaced, joined = r"(?: (?:[A-Z]|[CPSTZ]h|Y[au])(?:-[A-Za-z])*)+$", r" [A-Z]{2,4}$"
     parts = parts.with_columns(
         surname=pl.when(head.str.contains(spaced))
         .then(head.str.replace(spaced, ""))

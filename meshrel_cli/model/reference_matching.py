@@ -14,7 +14,11 @@ import polars as pl
 from meshrel_cli.messages import counted
 from meshrel_cli.model.arrays import Ints, places_in
 from meshrel_cli.model.records import ALSO, WRITTEN
-from meshrel_cli.model.reference_keys import count_telling, keys_of_records, keys_of_references
+from meshrel_cli.model.reference_keys import (
+    count_telling,
+    keys_of_records,
+    keys_of_references,
+)
 from meshrel_cli.model.works import KINDS, Works, components
 
 _HAS_PLACE = 1 << len(KINDS)  # a further bit, beside one for each kind of id
@@ -34,8 +38,8 @@ class Tally(NamedTuple):
         for references in lists:
             total += references.count()
             if references.dtype == pl.String:
-                texts = references.filter(references.str.starts_with(WRITTEN))
-                without_id, telling = without_id + len(texts), telling + count_telling(texts)
+                without_id += int(references.str.starts_with(WRITTEN).sum())
+                telling += count_telling(references)
         return cls(total - without_id, telling, without_id - telling)
 
     def __str__(self) -> str:
@@ -72,34 +76,32 @@ def ids_in(references: pl.Series, records: pl.DataFrame) -> pl.Series:
 def numbered(works: Works, ends: pl.Series, records: pl.DataFrame) -> tuple[Ints, pl.Series]:
     """Return the number of the work at each end of some links, and the name of every work.
 
-    The `records` have the first numbers. A work without an id is named by a text that cites it.
+    The `records` have the first numbers. A work without an id is named by a reference to it.
     """
     if not has_texts(ends):
         return works.numbered(ends)
-    distinct = ends.unique().sort()
-    ids, has_text = ids_in(distinct, records), distinct.str.contains(WRITTEN, literal=True)
-    has_id = ids.is_not_null().to_numpy()
-    nodes = np.empty(len(distinct), np.int64)
-    nodes[has_id], names = works.numbered(ids.drop_nulls())
-    nodes[~has_id] = len(names) + np.arange((~has_id).sum())
-    marks = np.pad(works.kinds_of(names), (0, (~has_id).sum()))
-    keys = pl.concat(
-        [
-            keys_of_records(records).with_columns(node=np.arange(records.height)),
-            keys_of_references(distinct.filter(has_text)).with_columns(node=nodes[has_text]),
-        ]
-    )
-    is_vague = np.ones(len(marks), bool)
-    is_vague[: len(names)] = is_vague[keys.drop_nulls("whole")["node"].to_numpy()] = False
+    distinct = ends.unique(maintain_order=True)
+    ids = ids_in(distinct, records)
+    # A node is a work that has ids, or else one of the texts that have none.
+    without_id, nodes = ids.is_null().to_numpy(), np.empty(len(distinct), np.int32)
+    nodes[~without_id], names = works.numbered(ids.drop_nulls())
+    nodes[without_id] = len(names) + np.arange(without_id.sum())
+    of_ends, marks = nodes[places_in(distinct, ends)], works.kinds_of(names)
 
-    work, of_ends = _works_of_nodes(keys, marks), nodes[places_in(distinct, ends)]
-    texts = distinct.filter(~has_id)
-    names = pl.concat([names, texts.str.slice(texts.str.find(WRITTEN, literal=True) + 1)])
-    numbers, names = work[of_ends], names.gather(np.unique(work, return_index=True)[1])
+    own = keys_of_records(records).with_columns(node=np.arange(records.height, dtype=np.int32))
+    keys = pl.concat([own, keys_of_references(distinct).with_columns(node=nodes)])
+    is_vague = np.arange(len(names) + without_id.sum()) >= len(names)
+    is_vague[_nodes_with(keys, "whole")] = False
+    work = _works_of_nodes(keys, np.pad(marks, (0, without_id.sum())))
+    del keys
+    numbers, firsts = work[of_ends], np.unique(work, return_index=True)[1]
+    texts = distinct.gather(np.flatnonzero(without_id)[firsts[firsts >= len(names)] - len(names)])
+    names = pl.concat([names.gather(firsts[firsts < len(names)]), texts])
+
     # Each use of a text with nothing to tell it by is a work of its own.
     vague = np.flatnonzero(is_vague[of_ends])
-    own = pl.format("{} (unidentified, {})", _NAME, pl.int_range(1, len(vague) + 1))
-    further = names.gather(numbers[vague]).to_frame("name").select(own).to_series()
+    apart = pl.format("{} (unidentified, {})", _NAME, pl.int_range(1, len(vague) + 1))
+    further = names.gather(numbers[vague]).to_frame("name").select(apart).to_series()
     numbers[vague] = len(names) + np.arange(len(vague))
     return numbers, pl.concat([names, further])
 
@@ -108,8 +110,12 @@ def _works_of_nodes(keys: pl.DataFrame, marks: Ints) -> Ints:
     """Number the works, in the order of their first nodes. `marks` are the nodes' kinds of id."""
     work, torn = _joined(np.arange(len(marks)), keys.select("node", "place", "whole"), marks)
     marks[torn] = _HAS_PLACE - 1  # so that its title does not choose between the two either
-    marks[keys.drop_nulls("place")["node"].to_numpy()] |= _HAS_PLACE
+    marks[_nodes_with(keys, "place")] |= _HAS_PLACE
     return _joined(work, keys.select("node", "title", "source"), marks)[0]
+
+
+def _nodes_with(keys: pl.DataFrame, name: str) -> Ints:
+    return keys["node"].filter(keys[name].is_not_null()).to_numpy()
 
 
 def _joined(work: Ints, keys: pl.DataFrame, marks: Ints) -> tuple[Ints, Ints]:
@@ -120,8 +126,7 @@ def _joined(work: Ints, keys: pl.DataFrame, marks: Ints) -> tuple[Ints, Ints]:
     of_works = np.zeros(len(work), marks.dtype)
     np.bitwise_or.at(of_works, work, marks)
     edges = keys.with_columns(work=work[keys["node"].to_numpy()]).drop("node")
-    shared = (edges.select("work", key=name).drop_nulls().unique() for name in keys.columns[1:])
-    edges = pl.concat(own.filter(pl.col("key").is_duplicated()) for own in shared)
+    edges = pl.concat(_shared(edges.select("work", key=name)) for name in keys.columns[1:])
     edges = edges.with_columns(marks=of_works[edges["work"].to_numpy()])
     torn = []
     for group in ("key", "chain"):  # through a work with several keys, a chain of keys may tear too
@@ -134,3 +139,9 @@ def _joined(work: Ints, keys: pl.DataFrame, marks: Ints) -> tuple[Ints, Ints]:
         chains = components(int(work.max(initial=-1)) + 1, pairs)
         edges = edges.with_columns(chain=chains[edges["work"].to_numpy()])
     return chains[work], np.flatnonzero(np.isin(work, pl.concat(torn).to_numpy()))
+
+
+def _shared(edges: pl.DataFrame) -> pl.DataFrame:
+    """Keep each `work` once for each `key` that occurs again. Sorting takes the least memory."""
+    edges, key = edges.drop_nulls().sort("key"), pl.col("key")
+    return edges.filter((key == key.shift(1)) | (key == key.shift(-1))).unique()

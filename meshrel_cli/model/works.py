@@ -105,8 +105,10 @@ class Works:
         """Return a bit for each kind of id that each work has. `best` is from `numbered`."""
         named = pl.concat([self.names["name"], best]).to_frame("name")
         owners = np.concatenate([self.names["work"].to_numpy(), np.arange(len(best))])
-        bits = np.zeros(len(best), np.int64)
-        np.bitwise_or.at(bits, owners, 1 << named.select(_KIND).to_series().to_numpy().astype(int))
+        bits = np.zeros(len(best), np.int32)
+        np.bitwise_or.at(
+            bits, owners, 1 << named.select(_KIND).to_series().to_numpy().astype(np.int32)
+        )
         return bits
 
     def usual_kinds(self, names: pl.Series) -> list[str]:

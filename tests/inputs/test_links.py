@@ -1,7 +1,9 @@
 """Which links a job gets, from its files and from the library, and which work each id names."""
 
 import json
+import shutil
 import zipfile
+from pathlib import Path
 
 import pytest
 from support import write
@@ -178,3 +180,24 @@ def test_an_imported_rows_links_are_not_those_of_another_tables_row():
     meshrel.import_records([mine, write("l.csv", "citing,cited\na,b\n")])
     assert lists(["a", "b"]) == lists(mine) == {"a": {"b"}, "b": set()}
     assert lists(other) == {"a": set(), "b": set()}
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda parts: parts[-1].unlink(),
+        lambda parts: shutil.copy(parts[0], parts[1]),
+        lambda parts: shutil.rmtree(parts[0].parents[1]),
+    ],
+)
+def test_a_stored_table_is_checked_and_mended_by_importing_it_again(run, monkeypatch, damage):
+    monkeypatch.setattr(link_tables, "_CHARACTERS_AT_ONCE", 4)
+    links = write("links.csv", "citing,cited\n11,5\n12,5\n12,6\n")
+    run("import", links)
+    run("import", write("other.csv", "pmid,title\n11,Magnets\n"))
+    command = "score", 11, 12, "--measure", "coupling"
+    expected = run(*command).stdout
+    damage(sorted(Path("home/library/links").glob("*/*.parquet")))
+    assert "changed or damaged after its import" in run(*command, code=1).stderr
+    assert [meshrel.import_records(links)["skipped"].item() for _ in range(2)] == [False, True]
+    assert run(*command).stdout == expected
