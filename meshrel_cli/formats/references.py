@@ -11,6 +11,7 @@ from itertools import pairwise
 from meshrel_cli.formats.ids import PMID_LABEL, as_pmcid, as_pmid, doi_in, standard_id
 from meshrel_cli.formats.markup import decoded
 from meshrel_cli.model.records import ALSO, DOI_START, WRITTEN
+from meshrel_cli.model.reference_keys import BODY
 
 _YEAR = r"(?:1[5-9]|20)\d\d"
 _DOI = re.compile(rf"(?:doi\.org/)?(?<![\d.]){DOI_START}[^\s|]+", re.I)
@@ -29,7 +30,7 @@ _NOTHING = re.compile(r"(?i)\W*(?:na|n/a|nan|none|null)?\W*")
 # A semicolon before a digit is inside an old DOI, or a volume as in "1999;50:5". bibliometrix has
 # no space after the others, so a reference may also start with a year, or be a DOI.
 _BETWEEN = re.compile(
-    rf";(?=\s+(?!\s|\d+ ?[(:])|{_YEAR}, |{DOI_START}|https?:|doi:|pmid|pub\."
+    rf";(?=\s+(?!\s|\d+ ?[(:]|{_YEAR}\.?(?:;|$))|{_YEAR}, |{DOI_START}|https?:|doi:|pmid|pub\."
     r"|[^\s\da-z]|[a-z]+[ ,]|$)"
 )
 _WRAPPED = re.compile(r"(?<=,)\n|(?<=DOI)\n|\n(?=DOI |[VP]\d+(?:,|\.?$))", re.M)
@@ -37,9 +38,10 @@ _OF_WEB_OF_SCIENCE = re.compile(rf"(?m)(?:^|; ?)[^,;()\n]+, (?:[A-Z]{{1,3}}, )?{
 # Where semicolons divide the authors too, a part may be no more than a name.
 _WORD = r"[^\W\d_][^\s\d,;:()]*"
 _NAME = re.compile(
-    rf"(?i:et al\.?)|(?:{_WORD} ){{1,4}}(?:\w\.[ -]?)+|(?:{_WORD} ){{0,3}}{_WORD}(?<!\.), "
-    rf"(?:{_WORD} ?){{1,4}}(?:, [JS]r\.?)?"
+    rf"(?i:et al\.?)|(?:{_WORD} ){{0,3}}{_WORD},? (?:\w\.[ -]?)+(?:,? (?:[JS][Rr]\.?|III?))?"
+    rf"|[^,\d]*{BODY}[^,\d]*"
 )
+_FULL_NAME = re.compile(rf"(?:{_WORD} ){{0,3}}{_WORD}(?<!\.), (?:{_WORD} ?){{1,4}}(?:, [JS]r\.?)?")
 _NAMES_WITH_COMMAS = re.compile(rf"\w\., {_WORD},? \w\.(?:[ -]?\w\.)*, ")
 _STARTS_WITH_A_NAME = re.compile(rf"(?:{_WORD} ){{0,3}}{_WORD},? [A-Z]{{1,3}}[.,\s-]")
 _HAS_A_YEAR_OR_LINK = re.compile(rf"\b{_YEAR}\b|://|www\.|{DOI_START}")
@@ -110,9 +112,19 @@ def _divided(text: str) -> list[str]:
         pieces = [piece.strip() for piece in _BETWEEN.split(line)]
         parts.append(pieces[0])
         for before, piece in pairwise(pieces):
-            is_one = (names_are_parts and _NAME.fullmatch(before)) or _continues(parts[-1], piece)
+            is_name = names_are_parts and _is_an_author(before, piece, text)
+            is_one = is_name or _continues(parts[-1], piece)
             parts.append(f"{parts.pop()}; {piece}" if is_one else piece)
     return parts
+
+
+def _is_an_author(piece: str, following: str, text: str) -> bool:
+    """Return whether a piece is a name. "Plato, Republic" is one only before another like it."""
+    if _NAME.fullmatch(piece):
+        return True
+    start = ", ".join(following.split(", ")[:2])
+    is_alike = _FULL_NAME.fullmatch(start) or following.lower().startswith("et al")
+    return bool(_FULL_NAME.fullmatch(piece) and is_alike and re.search(rf"\({_YEAR}\)", text))
 
 
 def _continues(reference: str, piece: str) -> bool:

@@ -15,6 +15,7 @@ from meshrel_cli.formats.links import link_columns, link_table, read_links
 from meshrel_cli.formats.publications import (
     RecordFormat,
     format_of,
+    read_entries,
     read_ids,
     read_records,
     table_layout,
@@ -119,7 +120,10 @@ def _inspect_one(
         findings[field] = Finding(sources.get(field), len(column), examples.get(field))
     what = "a table" if layout else tags.name_of(kind) if kind else "a list"
     if len(values["references"]):
-        log.info(f"{file.name}: {Tally.of([frame['references'].explode()])}")
+        frame_as_read = frame
+        with suppress(DataError), quietly():  # before copies are merged, as a job counts them
+            frame_as_read = read_entries(file, conventions).frame
+        log.info(f"{file.name}: {Tally.of([frame_as_read['references'].explode()])}")
     return f"{what} with {counted(frame.height, 'record' if kind else 'id')}", findings | decision
 
 

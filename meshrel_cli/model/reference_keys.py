@@ -7,11 +7,13 @@
 
 Each key is a hash, or null if one of its parts is lacking:
 
-    author_year   the first author's surname and the year, with which the next three start
-    place         the volume, and the first page or the article number
-    title         the title
-    source        the first initial, and a title or what may as well be the name of a journal
-    whole         the text less its ids, unless that has nothing to tell a work by
+    place    the first author's surname, the year, the volume, and the first page or article number
+    title    the surname, the year and the title
+    source   the same with the first initial, for a title that may as well be a journal's name
+    whole    the text less its ids, unless that has nothing to tell a work by
+    rough    the year and the start of the surname, which the first three all imply
+
+"Doe Ann B." may have a double surname or a given name, so `place_2` and `source_2` have only "Doe".
 """
 
 import polars as pl
@@ -36,6 +38,10 @@ _VAGUE = (
     r"|thesis|(?:personal |private )?communication|unpub(?:lished)?|in press|ibid|op\.? cit"
     rf"|[vp][0-9]+|pp?){_EDGE}"
 )
+BODY = (  # a word in the name of an author that is no person
+    r"(?i:organi[sz]ation|nations|commission|council|committee|association|society|institut|agency"
+    r"|ministry|department|office|universit|cent(?:er|re)|foundation|group|team|bank|union|corp)"
+)
 _NOBODY = r"(?i)^[\[(]?(?:anonymous|anon[.,]|no author|no title)"
 _OF_WEB_OF_SCIENCE = rf"^(?:[^,()]+, (?:[A-Z][A-Z. -]{{0,5}}, )?)?{_YEAR}(?:,|$)"
 
@@ -52,7 +58,7 @@ _PLACES = (  # as in "50, 6, pp. 5", "50(6):5" and "50(6), 5-9."
     rf"(?i), (?:vol\. ?)?{_VOLUME}{_ISSUE}(?:, [^,]{{1,20}})?, "
     rf"(?:pp?\.|art\. no\.|article) ?{_PAGE}",
     rf"[;, ]{_VOLUME}(?: (?:Suppl|Pt)[^:]{{0,6}})?{_ISSUE} ?: ?{_PAGE}",
-    rf" {_VOLUME}{_ISSUE}(?:,| \({_YEAR}\),?) {_PAGE}(?:-[0-9A-Za-z]+)?(?:\.| \({_YEAR}|$)",
+    rf" [A-Z]?{_VOLUME}{_ISSUE}(?:,| \({_YEAR}\),?) {_PAGE}(?:-[0-9A-Za-z]+)?(?:\.| \({_YEAR}|$)",
 )
 _NUMBERS = r"(?i), (?:[vp]?[0-9]+[a-z]?(?:-[0-9]+)?(?:[ ,.]|$)|pp?\. )"  # where those start
 
@@ -164,14 +170,25 @@ def _with_author(parts: pl.LazyFrame) -> pl.LazyFrame:
         .then(head.str.replace(spaced, ""))
         .when(head.str.contains(joined) & (~is_whole | head.str.contains("[a-z]")))
         .then(head.str.replace(joined, ""))
-        .when(pl.col("wos").is_not_null() & ~is_whole)
-        .then(head.str.replace(r" [^ ]+$", ""))  # a given name in full
         .otherwise(head)
     )
-    following = named.str.slice(surname.str.len_chars(), 6).str.extract(r"\p{L}", 0)
+    is_body = surname.str.contains(BODY)
+    is_person = (pl.col("wos").is_not_null() | (surname != head)) & ~is_whole & ~is_body
+    start = surname.str.extract(rf"^((?:{_PARTICLES} )*[^ ]+) [^ ]")
+    is_a_name = ~start.str.contains(rf"(?:^| ){_PARTICLES}$")
+    parts = parts.with_columns(surname_2=pl.when(is_person, is_a_name).then(start))
+
+    def letter_after(name: str) -> pl.Expr:
+        return named.str.slice(pl.col(name).str.len_chars(), 6).str.extract(r"\p{L}", 0)
+
     return parts.with_columns(
+        initial_2=letter_after("surname_2"),
         surname=pl.when(surname.str.contains(r"\p{L}"), ~_TEXT.str.contains(_NOBODY)).then(surname),
-        initial=pl.coalesce(_TEXT.str.extract(r"^([A-Z])\."), following),
+        initial=pl.coalesce(
+            pl.when(is_body).then(pl.lit("none")),
+            _TEXT.str.extract(r"^([A-Z])\."),
+            letter_after("surname"),
+        ),
     )
 
 
@@ -179,9 +196,14 @@ def _with_title(parts: pl.LazyFrame) -> pl.LazyFrame:
     """Add the `title`. A phrase that stands alone, with no numbers, is added as the `source`."""
     other, rest, listed = pl.col("other"), pl.col("rest"), pl.col("listed")
     parts = parts.with_columns(rest=other.str.replace(_AUTHORS, ""))
-    has_full_names = (rest == other) | other.str.contains(r"^[^,;]+, [^,;.]{3}[^,;]{0,27}; ")
+    has_full_names = (rest == other) | other.str.contains(r"^[^,;.]+, [^,;.]{3}[^,;]{0,27}; ")
+    of_a_body = rf"^[^,;.()]*{BODY}[^,;.()]*(?:[.,] |\.? \()"
     parts = parts.with_columns(
-        rest=pl.when(has_full_names).then(other.str.replace(_FULL_NAMES, "")).otherwise(rest)
+        rest=pl.when((rest == other) & other.str.contains(of_a_body))
+        .then(other.str.replace(of_a_body, ""))
+        .when(has_full_names)
+        .then(other.str.replace(_FULL_NAMES, ""))
+        .otherwise(rest)
     )
     parts = parts.with_columns(rest=pl.when(rest != other).then(rest))
     after_year = rest.str.replace(rf"^{_YEAR}[a-z]?\)?[.:]? ", "")
@@ -199,7 +221,9 @@ def _with_title(parts: pl.LazyFrame) -> pl.LazyFrame:
         .when(pl.col("untitled").is_null())
         .then(pl.coalesce("before_year", pl.when(sentence.str.contains(" .+ ")).then(sentence)))
     )
-    has_numbers = pl.coalesce(listed, "untitled", "in_wos", after_year).str.contains(
+    # A page without a volume stays part of the source, which may be a book or a conference.
+    in_wos = pl.col("in_wos").str.replace(", [Pp][0-9]+$", "")
+    has_numbers = pl.coalesce(listed, "untitled", in_wos, after_year).str.contains(
         rf"{_NUMBERS}|[0-9] ?[;:(] ?[0-9]"
     )
     source = pl.when(~has_numbers).then(pl.coalesce(listed, "untitled", sentence, "in_wos"))
@@ -212,11 +236,11 @@ def _with_title(parts: pl.LazyFrame) -> pl.LazyFrame:
 
 
 def _keys(parts: pl.LazyFrame) -> pl.LazyFrame:
-    def key(*names: str) -> pl.Expr:
+    def key(*names: str | pl.Expr) -> pl.Expr:
         joined = pl.concat_str(*names, separator=" ")
         return pl.when(joined.is_not_null()).then(joined.hash())
 
-    words = pl.col("surname", "initial", "page", "title", "source", "whole").str.to_lowercase()
+    words = pl.col("^(surname|initial).*$", "page", "title", "source", "whole").str.to_lowercase()
     parts = parts.with_columns(words.str.replace_all(r"[^\p{L}\p{N}]+", "").replace("", None))
     is_a_date = _TEXT.str.ends_with(", " + pl.col("year")) & (pl.col("page") == pl.col("year"))
     parts = parts.with_columns(
@@ -225,9 +249,11 @@ def _keys(parts: pl.LazyFrame) -> pl.LazyFrame:
         source=pl.coalesce("title", "source"),
     )
     return parts.select(
-        author_year=key("surname", "year"),
+        rough=key(pl.col("surname").str.head(2), "year"),
         place=key("surname", "year", "volume", "page"),
         title=key("surname", "year", "title"),
         source=key("surname", "year", "initial", "source"),
         whole=key("whole"),
+        place_2=key("surname_2", "year", "volume", "page"),
+        source_2=key("surname_2", "year", "initial_2", "source"),
     )

@@ -108,10 +108,12 @@ def numbered(works: Works, ends: pl.Series, records: pl.DataFrame) -> tuple[Ints
 
 def _works_of_nodes(keys: pl.DataFrame, marks: Ints) -> Ints:
     """Number the works, in the order of their first nodes. `marks` are the nodes' kinds of id."""
-    work, torn = _joined(np.arange(len(marks)), keys.select("node", "place", "whole"), marks)
+    work, torn = _joined(
+        np.arange(len(marks)), keys.select("node", "place", "place_2", "whole"), marks
+    )
     marks[torn] = _HAS_PLACE - 1  # so that its title does not choose between the two either
     marks[_nodes_with(keys, "place")] |= _HAS_PLACE
-    return _joined(work, keys.select("node", "title", "source"), marks)[0]
+    return _joined(work, keys.select("node", "title", "source", "source_2"), marks)[0]
 
 
 def _nodes_with(keys: pl.DataFrame, name: str) -> Ints:
@@ -126,7 +128,7 @@ def _joined(work: Ints, keys: pl.DataFrame, marks: Ints) -> tuple[Ints, Ints]:
     of_works = np.zeros(len(work), marks.dtype)
     np.bitwise_or.at(of_works, work, marks)
     edges = keys.with_columns(work=work[keys["node"].to_numpy()]).drop("node")
-    edges = pl.concat(_shared(edges.select("work", key=name)) for name in keys.columns[1:])
+    edges = _shared(pl.concat(edges.select("work", key=n).drop_nulls() for n in keys.columns[1:]))
     edges = edges.with_columns(marks=of_works[edges["work"].to_numpy()])
     torn = []
     for group in ("key", "chain"):  # through a work with several keys, a chain of keys may tear too
@@ -143,5 +145,5 @@ def _joined(work: Ints, keys: pl.DataFrame, marks: Ints) -> tuple[Ints, Ints]:
 
 def _shared(edges: pl.DataFrame) -> pl.DataFrame:
     """Keep each `work` once for each `key` that occurs again. Sorting takes the least memory."""
-    edges, key = edges.drop_nulls().sort("key"), pl.col("key")
+    edges, key = edges.sort("key"), pl.col("key")
     return edges.filter((key == key.shift(1)) | (key == key.shift(-1))).unique()

@@ -68,7 +68,8 @@ class Explanation(TableResult):
             total = ["", counted(len(rest), "more pair"), "", "", decimal(float(rest.sum()), 6)]
             rows.append([*total, ""] if is_sum else total)
 
-        key = f"* marks a major term. {for_all_rows} lists every pair."
+        has_stars = self._pairs.select(pl.any_horizontal("major_a", "major_b").any()).item()
+        key = "* marks a major term. " * bool(has_stars) + f"{for_all_rows} lists every pair."
         notes = [
             *self.notes,
             *(["No pair of terms adds to the score."] if self._pairs.is_empty() else []),

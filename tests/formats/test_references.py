@@ -25,10 +25,12 @@ SCOPUS = [
 ]
 WITH_SEMICOLONS = [
     "Doe, Jo A.; van Roe, Al; Et al., Magnets, Invent J, 50, pp. 5-9, (1999)",
+    "Plato, Republic",
     "Moe C., Invent J",
     "Poe B.; Roe A.-B., Coils; a review, Invent J, 3, (2002)",
     "A book, (2001)",
 ]
+UNDATED = ["Kant I., GROUNDWORK", "Hume David, TREATISE", "Locke John, ESSAY", "Plato, Republic"]
 VANCOUVER = ["Doe J. Magnets. Invent J. 1999;50:5-9.", "Poe B. Coils. Invent J 2002; 3(1): 1."]
 
 
@@ -83,6 +85,7 @@ LENS = "099-000-000-000-101", "099-000-000-000-10X", "099-000-000-000-103"
             None,
         ),
         (f'Title,References\nMagnets,"{"; ".join(VANCOUVER)}"\n', written(VANCOUVER), None),
+        (f'Title,References\nMagnets,"{"; ".join(UNDATED)}"\n', written(UNDATED), None),
         ('Title,References\nMagnets,"[12345, 678]"\n', ["12345", "678"], None),
         (
             "Title,References\nMagnets,10.1000/A;10.1000/b; 10.1000/c\n",
@@ -124,3 +127,10 @@ def test_both_readers_of_pubmeds_xml_find_nested_references():
     expected = [None, written(texts, "5", "", f"6\t{SICI}", "", "10.1000/a\tPMC3"), None]
     assert read_entries(file, Conventions()).frame["references"].to_list() == expected
     assert nlm_layout.read_entries(file)["references"].to_list() == expected
+
+
+def test_a_list_that_a_spreadsheet_has_cut_off_gets_a_warning(caplog):
+    cell = "; ".join(f"10.1000/{number}" for number in range(3_000))
+    rows = f"title,references\nWhole,{cell}\nCut,{cell[:32_767]}\n"
+    read_entries(InputFile.at(write("a.csv", rows)), Conventions())
+    assert "the references on line 3 fill a spreadsheet's cell" in caplog.text

@@ -19,6 +19,9 @@ WITH_A_PLACE = [
     "VANDOE A, 1999, INVENTED JOURNAL, V50, P5, DOI 10.1000/a",
     "Van Doe, AB, 1999, INVENT J, V50, P05",
     "van Doe Annabel, 1999, Invent J, V50, P5.",
+    "van Doe Annabel B., 1999, Invent J, V50, P5",
+    "van Doe, A. B. (1999). Invent J. A50, 5-9.",
+    "van Doe A.B., Jr.; Roe C., Invent J, 50, pp. 5-9, (1999)",
     "van Doe A.B., Roe C., Invent J, 50, pp. 5-9, (1999)",
 ]
 WITH_A_TITLE_TOO = [
@@ -36,6 +39,8 @@ WITH_ONLY_A_TITLE = [
     "van Doe A.B., Magnets in the wild, Invent J, 50, 6, (1999)",
     "van Doe, A., (1999) Magnets in the Wild, , Leeds: Publisher",
     "VANDOE A, 1999, MAGNETS IN THE WILD",
+    "van Doe Ann B., 1999, MAGNETS IN THE WILD",
+    "van Doe A. Magnets in the wild. 2nd ed. Leeds, UK: Publisher; 1999.",
 ]
 
 
@@ -81,10 +86,21 @@ def test_one_work_in_every_style(texts):
         ("Wang X, 2020, J CLEAN PROD", "Wang Y, 2020, J CLEAN PROD"),
         ("[Anonymous], 2004", "[Anonymous], 2004"),
         ("(2004)", "(2004)"),
+        ("European Council, 2017, Annual Report", "European Commission, 2017, Annual Report"),
+        ("World Bank; Doe A., On coils, (1999)", "World Bank; Roe B., On wires, (2001)"),
+        ("Doe A, 1999, P INT C, P12", "Doe A, 1999, P INT C, P120"),
     ],
 )
 def test_two_works(a, b):
     assert not coupled(a, b)
+
+
+def test_the_reports_of_a_body():
+    texts = (
+        "World Bank. Coils of the world. Leeds: WB; 2019.",
+        "World Bank, 2019, Coils of the World",
+    )
+    assert len(coupled(*texts, "World Bank (2019). Coils of the world. Leeds.")) == 3
 
 
 def test_a_text_that_fits_two_works_joins_neither():

@@ -222,7 +222,7 @@ def _citing(
 ) -> pl.DataFrame:
     """Return the links from some records of the library that may lead to the `wanted` records.
 
-    Those have one of their `names`, or the first author and the year of one of them.
+    Those have one of their `names`, or about the first author and the year of one of them.
     """
     records = records.drop_nulls("references")
     own = public_names(records).group_by("row").agg(pl.col("name").str.join(ALSO))
@@ -237,8 +237,8 @@ def _citing(
     texts = links.filter(cited.str.contains(WRITTEN, literal=True), ~is_named)["cited"]
     if wanted.select(IS_PMID.all()).item():  # then a reference with another PMID is to none of them
         texts = texts.filter(~texts.str.contains(f"^[0-9]+[{ALSO}{WRITTEN}]"))
-    theirs = keys_of_records(wanted)["author_year"].drop_nulls()
-    fitting = texts.filter(keys_of_references(texts)["author_year"].is_in(theirs.implode()))
+    theirs = keys_of_records(wanted)["rough"].drop_nulls()
+    fitting = texts.filter(keys_of_references(texts)["rough"].is_in(theirs.implode()))
     return links.filter(is_named | cited.is_in(fitting.implode()))
 
 

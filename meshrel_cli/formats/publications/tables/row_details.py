@@ -23,6 +23,7 @@ from meshrel_cli.messages import counted, listed, log, option, quoted
 from meshrel_cli.model.records import OWN_NUMBER, UNCONFIRMED, Record
 
 NO_ABSTRACT = "[no abstract available]"
+_LENGTHS_OF_A_CUT_CELL = range(32_759, 32_768)  # Excel ends a cell of CSV a little earlier
 
 Row = dict[str, str]  # the filled cells, by the role of their column
 
@@ -35,6 +36,7 @@ class RowDetails:
         skipped = {"abstract", "authors", "references"} - {*conventions.fields}
         self._places = {r: places[0] for r, places in layout.places.items() if r not in skipped}
         self._with_several_pmids: list[str] = []
+        self._with_cut_lists: list[str] = []
 
     def source_of(self, cells: list[str]) -> list[str]:
         """Return the cells of a row that may tell which database it is from."""
@@ -51,6 +53,8 @@ class RowDetails:
         if not id_ and not may_lack_id:
             raise self._file.error("the publication id is missing. Fill it in on every row.", line)
         abstract = row.get("abstract", "")
+        if len(row.get("references", "")) in _LENGTHS_OF_A_CUT_CELL:
+            self._with_cut_lists.append(str(line))
         return Record(
             id=id_ or self._file.id_at(line),
             title=plain_text(row.get("title")),
@@ -69,6 +73,11 @@ class RowDetails:
 
     def warn(self) -> None:
         """Tell of the cells that were passed over, once all rows are read."""
+        if lines := self._with_cut_lists:
+            log.warning(
+                f"{self._file.name}: the references on line {listed(lines, 5)} fill a "
+                "spreadsheet's cell, so they were probably cut off. Use an export in plain text."
+            )
         if cells := self._with_several_pmids:
             log.warning(
                 f"{self._file.name}: {counted(len(cells), 'cell')} with several PMIDs, of which "
