@@ -24,7 +24,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from timing import MESHREL, ROOT, compare, describe_machine, run
+from timing import MESHREL, ROOT, compare, describe_machine, in_turns, run
 
 from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.inputs.loader import load, needs_of
@@ -91,16 +91,16 @@ def top():
     made_links(0, 100_000).write_csv("links.csv")
     write_pmids("all.csv", np.arange(100_000))
     search_alone()
-    write_pmids("few.csv", np.arange(3_000))
     options = "--records", "links.csv", "--measure", "coupling", "--top", 20, "-o", "own.parquet"
-    timed(*MESHREL, "score", "few.csv", *options)  # compile
-    own, own_cpu = timed(*MESHREL, "score", "all.csv", *options)
-    peer, peer_cpu = timed(sys.executable, "-c", PEER, "links.csv", "peer.parquet")
+    commands = (
+        (*MESHREL, "score", "all.csv", *options),
+        (sys.executable, "-c", PEER, "links.csv", "peer.parquet"),
+    )
+    in_turns(
+        "From file to file, against Polars with sparse_dot_topn", lambda s: run(*commands[s]), 9
+    )
     totals = (pl.read_parquet(f"{side}.parquet")["score"].sum() for side in ("own", "peer"))
     np.testing.assert_allclose(*totals, rtol=1e-9)
-    compare("from file to file", own.seconds, "Polars with sparse_dot_topn", peer.seconds, 1)
-    compare("  processor time", own_cpu, "theirs", peer_cpu, 1)
-    print(f"  peak memory: {own.megabytes:.0f} MB; theirs: {peer.megabytes:.0f} MB")
 
 
 def table():
@@ -122,7 +122,7 @@ def table():
     )
 
 
-def importing(other, baseline, rounds=3):
+def importing(other, baseline, rounds=7):
     sides = {"own": (ROOT,), "other": (other,), "references": (ROOT, "--references")}
     times = {side: [] for side in sides}
     for turn in range(rounds):
