@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from meshrel_cli.formats.ids import PMID_LABEL, as_pmcid, as_pmid, doi_in, standard_id
+from meshrel_cli.formats.ids import PMID_LABEL, doi_in, standard_id
 from meshrel_cli.formats.markup import decoded
 from meshrel_cli.model.records import ALSO, DOI_START, WRITTEN
 from meshrel_cli.model.reference_keys import BODY
@@ -23,6 +23,7 @@ _DATABASE_ID = re.compile(
     r"(?<=openalex\.org/)W\d+|(?<![^\s|;])(?:pub\.\d{10}|(?:\d{3}-){4}\d\d[\dX])(?![^\s|;])"
 )
 _BARE_WORK = re.compile(r"(?:\S*openalex\.org/)?(W\d+)", re.I)
+_OTHER_ID = re.compile(r"(?:2-s2\.0-|WOS:)?\d{10,}|[0-9a-f]{40}")  # such as Semantic Scholar's
 _LABEL = re.compile(r"(?i)^(?:cited )?references:\s*")
 _TAG = re.compile(r"(?i)</?(?:su[bp]|inf|i|b|em)>")
 _NOTHING = re.compile(r"(?i)\W*(?:na|n/a|nan|none|null)?\W*")
@@ -37,13 +38,14 @@ _WRAPPED = re.compile(r"(?<=,)\n|(?<=DOI)\n|\n(?=DOI |[VP]\d+(?:,|\.?$))", re.M)
 _OF_WEB_OF_SCIENCE = re.compile(rf"(?m)(?:^|; ?)[^,;()\n]+, (?:[A-Z]{{1,3}}, )?{_YEAR}, [A-Z]")
 # Where semicolons divide the authors too, a part may be no more than a name.
 _WORD = r"[^\W\d_][^\s\d,;:()]*"
+_WORDS = rf"(?:{_WORD} ){{0,3}}{_WORD}"
 _NAME = re.compile(
-    rf"(?i:et al\.?)|(?:{_WORD} ){{0,3}}{_WORD},? (?:\w\.[ -]?)+(?:,? (?:[JS][Rr]\.?|III?))?"
+    rf"(?i:et al\.?)|{_WORDS},? (?:\w\.[ -]?)+(?:,? (?:[JS][Rr]\.?|III?))?"
     rf"|[^,\d]*{BODY}[^,\d]*"
 )
-_FULL_NAME = re.compile(rf"(?:{_WORD} ){{0,3}}{_WORD}(?<!\.), (?:{_WORD} ?){{1,4}}(?:, [JS]r\.?)?")
+_FULL_NAME = re.compile(rf"{_WORDS}(?<!\.), {_WORDS}(?:, [JS]r\.?)?")
 _NAMES_WITH_COMMAS = re.compile(rf"\w\., {_WORD},? \w\.(?:[ -]?\w\.)*, ")
-_STARTS_WITH_A_NAME = re.compile(rf"(?:{_WORD} ){{0,3}}{_WORD},? [A-Z]{{1,3}}[.,\s-]")
+_STARTS_WITH_A_NAME = re.compile(rf"{_WORDS},? [A-Z]{{1,3}}[.,\s-]")
 _HAS_A_YEAR_OR_LINK = re.compile(rf"\b{_YEAR}\b|://|www\.|{DOI_START}")
 _HAS_REMARKS = re.compile(r"[.,] , ")  # after which Scopus's older lists name a publisher
 
@@ -95,11 +97,12 @@ def _bare_ids(text: str) -> list[str]:
         return []
     ids = []
     for token in re.finditer(r"[^\s;,|\[\]{}'\"]+", text):
-        id_ = as_pmid(token[0]) or as_pmcid(token[0]) or _only(database_ids_in(token[0]) or [])
-        if not id_:
+        other = token[0] if _OTHER_ID.fullmatch(token[0]) else None
+        if not (id_ := standard_id(token[0]) or _only(database_ids_in(token[0]) or []) or other):
             return []
         ids.append(id_)
-    return ids
+    # Beside a DOI, a short number is the end of one that has a semicolon.
+    return [] if "/" in "".join(ids) and any(len(i) < 5 and i.isdigit() for i in ids) else ids
 
 
 def _divided(text: str) -> list[str]:

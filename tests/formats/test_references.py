@@ -86,6 +86,12 @@ LENS = "099-000-000-000-101", "099-000-000-000-10X", "099-000-000-000-103"
         ),
         (f'Title,References\nMagnets,"{"; ".join(VANCOUVER)}"\n', written(VANCOUVER), None),
         (f'Title,References\nMagnets,"{"; ".join(UNDATED)}"\n', written(UNDATED), None),
+        (
+            "Title,References\nMagnets,12345;10.1000/a;2345678901\n",
+            ["12345", "10.1000/a", "2345678901"],
+            None,
+        ),
+        ("Title,References\nMagnets,10.1000/x.co;2; 12345\n", ["10.1000/x.co;2", "12345"], None),
         ('Title,References\nMagnets,"[12345, 678]"\n', ["12345", "678"], None),
         (
             "Title,References\nMagnets,10.1000/A;10.1000/b; 10.1000/c\n",
