@@ -170,7 +170,7 @@ def test_the_page_in_a_browser(browse):
     bars = page.locator("#years div").evaluate_all("bars => bars.map(bar => bar.title)")
     assert bars == ["2000: 8", "2001: 7", "2002: 7", "2003: 8"]
 
-    page.get_by_label("Search").fill("MALARIA <img")
+    page.get_by_label("Search").press_sequentially("MALARIA <img")
     assert page.locator("output").inner_text() == "Topics: 0. Publications: 30."
     assert page.locator("img").count() == 0
 

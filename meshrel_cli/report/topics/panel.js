@@ -128,5 +128,5 @@ $("#further").onclick = () => zoom(1 / 1.6);
 $("#whole").onclick = () => frame(everyone);
 $("#back").onclick = () => (showTopic(0), frame(everyone));
 $("input").oninput = (event) => search(event.target.value);
-document.onkeydown = (event) => event.key === "Escape" && showTopic(0);
+document.addEventListener("keydown", (event) => event.key === "Escape" && showTopic(0));
 $("#topics ul").replaceChildren(...topics.map(topicItem));
