@@ -47,7 +47,8 @@ def fill_library(records: Records, start: int, stop: int) -> None:
     """Add the publications from `start` to `stop` to the library, in files as large as NLM's."""
     for first in range(start, stop, 25_000):
         part = resampled(records, min(25_000, stop - first), first + 1)
-        Library().add_file(part, source=f"part {first}")
+        # A source starts with a checksum, and a file with the same one takes the other's place.
+        Library().add_file(part, source=f"{first} resampled")
 
 
 def write_search(cohen, count: int, folder) -> list:

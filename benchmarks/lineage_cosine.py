@@ -58,7 +58,7 @@ def cost(collection, scratch):
     for count in (100, 3_000, 50_000):
         write_headings_table(resampled(records, count), scratch / f"{count}.tsv")
     for first_id in range(1, 1_000_000, 25_000):
-        Library().add_file(resampled(records, 25_000, first_id), source=f"from {first_id}")
+        Library().add_file(resampled(records, 25_000, first_id), source=f"{first_id} drawn")
 
     output = "-o", scratch / "scores.parquet"
     for work, arguments in {
