@@ -95,21 +95,25 @@ def browse():
         pytest.skip("Chromium is not installed")
     from playwright.sync_api import sync_playwright
 
-    problems, requests = [], []
+    problems, requests, opened = [], [], []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=chromium, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
         )
-        page = browser.new_page()
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda problem: problems.append(problem))
-        page.on("request", lambda request: requests.append(request.url))
 
-        def open_page(path):
-            page.goto(Path(path).resolve().as_uri())
+        def open_page(path, width=1280, height=720):
+            """A screen of under 500 pixels either way is a phone's, and takes touches."""
+            is_phone = min(width, height) < 500
+            size = {"width": width, "height": height}
+            page = browser.new_page(viewport=size, has_touch=is_phone, is_mobile=is_phone)
+            for event in ("console", "pageerror", "dialog"):
+                page.on(event, lambda problem: problems.append(problem))
+            page.on("request", lambda request: requests.append(request.url))
+            opened.append(Path(path).resolve().as_uri())
+            page.goto(opened[-1])
             return page
 
         yield open_page
         browser.close()
     assert not problems
-    assert [r for r in requests if not r.startswith("data:")] == [page.url.partition("#")[0]]
+    assert [url for url in requests if not url.startswith(("data:", "blob:"))] == opened

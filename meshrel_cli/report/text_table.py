@@ -186,9 +186,16 @@ class TextTable:
 
 
 def decimal(value: float | None, places: int = 3, sign: str = "") -> str:
-    """Format a number to so many places, or as "n/a". With `sign="+"`, a plus is shown too."""
+    """Format a number to so many places, or as "n/a".
+
+    `sign="+"` is for differences. They always show their true sign, with more places if need be.
+    """
     if value is None or math.isnan(value):
         return "n/a"
+    if sign and not round(value, places):
+        if not round(value, 12):
+            return f"{0:.{places}f}"
+        places = -int(f"{value:.0e}".partition("e")[2])
     return f"{value:{sign}z.{places}f}"
 
 

@@ -247,7 +247,7 @@ def test_the_report_on_several_datasets(run, two, browse):
     assert header == ["Measure", "Few", "many", "Overall", "Difference"]
     page.get_by_role("link", name="many").click()
     section = page.locator("#variants-2")
-    section.get_by_label("Filter").fill("soft")
+    section.get_by_label("Filter").press_sequentially("soft")
     assert section.locator("output").inner_text() == "1 of 4 rows"
 
     again = run("benchmark", "--config", "out/run.json")

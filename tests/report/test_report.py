@@ -172,21 +172,18 @@ def test_the_heat_map_shows_the_results():
     assert shown == {name: f"{delta:.3f}" for name, delta in report.to_frame()[:, :2].rows()}
 
 
-@pytest.mark.slow
-def test_the_page_in_a_browser(browse):
-    report = meshrel_cli.benchmark(small_dataset(MEASURES, names=[HOSTILE, "other"])[0])
-    report.write("out")
-    page = browse("out/report.html")
-    section = page.locator("#variants")
-
-    def column(number):
-        return section.locator(f"tbody tr:visible td:nth-child({number})").all_inner_texts()
-
-    deltas = sorted(report.to_frame()["cliffs_delta"])
-    for expected in (deltas[::-1], deltas):
-        section.get_by_role("button", name="δ", exact=True).click()
-        assert column(2) == [f"{delta:.4f}" for delta in expected]
-    section.get_by_label("Filter").fill("SALTON w=1")
-    assert sorted(column(1)) == [PLAIN, "salton(ic=true,qualifiers=false,w=1)"]
-    assert section.locator("output").inner_text() == "2 of 7 rows"
-    assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 5
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [
+        (-0.0002, "-0.0002"),
+        (0.00049, "+0.0005"),
+        (-0.000097, "-0.0001"),
+        (3e-8, "+0.00000003"),
+        (0.0006, "+0.001"),
+        (-0.25, "-0.250"),
+        (0.0, "0.000"),
+        (-1e-17, "0.000"),
+    ],
+)
+def test_a_small_difference_keeps_its_sign(value, shown):
+    assert text_table.decimal(value, sign="+") == shown

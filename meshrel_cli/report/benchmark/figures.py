@@ -17,19 +17,23 @@ from meshrel_cli.report.drawing import image_bytes, report_style, with_footer
 class Picture(NamedTuple):
     name: str
     title: str
+    inches: float  # its width
     png: bytes
     svg: bytes
+    narrow_svg: bytes | None = None  # laid out for a phone
 
 
-def pictures(figures: Iterator[tuple[str, Figure]]) -> list[Picture]:
-    """Draw the figures that `figures_of` or `overall_figures` yields."""
+def pictures(results: Results) -> list[Picture]:
+    """Draw the figures of one dataset, the forest plot first."""
     with report_style():
-        return [
-            Picture(
-                name, figure.get_suptitle(), image_bytes(figure, "png"), image_bytes(figure, "svg")
-            )
-            for name, figure in figures
-        ]
+        forest, *others = (_picture(*named) for named in figures_of(results))
+        return [_with_narrow(forest, forest_figure(results, narrow=True), [results]), *others]
+
+
+def overall_picture(datasets: Sequence[Results]) -> Picture:
+    with report_style():
+        forest = _picture("forest", with_footer(overall_forest_figure(datasets), _footer(datasets)))
+        return _with_narrow(forest, overall_forest_figure(datasets, narrow=True), datasets)
 
 
 def figures_of(results: Results) -> Iterator[tuple[str, Figure]]:
@@ -43,8 +47,13 @@ def figures_of(results: Results) -> Iterator[tuple[str, Figure]]:
             yield f"heatmap_{measure.name}", with_footer(heat_map_figure(measure, outcomes), footer)
 
 
-def overall_figures(datasets: Sequence[Results]) -> Iterator[tuple[str, Figure]]:
-    yield "forest", with_footer(overall_forest_figure(datasets), _footer(datasets))
+def _picture(name: str, figure: Figure) -> Picture:
+    png, svg = image_bytes(figure, "png"), image_bytes(figure, "svg")
+    return Picture(name, figure.get_suptitle(), figure.get_figwidth(), png, svg)
+
+
+def _with_narrow(picture: Picture, narrow: Figure, datasets: Sequence[Results]) -> Picture:
+    return picture._replace(narrow_svg=image_bytes(with_footer(narrow, _footer(datasets)), "svg"))
 
 
 def _footer(datasets: Sequence[Results]) -> str:

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,43 +12,61 @@ from meshrel_cli.evaluation.overall import overall_rows
 from meshrel_cli.evaluation.results import Results
 from meshrel_cli.measures.measure import Variant
 from meshrel_cli.messages import printable
-from meshrel_cli.report.benchmark.wording import name_of, symbol
+from meshrel_cli.report.benchmark.wording import name_of, name_parts, symbol
 
-_LABEL_WIDTH = 54  # characters, enough for the longest name in the paper's grid
-_TITLE_WIDTH, _PANEL_TITLE_WIDTH = 84, 22
+_PANEL_TITLE_WIDTH = 22
 _CLEAR, _UNCLEAR = "#0072B2", "0.55"
 
 
-def forest_figure(results: Results) -> Figure:
-    """Draw a panel for each main figure."""
+class _Widths(NamedTuple):
+    """The characters in a line of each kind of text."""
+
+    label: int
+    title: int
+
+
+_WIDE = _Widths(54, 84)  # enough for the longest name in the paper's grid
+_NARROW = _Widths(25, 40)
+
+
+def forest_figure(results: Results, narrow: bool = False) -> Figure:
+    """Draw a panel for each main figure, side by side or, for a narrow screen, stacked."""
     figures = results.main_figures
     rows = {o.variant: [row[f] for f in figures] for o, row in results.estimates.items()}
-    return _forest(rows, [*map(symbol, figures)], results.baseline.variant, None)
+    return _forest(rows, [*map(symbol, figures)], results.baseline.variant, None, narrow)
 
 
-def overall_forest_figure(datasets: Sequence[Results]) -> Figure:
+def overall_forest_figure(datasets: Sequence[Results], narrow: bool = False) -> Figure:
     """Draw δ within, with a panel for each dataset and one for their mean."""
     rows = {row.variant: [*row.by_dataset, row.overall] for row in overall_rows(datasets)}
     panels = [*(results.scope.name for results in datasets), "Overall"]
-    return _forest(rows, panels, datasets[0].baseline.variant, "δ within")
+    return _forest(rows, panels, datasets[0].baseline.variant, "δ within", narrow)
 
 
 def _forest(
-    rows: Mapping[Variant, list[Estimate]], panels: list[str], baseline: Variant, unit: str | None
+    rows: Mapping[Variant, list[Estimate]],
+    panels: list[str],
+    baseline: Variant,
+    unit: str | None,
+    narrow: bool,
 ) -> Figure:
     """Plot each row's leads or, if the baseline is alone, its values. `unit` is that of all."""
     if is_relative := len(rows) > 1:
         rows = {variant: row for variant, row in rows.items() if variant != baseline}
-    labels = [_wrapped(variant.name, _LABEL_WIDTH) for variant in rows]
-    lines = max(label.count("\n") + 1 for label in labels)
-    size = 4 + 1.8 * max(2, len(panels)), (0.12 + 0.15 * lines) * len(rows) + 1.9
+    widths = _NARROW if narrow else _WIDE
+    labels = [_wrapped(name_of(variant), widths.label) for variant in rows]
+    height = (0.12 + 0.15 * max(label.count("\n") + 1 for label in labels)) * len(rows)
+    if narrow:
+        shape, size = (len(panels), 1), (4.0, (height + 0.6) * len(panels) + 1.5)
+    else:
+        shape, size = (1, len(panels)), (4 + 1.8 * max(2, len(panels)), height + 1.9)
     figure = Figure(figsize=size, layout="constrained")
     lead = f"Lead{f' in {unit}' if unit else ''} over {name_of(baseline)}"
     title = f"{lead if is_relative else unit or 'Results'}, with 95% intervals"
-    figure.suptitle(_wrapped(title, _TITLE_WIDTH))
+    figure.suptitle(_wrapped(title, widths.title))
     if is_relative:
         figure.supxlabel("A filled point's interval excludes 0.")
-    all_axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    all_axes = figure.subplots(*shape, sharey=True, squeeze=False).ravel()
     for axes, name, *estimates in zip(all_axes, panels, *rows.values(), strict=True):
         for place, estimate in enumerate(estimates):
             value, low, high = interval = estimate.lead if is_relative else estimate.value
@@ -68,4 +87,7 @@ def _forest(
 
 
 def _wrapped(text: str, width: int) -> str:
-    return textwrap.fill(printable(text), width, max_lines=3)
+    """Wrap text, and a variant's name between its settings."""
+    spaced = "\t".join(name_parts(printable(text)))
+    lines = textwrap.fill(spaced, width, max_lines=6, expand_tabs=False, replace_whitespace=False)
+    return lines.replace("\t", "")

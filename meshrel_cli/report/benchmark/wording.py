@@ -47,6 +47,11 @@ def name_of(variant: Variant) -> str:
     return "plain cosine" if variant == PLAIN_COSINE else variant.name
 
 
+def name_parts(text: str) -> list[str]:
+    """Divide text where a line may break in a variant's name: before each setting or summand."""
+    return re.split(r"(?<=[(,])(?=\w+=)|(?<=[\w)]\+)(?=[\d.]+\*)", text)
+
+
 def which_baseline(results: Results) -> str:
     variant = results.baseline.variant
     if variant == PLAIN_COSINE:
@@ -68,7 +73,8 @@ def unbeaten(baseline: Variant, value: str) -> str:
 
 def lead_over(baseline: Variant, lead: Interval) -> str:
     """Return the end of a sentence on a leader, and one on whether its lead may be chance."""
-    text = f"which is {decimal(lead.estimate)} above {name_of(baseline)}."
+    size = decimal(lead.estimate, sign="+").removeprefix("+")
+    text = f"which is {size} above {name_of(baseline)}."
     if math.isnan(lead.low):
         return f"{text} There are too few topics for an interval, so that may be chance."
     zero = "excludes" if lead.excludes_zero else "includes"
