@@ -8,7 +8,7 @@ import polars as pl
 
 from meshrel_cli.analysis.topics.atlas import atlas_of, in_map_order
 from meshrel_cli.analysis.topics.communities import default_resolution
-from meshrel_cli.analysis.topics.network import neighbour_count
+from meshrel_cli.analysis.topics.network import NEAREST, neighbour_count
 from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.arguments import Inputs, Sources
@@ -78,7 +78,8 @@ def map(
     resolution = resolution or default_resolution(count)
     job = in_map_order(collection.job([variant]))
     search_seed = int(seed) if approximate else None
-    neighbours = Plan(job, "within", rows, rows, top, scheduler=scheduler, seed=search_seed)
+    sought = max(top, NEAREST)
+    neighbours = Plan(job, "within", rows, rows, sought, scheduler=scheduler, seed=search_seed)
     atlas = atlas_of(neighbours, resolution, int(seed))
     log.info(
         f"{counted(atlas.topics.height, 'topic')} at resolution {resolution:g}, from up to {top} "

@@ -6,6 +6,8 @@ import networkx as nx
 import numpy as np
 import polars as pl
 import pytest
+from literature import HOSTILE, SUBJECTS, literature, mapped
+from lxml import etree
 from matplotlib.figure import Figure
 from scipy.sparse import csr_array
 from support import as_xml, tsv, write
@@ -16,30 +18,6 @@ from meshrel_cli.model.records import Heading, Record
 from meshrel_cli.report.topics.picture import _label
 
 pytestmark = pytest.mark.slow
-
-SUBJECTS = {
-    "Heart Failure": ["Heart Arrest", "Stroke Volume", "Digoxin", "Diuretics", "Dyspnea"],
-    "Malaria": ["Quinine", "Anopheles", "Plasmodium", "Fever", "Chloroquine"],
-    "Schizophrenia": ["Haloperidol", "Delusions", "Hallucinations", "Clozapine", "Dopamine"],
-}
-HOSTILE = "</script><img src=x onerror=alert(1)> <!-- {{ 7 }} $^ &amp; \"'"
-
-
-def literature(title="", size=90):
-    """A record's id, modulo 3, is its subject."""
-    rng = random.Random(0)
-    for number in range(size):
-        subject, others = list(SUBJECTS.items())[number % 3]
-        names = [subject, *rng.sample(others, 3)]
-        headings = [Heading(name, name, name == subject) for name in names]
-        yield Record(
-            str(90_000_000 + number), headings, f"{title} {' '.join(names)}", "J", 2000 + number % 4
-        )
-
-
-def mapped(records, **settings):
-    """Coarse, since each subject has several sets of copies."""
-    return meshrel_cli.map(write("records.xml", as_xml(records)), resolution=0.2, **settings)
 
 
 @pytest.mark.parametrize(
@@ -107,6 +85,9 @@ def test_every_file_and_every_publication(run):
     ]
     assert tsv(Path("map/topics.tsv").read_text())["publications"].to_list() == [30] * 3
     assert Path("map/map.png").read_bytes().startswith(b"\x89PNG")
+    picture = etree.parse("map/map.svg")
+    assert {text.text for text in picture.iterfind(".//{*}text")} >= set(SUBJECTS)
+    assert not picture.findall(".//{*}image")
 
     first = found.row(0, named=True)
     node = nx.read_graphml("map/network.graphml").nodes[first["id"]]
@@ -143,51 +124,6 @@ def test_bad_usage(run):
     assert "above 0" in run("map", 401440, 401441, "--resolution", "nan", code=2).stderr
 
 
-def test_the_page_in_a_browser(browse):
-    result = mapped(literature(HOSTILE))
-    result.save("map")
-    page = browse("map/map.html")
-    page.wait_for_function("() => labelBoxes.length === 3")
-
-    def place():
-        return page.evaluate("[screenX(papers.x[0]), screenY(papers.y[0])]")
-
-    before = place()
-    page.mouse.move(*before)
-    assert page.get_by_role("tooltip").inner_text().startswith(HOSTILE)
-    page.mouse.wheel(0, -900)
-    page.wait_for_function("() => view.scale > 2 * view.whole")
-    assert place() == pytest.approx(before, abs=8)
-    page.mouse.down()
-    page.mouse.move(before[0] + 50, before[1])
-    page.mouse.up()
-    assert place()[0] == pytest.approx(before[0] + 50, abs=8)
-
-    page.mouse.click(*place())
-    assert page.locator("#topic h2").inner_text().startswith("Heart Failure")
-    assert page.locator("#terms li").first.inner_text().split("\n") == ["Heart Failure", "100%"]
-    assert HOSTILE in page.locator("#typical li").first.inner_text()
-    bars = page.locator("#years div").evaluate_all("bars => bars.map(bar => bar.title)")
-    assert bars == ["2000: 8", "2001: 7", "2002: 7", "2003: 8"]
-
-    page.get_by_label("Search").press_sequentially("MALARIA <img")
-    assert page.locator("output").inner_text() == "Topics: 0. Publications: 30."
-    assert page.locator("img").count() == 0
-
-
-def test_on_a_crowded_page_the_largest_topics_have_the_labels(browse):
-    mapped(literature()).save("map")
-    page = browse("map/map.html")
-    page.wait_for_function("() => labelBoxes.length === 3")
-    labelled = page.evaluate("""() => {
-        const crowd = Array(200).fill({ ...topics[0], x: view.x, y: view.y });
-        topics.splice(0, 3, ...crowd, { ...topics[2], publications: 1 });
-        draw();
-        return labelBoxes.map((box) => box.topic);
-    }""")
-    assert 6 <= len(labelled) < 200 and set(labelled) == {1}
-
-
 def test_in_a_crowded_picture_the_largest_topics_have_the_labels():
     axes, count = Figure((13, 9.5)).subplots(), 80
     topics = pl.DataFrame({"publications": range(count, 0, -1), "x": [0.5] * (count - 1) + [0.1]})
@@ -197,16 +133,6 @@ def test_in_a_crowded_picture_the_largest_topics_have_the_labels():
     _label(axes, topics, ["red"] * count)
     sizes = [int(text.get_text().split()[0]) for text in axes.texts if text.get_text()]
     assert 6 <= len(sizes) < count and sizes == topics["publications"].head(len(sizes)).to_list()
-
-
-def test_a_large_map_is_drawn_anew_once_it_rests(browse):
-    mapped(literature()).save("map")
-    html = Path("map/map.html").read_text("utf-8")
-    page = browse(write("large.html", html.replace("MOST_CIRCLES = 6000", "MOST_CIRCLES = 9")))
-    page.wait_for_function("() => last.view")
-    assert page.evaluate("zoom(1.2), last.view.scale < view.scale")
-    page.wait_for_function("() => last.view.scale === view.scale")
-    assert page.evaluate("new Set(pixels.data).size") > 9
 
 
 def test_the_topics_of_trec_2005(shared):

@@ -8,13 +8,11 @@ import polars as pl
 from meshrel_cli.analysis.topics.communities import NO_TOPIC, communities, members_of
 from meshrel_cli.analysis.topics.labels import characteristic_terms, labels_of
 from meshrel_cli.analysis.topics.layout import layout
-from meshrel_cli.analysis.topics.network import network_of
+from meshrel_cli.analysis.topics.network import nearest_of, network_of
 from meshrel_cli.model.arrays import Ints, for_comparison
 from meshrel_cli.model.corpus import Corpus
-from meshrel_cli.scoring.job import Job
+from meshrel_cli.scoring.job import Batch, Job
 from meshrel_cli.scoring.plan import Plan
-
-_TYPICAL = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +20,11 @@ class Atlas:
     """All that a map shows. Topics are numbered from 1, by falling size."""
 
     publications: pl.DataFrame  # id, topic, label, x, y, and the details of a record
-    topics: pl.DataFrame  # topic, label, publications, x, y, and lists: terms, shares, typical
+    # topic, label, publications, x, y, and lists: terms, shares, and members, which are rows of
+    # the publications, the most typical first
+    topics: pl.DataFrame
     links: pl.DataFrame  # id_a, id_b, score
+    nearest: Batch  # each publication's, best first
     recall: float | None  # of an approximate search
 
 
@@ -58,10 +59,11 @@ def atlas_of(neighbours: Plan, resolution: float, seed: int) -> Atlas:
     )
     summary = (
         publications.with_columns(within=for_comparison(np.asarray(within_topic)))
+        .with_row_index("members")
         .drop_nulls("topic")
         .sort("within", descending=True, maintain_order=True)
         .group_by("topic", "label")
-        .agg(pl.col("x", "y").median(), publications=pl.len(), typical=pl.col("id").head(_TYPICAL))
+        .agg("members", pl.col("x", "y").median(), publications=pl.len())
     )
     lists = terms.group_by(pl.col("topic") + 1).agg(terms="name", shares="share")
     ends = {"id_a": corpus.ids.gather(network.a), "id_b": corpus.ids.gather(network.b)}
@@ -71,5 +73,6 @@ def atlas_of(neighbours: Plan, resolution: float, seed: int) -> Atlas:
         .with_columns(pl.col("terms", "shares").fill_null([]))
         .sort("topic"),
         pl.DataFrame(ends).with_columns(score=network.scores),
+        nearest_of(found),
         found.recall.share if found.recall else None,
     )

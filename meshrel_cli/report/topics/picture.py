@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import polars as pl
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb, to_rgba_array
 from matplotlib.figure import Figure
@@ -16,7 +17,9 @@ from meshrel_cli.report.text_table import shortened
 from meshrel_cli.report.topics.colours import NO_TOPIC_COLOUR, topic_colours
 
 _MOST_LABELS = 80
+_MOST_SHAPES = 10_000  # in an SVG. More points become one image, so that slides stay quick.
 _TERMS_SHOWN, _TERM_LENGTH = 2, 28
+_BACKING = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.7, "linewidth": 0}
 # Where a label may stand, in points from its topic's centre, nearest first. Labels are wide, so a
 # step sideways counts for less.
 _SHIFTS = sorted(
@@ -24,8 +27,8 @@ _SHIFTS = sorted(
 )
 
 
-def picture(atlas: Atlas, heading: str, footer: str) -> bytes:
-    """Draw the map, and return it as a PNG."""
+def pictures(atlas: Atlas, heading: str, footer: str) -> tuple[bytes, bytes]:
+    """Draw the map, and return it as a PNG and as an SVG whose labels can be edited."""
     publications, colours = atlas.publications, topic_colours(atlas.topics)
     fills = to_rgba_array([NO_TOPIC_COLOUR, *colours], 0.6)[publications["topic"].fill_null(0)]
     with report_style():
@@ -40,9 +43,14 @@ def picture(atlas: Atlas, heading: str, footer: str) -> bytes:
         with_footer(figure, footer)  # before the points, so that they are drawn only once
         area = np.clip(55_000 / publications.height, 0.8, 50)
         axes.set_autoscale_on(False)
-        axes.scatter(publications["x"], publications["y"], area, fills, linewidths=0)
+        points = axes.scatter(publications["x"], publications["y"], area, fills, linewidths=0)
+        points.set_rasterized(publications.height > _MOST_SHAPES)
         _label(axes, atlas.topics.head(_MOST_LABELS), colours)
-        return image_bytes(figure, "png")
+        png = image_bytes(figure, "png")
+        for label in axes.texts:  # a halo would turn the text into outlines
+            label.set(path_effects=[], bbox=_BACKING if label.get_text() else None)
+        with rc_context({"svg.fonttype": "none"}):
+            return png, image_bytes(figure, "svg")
 
 
 def _label(axes: Axes, topics: pl.DataFrame, colours: list[str]) -> None:

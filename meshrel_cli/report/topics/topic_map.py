@@ -14,15 +14,15 @@ from meshrel_cli.messages import counted
 from meshrel_cli.report.formats import NETWORK_FORMATS, Format
 from meshrel_cli.report.formats.networks import write_graphml, write_vosviewer
 from meshrel_cli.report.formats.rows import Rows, ScoredPairs
-from meshrel_cli.report.output import html_page
 from meshrel_cli.report.result import TableResult, Writer, tsv_writer
 from meshrel_cli.report.text_table import TextTable
-from meshrel_cli.report.topics.colours import NO_TOPIC_COLOUR, topic_colours
+from meshrel_cli.report.topics.page import page
 
 NO_NEIGHBOUR = "no neighbour"
 
 _COLUMNS = "id topic label x y title note year journal pmid doi".split()  # noqa: SIM905
 _LINKS_AT_ONCE = 200_000
+_TYPICAL = 5
 
 
 class TopicMap(TableResult):
@@ -64,10 +64,12 @@ class TopicMap(TableResult):
         The columns are `topic`, `label`, the number of `publications`, `x`, `y`, the `terms` that
         set it apart, and the ids of its most `typical` publications.
         """
-        lists = pl.col("terms", "typical").list.join("; ").replace("", None)
-        return self._atlas.topics.select(
-            "topic", "label", pl.col("publications").cast(pl.Int64), "x", "y", lists
-        )
+        ids, topics = self._atlas.publications["id"], self._atlas.topics
+        typical = ["; ".join(ids[rows[:_TYPICAL]]) for rows in topics["members"]]
+        terms = pl.col("terms").list.join("; ").replace("", None)
+        return topics.select(
+            "topic", "label", pl.col("publications").cast(pl.Int64), "x", "y", terms
+        ).with_columns(typical=pl.Series(typical, dtype=pl.String))
 
     def links(self) -> pl.DataFrame:
         """Return the network of neighbours as `id_a`, `id_b` and `score`, with each link once."""
@@ -83,23 +85,25 @@ class TopicMap(TableResult):
     def save(self, folder: PathLike) -> None:
         """Write the tables, the networks, a picture and an interactive page.
 
-        They are `publications.tsv`, `topics.tsv`, `vosviewer.json`, `network.graphml`, `map.png`
-        and `map.html`.
+        They are `publications.tsv`, `topics.tsv`, `vosviewer.json`, `network.graphml`, `map.png`,
+        `map.svg` and `map.html`.
 
         Args:
             folder: Where to write the files. It is made if need be.
         """
-        from meshrel_cli.report.topics.picture import picture
+        from meshrel_cli.report.topics.picture import pictures
 
         method = f"Measure: {self.measure}. Resolution: {self.resolution:g}."
         method += "" if self.recall is None else f" Recall of the neighbours: {self.recall:.2f}."
         shown = self._atlas, self._heading(), " ".join([method, *self._without_topic()])
+        png, svg = pictures(*shown)
         files: dict[str, Writer] = {
             "publications.tsv": tsv_writer(self._publications),
             "topics.tsv": tsv_writer(self.topics()),
             "network.graphml": partial(write_graphml, self._network()),
-            "map.png": lambda file: file.write(picture(*shown)),
-            "map.html": lambda file: file.write(_page(*shown).encode()),
+            "map.png": lambda file: file.write(png),
+            "map.svg": lambda file: file.write(svg),
+            "map.html": lambda file: file.write(page(*shown).encode()),
             "vosviewer.json": partial(_write_vosviewer, self._network()),
         }
         self._save(folder, files)
@@ -123,24 +127,6 @@ class TopicMap(TableResult):
     def _network(self) -> ScoredPairs:
         nodes = self._atlas.publications.rename({"label": "topic_label"})
         return ScoredPairs.among(nodes, ["score"], [*self.links().iter_slices(_LINKS_AT_ONCE)])
-
-
-def _page(atlas: Atlas, heading: str, footer: str) -> str:
-    """Return map.html, which holds all its data and makes no request."""
-    publications = atlas.publications.select(
-        "id", "title", "year", pl.col("x", "y").round(4), pl.col("topic").fill_null(0)
-    )
-    topics = atlas.topics.with_columns(
-        pl.col("shares").list.eval(pl.element().round(3)),
-        colour=pl.Series(topic_colours(atlas.topics), dtype=pl.String),
-    )
-    data = {
-        "papers": publications.to_dict(as_series=False),
-        "topics": topics.to_dicts(),
-        "grey": NO_TOPIC_COLOUR,
-    }
-    template = Path(__file__).with_name("page.html")
-    return html_page(template, heading=heading, footer=footer, data=data)
 
 
 def _write_vosviewer(network: ScoredPairs, file: BinaryIO) -> None:

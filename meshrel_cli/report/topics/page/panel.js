@@ -1,59 +1,40 @@
-// The side panel, and what clicks and keys do. Users' text is only ever set as text.
-const MOST_LISTED = 100;
-const number = (count) => count.toLocaleString("en");
-const titleOf = (paper) => papers.title[paper] ?? papers.id[paper];
+// The four things that the page can show: all topics, one topic, a search's hits, and one paper.
+const panel = $("#panel"), searchBox = $("input");
+let lastList = null; // what a paper was opened from, and how that looked
+let searchTimer = 0;
 
-function element(tag, ...children) {
-  const made = document.createElement(tag);
-  made.append(...children);
-  return made;
+function showSection(name, emphasised) {
+  clearTimeout(searchTimer);
+  const hadFocus = panel.contains(document.activeElement);
+  for (const section of panel.querySelectorAll("section")) section.hidden = section.id !== name;
+  if (hadFocus) $(`#${name}`).focus({ preventScroll: true });
+  panel.scrollTop = 0;
+  showTip();
+  emphasise(emphasised);
+  if (name !== "paper") lastList = { name, emphasised };
 }
 
-function item(text, aside, topic, onclick) {
-  const button = Object.assign(element("button", element("span", text), element("small", aside)), { onclick });
-  button.style.setProperty("--colour", colourOf(topic));
-  return element("li", button);
+function showWhole() {
+  searchBox.value = "";
+  showSection("topics");
+  frame(everyone);
 }
 
-const paperItem = (paper) => item(titleOf(paper), papers.year[paper] ?? "", papers.topic[paper], () => {
-  Object.assign(view, { x: papers.x[paper], y: papers.y[paper], scale: Math.max(view.scale, 4 * view.whole) });
-  redraw();
-  showTip(paper);
-});
-
-function showPanel(name) {
-  for (const section of document.querySelectorAll("aside > section")) section.hidden = section.id !== name;
-  showTip(-1);
-}
-
-function showTip(paper) {
-  const tip = $("#tip");
-  tip.hidden = paper < 0;
-  if (paper < 0) return;
-  const facts = [papers.id[paper], papers.year[paper], topics[papers.topic[paper] - 1]?.label ?? "no neighbour"];
-  tip.replaceChildren(titleOf(paper), element("small", facts.filter(Boolean).join(" · ")));
-  tip.style.setProperty("--colour", colourOf(papers.topic[paper]));
-  tip.style.left = `${Math.max(0, Math.min(screenX(papers.x[paper]) + 10, view.width - tip.offsetWidth - 6))}px`;
-  tip.style.top = `${Math.max(0, Math.min(screenY(papers.y[paper]) + 10, view.height - tip.offsetHeight - 6))}px`;
-}
-
-function showTopic(chosen) {
-  $("input").value = "";
-  showPanel(chosen ? "topic" : "topics");
-  light(chosen ? members[chosen] : null);
-  if (!chosen) return;
-  const topic = topics[chosen - 1], own = members[chosen];
+function showTopic(topic) {
+  searchBox.value = "";
+  showSection("topic", { named: [topic], open: topic });
+  frame(topic.members);
   $("#topic").style.setProperty("--colour", topic.colour);
   $("#topic h2").textContent = topic.label;
-  $("#size").textContent = `Topic ${chosen} · ${number(own.length)} publications`;
+  $("#size").textContent = `Topic ${topic.topic} · ${number(topic.publications)} publications`;
   $("#terms").replaceChildren(...topic.terms.map((term, place) => {
     const share = `${Math.round(100 * topic.shares[place])}%`;
-    const row = element("li", element("span", term), element("small", share));
+    const row = element("li", {}, element("span", {}, term), element("small", {}, share));
     row.style.setProperty("--share", share);
     return row;
   }));
-  $("#typical").replaceChildren(...topic.typical.map((id) => paperItem(papers.id.indexOf(id))));
-  showYears(own);
+  showYears(topic.members);
+  listPapers($("#topic .papers"), topic.members, `topic-${topic.topic}.txt`);
 }
 
 // Every topic has the years of the whole map, so that they can be compared.
@@ -65,68 +46,57 @@ function showYears(own) {
   const dated = own.filter((paper) => papers.year[paper]);
   dated.forEach((paper) => counts[papers.year[paper] - firstYear]++);
   const most = Math.max(1, ...counts);
+  $("#years").hidden = !dated.length;
   $("#years").replaceChildren(...counts.map((count, place) => {
-    const bar = Object.assign(element("div"), { title: `${firstYear + place}: ${number(count)}` });
+    const bar = element("div", { title: `${firstYear + place}: ${number(count)}` });
     bar.style.height = `${(100 * count) / most}%`;
     return bar;
   }));
   const undated = dated.length < own.length ? `; ${number(own.length - dated.length)} have no year` : "";
   const axis = dated.length ? [firstYear, `up to ${number(most)} a year${undated}`, lastYear] : ["No year is known."];
-  $("#span").replaceChildren(...axis.map((text) => element("small", text)));
+  $("#span").replaceChildren(...axis.map((text) => element("small", {}, text)));
 }
 
-let searchable = null;
-
-function search(query) {
-  const words = query.toLowerCase().split(/\s+/).filter(Boolean);
-  if (!words.length) return showTopic(0);
-  const hasAll = (text) => words.every((word) => text.includes(word));
-  searchable ??= everyone.map((paper) => `${papers.id[paper]} ${papers.title[paper] ?? ""}`.toLowerCase());
-  const found = everyone.filter((paper) => hasAll(searchable[paper]));
-  const named = topics.filter((topic) => hasAll(topic.terms.join(" ").toLowerCase()));
-  const cut = found.length > MOST_LISTED ? `, the first ${MOST_LISTED} listed` : "";
-  $("#found output").textContent = `Topics: ${named.length}. Publications: ${number(found.length)}${cut}.`;
-  $("#found ul").replaceChildren(...named.map(topicItem), ...found.slice(0, MOST_LISTED).map(paperItem));
-  showPanel("found");
-  light(found);
+function showSearch() {
+  if (!searchBox.value.trim()) return showWhole();
+  const { hits, named, missing } = find(searchBox.value);
+  showSection("found", { named, marked: hits });
+  const shown = [...hits, ...named.flatMap((topic) => topic.members)];
+  frame(shown.length ? shown : everyone);
+  const absent = missing.length ? `\nNot on this map: ${missing.join(", ")}` : "";
+  $("#found output").textContent = `Topics: ${number(named.length)}. Publications: ${number(hits.length)}.${absent}`;
+  $("#found .named").replaceChildren(...named.map(topicItem));
+  listPapers($("#found .papers"), hits, "search.txt");
 }
 
-function topicItem(topic) {
-  return item(topic.label, number(topic.publications), topic.topic, () => {
-    showTopic(topic.topic);
-    frame(members[topic.topic], 3 * view.whole);
-  });
+const WAYS_BACK = { topics: "← All topics", topic: "← Back to the topic", found: "← Back to the search" };
+
+function showPaper(paper) {
+  if ($("#paper").hidden) Object.assign(lastList, { view: { ...view }, top: panel.scrollTop, focus: document.activeElement });
+  const { others, scores } = nearestTo(paper);
+  showSection("paper", { marked: [paper, ...others], chosen: paper });
+  reveal(paper, others);
+  const [id, pmid, doi] = [papers.id[paper], papers.pmid[paper], papers.doi[paper]];
+  const link = (text, href) => element("a", { href, target: "_blank", rel: "noreferrer" }, text);
+  const none = (text) => element("li", {}, element("small", {}, text));
+  $("#return").textContent = WAYS_BACK[lastList.name];
+  $("#paper h2").textContent = titleOf(paper);
+  $("#facts").textContent = [papers.journal[paper], papers.year[paper], id !== pmid && id, pmid && `PMID ${pmid}`]
+    .filter(Boolean).join(" · ");
+  $("#links").replaceChildren(
+    pmid ? link("Open in PubMed", `https://pubmed.ncbi.nlm.nih.gov/${encodeURIComponent(pmid)}/`) : "",
+    doi ? link("Open its DOI", `https://doi.org/${encodeURIComponent(doi).replaceAll("%2F", "/")}`) : "",
+  );
+  $("#paper .named").replaceChildren(topicOf(paper) ? topicItem(topicOf(paper)) : none("None."));
+  const items = others.map((other, place) => paperItem(other, scores[place]));
+  $("#nearest").replaceChildren(...(items.length ? items : [none("It has nothing in common with any other.")]));
 }
 
-let dragged = null; // how far, while a button is down
-canvas.onpointerdown = (event) => {
-  dragged = { x: event.clientX, y: event.clientY, distance: 0 };
-  canvas.setPointerCapture(event.pointerId);
-};
-canvas.onpointermove = (event) => {
-  showTip(dragged ? -1 : paperAt(event.offsetX, event.offsetY));
-  if (!dragged) return;
-  const across = event.clientX - dragged.x, down = event.clientY - dragged.y;
-  dragged = { x: event.clientX, y: event.clientY, distance: dragged.distance + Math.hypot(across, down) };
-  view.x -= across / view.scale;
-  view.y += down / view.scale;
-  moved();
-};
-canvas.onpointerup = (event) => {
-  if (dragged?.distance < 4) showTopic(topicAt(event.offsetX, event.offsetY));
-  dragged = null;
-};
-canvas.onpointercancel = () => (dragged = null);
-canvas.onpointerleave = () => showTip(-1);
-canvas.addEventListener("wheel", (event) => {
-  event.preventDefault();
-  showTip(-1);
-  zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), event.offsetX, event.offsetY);
-}, { passive: false });
-$("#closer").onclick = () => zoom(1.6);
-$("#further").onclick = () => zoom(1 / 1.6);
-$("#whole").onclick = () => frame(everyone);
-$("#back").onclick = () => (showTopic(0), frame(everyone));
-$("input").oninput = (event) => search(event.target.value);
-document.addEventListener("keydown", (event) => event.key === "Escape" && showTopic(0));
-$("#topics ul").replaceChildren(...topics.map(topicItem));
+function returnToList() {
+  const { name, emphasised, view: { x, y, scale, whole }, top, focus } = lastList;
+  if (name === "topics") return showWhole();
+  showSection(name, emphasised);
+  Object.assign(view, { x, y, scale: (scale / whole) * view.whole });
+  if (panel.contains(focus)) focus.focus({ preventScroll: true });
+  panel.scrollTop = top;
+}
