@@ -137,6 +137,15 @@ def test_searching(browse, folder):
     assert len(search(page, "MALARIA <img")) == 120 == page.locator("#found li").count()
     assert len(saved(page, "#found")) == 120
     assert search(page, '"failure heart arrest"') and not search(page, '"arrest failure"')
+    for query, count in (
+        ("malaria OR schizophrenia", 240),
+        ("malaria OR schizophrenia NOT malaria", 120),
+        ("img AND (malaria OR failure) NOT (heart)", 120),
+        ("NOT malaria", 240),
+        ("malaria AND", 120),
+        (f"PMID- {FIRST} foo", 1),
+    ):
+        assert len(search(page, query)) == count, query
     assert search(page, "schizo") and not search(page, '"schizo"')
     assert search(page, f"PMID: {FIRST}") == search(page, f"pmid{FIRST}") == [FIRST]
     assert search(page, f"https://pubmed.ncbi.nlm.nih.gov/{FIRST}/") == [FIRST]
@@ -223,6 +232,9 @@ def test_a_phone(browse, folder, size):
     id_, place = free_dot(page)
     page.touchscreen.tap(*place)
     assert id_ in page.locator("#facts").inner_text() and page.locator("#tip").is_hidden()
+
+    buttons = page.locator("nav").bounding_box()["y"]
+    assert page.evaluate("Math.max(...emphasis.marked.map(paper => placeOf(paper)[1]))") < buttons
 
     before, screen = page.evaluate("view.scale"), page.context.new_cdp_session(page)
     for kind, apart in ("touchStart", 30), ("touchMove", 45), ("touchMove", 60), ("touchEnd", 0):

@@ -49,7 +49,7 @@ def name_of(variant: Variant) -> str:
 
 def name_parts(text: str) -> list[str]:
     """Divide text where a line may break in a variant's name: before each setting or summand."""
-    return re.split(r"(?<=[(,])(?=\w+=)|(?<=[\w)]\+)(?=[\d.]+\*)", text)
+    return re.split(r"(?<=\S[(,])(?=\w+=)|(?<=[\w)]\+)(?=[\d.]+\*)", text)
 
 
 def which_baseline(results: Results) -> str:

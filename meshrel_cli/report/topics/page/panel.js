@@ -69,7 +69,7 @@ function showSearch() {
   listPapers($("#found .papers"), hits, "search.txt");
 }
 
-const WAYS_BACK = { topics: "← All topics", topic: "← Back to the topic", found: "← Back to the search" };
+const WAYS_BACK = { topics: "← Back to the map", topic: "← Back to the topic", found: "← Back to the search" };
 
 function showPaper(paper) {
   if ($("#paper").hidden) Object.assign(lastList, { view: { ...view }, top: panel.scrollTop, focus: document.activeElement });
@@ -94,7 +94,6 @@ function showPaper(paper) {
 
 function returnToList() {
   const { name, emphasised, view: { x, y, scale, whole }, top, focus } = lastList;
-  if (name === "topics") return showWhole();
   showSection(name, emphasised);
   Object.assign(view, { x, y, scale: (scale / whole) * view.whole });
   if (panel.contains(focus)) focus.focus({ preventScroll: true });

@@ -1,12 +1,15 @@
 // From a query to the papers and topics that it finds.
-const ID_LABEL = /\b(?:https?:\/\/)?(?:(?:dx\.)?doi\.org|pubmed\.ncbi\.nlm\.nih\.gov)\/|\[(?:pmid|uid|doi)\]|\b(?:pmids?|pmcid|doi)(?![a-z])[:=#]?/g;
+const ID_LABEL = /\S*(?:doi\.org|pubmed\.ncbi\.nlm\.nih\.gov|nih\.gov\/pubmed)\/|\[(?:pmid|uid|doi)\]|\b(?:pmids?|pmcid|doi)(?![a-z])[:=#-]?/g;
 const ID = /^(?:\d+|pmc\d+|10\.\d+\/.+)$/;
+const TOKEN = /["“”„]([^"“”„]*)(["“”]?)|[()]|[^\s()"“”„]+/g;
+const OPERATORS = { AND: (a, b) => a && b, OR: (a, b) => a || b, NOT: (a, b) => a && !b };
+const PLAIN_LETTERS = { ł: "l", ø: "o", đ: "d", ı: "i", ß: "ss", æ: "ae", œ: "oe" };
 
 // Words between single spaces, without case or accents. Scripts that have no spaces get them.
 function folded(text) {
   const spaced = ` ${text.toLowerCase()} `;
   if (!/[^ -~]/.test(text)) return spaced.replace(/[^a-z0-9]+/g, " "); // the usual case, and quicker
-  return spaced.normalize("NFKD").replace(/[\u0300-\u036f]/g, "")
+  return spaced.normalize("NFKD").replace(/[\u0300-\u036fłøđıßæœ]/g, (sign) => PLAIN_LETTERS[sign] ?? "")
     .replace(/[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/gu, " $& ")
     .replace(/[^\p{L}\p{N}\p{M}]+/gu, " ");
 }
@@ -25,36 +28,51 @@ function makeIndex() {
   return { byId, byPmid, titles: everyone.map((paper) => folded(titleOf(paper))) };
 }
 
-// Return the papers that a list of ids names, and the ids that name none. Other text gives null.
-function findIds(query) {
-  const text = query.toLowerCase().trim();
+// Return a query's parts as ids, and the papers that each names.
+function idsIn(query) {
+  const text = query.toLowerCase().trim().replace(/%[2-7][0-9a-f]/g, decodeURIComponent);
   const known = /\bpmids?(?![a-z])|pubmed/.test(text) && !/10\.\d+\/|pmc/.test(text) ? index.byPmid : index.byId;
-  // An own id may hold spaces, and a DOI semicolons.
-  const words = known.has(text) ? [text] : text.replace(ID_LABEL, " ").split(/\s+/);
-  const ids = words.map((word) => (known.has(word) ? word : word.replace(/^["“]+|["”,;./]+$/g, "")))
-    .flatMap((word) => (known.has(word) ? word : word.split(/[,;]/)))
-    .filter((id) => id && id !== "or");
-  if (!ids.length || !ids.every((id) => known.has(id) || ID.test(id))) return null;
-  return { hits: ids.flatMap((id) => known.get(id) ?? []), missing: ids.filter((id) => !known.has(id)) };
+  // An own id may hold spaces, and a DOI semicolons, so what is known is divided no further.
+  const divided = (parts, divide) => parts.flatMap((part) => (known.has(part) ? part : divide(part)));
+  let ids = divided([text], (part) => part.replace(ID_LABEL, " ").split(/[,;]\s/).map((id) => id.trim()));
+  ids = divided(ids, (part) => part.split(/\s+/));
+  ids = divided(ids, (part) => part.replace(/^["“]+|["”,;./]+$/g, ""));
+  ids = divided(ids, (part) => part.split(/[,;]/)).filter((id) => id && id !== "or");
+  return new Map(ids.map((id) => [id, known.get(id) ?? []]));
 }
 
-// A text must have every word, if only as part of a longer one, and what is in quotes exactly.
-function matcher(query) {
-  const parts = [...query.matchAll(/["“”„]([^"“”„]*)(["“”]?)|[^\s"“”„]+/g)]
-    .map(([word, phrase, closed]) => (closed ? folded(phrase) : phrase ? folded(phrase).trimEnd() : folded(word).trim()))
-    .filter((part) => part.trim());
-  return (text) => parts.length > 0 && parts.every((part) => text.includes(part));
+// Return a test of a folded text. It must have each word, if only as part of a longer one, and what
+// is in quotes exactly. As in PubMed, AND, OR and NOT apply from left to right, and brackets group.
+function matcher(tokens, isInBrackets = false) {
+  let matches = null, operator = "AND";
+  while (tokens.length) {
+    const [word, phrase, closed] = tokens.shift();
+    if (word === ")" && isInBrackets) break;
+    if (Object.hasOwn(OPERATORS, word)) {
+      operator = word;
+      continue;
+    }
+    const part = closed ? folded(phrase) : phrase ? folded(phrase).trimEnd() : folded(word).trim();
+    const has = word === "(" ? matcher(tokens, true) : part.trim() && ((text) => text.includes(part));
+    if (!has) continue;
+    const before = matches ?? (() => true), join = OPERATORS[matches || operator === "NOT" ? operator : "AND"];
+    matches = (text) => join(before(text), has(text));
+    operator = "AND";
+  }
+  return matches;
 }
 
 function find(query) {
   index ??= makeIndex();
-  const ids = findIds(query);
-  // A number may be an id or a word, as 2019 may.
-  const matches = matcher(ids ? `"${query}"` : query);
+  const ids = [...idsIn(query)], areIds = ids.every(([id, named]) => named.length || ID.test(id));
+  // A number may be an id or a whole word, as 2019 may.
+  const tokens = [...(areIds ? `"${query.replaceAll('"', "")}"` : query).matchAll(TOKEN)];
+  const matches = matcher(tokens) ?? (() => false);
   const titled = everyone.filter((paper) => matches(index.titles[paper]));
+  const isAList = areIds || (!titled.length && ids.some(([id, named]) => named.length && !/^\d{1,4}$/.test(id)));
   return {
-    hits: [...new Set([...(ids?.hits ?? []), ...titled])],
+    hits: [...new Set([...(isAList ? ids.flatMap(([, named]) => named) : []), ...titled])],
     named: topics.filter((topic) => matches(folded([topic.label, ...topic.terms].join(" ")))),
-    missing: ids && !titled.length ? [...new Set(ids.missing)] : [],
+    missing: isAList && !titled.length ? ids.filter(([, named]) => !named.length).map(([id]) => id) : [],
   };
 }

@@ -4,6 +4,7 @@ const screenX = (x) => (x - view.x) * view.scale + view.width / 2;
 const screenY = (y) => (view.y - y) * view.scale + view.height / 2;
 const placeOf = (paper) => [screenX(papers.x[paper]), screenY(papers.y[paper])];
 const CLOSEST = 500; // times the whole
+const BUTTONS = 50; // the pixels that they take at the bottom
 
 function isInView(paper, margin = 0) {
   const x = screenX(papers.x[paper]), y = screenY(papers.y[paper]);
@@ -16,14 +17,15 @@ function fitted(shown) {
     shown.reduce((least, paper) => Math.min(least, values[paper]), Infinity),
     shown.reduce((most, paper) => Math.max(most, values[paper]), -Infinity),
   ]);
-  const room = (side) => Math.max(0.7 * side, Math.min(0.86 * side, side - 120)); // clear of the buttons
-  const scale = Math.min(room(view.width) / (right - left || 1e-3), room(view.height) / (top - bottom || 1e-3));
+  const height = Math.max(1, view.height - BUTTONS);
+  const scale = 0.86 * Math.min(view.width / (right - left || 1e-3), height / (top - bottom || 1e-3));
   return { x: (left + right) / 2, y: (bottom + top) / 2, scale };
 }
 
-function frame(shown, closest = 5 * view.whole) {
-  const { x, y, scale } = fitted(shown);
-  Object.assign(view, { x, y, scale: Math.min(scale, closest) });
+function frame(shown, closest = 8 * view.whole) {
+  Object.assign(view, fitted(shown));
+  view.scale = Math.min(view.scale, closest);
+  pan(0, -BUTTONS / 2);
 }
 
 // Bring a paper and its neighbours into view, far enough apart to see, with the least movement.
@@ -31,7 +33,8 @@ function reveal(paper, others) {
   const apart = others.map((other) => Math.hypot(papers.x[other] - papers.x[paper], papers.y[other] - papers.y[paper]));
   const spread = view.scale * (apart.sort((a, b) => a - b)[apart.length >> 1] || Infinity);
   zoom(Math.max(1, Math.min(40 / spread, (40 * view.whole) / view.scale)), ...placeOf(paper));
-  if (![paper, ...others].every((each) => isInView(each, 25))) frame([paper, ...others], view.scale);
+  const isClear = (each) => isInView(each, 15) && placeOf(each)[1] < view.height - BUTTONS - 10;
+  if (![paper, ...others].every(isClear)) frame([paper, ...others], view.scale);
 }
 
 function zoom(factor, x = view.width / 2, y = view.height / 2) {
