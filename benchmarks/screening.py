@@ -1,6 +1,6 @@
 """Simulated screenings with `rank --method learn`, beside ASReview's default model.
 
-Usage: python benchmarks/screening.py DATA [quality] [left-out] [speed] [large]
+Usage: python benchmarks/screening.py DATA [quality] [stopping] [left-out] [speed] [large]
 
 DATA has the folders cohen2006 (judgements.tsv, headings.tsv.gz, text.csv.gz) and synergy
 (judgements.tsv, works.jsonl.gz). It needs the extra `peers`. Each review is its own background.
@@ -12,7 +12,7 @@ import sys
 import tempfile
 from collections import Counter
 from functools import cache
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
 
 import numpy as np
@@ -26,13 +26,15 @@ from timing import MESHREL, compare, describe_machine, run
 from meshrel_cli.analysis.features import features_of
 from meshrel_cli.analysis.learning import Recipe, predicted
 from meshrel_cli.analysis.seeds import Pool
+from meshrel_cli.analysis.stopping import LEVEL, p_value
 from meshrel_cli.evaluation.statistics.r_random import r_sample
 from meshrel_cli.inputs.arguments import Sources
 from meshrel_cli.inputs.loader import load
 from meshrel_cli.inputs.requests import Publications
+from meshrel_cli.inputs.rounds import Round
 from meshrel_cli.measures.names import parse_variant
 
-STARTS, DRAWS = 10, 30
+STARTS, DRAWS, TARGET = 10, 30, 0.95
 RECIPES = [Recipe(*values) for values in product((0.5, 1.5), (5, 20))]
 ONE_TRAINING = """
 import sys, pandas
@@ -90,14 +92,30 @@ class Review:
         sides = is_known & (self.labels == 1), is_known & (self.labels == 0), ~is_known
         return ranker(*map(np.flatnonzero, sides))
 
-    def loss(self, ranker, seed):
-        is_known, read = self.drawn(1, seed), []
-        n, r = len(self.labels) - 2, self.labels.sum() - 1
-        while self.labels[~is_known].any():
+    def rounds(self, ranker, seed):
+        """Yield the labels that each round reveals, until all are known."""
+        is_known = self.drawn(1, seed)
+        while not is_known.all():
             order = np.argsort(-self.scored(ranker, is_known), kind="stable")
             best = np.flatnonzero(~is_known)[order[: max(5, is_known.sum() // 4)]]
             is_known[best] = True
-            read += self.labels[best].tolist()
+            yield self.labels[best].tolist()
+
+    def stopped(self, ranker, seed):
+        """Return the recall, and the share left unread, when the test first supports stopping."""
+        rounds, found, left = [], 1, len(self.labels) - 2
+        for number, read in enumerate(self.rounds(ranker, seed), 1):
+            rounds.append(Round(number, sum(read), len(read) - sum(read), 0))
+            found, left = found + sum(read), left - len(read)
+            if p_value(rounds, found, left, TARGET) < LEVEL:
+                break
+        return found / self.labels.sum(), left / len(self.labels)
+
+    def loss(self, ranker, seed):
+        rounds, read = self.rounds(ranker, seed), []
+        n, r = len(self.labels) - 2, self.labels.sum() - 1
+        while sum(read) < r:
+            read += next(rounds)
         found = np.cumsum(np.pad(read, (0, n - len(read))))
         return (r * (n - (r - 1) / 2) - found.sum()) / (r * (n - r))
 
@@ -175,6 +193,27 @@ def quality(data):
             )
 
 
+def stopping(data):
+    """How often the test stops below the target, and what it saves, in our order and at random."""
+    rng, results = np.random.default_rng(0), {"learn": [], "random": []}
+    for name, reviews in chain(cohen(data), synergy(data)):
+        review = next(iter(reviews.values()))
+        rankers = review.ours(Recipe()), lambda relevant, others, rest: rng.random(len(rest))
+        for own, ranker in zip(results.values(), rankers, strict=True):
+            own.append([review.stopped(ranker, seed) for seed in range(1, STARTS + 1)])
+        saved = " and ".join(f"{np.mean(own[-1], axis=0)[1]:.1%}" for own in results.values())
+        print(f"  {name}: {saved} saved", flush=True)
+    for order, own in results.items():
+        recalls, saved = np.array(own).T
+        misses = (recalls < TARGET).sum()
+        by_review = saved.mean(axis=0)
+        print(
+            f"{order}: target missed in {misses} of {recalls.size} (at most 5% is wanted), lowest "
+            f"recall {recalls.min():.1%}; reading saved {saved.mean():.1%}, by review "
+            f"{by_review.min():.1%} to {by_review.max():.1%}"
+        )
+
+
 def left_out(data):
     """Choose the recipe on the other reviews of Cohen 2006, and score the one left out."""
     reviews = (next(iter(each.values())) for _, each in cohen(data))
@@ -219,6 +258,12 @@ def large(data):
 
 if __name__ == "__main__":
     logging.getLogger("meshrel").setLevel(logging.ERROR)
-    PARTS = {"quality": quality, "left-out": left_out, "speed": speed, "large": large}
+    PARTS = {
+        "quality": quality,
+        "stopping": stopping,
+        "left-out": left_out,
+        "speed": speed,
+        "large": large,
+    }
     for part in sys.argv[2:] or PARTS:
         PARTS[part](Path(sys.argv[1]).resolve())

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from meshrel_cli.errors import DataError, MeshrelError, UsageError
 
 if TYPE_CHECKING:
+    from meshrel_cli.analysis.stopping import Stopping
     from meshrel_cli.api.benchmark import benchmark
     from meshrel_cli.api.define import define
     from meshrel_cli.api.diversity import diversity
@@ -46,6 +47,7 @@ __all__ = [
     "Ranking",
     "Report",
     "Scores",
+    "Stopping",
     "TermPairs",
     "TopicMap",
     "UsageError",
@@ -78,6 +80,7 @@ _HOMES = {
     "Ranking": "report.ranking",
     "Report": "report.benchmark.report",
     "Scores": "report.scores",
+    "Stopping": "analysis.stopping",
     "TermPairs": "report.term_pairs",
     "TopicMap": "report.topics.topic_map",
     "benchmark": "api.benchmark",

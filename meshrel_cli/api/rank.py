@@ -2,25 +2,33 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
+
+import polars as pl
 
 from meshrel_cli.analysis.learning import learned
 from meshrel_cli.analysis.seeds import ranked
+from meshrel_cli.analysis.stopping import stopping_test
 from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.formats.screening.cells import LabelOptions
 from meshrel_cli.inputs.arguments import Default, Inputs, Sources, each
-from meshrel_cli.inputs.labels import screening_of
+from meshrel_cli.inputs.collection import Collection
+from meshrel_cli.inputs.labels import Screening, screening_of
 from meshrel_cli.inputs.layouts import chosen_columns
 from meshrel_cli.inputs.loader import load, needs_of
+from meshrel_cli.inputs.rounds import history_of
 from meshrel_cli.inputs.screened import requests_for
+from meshrel_cli.measures.measure import Variant
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.messages import counted, log
 from meshrel_cli.report.ranking import CITATION_FIELDS, Ranking
 
 _METHODS = {"feedback": ranked, "learn": learned}
 _LABELS_TO_LEARN_FROM = 5
-
-
+_NOTHING_SCORED = pl.Schema(
+    {"id": pl.String, "score": pl.Float64, "nearest_seed": pl.String, "reasons": pl.String}
+)
 _BY_DEFAULT = Default("hybrid")
 
 
@@ -33,6 +41,8 @@ def rank(
     label_column: str | Sequence[str] | None = None,
     label_values: Mapping[object, str] | None = None,
     method: str | None = None,
+    recall: float | None = None,
+    out: PathLike | None = None,
     measure: str = _BY_DEFAULT,
     records: Inputs | None = None,
     vocabulary: PathLike = "bundled",
@@ -61,6 +71,10 @@ def rank(
             "exclude", "maybe" or "unscreened".
         method: "learn" fits a model to the decisions, and is the default with `labels`.
             "feedback" averages the scores with the seeds, and is the default without.
+        recall: A target such as 0.95. The result's `stopping` then says whether it is reached
+            with 95% confidence, judging by the rounds that the written files have recorded.
+        out: A folder for the account of the review, as `Ranking.save` writes it. With this or
+            `recall`, it is no error if nothing is left to rank.
         measure: The name of a measure. The default is "hybrid", or with `labels` "fusion".
         records: Files of records in which ids are looked up first.
         vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
@@ -77,6 +91,10 @@ def rank(
         ['401441', '401440']
     """
     has_labels = bool(labels := each(labels)) or seeds is None
+    if recall is not None and (
+        isinstance(recall, bool) or not (isinstance(recall, Real) and 0 < recall <= 1)
+    ):
+        raise UsageError("recall must be a share above 0 and at most 1, such as 0.95.")
     chosen = chosen_columns(columns)
     options = LabelOptions.of(label_column, label_values, chosen.pop("decision", None))
     method = method or ("learn" if has_labels else "feedback")
@@ -91,17 +109,42 @@ def rank(
         Sources(records, vocabulary, frequencies or "records", offline, refresh, strict, chosen),
     )
     screening = screening_of(requests, collection)
-    groups = screening.candidates, screening.relevant, screening.irrelevant
-    candidates, relevant, irrelevant = (r[r >= 0] for r in map(collection.corpus.rows_of, groups))
     if not screening.relevant:
         raise DataError(
             "no paper is marked as relevant, so there is nothing to rank by. "
             "Include at least one, or name one with --seeds."
         )
+    history, stopping = history_of(screening), None
+    can_rank = (collection.corpus.rows_of(screening.candidates) >= 0).any()
+    if can_rank or (recall is None and out is None):
+        scored = _scored(screening, collection, variant, method, has_labels)
+    else:
+        scored = _NOTHING_SCORED.to_frame()
+    if recall is not None:
+        stopping = stopping_test(history, float(recall), {*screening.candidates} - {*scored["id"]})
+        (log.warning if stopping.reason else log.info)(str(stopping))
+    ranking = Ranking(variant.name, method, scored, screening, collection, history, stopping)
+    if out is not None:
+        ranking.save(out)
+    return ranking
+
+
+def _scored(
+    screening: Screening, collection: Collection, variant: Variant, method: str, has_labels: bool
+) -> pl.DataFrame:
+    groups, needs = (
+        (screening.candidates, screening.relevant, screening.irrelevant),
+        collection.account.needs,
+    )
+    candidates, relevant, irrelevant = (r[r >= 0] for r in map(collection.corpus.rows_of, groups))
     if not len(relevant):
         raise DataError(f"no {'included paper' if has_labels else 'seed'} has {needs}.")
     if not screening.candidates:
-        judged = "decided" if has_labels else "a seed or is excluded"
+        judged = (
+            "decided. For the review's account, pass --out DIR"
+            if has_labels
+            else "a seed or is excluded"
+        )
         raise DataError(f"there is nothing to rank: every input is {judged}.")
     if not len(candidates):
         raise DataError(f"no candidate has {needs}.")
@@ -112,5 +155,4 @@ def rank(
     )
     if method == "feedback" and len(relevant) + len(irrelevant) >= _LABELS_TO_LEARN_FROM:
         log.info("With this many labels, --method learn usually ranks better.")
-    scored = _METHODS[method](collection.job([variant]), candidates, relevant, irrelevant)
-    return Ranking(variant.name, scored, screening, collection)
+    return _METHODS[method](collection.job([variant]), candidates, relevant, irrelevant)

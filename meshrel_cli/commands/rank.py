@@ -40,6 +40,13 @@ from meshrel_cli.commands import options
     help="feedback ranks by the scores with the seeds, and learn fits a model to the decisions. "
     "Default: feedback, or learn with --labels.",
 )
+@click.option(
+    "--recall",
+    type=float,
+    metavar="SHARE",
+    help="Test whether this share of the relevant papers, such as 0.95, has been found.",
+)
+@options.out("the rounds, the recall curve, PRISMA's counts and a paragraph of methods")
 @options.measure(None, "hybrid, or fusion with --labels")
 @options.output("ris")
 @options.sources("records")
@@ -50,5 +57,6 @@ def rank(inputs: tuple[str, ...], format: str | None, output: str | None, **sett
     Examples:
       meshrel rank candidates.ris --seeds known.txt -o ranked.ris
       meshrel rank sheet.xlsx -o next.xlsx
+      meshrel rank next.xlsx --recall 0.95 --out review -o last.xlsx
     """
     meshrel_cli.rank(inputs, **options.without_defaults(settings)).write(output, format)

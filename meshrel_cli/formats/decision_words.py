@@ -90,6 +90,10 @@ def decision_in(cell: str, yes_excludes: bool = False, codes: Codes = ()) -> Dec
     return None if decision is Decision.INCLUDED and is_contradicted else decision
 
 
+def marks_a_duplicate(cell: str) -> bool:
+    return spelling(cell).startswith("duplicate")
+
+
 def speaks_against(cell: str) -> bool:
     """Return whether a text has a negation, a doubt or a word of exclusion."""
     return _AGAINST_INCLUSION.search(cell.lower()) is not None

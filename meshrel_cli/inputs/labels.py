@@ -24,6 +24,8 @@ class Screening:
     decided: list[str]  # the inputs that are judged, then the other judged publications
     verdicts: dict[str, Decision]  # of the candidates and the decided
     made: dict[str, Decision]  # about each publication itself, and not about a likely copy of it
+    duplicates: set[str]  # marked so, or decided only as a likely copy of another
+    copies_merged: int  # the inputs' records beyond the first of each publication
     codes: Codes  # the values that the user has declared
     pages: list[Page]  # whose cells go into the output
     without_cells: list[str]  # those whose records come from files of another kind
@@ -89,6 +91,13 @@ def screening_of(requests: Sequence[Screened], collection: Collection) -> Screen
         _report_unread(
             labels, pages.values(), {id_ for id_ in wanted if verdict(id_) is Decision.NONE}
         )
+    marked = (id_ for page in pages.values() for id_ in page.marked_duplicates())
+    made = {id_: agreed(own) for id_, own in own_votes.items()}
+    duplicates = {id_ for id_ in marked if verdict(id_) is Decision.NONE} | {
+        id_
+        for id_ in everyone
+        if verdict(id_) is not Decision.NONE and made.get(id_, Decision.NONE) is Decision.NONE
+    }
     without_cells = [id_ for request in requests for id_ in request.without_cells]
     return Screening(
         candidates,
@@ -96,7 +105,9 @@ def screening_of(requests: Sequence[Screened], collection: Collection) -> Screen
         [id_ for id_ in examples if verdict(id_) is Decision.EXCLUDED],
         list(decided),
         {id_: verdict(id_) for id_ in (*candidates, *decided)},
-        {id_: agreed(own) for id_, own in own_votes.items()},
+        made,
+        duplicates,
+        repeats + inputs.copies_within_files,
         labels.options.codes,
         list(pages.values()),
         collection.names.of(pl.Series(without_cells, dtype=pl.String)).to_list(),

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from meshrel_cli.errors import DataError, UsageError
+from meshrel_cli.formats.decision_words import marks_a_duplicate
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.layout import Layout
@@ -44,6 +45,13 @@ class Page(NamedTuple):
                 if own is not Decision.NONE:
                     yield (name.casefold(), id_), cell
 
+    def marked_duplicates(self) -> set[str]:
+        """Return the publications of which every row here says that it is a duplicate."""
+        names = self.decisions.columns.names if self.decisions else []
+        marks = {c for name in names for c in {*self.sheet.columns[name]} if marks_a_duplicate(c)}
+        rows = list(zip(self.ids, *(self.sheet.columns[name] for name in names), strict=True))
+        return {*self.ids} - {id_ for id_, *cells in rows if marks.isdisjoint(cells)}
+
 
 class Screened(Publications):
     """The publications of one argument of `rank`. Rows from a sheet of decisions have a `decision`.
@@ -63,6 +71,7 @@ class Screened(Publications):
         self.files: list[InputFile] = []
         self.pages: list[Page] = []
         self.without_cells: list[str] = []  # the ids of records that are in no table or RIS file
+        self.copies_within_files = 0  # records that repeat another of the same file
         self.without_decisions: list[tuple[Sheet | None, DataError]] = []
         self._decisions: dict[InputFile, Decisions | None] = {}
 
@@ -88,6 +97,9 @@ class Screened(Publications):
         return {}
 
     def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
+        if file in given.files:
+            ids = given.files[file]["id"]
+            self.copies_within_files += len(ids) - ids.n_unique()
         layout = table_layout(file, given.conventions) if self.role == "inputs" else None
         if layout and layout.has_no_other_cells:
             # Its many rows hold nothing that the records lack, so they are not read again.

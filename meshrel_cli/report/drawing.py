@@ -3,9 +3,9 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Literal
+from typing import BinaryIO, Literal
 
 import matplotlib.style
 from matplotlib.figure import Figure
@@ -44,3 +44,11 @@ def image_bytes(figure: Figure, format: Literal["png", "svg"]) -> bytes:
         content, format=format, dpi=150, metadata={"Date": None} if format == "svg" else {}
     )
     return content.getvalue()
+
+
+def figure_files(name: str, draw: Callable[[], Figure]) -> dict[str, Callable[[BinaryIO], object]]:
+    """Draw a figure, and return the writers of its PNG and its SVG."""
+    with report_style():
+        figure = draw()
+        png, svg = image_bytes(figure, "png"), image_bytes(figure, "svg")
+    return {f"{name}.png": lambda f: f.write(png), f"{name}.svg": lambda f: f.write(svg)}

@@ -14,6 +14,7 @@ from meshrel_cli.formats.markup import without_markup
 from meshrel_cli.formats.publications.tables.row_details import NO_ABSTRACT
 from meshrel_cli.formats.screening.recording import Columns
 from meshrel_cli.formats.screening.ris_cells import TAG_PREFIX
+from meshrel_cli.formats.screening.rounds import ROUND_COLUMNS
 from meshrel_cli.formats.table import column_key, value_key
 from meshrel_cli.inputs.screened import Page
 from meshrel_cli.model.identity import letters
@@ -47,11 +48,12 @@ _TEXTS = "title", "abstract", "journal"
 _FROM_THE_FIRST_COPY = {*NAMES["authors"], *(n for own in CITATION_NAMES.values() for n in own)}
 
 
-def own_columns(ours: pl.DataFrame, pages: Sequence[Page]) -> Columns:
+def own_columns(ours: pl.DataFrame, pages: Sequence[Page], with_rounds: Sequence[Page]) -> Columns:
     """Return the pages' columns, with a cell for each of our rows, less what ours already say.
 
     The rows of one publication share each cell. An input's decision gives way to a label in the
-    same column, and is then kept in a column such as `included (replaced)`.
+    same column, and is then kept in a column such as `included (replaced)`. The rounds of the pages
+    `with_rounds` are written anew, and so are left out here.
     """
     places = {id_: place for place, id_ in enumerate(ours["id"])}
     values: dict[str, dict[int, list[str]]] = {}
@@ -61,7 +63,8 @@ def own_columns(ours: pl.DataFrame, pages: Sequence[Page]) -> Columns:
     for page in pages:
         ids = page.ids.to_list()
         own_rows = [rows[places[id_]] if id_ in places else None for id_ in ids]
-        columns = dict(_beside_ours(page, own_rows, ours.columns))
+        replaced = ROUND_COLUMNS if any(page is other for other in with_rounds) else ()
+        columns = dict(_beside_ours(page, own_rows, [*ours.columns, *ROUND_COLUMNS], replaced))
         for name, cells in columns.items():
             known = spellings.setdefault(name.casefold(), name)
             name = name if known in columns else known
@@ -78,7 +81,10 @@ def own_columns(ours: pl.DataFrame, pages: Sequence[Page]) -> Columns:
 
 
 def _beside_ours(
-    page: Page, rows: Sequence[Mapping[str, Any] | None], ours: Sequence[str]
+    page: Page,
+    rows: Sequence[Mapping[str, Any] | None],
+    ours: Sequence[str],
+    replaced: Sequence[str],
 ) -> Iterator[tuple[str, list[str]]]:
     """Yield the page's columns. One with the name of ours is marked, or dropped if it is ours."""
     layout, by_key = page.sheet.layout, {column_key(name): name for name in ours}
@@ -89,7 +95,7 @@ def _beside_ours(
     marked: Columns = {}
     for name, cells in page.sheet.columns.items():
         key = column_key(name)
-        if name in of_headings or (is_a_ranking and name == OUR_NOTES):
+        if name in of_headings or name in replaced or (is_a_ranking and name == OUR_NOTES):
             continue
         if name.startswith(TAG_PREFIX) and not layout and _repeats_ours(cells, rows):
             continue
@@ -102,6 +108,8 @@ def _beside_ours(
             rest = _typed_into_result(name, page.sheet.columns)
         elif key in (*_AS_READ, *_TEXTS):
             rest = _differing(by_key[key], cells, rows)
+        elif f"{name} (own)" in page.sheet.columns:
+            rest = cells
         else:
             yield f"{name} (own)", cells
             continue

@@ -1,5 +1,6 @@
 """Candidates in the order in which to read them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -7,22 +8,27 @@ from typing import Any
 
 import polars as pl
 
+from meshrel_cli.analysis.stopping import Stopping
 from meshrel_cli.formats.ids import MISSING
+from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.formats.layout.roles import CITATION_NAMES
 from meshrel_cli.formats.publications.tagged.ris import ID_NOTE, Entry
 from meshrel_cli.formats.screening.recording import Columns, with_verdicts
 from meshrel_cli.formats.screening.ris_cells import RANK_NOTE, is_written_each_round
+from meshrel_cli.formats.screening.rounds import FIRST_TESTED, ROUND, ROUND_COLUMNS
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.labels import Screening
-from meshrel_cli.messages import counted, log, printable
+from meshrel_cli.inputs.rounds import History
+from meshrel_cli.messages import counted, log, printable, quoted
 from meshrel_cli.model.decisions import Decision
 from meshrel_cli.model.records import HAS_TEXT
-from meshrel_cli.report.formats import Format
+from meshrel_cli.report.formats import ROW_FORMATS, Format
 from meshrel_cli.report.formats.ris import entry_for, write_entries
 from meshrel_cli.report.formats.rows import Rows
 from meshrel_cli.report.own_columns import OUR_NOTES, own_columns, typed
 from meshrel_cli.report.result import TableResult
+from meshrel_cli.report.review import review_files, rounds_table
 from meshrel_cli.report.text_table import TextTable, decimal
 
 CITATION_FIELDS = "authors", "volume", "issue", "pages"
@@ -31,6 +37,10 @@ _COLUMNS = "rank id score nearest_seed title reasons note year journal pmid doi 
 _DISPUTED = "conflicting decisions"
 _USUAL_LABELS = {Decision.INCLUDED: "1", Decision.EXCLUDED: "0"}
 _ASREVIEWS = {Decision.INCLUDED: "ASReview_relevant", Decision.EXCLUDED: "ASReview_irrelevant"}
+_ASREVIEWS_COLUMNS = (
+    r"include|(asreview_)?label|(final_|label_)?included|included_(label|final|flag)"
+)
+_ASREVIEWS_VALUES = {"", "NA", "1", "0", "1.0", "0.0", "yes", "no", "y", "n"}
 
 
 class Ranking(TableResult):
@@ -38,18 +48,27 @@ class Ranking(TableResult):
 
     Attributes:
         measure: The full name of the measure.
+        method: "learn" or "feedback".
+        stopping: Whether screening may stop, if `rank` was given a `recall`, and otherwise None.
     """
 
     def __init__(
-        self, measure: str, scored: pl.DataFrame, screening: Screening, collection: Collection
+        self,
+        measure: str,
+        method: str,
+        scored: pl.DataFrame,
+        screening: Screening,
+        collection: Collection,
+        history: History,
+        stopping: Stopping | None,
     ) -> None:
         super().__init__(collection.account)
-        self.measure = measure
-        self._screening, self._collection = screening, collection
+        self.measure, self.method, self.stopping = measure, method, stopping
+        self._screening, self._collection, self._history = screening, collection, history
         self._count = len(screening.candidates)
         self._details = _details(scored, screening, collection)
         ours = self._details.select(_COLUMNS)
-        self._own = own_columns(ours, screening.pages)
+        self._own = own_columns(ours, screening.pages, history.read_sheets)
         if screening.has_labels:
             read = [page.decisions.columns for page in screening.pages if page.decisions]
             made = [screening.made.get(id_, Decision.NONE) for id_ in ours["id"]]
@@ -67,6 +86,23 @@ class Ranking(TableResult):
         """
         return self._rows
 
+    def rounds(self) -> pl.DataFrame:
+        """Return a row for each round of screening so far.
+
+        The columns are `round`, how many it `screened`, `included`, `excluded` and left
+        `undecided`, `total_screened`, `total_relevant` and `counts_for_stopping`.
+        """
+        return rounds_table(self._history)
+
+    def save(self, folder: PathLike) -> None:
+        """Write `rounds.tsv`, `prisma.tsv`, `methods.txt`, `recall.png` and `recall.svg`.
+
+        Args:
+            folder: Where to write the files. It is made if need be.
+        """
+        ranker = f"its method {self.method} and the measure {self.measure}"
+        self._save(folder, review_files(self._history, self.stopping, ranker))
+
     def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
         shown = self._rows.select(*_COLUMNS[:5], pl.coalesce("note", "reasons"))
         rows = [
@@ -75,7 +111,9 @@ class Ranking(TableResult):
         ]
         header = ["Rank", "Id", "Score", "Nearest seed", "Title", "Reasons"]
         caption = f"{counted(len(rows), 'candidate')} by {self.measure}"
-        yield TextTable(caption, header, rows, text_columns=(1, 3, 4, 5))
+        yield TextTable(
+            caption, header, rows, [str(self.stopping)] if self.stopping else [], (1, 3, 4, 5)
+        )
 
     def _formats(self) -> Mapping[str, Format]:
         ris = Format(lambda rows, file: write_entries(self._entries(rows), file), (".ris",))
@@ -85,6 +123,13 @@ class Ranking(TableResult):
         rows = self._all_rows if target else self._rows
         if target and rows["note"].count():
             rows = rows.with_columns(pl.col("note").alias(OUR_NOTES))
+        if target and self._screening.has_labels:
+            if (first := self._history.first_tested) > 1:
+                rows = rows.with_columns(pl.lit(first, pl.Int64).alias(FIRST_TESTED))
+            numbers = map(self._history.round_of.get, rows["id"])
+            rows = rows.with_columns(pl.Series(ROUND, numbers, pl.Int64))
+        if target and chosen in (ROW_FORMATS[name] for name in ("csv", "tsv", "xlsx")):
+            _note_what_asreview_refuses(self._own)
         return Rows.of(rows, self._own)
 
     def _with_citations(self, own: Columns) -> Columns:
@@ -107,19 +152,26 @@ class Ranking(TableResult):
         has_labels, copies = self._screening.has_labels, defaultdict(list)
         for id_, entry in self._collection.ris_entries():
             copies[id_].append([field for field in entry if not self._is_outdated(field[1])])
-        details = self._details.head(sum(batch.height for batch in rows.batches))
+        written = pl.concat(rows.batches)
+        details = self._details.head(written.height)
+        rounds = written.select(n for n in ROUND_COLUMNS if n in written).cast(pl.String)
+        columns = self._own | rounds.to_dict(as_series=False)
         if (textless := details.filter(~HAS_TEXT).height) > 1:
             log.warning(
                 f"{textless:,} records have no title or abstract. ASReview takes them for "
                 "duplicates and hides all but one, so screen them apart. They are in the file."
             )
         details = details.join(self._keywords(), "id", "left", maintain_order="left")
-        keys = {name: column_key(name) for name in self._own}
+        keys = {name: column_key(name) for name in columns}
         for place, row in enumerate(details.to_dicts()):
-            cells = {name: own[place] for name, own in self._own.items() if own[place]}
+            cells = {name: own[place] for name, own in columns.items() if own[place]}
             row |= _citation_in({keys[name]: cell for name, cell in cells.items()}, row)
             said = {str(row[name]) for name in ("title", "abstract")}
-            rest = {name: cell for name, cell in cells.items() if has_labels and cell not in said}
+            rest = {
+                name: cell
+                for name, cell in cells.items()
+                if has_labels and (cell not in said or name in rounds)
+            }
             notes = [] if row["rank"] is None else [_rank_note(row)]
             if has_labels:
                 verdict = self._screening.made.get(row["id"], Decision.NONE)
@@ -160,6 +212,16 @@ def _details(scored: pl.DataFrame, screening: Screening, collection: Collection)
         note=pl.concat_str("note", remark, separator="; ", ignore_nulls=True).replace("", None),
     )
     return collection.account.with_notes(rows)
+
+
+def _note_what_asreview_refuses(own: Columns) -> None:
+    for name, cells in own.items():
+        is_its_column = re.fullmatch(_ASREVIEWS_COLUMNS, name.lower())
+        if is_its_column and (words := sorted({*cells} - _ASREVIEWS_VALUES)):
+            log.info(
+                f"ASReview refuses this file, as the column {name} has {quoted(words[0])} and not "
+                "only 1, 0 and blanks. For ASReview, write RIS, as in -o next.ris."
+            )
 
 
 def _citation_in(cells: Mapping[str, str], row: Mapping[str, Any]) -> dict[str, str | None]:

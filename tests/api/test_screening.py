@@ -74,9 +74,9 @@ def test_three_rounds_lose_and_double_nothing(suffixes):
     rows = rows_of(three_rounds("xlsx", *suffixes))
     own = ["Authors", "Volume", "Pages", "Code", "Remark", "note (own)", "Score (own)", "included"]
     if "ris" in suffixes:
-        assert sorted(rows[0]) == sorted(OURS + own)
+        assert sorted(rows[0]) == sorted([*OURS, *own, "screening_round"])
     else:
-        assert list(rows[0]) == OURS + own
+        assert list(rows[0]) == [*OURS, *own, "screening_round"]
     assert [row["rank"] for row in rows] == ["1", "2", "3", "", "", "", ""]
     assert "hip" in rows[2]["title"]
 
@@ -116,13 +116,29 @@ def test_asreview_loads_the_third_round_with_its_labels(suffix):
     assert [name.strip() for name in records[0].authors] == ["Doe, A.", "Roe, B."]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("suffix", ["xlsx", "csv", "ris"])
+@pytest.mark.parametrize("column", ["Included", "Decision"])
+@pytest.mark.parametrize("labels", [("Include", "Exclude"), ("yes", "no"), ("1", "maybe")])
+def test_a_note_says_when_asreview_refuses_a_file(run, suffix, column, labels):
+    from asreview.data.loader import load_records
+
+    save("sheet.csv", ["title", column], list(zip(TITLES, [*labels, ""], strict=False)))
+    messages = run("rank", "sheet.csv", "-o", name := f"next.{suffix}").stderr
+    try:
+        is_refused = len(load_records(name, dataset_id="review")) != 3
+    except ValueError:
+        is_refused = True
+    assert ("For ASReview, write RIS" in messages) == is_refused
+
+
 def test_a_workbook_keeps_its_kinds_of_value():
     header = ["title", "included", "Seen", "Weight", "Code", "Long", "Done", "Year", "", "A", "A"]
     cells = [datetime(2024, 3, 1), 0.25, "007", "12345678901234567890", True, "in press", "u", 1, 2]
     rows = [[title, label, *cells] for title, label in zip(TITLES, [1, "maybe"], strict=False)]
     screen(save("sheet.xlsx", header, rows), "one.xlsx")
     screen("one.xlsx", "two.xlsx")
-    names, *found = (list(row[12:]) for row in openpyxl.load_workbook("two.xlsx").active.values)
+    names, *found = (list(row[12:-1]) for row in openpyxl.load_workbook("two.xlsx").active.values)
     assert names == [*header[1:7], "column 9", "A", "A (2)", "Year (own)"]
     assert found == [[label, *cells[:5], *cells[6:], "in press"] for label in ("maybe", 1)]
 

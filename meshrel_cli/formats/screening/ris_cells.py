@@ -53,6 +53,11 @@ def is_written_each_round(text: str) -> bool:
     return bool(_is_about_the_round(text) or _cell_in(text))
 
 
+def rank_in(entry: Entry) -> str:
+    notes = (text.removeprefix(RANK_NOTE) for _, text in entry if text.startswith(RANK_NOTE))
+    return next(notes, "").partition(":")[0]
+
+
 def cells_of(entry: Entry) -> dict[str, str]:
     """Return the fields of a reference as cells, less its text, its ids and our notes."""
     values: dict[str, list[str]] = {}

@@ -12,7 +12,7 @@ from meshrel_cli.formats.publications.tagged import endnote as endnote_text
 from meshrel_cli.formats.publications.tagged import ris
 from meshrel_cli.formats.publications.xml import endnote
 from meshrel_cli.formats.screening.cells import DecisionCells
-from meshrel_cli.formats.screening.ris_cells import VERDICT_NOTE, cells_of
+from meshrel_cli.formats.screening.ris_cells import VERDICT_NOTE, cells_of, rank_in
 
 _NOTES_IN: dict[object, Callable[[InputFile], Iterable[tuple[int | None, list[str]]]]] = {
     kind: kind.notes for kind in (bibtex, endnote, endnote_text)
@@ -28,6 +28,7 @@ class Sheet:
     lines: list[int | None]
     layout: Layout | None = None  # unless the file has references
     verdicts: list[str] | None = None  # ASReview's note on each reference
+    ranks: list[str] | None = None  # in our note on each reference
     is_whole: bool = True  # or else it has only the references' notes
 
     def decision_cells(self, codes: Codes) -> DecisionCells:
@@ -61,11 +62,12 @@ def of_table(layout: Layout) -> Sheet:
 
 
 def _of_references(file: InputFile, entries: Iterable[tuple[int | None, ris.Entry]]) -> Sheet:
-    lines, rows, verdicts = [], [], []
+    lines, rows, verdicts, ranks = [], [], [], []
     for line, entry in entries:
         lines.append(line)
         rows.append(cells_of(entry))
+        ranks.append(rank_in(entry))
         verdicts.append(" ".join(text for _, text in entry if VERDICT_NOTE.fullmatch(text)))
     names = dict.fromkeys(name for row in rows for name in row)
     columns = {name: [row.get(name, "") for row in rows] for name in names}
-    return Sheet(file, columns, lines, verdicts=verdicts)
+    return Sheet(file, columns, lines, verdicts=verdicts, ranks=ranks)

@@ -156,10 +156,7 @@ class GroupScores(Scores):
 
 def _plot_files(name: str, *content: Any) -> dict[str, Writer]:
     """Draw the plot of this name in `plots`, and return the writers of its PNG and its SVG."""
-    from meshrel_cli.report.drawing import image_bytes, report_style
+    from meshrel_cli.report.drawing import figure_files
     from meshrel_cli.report.groups import plots
 
-    with report_style():
-        figure = getattr(plots, name)(*content)
-        png, svg = image_bytes(figure, "png"), image_bytes(figure, "svg")
-    return {f"{name}.png": lambda f: f.write(png), f"{name}.svg": lambda f: f.write(svg)}
+    return figure_files(name, lambda: getattr(plots, name)(*content))
