@@ -70,11 +70,10 @@ def stopping_test(history: History, recall: float, unscored: Collection[str]) ->
     found = sum(each.relevant for each in history.rounds)
     is_certain = left < fewest_missed(found, recall)  # in whatever order they were read
     last = [id_ for id_ in history.unscreened if id_ in unscored]
-    if history.missing:
+    if history.has_lost_rows:
         reason = (
-            f"{counted(history.missing, 'row')} of the last ranking cannot be found among the "
-            "inputs. Give the whole sheet. If they are no longer candidates, go on from the sheet "
-            "that this run writes."
+            "rows of the last sheet are not among the inputs. Give the whole sheet. If they are no "
+            "longer candidates, go on from the sheet that this run writes."
         )
     elif last and not is_certain:
         reason = (

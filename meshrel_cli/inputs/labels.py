@@ -8,6 +8,7 @@ import polars as pl
 
 from meshrel_cli.errors import DataError
 from meshrel_cli.formats.decision_words import Codes, spelling
+from meshrel_cli.formats.screening.rounds import ROUND
 from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.screened import OF_A_PLAIN_LIST, Page, Screened
 from meshrel_cli.messages import counted, listed, log, quoted
@@ -24,7 +25,9 @@ class Screening:
     decided: list[str]  # the inputs that are judged, then the other judged publications
     verdicts: dict[str, Decision]  # of the candidates and the decided
     made: dict[str, Decision]  # about each publication itself, and not about a likely copy of it
-    duplicates: set[str]  # marked so, or decided only as a likely copy of another
+    same_paper: dict[str, str]  # for each of some likely copies, the first of them
+    marked_duplicates: set[str]
+    not_among_inputs: set[str]
     copies_merged: int  # the inputs' records beyond the first of each publication
     codes: Codes  # the values that the user has declared
     pages: list[Page]  # whose cells go into the output
@@ -91,13 +94,14 @@ def screening_of(requests: Sequence[Screened], collection: Collection) -> Screen
         _report_unread(
             labels, pages.values(), {id_ for id_ in wanted if verdict(id_) is Decision.NONE}
         )
-    marked = (id_ for page in pages.values() for id_ in page.marked_duplicates())
-    made = {id_: agreed(own) for id_, own in own_votes.items()}
-    duplicates = {id_ for id_ in marked if verdict(id_) is Decision.NONE} | {
-        id_
-        for id_ in everyone
-        if verdict(id_) is not Decision.NONE and made.get(id_, Decision.NONE) is Decision.NONE
-    }
+    sheets = [page for page in inputs.pages if ROUND in page.sheet.columns]
+    for page in () if has_labels else sheets:
+        log.warning(
+            f"{page.sheet.file.name}: with --seeds alone, its decisions and rounds are not used. "
+            "To go on with that review, give it as --labels too."
+        )
+    # Reviewers' copies of one sheet are no further records.
+    repeats -= sum(page.ids.n_unique() for page in sheets) - len({i for p in sheets for i in p.ids})
     without_cells = [id_ for request in requests for id_ in request.without_cells]
     return Screening(
         candidates,
@@ -105,8 +109,10 @@ def screening_of(requests: Sequence[Screened], collection: Collection) -> Screen
         [id_ for id_ in examples if verdict(id_) is Decision.EXCLUDED],
         list(decided),
         {id_: verdict(id_) for id_ in (*candidates, *decided)},
-        made,
-        duplicates,
+        {id_: agreed(own) for id_, own in own_votes.items()},
+        original,
+        {id_ for page in pages.values() for id_ in page.marked_duplicates()},
+        decided.keys() - wanted.keys(),
         repeats + inputs.copies_within_files,
         labels.options.codes,
         list(pages.values()),

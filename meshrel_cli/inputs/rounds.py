@@ -4,16 +4,19 @@ A round is the unbroken run of decisions from the top of the last ranking. Only 
 an order that the reviewer did not choose, as the test for stopping requires. Others have round 0.
 """
 
+import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Sequence, Set
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from meshrel_cli.formats.screening.rounds import remembered_in
+from meshrel_cli.formats.screening.rounds import Stamp, remembered_in
 from meshrel_cli.inputs.labels import Screening
 from meshrel_cli.inputs.screened import Page
 from meshrel_cli.messages import counted, listed, log
 from meshrel_cli.model.decisions import Decision
+
+T = TypeVar("T")
 
 
 class Round(NamedTuple):
@@ -34,15 +37,16 @@ class Round(NamedTuple):
 
 @dataclass(frozen=True)
 class History:
-    """How far a review is. Each publication has a round, is unscreened, or is a duplicate."""
+    """How far a review is. A publication has a round, is unscreened, or counts nowhere."""
 
     round_of: dict[str, int]
     rounds: list[Round]  # from round 0 on
     unscreened: list[str]
+    outside: set[str]  # seeds and labels that were never among the candidates
     duplicates: int
     copies_merged: int
-    first_tested: int  # the first round that was drawn from all of today's candidates
-    missing: int  # rows of the last ranking that are no longer there
+    first_tested: int  # the first round that was drawn from just today's candidates
+    has_lost_rows: bool  # since the last ranking
     read_sheets: list[Page]  # whose columns of rounds these replace
 
     @property
@@ -56,25 +60,30 @@ class History:
 
 @dataclass
 class _LastRanking:
-    """What the newest sheets remember. Several are one ranking, as reviewers' copies of it are."""
+    """What the newest sheets remember. Several are copies or parts of one ranking."""
 
+    pages: list[Page]
     by_rank: dict[int, str] = field(default_factory=dict)
     round_of: dict[str, int] = field(default_factory=dict)
-    first_tested: int = 1
-    pages: list[Page] = field(default_factory=list)
+    stamps: dict[str, Stamp] = field(default_factory=dict)
+    ids: set[str] = field(default_factory=set)
+    merged_rows: int = 0
+    is_stamped: bool = False
 
     @classmethod
     def of(cls, pages: Sequence[Page]) -> "_LastRanking":
         known = [(page, own) for page in pages if (own := remembered_in(page.sheet))]
         ages = [max(filter(None, own.rounds), default=0) for _, own in known]
-        last, places = cls(pages=[page for page, _ in known]), set[tuple[int, str]]()
+        last, places = cls([page for page, _ in known]), set[tuple[int, str]]()
         for (page, own), age in zip(known, ages, strict=True):
-            last.first_tested = max(last.first_tested, own.first_tested)
-            rows = zip(page.ids, own.ranks, own.rounds, strict=True)
-            for id_, rank, number in rows if age == max(ages) else ():
-                places |= {(rank, id_)} if rank else set()
-                if number is not None:
-                    last.round_of[id_] = max(number, last.round_of.get(id_, 0))
+            if age == max(ages):
+                ids = page.ids.to_list()
+                places |= {(rank, id_) for id_, rank in zip(ids, own.ranks, strict=True) if rank}
+                last.round_of |= _filled(ids, own.rounds)
+                last.stamps |= _filled(ids, own.stamps or [])
+                last.ids |= {*ids}
+                last.merged_rows = max(last.merged_rows, len(ids) - len({*ids}))
+                last.is_stamped |= own.stamps is not None
         last.by_rank = dict(sorted(places))
         if len(last.by_rank) < len(places):
             log.warning(
@@ -84,50 +93,91 @@ class _LastRanking:
             last.by_rank = {}
         return last
 
+    def has_lost_rows(self, present: Set[str]) -> bool:
+        ranks = sum(id_ in present for id_ in self.by_rank.values())
+        rows = len(self.ids & present) + self.merged_rows
+        return (
+            ranks < max(self.by_rank, default=0)
+            or any(rows < stamp.rows for stamp in self.stamps.values())
+            or (self.is_stamped and not self.stamps)  # every sheet has a screened row
+        )
+
 
 def history_of(screening: Screening) -> History:
-    """Add the round that was read since the last ranking, and report what kept it short."""
+    """Add the round that was read since the last ranking, and report what the test cannot use."""
     last = _LastRanking.of(screening.pages if screening.has_labels else [])
-    verdicts = {k: v for k, v in screening.verdicts.items() if k not in screening.duplicates}
-    screened = {id_: own for id_, own in verdicts.items() if own is not Decision.NONE}
-    round_of = _rounds(screened, screening.duplicates, last)
+    outside = {id_ for id_, stamp in last.stamps.items() if stamp.is_outside}
+    outside = (outside | screening.not_among_inputs - last.ids) & screening.verdicts.keys()
+    duplicates = _duplicates(screening, last) - outside
+    uncounted = duplicates | outside
+    verdicts = {k: v for k, v in screening.verdicts.items() if k not in uncounted}
+    screened: dict[str, Decision] = {k: v for k, v in verdicts.items() if v is not Decision.NONE}
+    round_of = _rounds(screened, uncounted, last)
 
-    first_tested, newest = last.first_tested, max(round_of.values(), default=0)
-    known = {*last.by_rank.values(), *last.round_of} - (last.round_of.keys() - screened.keys())
-    if newest and (added := [id_ for id_ in verdicts if id_ not in known]):
+    first_tested = max((stamp.first_tested for stamp in last.stamps.values()), default=1)
+    has_lost_rows = last.has_lost_rows(screening.verdicts.keys())
+    changes = ["rows of the last sheet are missing"] * has_lost_rows + _changes(verdicts, last)
+    if changes and (newest := max(round_of.values(), default=0)):
         first_tested = newest + 1
         log.warning(
-            f"Only rounds from {first_tested} on count for --recall, since these candidates are "
-            f"new, or have lost their rank, round or decision: {listed(added, 5)}."
+            f"Only rounds from {first_tested} on count for --recall, since {'; '.join(changes)}. "
+            "If that is a slip, mend the file that you gave and run this again."
         )
-    present = sum(id_ in screening.verdicts for id_ in last.by_rank.values())
     counts = Counter((number, screened[id_]) for id_, number in round_of.items())
     return History(
         round_of,
         [_round(number, counts) for number in sorted({0, *round_of.values()})],
         [id_ for id_ in verdicts if id_ not in screened],
-        len(screening.verdicts) - len(verdicts),
+        outside,
+        len(duplicates),
         screening.copies_merged,
         first_tested,
-        max(last.by_rank, default=0) - present,
+        has_lost_rows,
         last.pages,
     )
 
 
-def _rounds(
-    screened: dict[str, Decision], duplicates: set[str], last: _LastRanking
-) -> dict[str, int]:
-    ranked = set(last.by_rank.values())
-    latest = max((n for id_, n in last.round_of.items() if id_ not in ranked), default=0)
-    # A maybe is ranked again and keeps its round. A later number beside a decision was typed, and
-    # holds only within the run.
-    round_of = {
-        id_: number
-        for id_, number in last.round_of.items()
-        if id_ in screened and (number <= latest or not screened[id_].is_made)
+def _filled(ids: list[str], cells: Sequence[T | None]) -> dict[str, T]:
+    return {id_: cell for id_, cell in zip(ids, cells, strict=False) if cell is not None}
+
+
+def _duplicates(screening: Screening, last: _LastRanking) -> set[str]:
+    """Return those marked as duplicates, and all likely copies of a paper but the first read."""
+    rank_of = {id_: rank for rank, id_ in reversed(last.by_rank.items())}
+    marked, first = screening.marked_duplicates, dict[str, str]()
+
+    def order(id_: str) -> tuple[bool, bool, float]:
+        return id_ not in last.round_of, id_ in marked, rank_of.get(id_, math.inf)
+
+    for id_ in sorted(screening.verdicts, key=order):
+        if id_ not in marked or screening.verdicts[id_] is not Decision.NONE:
+            first.setdefault(screening.same_paper.get(id_, id_), id_)
+    return screening.verdicts.keys() - first.values()
+
+
+def _changes(verdicts: dict[str, Decision], last: _LastRanking) -> list[str]:
+    """Say how the candidates differ from those that the last ranking was drawn from."""
+    known = {*last.by_rank.values(), *last.round_of}
+    kinds = {
+        "are new": [id_ for id_ in verdicts if id_ not in last.ids],
+        "have neither a rank nor a round": [
+            i for i in verdicts if i in last.ids and i not in known
+        ],
+        "have a round but no decision": [
+            i for i in last.round_of if verdicts.get(i) is Decision.NONE
+        ],
     }
-    new, number = screened.keys() - round_of.keys(), latest + 1
-    for id_ in _unbroken_run(last.by_rank, new, {*round_of, *duplicates}):
+    return [f"these {kind}: {listed(ids, 5)}" for kind, ids in kinds.items() if ids]
+
+
+def _rounds(screened: dict[str, Decision], passed: set[str], last: _LastRanking) -> dict[str, int]:
+    # A ranked row has a round of ours only if it was a maybe. Any other number there was typed,
+    # and holds only within the run.
+    ranked = set(last.by_rank.values())
+    recorded = {i: n for i, n in last.round_of.items() if i not in ranked or i in last.stamps}
+    round_of = {id_: number for id_, number in recorded.items() if id_ in screened}
+    new, number = screened.keys() - round_of.keys(), max(recorded.values(), default=0) + 1
+    for id_ in _unbroken_run(last.by_rank, new, {*round_of, *passed}):
         round_of[id_] = number = max(number, last.round_of.get(id_, 0))
     return {id_: round_of.get(id_, 0) for id_ in screened}
 
@@ -144,7 +194,7 @@ def _unbroken_run(by_rank: dict[int, str], new: set[str], passed: Collection[str
             f"The round ends after {counted(len(run), 'decision')}, since {row}. The "
             f"{len(further):,} further down are used, but have round 0, and so do little for "
             "--recall. To keep them in the round, decide that row or mark it 'maybe' or "
-            "'duplicate', and run this again."
+            "'duplicate' in the file that you gave, and run this again."
         )
     return run
 

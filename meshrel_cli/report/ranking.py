@@ -15,7 +15,7 @@ from meshrel_cli.formats.layout.roles import CITATION_NAMES
 from meshrel_cli.formats.publications.tagged.ris import ID_NOTE, Entry
 from meshrel_cli.formats.screening.recording import Columns, with_verdicts
 from meshrel_cli.formats.screening.ris_cells import RANK_NOTE, is_written_each_round
-from meshrel_cli.formats.screening.rounds import FIRST_TESTED, ROUND, ROUND_COLUMNS
+from meshrel_cli.formats.screening.rounds import ROUND_COLUMNS, Stamp
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.labels import Screening
@@ -124,13 +124,19 @@ class Ranking(TableResult):
         if target and rows["note"].count():
             rows = rows.with_columns(pl.col("note").alias(OUR_NOTES))
         if target and self._screening.has_labels:
-            if (first := self._history.first_tested) > 1:
-                rows = rows.with_columns(pl.lit(first, pl.Int64).alias(FIRST_TESTED))
-            numbers = map(self._history.round_of.get, rows["id"])
-            rows = rows.with_columns(pl.Series(ROUND, numbers, pl.Int64))
+            rows = rows.hstack(self._round_columns(rows["id"]))
         if target and chosen in (ROW_FORMATS[name] for name in ("csv", "tsv", "xlsx")):
             _note_what_asreview_refuses(self._own)
         return Rows.of(rows, self._own)
+
+    def _round_columns(self, ids: pl.Series) -> pl.DataFrame:
+        history, cells = self._history, []
+        for id_ in ids:
+            stamp = Stamp(len(ids), history.first_tested, id_ in history.outside)
+            number = 0 if stamp.is_outside else history.round_of.get(id_)
+            cells.append((None if number is None else str(stamp), number))
+        schema = dict(zip(ROUND_COLUMNS, (pl.String, pl.Int64), strict=True))
+        return pl.DataFrame(cells, schema, orient="row")
 
     def _with_citations(self, own: Columns) -> Columns:
         """Add what the next round needs of records from a format without cells, such as XML."""

@@ -50,6 +50,7 @@ def prisma_counts(history: History) -> dict[str, int]:
         "screened": history.screened,
         **sums,
         "not_screened": len(history.unscreened),
+        "from_other_sources": len(history.outside),
     }
 
 
@@ -61,6 +62,13 @@ def _methods(history: History, stopping: Stopping | None, ranker: str) -> str:
         + (f", {copies:,} set aside as duplicates" if copies else "")
         + ", we screened {screened:,}: we included {included:,}, excluded {excluded:,} and left "
         "{undecided:,} undecided. We did not screen {not_screened:,}.".format(**counts),
+        *(
+            [
+                f"The ranking also used {counted(len(history.outside), 'judged paper')} from elsewhere."
+            ]
+            if history.outside
+            else []
+        ),
         f"The records were last ranked with meshrel {version('meshrel')}, by {ranker}.",
         f"We read {history.screened - first.screened:,} of them in "
         f"{counted(len(rounds), 'round')}, each from the top of a ranking that was made from the "
@@ -104,7 +112,7 @@ def _curve(history: History, stopping: Stopping | None) -> "Figure":
     if history.unscreened:
         unread = f"Not screened: {len(history.unscreened):,}"
         axes.axvspan(history.screened, history.candidates, color="0.93", label=unread)
-    axes.set(xlim=(0, history.candidates), ylim=(0, 1.1 * found[-1] + 1))
+    axes.set(xlim=(0, history.candidates or 1), ylim=(0, 1.1 * found[-1] + 1))
     axes.set(xlabel="Candidates screened", ylabel="Relevant found, with maybes and conflicts")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True))

@@ -133,23 +133,20 @@ def test_a_decision_that_changes_keeps_its_round():
     assert after.stopping.p_value == pytest.approx(hypergeom.cdf(1, 57, 2, 56))
 
 
-@pytest.mark.parametrize("change", ["file", "pasted", "erased", "moved to seeds"])
+@pytest.mark.parametrize("change", ["file", "pasted", "erased"])
 def test_only_rounds_after_new_candidates_are_tested(change):
     started()
     read("1" + "0" * 49)
-    rows, inputs, seeds = rows_of("next.csv"), ["sheet.csv"], None
+    rows, inputs = rows_of("next.csv"), ["sheet.csv"]
     found = next(row for row in rows if row["screening_round"] == row["included"] == "1")
     if change == "file":
         inputs.append(save("more.csv", HEADER[:2], [row[:2] for row in papers(61, 60)]))
     elif change == "pasted":
         rows.append(dict.fromkeys(found, "") | {"id": "p60", "title": "topic1 anew"})
-    elif change == "erased":
-        found["included"] = ""
     else:
-        rows.remove(found)
-        seeds = save("seeds.csv", HEADER[:2], [[found["id"], found["title"]]])
+        found["included"] = ""
     edited(rows)
-    ranking = ranked(inputs, seeds=seeds, labels="sheet.csv")
+    ranking = ranked(inputs, labels="sheet.csv")
     assert ranking.stopping.p_value is None and "since the candidates" in ranking.stopping.reason
 
     left = len(ranking.to_frame())
@@ -166,7 +163,59 @@ def test_deleted_rows_give_no_p_value(run):
     del rows[30]
     messages = run("rank", edited(rows), "--recall", 0.95).stderr
     assert "the row of rank 31 is missing" in messages and "p =" not in messages
-    assert "1 row of the last ranking cannot be found" in messages
+    assert "rows of the last sheet are not among the inputs" in messages
+
+
+@pytest.mark.parametrize("kept", ["the decided", "the top", "all but an earlier inclusion"])
+def test_a_part_of_a_sheet_never_supports_stopping(kept):
+    started()
+    read("1" + "0" * 49)
+    rows = decided("1000000")
+    parts = {
+        "the decided": [row for row in rows if row["included"]],
+        "the top": rows[:7],
+        "all but an earlier inclusion": [
+            row for row in rows if not row["included"] == row["screening_round"] == "1"
+        ],
+    }
+    assert "not among the inputs" in ranked(edited(parts[kept])).stopping.reason
+    assert not ranked("next.csv", "last.csv").rounds()["counts_for_stopping"].any()
+
+
+def test_seeds_from_outside_the_search_never_count():
+    seeds = save("seeds.csv", HEADER[:2], [row[:2] for row in papers(160, 60)])
+    sheet = save("sheet.csv", HEADER, papers(60))
+    ranked(sheet, labels=sheet, seeds=seeds)
+    for ranking in read("1" + "0" * 54), read(""):
+        assert (ranking.stopping.candidates, ranking.stopping.screened) == (60, 55)
+        assert ranking.stopping.p_value == pytest.approx(hypergeom.cdf(1, 60, 2, 55))
+    assert [row["screening_round"] for row in rows_of("next.csv")].count("0") == 100
+
+
+def test_likely_copies_count_once():
+    title = "topic0 study0 in a title that is long enough to tell"
+    rows = [["a", title, ""], ["b", title, ""], *papers(20)]
+    rows[2][2] = "1"
+    ranked(save("sheet.csv", HEADER, rows))
+    rows = decided("0" * 20)
+    for row in rows:
+        row["included"] = "1" if row["title"] == title else row["included"]
+    for ranking in ranked(edited(rows)), read(""):
+        assert ranking.rounds()["screened", "included"].rows() == [(1, 1), (19, 1)]
+        assert ranking.stopping.candidates == 21
+
+
+def test_copies_and_halves_of_a_sheet_are_one_ranking():
+    started()
+    rows = decided("10000")
+    whole, halves = [edited(rows, n) for n in ("a.csv", "b.tsv")], ["c.csv", "d.csv"]
+    for start, name in enumerate(halves):
+        edited(rows[start::2], name)
+    for inputs in whole, halves:
+        assert ranked(inputs, out="review").stopping.p_value == pytest.approx(
+            hypergeom.cdf(1, 58, 2, 5)
+        )
+        assert tsv(Path("review/prisma.tsv").read_text())["records"].item() == 60
 
 
 def test_candidates_that_cannot_be_scored_must_be_screened_first():
@@ -178,12 +227,14 @@ def test_candidates_that_cannot_be_scored_must_be_screened_first():
     assert read(["", "0"]).stopping.p_value == pytest.approx(1 / 59)
 
 
-def test_typed_rounds_hold_only_within_the_run():
+@pytest.mark.parametrize("typed", ["1", "2"])
+def test_typed_rounds_hold_only_within_the_run(typed):
     started()
+    read("00")
     rows = decided(["0", "maybe", "0", "", "0"])
     for row in rows[:5]:
-        row["screening_round"] = "1" if row["included"] else ""
-    assert sizes(ranked(edited(rows))) == {0: 3, 1: 3}
+        row["screening_round"] = typed if row["included"] else ""
+    assert sizes(ranked(edited(rows))) == {0: 3, 1: 2, 2: 3}
 
 
 @pytest.mark.parametrize("is_ours", [False, True])
@@ -275,6 +326,7 @@ def test_the_account_of_a_review(run):
     assert tsv(Path("review/prisma.tsv").read_text()).row(0, named=True) == {
         **{"records": 61, "copies_merged": 1, "marked_duplicates": 1, "screened": 10},
         **{"included": 3, "excluded": 6, "undecided": 1, "not_screened": 49},
+        "from_other_sources": 0,
     }
     assert tsv(Path("review/rounds.tsv").read_text()).rows() == [
         (0, 2, 1, 1, 0, 2, 1, False),

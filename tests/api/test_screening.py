@@ -74,9 +74,9 @@ def test_three_rounds_lose_and_double_nothing(suffixes):
     rows = rows_of(three_rounds("xlsx", *suffixes))
     own = ["Authors", "Volume", "Pages", "Code", "Remark", "note (own)", "Score (own)", "included"]
     if "ris" in suffixes:
-        assert sorted(rows[0]) == sorted([*OURS, *own, "screening_round"])
+        assert sorted(rows[0]) == sorted([*OURS, *own, "meshrel_record", "screening_round"])
     else:
-        assert list(rows[0]) == [*OURS, *own, "screening_round"]
+        assert list(rows[0]) == [*OURS, *own, "meshrel_record", "screening_round"]
     assert [row["rank"] for row in rows] == ["1", "2", "3", "", "", "", ""]
     assert "hip" in rows[2]["title"]
 
@@ -138,7 +138,7 @@ def test_a_workbook_keeps_its_kinds_of_value():
     rows = [[title, label, *cells] for title, label in zip(TITLES, [1, "maybe"], strict=False)]
     screen(save("sheet.xlsx", header, rows), "one.xlsx")
     screen("one.xlsx", "two.xlsx")
-    names, *found = (list(row[12:-1]) for row in openpyxl.load_workbook("two.xlsx").active.values)
+    names, *found = (list(row[12:-2]) for row in openpyxl.load_workbook("two.xlsx").active.values)
     assert names == [*header[1:7], "column 9", "A", "A (2)", "Year (own)"]
     assert found == [[label, *cells[:5], *cells[6:], "in press"] for label in ("maybe", 1)]
 

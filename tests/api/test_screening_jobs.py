@@ -186,7 +186,7 @@ def test_what_is_typed_into_our_results_is_kept(screen):
 def test_a_round_that_an_earlier_release_wrote(screen, file):
     assert screen(file)[0] == ["c", "d", "e", "f"]
     before, after = rows_of(str(JOBS / "earlier.csv")), rows_of("out.csv")
-    assert list(after[0]) == [*before[0], "meshrel_note", "screening_round"]
+    assert list(after[0]) == [*before[0], "meshrel_note", "meshrel_record", "screening_round"]
     assert {row["screening_round"] for row in after if not row["rank"]} == {"0"}
     for name in ("id", "score", "title", "Decision", "Remark", "doi (own)"):
         assert [row[name] for row in after] == [row[name] for row in before]

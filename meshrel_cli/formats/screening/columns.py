@@ -39,7 +39,7 @@ _STAGE = re.compile(
 )
 _ASIDE = re.compile(
     r"reason|why|notes?$|comment|remark|criteri|date|time|count$|score|conflict|agreement"
-    r"|prior|replaced$|^(article)?title$|^abstract$|^screeninground|^testfromround"
+    r"|prior|replaced$|^(article)?title$|^abstract$|^screeninground|^meshrelrecord"
 )
 # Such a column is about the work or gives advice, unless it is the only one with verdicts.
 _ABOUT_THE_WORK = re.compile(

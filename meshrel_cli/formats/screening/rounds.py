@@ -7,15 +7,28 @@ from meshrel_cli.formats.ids import MISSING
 from meshrel_cli.formats.screening.sheets import Sheet
 from meshrel_cli.messages import log, quoted
 
-ROUND = "screening_round"
-FIRST_TESTED = "test_from_round"  # written only once candidates have been added
-ROUND_COLUMNS = FIRST_TESTED, ROUND
+RECORD, ROUND = ROUND_COLUMNS = "meshrel_record", "screening_round"
+
+_OUTSIDE = "; not a candidate"
+_STAMP = re.compile(rf"(\d{{1,9}}) rows; test from round (\d{{1,9}})({_OUTSIDE})?")
+_WHOLE = re.compile(r"([0-9]{1,7})(?:[,'’ \xa0]([0-9]{3}))?(?:[.,]00?)?")  # also 2.0 and 1,200
+
+
+class Stamp(NamedTuple):
+    """What stands beside each round that meshrel wrote, so that later changes can be noticed."""
+
+    rows: int  # of the whole sheet
+    first_tested: int
+    is_outside: bool  # a seed or a label that was not among the candidates
+
+    def __str__(self) -> str:
+        return f"{self.rows} rows; test from round {self.first_tested}{_OUTSIDE * self.is_outside}"
 
 
 class Remembered(NamedTuple):
     ranks: list[int | None]
     rounds: list[int | None]
-    first_tested: int
+    stamps: list[Stamp | None] | None  # None without that column
 
 
 def remembered_in(sheet: Sheet) -> Remembered | None:
@@ -29,22 +42,25 @@ def remembered_in(sheet: Sheet) -> Remembered | None:
         )
         return None
     ranks = sheet.ranks or sheet.columns.get("rank") or [""] * len(sheet.lines)
-    firsts = filter(None, map(_whole, {*sheet.columns.get(FIRST_TESTED, ())}))
-    rounds = list(map(_whole, sheet.columns[ROUND]))
-    return Remembered(list(map(_whole, ranks)), rounds, max(firsts, default=1))
+    stamps = list(map(_stamp, sheet.columns[RECORD])) if RECORD in sheet.columns else None
+    return Remembered(list(map(_whole, ranks)), list(map(_whole, sheet.columns[ROUND])), stamps)
 
 
 def _why_not_ours(sheet: Sheet) -> str | None:
-    if sheet.layout and not sheet.layout.is_ours:
-        return "the sheet lacks the columns of its rankings"
-    for name in ROUND_COLUMNS:
+    if sheet.layout and not sheet.layout.is_ours and RECORD not in sheet.columns:
+        return f"the sheet has no column {RECORD}"
+    for name, read in (RECORD, _stamp), (ROUND, _whole):
         for line, cell in zip(sheet.lines, sheet.columns.get(name, ()), strict=False):
-            if cell and cell.lower() not in MISSING and _whole(cell) is None:
-                return f"{quoted(cell)} in {name}{f' on line {line}' if line else ''} is no round"
+            if cell and cell.lower() not in MISSING and read(cell) is None:
+                return f"it did not write {quoted(cell)} in {name}{f' on line {line}' * bool(line)}"
     return None
 
 
+def _stamp(cell: str) -> Stamp | None:
+    found = _STAMP.fullmatch(cell)
+    return Stamp(int(found[1]), int(found[2]), bool(found[3])) if found else None
+
+
 def _whole(cell: str) -> int | None:
-    """Return a cell's whole number, also as pandas or a spreadsheet may save it: 2.0 or 1,200."""
-    found = re.fullmatch(r"([0-9]{1,7})(?:[,'’ \xa0]([0-9]{3}))?(?:[.,]00?)?", cell)
+    found = _WHOLE.fullmatch(cell)
     return int(found[1] + (found[2] or "")) if found else None
