@@ -63,9 +63,7 @@ def _methods(history: History, stopping: Stopping | None, ranker: str) -> str:
         + ", we screened {screened:,}: we included {included:,}, excluded {excluded:,} and left "
         "{undecided:,} undecided. We did not screen {not_screened:,}.".format(**counts),
         *(
-            [
-                f"The ranking also used {counted(len(history.outside), 'judged paper')} from elsewhere."
-            ]
+            [f"The ranking also used {counted(len(history.outside), 'paper')} from elsewhere."]
             if history.outside
             else []
         ),
