@@ -54,17 +54,20 @@ def groups(cohen):
             ("score", "soft_cosine"),
             ("score", "mts"),
         ):
-            arguments = [
-                command,
-                "sheet.csv",
-                "--by",
-                "group",
-                "--measure",
-                measure,
-                "-o",
-                "out.tsv",
-            ]
-            against(networks[measure], f"{command} by {kind} groups, {measure}", arguments, 1)
+            job = [command, "sheet.csv", "--by", "group", "--measure", measure, "-o", "out.tsv"]
+            work = f"{command} by {kind} groups, {measure}"
+            against(networks[measure], work, job, 1)
+            if command != "diversity":
+                linkages(work, job)
+
+
+def linkages(work, job, rounds=3):
+    times = [
+        [run(*MESHREL, *job, "--linkage", linkage).seconds for linkage in ("average", "centroid")]
+        for _ in range(rounds)
+    ]
+    average, centroid = np.median(times, axis=0)
+    compare(f"{work}, average linkage", average, "centroid", centroid, 1 / 1.2)
 
 
 def maps(cohen):

@@ -1,6 +1,6 @@
 """`diversity`: how unlike each other the publications of each group are."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from meshrel_cli.analysis.groups.diversity import diversity_of
 from meshrel_cli.analysis.groups.portfolio import Portfolio
@@ -15,7 +15,7 @@ from meshrel_cli.report.groups.results import Diversity
 def diversity(
     table: Inputs,
     *,
-    by: str = "group",
+    by: str | Sequence[str] = "group",
     split: str | None = None,
     measure: str = "mts",
     records: Inputs | None = None,
@@ -33,7 +33,8 @@ def diversity(
 
     Args:
         table: A table with a column of ids and the column `by`.
-        by: The column of groups. "author", "journal" and "year" need none, and take any input.
+        by: The column of groups, or several. "author", "journal" and "year" need none, and take
+            any input.
         split: The text that divides several groups in one cell.
         measure: The name of a measure that gives 1 for a publication with itself.
         records: Files of records in which ids are looked up first.
@@ -57,5 +58,6 @@ def diversity(
         needs_of(variant),
         Sources(records, vocabulary, frequencies or "records", offline, refresh, strict, columns),
     )
-    rows = diversity_of(Portfolio(collection.job([variant]), groups.members(collection)))
-    return Diversity(variant.name, rows, collection.account)
+    members = groups.members(collection)
+    rows = diversity_of(Portfolio(collection.job([variant]), members.rows))
+    return Diversity(variant.name, rows, members, collection.account)

@@ -13,7 +13,7 @@ from meshrel_cli.errors import DataError, UsageError
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.arguments import Inputs, Sources
 from meshrel_cli.inputs.loader import load, needs_of
-from meshrel_cli.inputs.requests import Publications
+from meshrel_cli.inputs.pages import WithCells
 from meshrel_cli.measures.names import parse_variant
 from meshrel_cli.messages import counted, listed, log
 from meshrel_cli.report.topics.topic_map import TopicMap
@@ -65,9 +65,9 @@ def map(
         raise UsageError("resolution must be a number above 0.")
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise UsageError("seed must be a whole number, 0 or more.")
-    needs = needs_of(variant)
+    needs, request = needs_of(variant), WithCells(inputs)
     collection = load(
-        [Publications(inputs)],
+        [request],
         needs,
         Sources(records, vocabulary, frequencies or "records", offline, refresh, strict, columns),
     )
@@ -88,4 +88,6 @@ def map(
     if alone := atlas.publications.filter(pl.col("topic").is_null())["id"].to_list():
         log.warning(f"{counted(len(alone), 'publication')} with no neighbour: {listed(alone)}")
     order = collection.requested[0]["id"].unique(maintain_order=True)
-    return TopicMap(atlas, variant.name, resolution, order, collection.account)
+    return TopicMap(
+        atlas, variant.name, resolution, order, request.named_pages(collection), collection.account
+    )

@@ -1,7 +1,7 @@
 """`score`: the relatedness of pairs of publications."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -38,7 +38,8 @@ def score(
     top: int | None = None,
     approximate: bool = False,
     min_score: float | None = None,
-    by: str | None = None,
+    by: str | Sequence[str] | None = None,
+    linkage: str = "centroid",
     split: str | None = None,
     records: Inputs | None = None,
     vocabulary: PathLike = _VOCABULARY,
@@ -65,7 +66,9 @@ def score(
         top: Keep only so many of the best pairs of each publication.
         approximate: Find about 95% of the `top`, much sooner.
         min_score: Keep only the pairs that score this or more.
-        by: Score the groups in this column of a table, and return `GroupScores`.
+        by: Score the groups in this column of a table, or in several, and return `GroupScores`.
+        linkage: "centroid" compares the groups as wholes, and rises with their sizes. "average" is
+            the mean score of their pairs, which does not.
         split: The text that divides several groups in one cell.
         records: Files of records in which ids are looked up first.
         vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
@@ -109,6 +112,7 @@ def score(
             "library takes no other input.",
         ),
         (by is None and split is not None, "split needs by, the column of groups."),
+        (by is None and linkage != "centroid", "linkage needs by, the column of groups."),
         (top is not None and top < 1, "top must be at least 1."),
         (approximate and top is None, "approximate is a way to find the top. Give top too."),
         (
@@ -125,9 +129,7 @@ def score(
     sources = Sources(records, vocabulary, frequencies, offline, refresh, strict, columns)
     if by is not None:
         groups = Groups(inputs, by, split)
-        return _of_groups(
-            load([groups], needs, sources), groups, variants, top, min_score, scheduler
-        )
+        return _of_groups(groups, linkage, needs, sources, variants, top, min_score, scheduler)
     if library:
         _require_indexed(variants)
         collection = load([], needs, sources, among="library")
@@ -158,35 +160,48 @@ def _usable_pairs(collection: Collection) -> tuple[Ints, Ints]:
 
 
 def _of_groups(
-    collection: Collection,
     groups: Groups,
+    linkage: str,
+    needs: Needs,
+    sources: Sources,
     variants: list[Variant],
     top: int | None,
     min_score: float | None,
     scheduler: str | None,
 ) -> Scores:
     # Late, so that a small job of pairs does not wait for them.
-    from meshrel_cli.analysis.groups.portfolio import Portfolio
+    from meshrel_cli.analysis.groups.portfolio import Portfolio, is_average, warn_of_uneven_sizes
     from meshrel_cli.analysis.groups.relatedness import GroupPlan
     from meshrel_cli.report.groups.results import GroupScores
 
-    portfolio = Portfolio(collection.job(variants), groups.members(collection))
+    by_average, collection = is_average(linkage), load([groups], needs, sources)
+    members = groups.members(collection)
+    portfolio = Portfolio(collection.job(variants), members.rows)
     named = portfolio.members["group"].drop_nulls().unique(maintain_order=True)
     if lost := named.filter(~named.is_in(portfolio.groups["group"].implode())).to_list():
         log.warning(f"{counted(len(lost), 'group')} with nothing to score: {', '.join(lost)}")
     if len(rows := np.arange(len(portfolio.rows))) < 2:
-        needs = collection.account.needs
         raise DataError(f"there is no pair to score: that takes two groups with {needs}.")
     plan = GroupPlan(
-        portfolio.job, "within", rows, rows, top, min_score, scheduler, portfolio=portfolio
+        portfolio.job,
+        "within",
+        rows,
+        rows,
+        top,
+        min_score,
+        scheduler,
+        portfolio=portfolio,
+        is_average=by_average,
     )
+    if not by_average:
+        warn_of_uneven_sizes(portfolio.sizes, "The groups have", "larger ones score higher")
     if plan.sample_size:
         log.warning(
             f"Groups are compared through a random sample of up to {plan.sample_size:,} of their "
             "publications. The column sampling_error has the standard error. The cosines and "
             "mts need no sampling."
         )
-    return GroupScores(plan, collection.account)
+    return GroupScores(plan, members, collection.account)
 
 
 def _require_indexed(variants: list[Variant]) -> None:

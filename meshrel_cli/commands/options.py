@@ -162,15 +162,29 @@ def sources(background: str = "bundled, or records outside MeSH") -> Decorator:
 def groups(default: str | None, meaning: str = "The column of groups.") -> Decorator:
     """Add `--by`, whose help starts with `meaning`, and `--split`."""
     meaning += " author, journal and year need no column, as the records have them."
+    meaning += " Repeat it to group by several."
     meaning += f" Default: {default}." if default else ""
     return together(
-        click.option("--by", default=default, metavar="COLUMN", help=meaning),
+        click.option(
+            "--by",
+            multiple=True,
+            default=[default] if default else [],
+            metavar="COLUMN",
+            help=meaning,
+        ),
         click.option(
             "--split", metavar="TEXT", help="The text between several groups in one cell."
         ),
     )
 
 
+linkage = click.option(
+    "--linkage",
+    type=click.Choice(["centroid", "average"]),
+    default="centroid",
+    help="Compare groups as wholes, which favours large ones, or by the mean score of their pairs. "
+    "Default: centroid.",
+)
 records = click.option(
     "--records",
     multiple=True,

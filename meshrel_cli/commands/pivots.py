@@ -19,6 +19,7 @@ from meshrel_cli.commands import options
     metavar="N",
     help="How many years before a paper count as its earlier work. Default: 3.",
 )
+@options.linkage
 @options.out("the table and a plot")
 @options.measure("mts")
 @options.output()

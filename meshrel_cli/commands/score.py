@@ -33,6 +33,7 @@ from meshrel_cli.commands import completion, options
 )
 @options.config(None, "Add a column for each variant of this grid.")
 @options.groups(None, "Score the groups in this column of a table.")
+@options.linkage
 @options.out("the scores of groups and a plot")
 @options.output(*options.NETWORKS)
 @options.scheduler
@@ -54,7 +55,7 @@ def score(
       meshrel score pmids.txt --measure 'soft_cosine(w=1..3)'
       meshrel score portfolio.csv --by institute --out plots
     """
-    if out is not None and settings["by"] is None:
+    if out is not None and not settings["by"]:
         raise click.UsageError("--out is for the scores of groups. Add --by, or use -o FILE.")
     typed = options.without_defaults(settings)
     scores = meshrel_cli.score(inputs or None, against=against or None, **typed)

@@ -1,6 +1,6 @@
 """Which publications are in which groups: a table with an id column and a column of groups."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import polars as pl
 
@@ -11,37 +11,38 @@ from meshrel_cli.formats.layout import Layout
 from meshrel_cli.formats.markup import plain_texts
 from meshrel_cli.messages import counted, listed, log, quoted
 
-_SCHEMA = {"group": pl.String, "year": pl.Int16}
 _MANY_LISTS = 0.1  # of the cells
 
 
 def read_memberships(
-    layout: Layout, place: int | None, separator: str | None, ids: Callable[[], pl.DataFrame]
+    layout: Layout,
+    places: Mapping[str, int],
+    separator: str | None,
+    ids: Callable[[], pl.DataFrame],
 ) -> pl.DataFrame:
-    """Return each row's `group` and `year`, null if blank, beside the columns of its `ids`.
+    """Return each row's `year` and its place as `table_row`, beside the columns of its `ids`.
 
-    The groups are in the column at `place`. Without one, only the years are read.
+    The groups in the columns at `places` are under those names, and null if blank. A row with
+    several in a cell is repeated for each.
     """
-    file = layout.table.file
-    rows = pl.DataFrame(list(_rows(layout, place)), _SCHEMA, orient="row")
+    file, schema = layout.table.file, {"year": pl.Int16, **dict.fromkeys(places, pl.String)}
+    rows = pl.DataFrame(list(_rows(layout, list(places.values()))), schema, orient="row")
     if rows.is_empty():
         raise file.error("there are no rows under the header.")
-    rows, group = rows.hstack(ids()), pl.col("group")
-    if separator:
-        names = group.str.split(separator).list.eval(pl.element().str.strip_chars())
-        names = names.list.filter(pl.element() != "")
-        rows = rows.with_columns(pl.when(names.list.len() > 0).then(names).otherwise([""]))
-        rows = rows.explode("group")
-    elif place is not None:
-        _hint_at_lists(rows["group"], layout.table.names[place], file)
-    rows = rows.with_columns(plain_texts(rows["group"]))  # names that look alike are one
-    if (
-        odd := rows.filter(group.str.to_lowercase().is_in(MISSING))["group"]
-        .unique()
-        .sort()
-        .to_list()
-    ):
-        log.warning(f"{file.name}: {listed(odd)} counts as a group's name. Clear it if it is none.")
+    rows = rows.hstack(ids()).with_row_index("table_row")
+    for name, place in places.items():
+        if separator:
+            parts = pl.col(name).str.split(separator).list.eval(pl.element().str.strip_chars())
+            parts = parts.list.filter(pl.element() != "")
+            rows = rows.with_columns(pl.when(parts.list.len() > 0).then(parts).otherwise([""]))
+            rows = rows.explode(name)
+        else:
+            _hint_at_lists(rows[name], layout.table.names[place], file)
+        rows = rows.with_columns(groups := plain_texts(rows[name]))  # names that look alike are one
+        if odd := sorted({*groups.filter(groups.str.to_lowercase().is_in(MISSING))}):
+            log.warning(
+                f"{file.name}: {listed(odd)} counts as a group's name. Clear it if it is none."
+            )
     return rows
 
 
@@ -54,13 +55,13 @@ def _hint_at_lists(cells: pl.Series, by: str, file: InputFile) -> None:
             )
 
 
-def _rows(layout: Layout, group: int | None) -> Iterator[tuple[str, int | None]]:
+def _rows(layout: Layout, places: list[int]) -> Iterator[tuple[object, ...]]:
     file, year, odd_years = layout.table.file, layout.place("year"), []
     for line, cells in layout.table.rows():
         date = "" if year is None else cells[year]
         if (found := year_in(date)) is None and date.lower() not in MISSING:
             odd_years.append(f"{quoted(date)} on line {line}")
-        yield "" if group is None else cells[group], found
+        yield found, *(cells[place] for place in places)
     if odd_years:
         log.warning(
             f"{file.name}: {counted(len(odd_years), 'year')} cannot be read, and so count as "

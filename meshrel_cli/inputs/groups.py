@@ -1,6 +1,7 @@
 """Publications in groups: from a table's column, or from a field of their records."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import polars as pl
 
@@ -11,125 +12,188 @@ from meshrel_cli.formats.layout import Layout
 from meshrel_cli.formats.links import link_table
 from meshrel_cli.formats.memberships import read_memberships
 from meshrel_cli.formats.publications import table_layout
+from meshrel_cli.formats.screening.sheets import Sheet, of_table
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.inputs.arguments import Argument, Input, Inputs, Opener, each
 from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.given import Given
+from meshrel_cli.inputs.pages import Page
 from meshrel_cli.inputs.requests import Publications, ids_of_rows
 from meshrel_cli.messages import counted, log
 
 # The values of `by` that need no column, with the field of a record that stands in.
 _FIELDS = {"journal": "journal", "year": "year", "author": "authors", "authors": "authors"}
-_COLUMNS = pl.Schema({"group": pl.String, "year": pl.Int16, "in_table": pl.Boolean})
+_BETWEEN = " | "  # the parts of a group's name
+
+
+class Members(NamedTuple):
+    rows: pl.DataFrame  # each `group` and `id` once, with its `row`, `title`, `note` and `year`
+    parts: pl.DataFrame  # with several columns of groups, each row's value in each
+    pages: list[Page]  # whose ids are the places of the rows, as text
 
 
 class Groups(Publications):
-    """A request for publications in groups, which the column `by` of a table names.
+    """A request for publications in groups, which the columns `by` of a table name together.
 
     `split` is the sign between several groups in one cell.
     """
 
-    def __init__(self, inputs: Inputs | None, by: str, split: str | None) -> None:
-        if not isinstance(by, str) or not column_key(by) or split == "":
-            raise UsageError("by must name a column, and split cannot be empty.")
-        self.by, self._split, self._field = by, split, _FIELDS.get(column_key(by))
+    def __init__(
+        self,
+        inputs: Inputs | None,
+        by: str | Sequence[str],
+        split: str | None,
+        keeps_cells: bool = False,
+    ) -> None:
+        names = [by] if isinstance(by, str) or not isinstance(by, Sequence) else by
+        if not (names and all(isinstance(n, str) and column_key(n) for n in names)) or split == "":
+            raise UsageError("by must name a column, or several, and split cannot be empty.")
+        # Under keys of their own, since a column may have any name.
+        self._by = {f"by {column_key(name)}": name for name in names}
+        self._needed = [name for name in names if column_key(name) not in _FIELDS]
+        self._split, self._keeps_cells, self._sheets = split, keeps_cells, list[Sheet]()
         super().__init__([self._one_group_a_row(item) for item in each(inputs)])
         if not self.inputs:
             raise UsageError("name a table of publications and their groups.")
 
+    @property
+    def is_by_year(self) -> bool:
+        return "year" in map(_field, self._by.values())
+
     def arguments(self, opener: Opener) -> list[Argument]:
-        return (
-            opener.arguments(self.inputs, self.by)
-            if self._field
-            else [*opener.files(self.inputs, self.by)]
-        )
+        if self._needed:
+            return [*opener.files(self.inputs, self._needed[0])]
+        return opener.arguments(self.inputs, next(iter(self._by.values())))
 
     def fields_for(self, arguments: list[Argument], conventions: Conventions) -> tuple[str, ...]:
         """Return the field that holds the groups, such as authors, unless tables give them all."""
-        has_column = (
-            isinstance(file, InputFile) and self._table(file, conventions)[1] is not None
+        keys = {key for key, name in self._by.items() if _field(name) == "authors"}
+        has_columns = (
+            isinstance(file, InputFile) and keys <= self._table(file, conventions)[1].keys()
             for file in arguments
         )
-        return ("authors",) if self._field == "authors" and not all(has_column) else ()
+        return ("authors",) if keys and not all(has_columns) else ()
 
     def further_roles(
         self, layout: Layout, conventions: Conventions
     ) -> Mapping[str, Sequence[int]]:
-        place = layout.table.place_of(self.by)
-        return {} if place is None else {"group": [place]}
+        places = self._places_in(layout)
+        return {"group": list(places.values())} if places else {}
 
     def brings_records(self, file: InputFile, conventions: Conventions) -> bool:
-        layout, place = self._table(file, conventions)
+        layout, places = self._table(file, conventions)
         # A column of groups may have a name such as `subject`, which headings have too.
-        is_only_a_list = layout and place is not None and place == layout.place("headings")
+        is_only_a_list = layout and layout.place("headings") in places.values()
         return not is_only_a_list and super().brings_records(file, conventions)
 
     def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
-        layout, place = self._table(file, given.conventions)
-        if layout is None or (place is None and not layout.has("year")):
+        layout, places = self._table(file, given.conventions)
+        has_cells = self._keeps_cells and layout and not layout.has_no_other_cells
+        if layout is None or not (places or layout.has("year") or has_cells):
             return super().rows_in(file, given)
-        split = None if place is None else self._split
-        rows = read_memberships(layout, place, split, lambda: ids_of_rows(layout, given))
-        return rows.with_columns(in_table=place is not None)
+        rows = read_memberships(layout, places, self._split, lambda: ids_of_rows(layout, given))
+        if has_cells:
+            rows = rows.with_columns(sheet=pl.lit(len(self._sheets), pl.Int64))
+            self._sheets.append(of_table(layout))
+        return rows.with_columns(pl.lit(True).alias(f"has {key}") for key in places)
 
-    def members(self, collection: Collection) -> pl.DataFrame:
-        """Return each `group` and `id` once, with its `row`, `title`, `note` and `year`.
-
-        A publication that cannot be scored has no `row`, and the reason as its `note`.
-        """
+    def members(self, collection: Collection) -> Members:
+        """A publication that cannot be scored has no `row`, and the reason as its `note`."""
         [rows], account = collection.requested, collection.account
-        rows = pl.concat([rows.drop("row"), _COLUMNS.to_frame()], how="diagonal")
+        optional = pl.Schema({"year": pl.Int16, "sheet": pl.Int64})
+        for key in self._by:
+            optional |= {key: pl.String(), f"has {key}": pl.Boolean()}
+        rows = pl.concat([rows.drop("row"), optional.to_frame()], how="diagonal")
         rows = rows.join(collection.everyone, "id", "left", suffix="_own", maintain_order="left")
         rows = rows.rename({"year": "written_year"}).with_columns(
             year=pl.coalesce("written_year", "year_own")
         )
-        if self._field:
-            own = pl.concat_list(self._field).cast(pl.List(pl.String))
-            groups = pl.when("in_table").then(pl.concat_list("group")).otherwise(own)
-            rows = rows.with_columns(group=groups).explode(
-                "group", keep_nulls=True, empty_as_null=True
-            )
-        members = _without_repeats(rows).select("group", "id", "row", "title", "note", "year")
+        for key, name in self._by.items():
+            if field := _field(name):
+                own = pl.concat_list(field).cast(pl.List(pl.String))
+                groups = pl.when(f"has {key}").then(pl.concat_list(key)).otherwise(own)
+                rows = rows.with_columns(groups.alias(key))
+                rows = rows.explode(key, keep_nulls=True, empty_as_null=True)
+        rows = rows.with_columns(group=self._group())
+        members, what = _without_repeats(rows, list(self._by)), " or ".join(self._by.values())
         blank = members.filter(pl.col("group").is_null())["id"]
-        account.warn_of_publications(blank.to_list(), f"with a blank {self.by}", "blank group")
+        account.warn_of_publications(blank.to_list(), f"with a blank {what}", "blank group")
         if members.drop_nulls(["group", "row"]).is_empty():
-            problem = f"no publication has both a value for {self.by} and {account.needs}."
+            what = " and ".join(self._by.values())
+            problem = f"no publication has both a value for {what} and {account.needs}."
             raise DataError(f"{problem} {account.remedy}".strip())
-        return members
+        parts = {name: members[key] for key, name in self._by.items() if len(self._by) > 1}
+        return Members(
+            members.select("group", "id", "row", "title", "note", "year"),
+            pl.DataFrame(parts),
+            list(self._pages(rows, members)),
+        )
 
-    def _table(self, file: InputFile, conventions: Conventions) -> tuple[Layout | None, int | None]:
-        """Return a file's layout if it is a table of publications, and the place of its groups.
+    def _group(self) -> pl.Expr:
+        """Return the name of a row's group, which is null if any of its parts is."""
+        parts = [pl.col(key) for key in self._by]
+        if len(parts) > 1:
+            parts = [
+                pl.when(p.str.contains('[|"]'))
+                .then('"' + p.str.replace_all('"', '""') + '"')
+                .otherwise(p)
+                for p in parts
+            ]
+        return pl.concat_str(parts, separator=_BETWEEN)
 
-        A file without that column is an error, unless its records have the groups.
+    def _pages(self, rows: pl.DataFrame, members: pl.DataFrame) -> Iterator[Page]:
+        """Give each member the cells of the rows that put it into its group."""
+        keys = [*self._by, "id"]
+        places = members.select(*keys, place=pl.int_range(pl.len()).cast(pl.String))
+        for number, sheet in enumerate(self._sheets):
+            own = rows.filter(sheet=number).select(*keys, "table_row")
+            own = own.join(places, keys, nulls_equal=True, maintain_order="left")
+            yield Page(sheet.rows_at(own["table_row"].to_list()), own["place"])
+
+    def _places_in(self, layout: Layout | None) -> dict[str, int]:
+        places = {key: layout and layout.table.place_of(name) for key, name in self._by.items()}
+        return {key: place for key, place in places.items() if isinstance(place, int)}
+
+    def _table(
+        self, file: InputFile, conventions: Conventions
+    ) -> tuple[Layout | None, dict[str, int]]:
+        """Return a file's layout if it is a table of publications, and the places of its groups.
+
+        A file without such a column is an error, unless its records have the groups.
         """
         if link_table(file, conventions):
-            return None, None
+            return None, {}
         layout = table_layout(file, conventions)
         layout = layout if layout and layout.names_publications and not layout.is_a_list else None
-        place = layout.table.place_of(self.by) if layout else None
-        if layout is None and not self._field:
-            raise file.error(
-                f"this is no table with the columns pmid (or doi, id or title) and {self.by}."
-            )
-        if layout and place is None and not self._field:
-            raise file.error(
-                f"{unknown('column', self.by, layout.table.columns)} Name one with --by."
-            )
-        return layout, place
+        for name in self._needed:
+            if layout is None:
+                raise file.error(
+                    f"this is no table with the columns pmid (or doi, id or title) and {name}."
+                )
+            if layout.table.place_of(name) is None:
+                raise file.error(
+                    f"{unknown('column', name, layout.table.columns)} Name one with --by."
+                )
+        return layout, self._places_in(layout)
 
     def _one_group_a_row(self, item: Input) -> Input:
-        if isinstance(item, pl.DataFrame) and isinstance(item.schema.get(self.by), pl.List):
-            groups = pl.when(pl.col(self.by).list.len() > 0).then(self.by)
-            return item.with_columns(groups).explode(self.by)
+        for name in self._by.values():
+            if isinstance(item, pl.DataFrame) and isinstance(item.schema.get(name), pl.List):
+                groups = pl.when(pl.col(name).list.len() > 0).then(name)
+                item = item.with_columns(groups).explode(name)
         return item
 
 
-def _without_repeats(rows: pl.DataFrame) -> pl.DataFrame:
-    written, keys = pl.col("written_year"), ["group", "id"]
+def _field(name: str) -> str | None:
+    return _FIELDS.get(column_key(name))
+
+
+def _without_repeats(rows: pl.DataFrame, by: list[str]) -> pl.DataFrame:
+    written, keys = pl.col("written_year"), [*by, "id"]
     if not rows.select(pl.struct(keys).is_duplicated().any()).item():
         return rows
     in_doubt = rows.drop_nulls(["group", "written_year"]).filter(written.n_unique().over(keys) > 1)
-    for group, id_ in in_doubt.select(keys).head(1).rows():
+    for group, id_ in in_doubt.select("group", "id").head(1).rows():
         raise DataError(f"{id_} is in the group {group} with two different years. Keep one.")
     distinct = rows.unique(keys, keep="first", maintain_order=True)
     log.info(f"{counted(rows.height - distinct.height, 'repeated row')} counted once.")

@@ -10,7 +10,8 @@ from meshrel_cli.errors import DataError
 from meshrel_cli.formats.decision_words import Codes, spelling
 from meshrel_cli.formats.screening.rounds import ROUND
 from meshrel_cli.inputs.collection import Collection
-from meshrel_cli.inputs.screened import OF_A_PLAIN_LIST, Page, Screened
+from meshrel_cli.inputs.pages import Page
+from meshrel_cli.inputs.screened import OF_A_PLAIN_LIST, Screened
 from meshrel_cli.messages import counted, listed, log, quoted
 from meshrel_cli.model.decisions import Decision, agreed
 

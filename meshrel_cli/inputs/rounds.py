@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 
 from meshrel_cli.formats.screening.rounds import Stamp, remembered_in
 from meshrel_cli.inputs.labels import Screening
-from meshrel_cli.inputs.screened import Page
+from meshrel_cli.inputs.pages import Page
 from meshrel_cli.messages import counted, listed, log
 from meshrel_cli.model.decisions import Decision
 

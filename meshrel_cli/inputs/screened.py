@@ -1,14 +1,13 @@
 """The arguments of `rank`: their publications, and the reviewer's cells and decisions on each."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import polars as pl
 
 from meshrel_cli.errors import DataError, UsageError
-from meshrel_cli.formats.decision_words import marks_a_duplicate
 from meshrel_cli.formats.ids import Conventions
 from meshrel_cli.formats.input_file import InputFile
 from meshrel_cli.formats.layout import Layout
@@ -19,7 +18,8 @@ from meshrel_cli.formats.screening.decisions import Decisions, read_decisions
 from meshrel_cli.formats.screening.sheets import Sheet, read_sheet
 from meshrel_cli.inputs.arguments import Argument, Inputs, Opener
 from meshrel_cli.inputs.given import Given
-from meshrel_cli.inputs.requests import Publications, ids_of_rows
+from meshrel_cli.inputs.pages import Page, WithCells, ids_in
+from meshrel_cli.inputs.requests import Publications
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.decisions import Decision
 
@@ -30,30 +30,7 @@ OF_A_PLAIN_LIST = {"seeds": Decision.INCLUDED, "exclude": Decision.EXCLUDED}
 _NOTHING_TO_RANK_BY = "give '--seeds' or '--labels', or an input that has decisions."
 
 
-class Page(NamedTuple):
-    """A sheet, with the publication that each of its rows is."""
-
-    sheet: Sheet
-    ids: pl.Series
-    decisions: Decisions | None
-
-    def labels(self) -> Iterator[tuple[tuple[str, str], str]]:
-        """Yield the column in lower case and the id, then the cell, for each decided row."""
-        for name in self.decisions.columns.names if self.decisions else ():
-            said = self.decisions.of_rows if self.decisions else []
-            for id_, cell, own in zip(self.ids, self.sheet.columns[name], said, strict=True):
-                if own is not Decision.NONE:
-                    yield (name.casefold(), id_), cell
-
-    def marked_duplicates(self) -> set[str]:
-        """Return the publications of which every row here says that it is a duplicate."""
-        names = self.decisions.columns.names if self.decisions else []
-        marks = {c for name in names for c in {*self.sheet.columns[name]} if marks_a_duplicate(c)}
-        rows = list(zip(self.ids, *(self.sheet.columns[name] for name in names), strict=True))
-        return {*self.ids} - {id_ for id_, *cells in rows if marks.isdisjoint(cells)}
-
-
-class Screened(Publications):
+class Screened(WithCells):
     """The publications of one argument of `rank`. Rows from a sheet of decisions have a `decision`.
 
     `sheets` is shared by the arguments, so that a file which is named twice is read once.
@@ -69,7 +46,6 @@ class Screened(Publications):
         super().__init__(inputs)
         self.role, self.options, self._sheets = role, options, sheets
         self.files: list[InputFile] = []
-        self.pages: list[Page] = []
         self.without_cells: list[str] = []  # the ids of records that are in no table or RIS file
         self.copies_within_files = 0  # records that repeat another of the same file
         self.without_decisions: list[tuple[Sheet | None, DataError]] = []
@@ -103,22 +79,19 @@ class Screened(Publications):
         layout = table_layout(file, given.conventions) if self.role == "inputs" else None
         if layout and layout.has_no_other_cells:
             # Its many rows hold nothing that the records lack, so they are not read again.
-            return super().rows_in(file, given)
+            return Publications.rows_in(self, file, given)
         sheet = self._sheet(file, given.conventions)
         if file in given.files and not (sheet and sheet.is_whole):
             self.without_cells += given.files[file]["id"].to_list()
         if sheet and (decisions := self._decisions_in(file, given.conventions)):
-            rows = _ids_in(sheet, given)
+            rows = ids_in(sheet, given)
             self.pages.append(Page(sheet, rows["id"], decisions))
             return self._decided(rows, decisions, file)
         if self.role == "labels":
             cells = sheet.decision_cells(self.options.codes) if sheet else None
             self.without_decisions.append((sheet, file.error(why_no_decisions(cells))))
-        rows = super().rows_in(file, given)
-        if sheet:
-            each = _ids_in(sheet, given) if file in given.files else rows
-            if each.height == len(sheet.lines):  # or else it is a list with a title above it
-                self.pages.append(Page(sheet, each["id"], None))
+        rows = Publications.rows_in(self, file, given)
+        self._keep(sheet, rows, given)
         if sheet and self.role in OF_A_PLAIN_LIST:
             self._warn_of_a_plain_list(sheet)
         return rows.clear() if self.role == "labels" else rows
@@ -211,7 +184,3 @@ def requests_for(
     sheets: dict[InputFile, Sheet | None] = {}
     requests = [Screened(items, role, options, sheets) for role, items in given.items()]
     return requests if labels or seeds is not None else [*requests[:3], OwnLabels(requests[0])]
-
-
-def _ids_in(sheet: Sheet, given: Given) -> pl.DataFrame:
-    return ids_of_rows(sheet.layout, given) if sheet.layout else given.files[sheet.file]

@@ -1,8 +1,8 @@
-"""The reviewer's own columns, which follow those of a ranking from one round to the next."""
+"""Users' own columns, which follow those of a ranking, a map or a table of pivots."""
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import polars as pl
@@ -14,9 +14,8 @@ from meshrel_cli.formats.markup import without_markup
 from meshrel_cli.formats.publications.tables.row_details import NO_ABSTRACT
 from meshrel_cli.formats.screening.recording import Columns
 from meshrel_cli.formats.screening.ris_cells import TAG_PREFIX
-from meshrel_cli.formats.screening.rounds import ROUND_COLUMNS
 from meshrel_cli.formats.table import column_key, value_key
-from meshrel_cli.inputs.screened import Page
+from meshrel_cli.inputs.pages import Page
 from meshrel_cli.model.identity import letters
 
 # A written ranking repeats its notes in this column, so that the next round can tell them from
@@ -45,46 +44,48 @@ _NUMBERS = (
 _BLANKS = {*MISSING, NO_ABSTRACT}
 _TEXTS = "title", "abstract", "journal"
 # Copies spell these differently, and two spellings in one cell could not be read again.
-_FROM_THE_FIRST_COPY = {*NAMES["authors"], *(n for own in CITATION_NAMES.values() for n in own)}
+CITATION_COLUMNS = {*NAMES["authors"], *(n for own in CITATION_NAMES.values() for n in own)}
 
 
-def own_columns(ours: pl.DataFrame, pages: Sequence[Page], with_rounds: Sequence[Page]) -> Columns:
+def own_columns(
+    ours: pl.DataFrame,
+    pages: Sequence[Page],
+    ids: pl.Series | None = None,
+    from_the_first_copy: Collection[str] = (),
+) -> Columns:
     """Return the pages' columns, with a cell for each of our rows, less what ours already say.
 
     The rows of one publication share each cell. An input's decision gives way to a label in the
-    same column, and is then kept in a column such as `included (replaced)`. The rounds of the pages
-    `with_rounds` are written anew, and so are left out here.
+    same column, and is then kept in a column such as `included (replaced)`. Our rows have the
+    `ids` by which the pages name them, or else their `id`.
     """
-    places = {id_: place for place, id_ in enumerate(ours["id"])}
+    places = {id_: place for place, id_ in enumerate(ours["id"] if ids is None else ids)}
     values: dict[str, dict[int, list[str]]] = {}
     spellings: dict[str, str] = {}  # by which files that differ in letter case share a column
-    rows = ours.select(*_AS_READ, *_TEXTS).to_dicts()
+    rows = ours.drop(*_RESULTS, "note", strict=False).to_dicts() if pages else []
     labels = {key: cell for page in pages for key, cell in page.labels()}
     for page in pages:
-        ids = page.ids.to_list()
-        own_rows = [rows[places[id_]] if id_ in places else None for id_ in ids]
-        replaced = ROUND_COLUMNS if any(page is other for other in with_rounds) else ()
-        columns = dict(_beside_ours(page, own_rows, [*ours.columns, *ROUND_COLUMNS], replaced))
+        named = page.ids.to_list()
+        own_rows = [rows[places[id_]] if id_ in places else None for id_ in named]
+        columns = dict(_beside_ours(page, own_rows, ours.columns))
         for name, cells in columns.items():
             known = spellings.setdefault(name.casefold(), name)
             name = name if known in columns else known
             values.setdefault(name, defaultdict(list))
-            for id_, cell in zip(ids, cells, strict=True):
+            for id_, cell in zip(named, cells, strict=True):
                 label = None if page.decisions else labels.get((name.casefold(), id_))
                 if cell and id_ in places and cell != label:
                     target = name if label is None else f"{name} (replaced)"
                     values.setdefault(target, defaultdict(list))[places[id_]].append(cell)
+    ends = {name: 1 if column_key(name) in from_the_first_copy else None for name in values}
     return {
-        name: [_joined(name, column.get(place, [])) for place in range(ours.height)]
+        name: [_joined(name, column.get(place, [])[: ends[name]]) for place in range(ours.height)]
         for name, column in values.items()
     }
 
 
 def _beside_ours(
-    page: Page,
-    rows: Sequence[Mapping[str, Any] | None],
-    ours: Sequence[str],
-    replaced: Sequence[str],
+    page: Page, rows: Sequence[Mapping[str, Any] | None], ours: Sequence[str]
 ) -> Iterator[tuple[str, list[str]]]:
     """Yield the page's columns. One with the name of ours is marked, or dropped if it is ours."""
     layout, by_key = page.sheet.layout, {column_key(name): name for name in ours}
@@ -95,7 +96,7 @@ def _beside_ours(
     marked: Columns = {}
     for name, cells in page.sheet.columns.items():
         key = column_key(name)
-        if name in of_headings or name in replaced or (is_a_ranking and name == OUR_NOTES):
+        if name in of_headings or (is_a_ranking and name == OUR_NOTES):
             continue
         if name.startswith(TAG_PREFIX) and not layout and _repeats_ours(cells, rows):
             continue
@@ -108,6 +109,8 @@ def _beside_ours(
             rest = _typed_into_result(name, page.sheet.columns)
         elif key in (*_AS_READ, *_TEXTS):
             rest = _differing(by_key[key], cells, rows)
+        elif _says_the_same(by_key[key], cells, rows):
+            continue
         elif f"{name} (own)" in page.sheet.columns:
             rest = cells
         else:
@@ -167,10 +170,16 @@ def _differing(name: str, cells: list[str], rows: Sequence[Mapping[str, Any] | N
     return [cell if place in kept else "" for place, cell in enumerate(cells)]
 
 
+def _says_the_same(name: str, cells: list[str], rows: Sequence[Mapping[str, Any] | None]) -> bool:
+    """Return whether a column has just our cells, as a table's column of groups does."""
+    pairs = zip(cells, rows, strict=True)
+    return any(cells) and all(cell == str(row.get(name) or "") for cell, row in pairs if row)
+
+
 def _repeats_ours(cells: list[str], rows: Sequence[Mapping[str, Any] | None]) -> bool:
     """Return whether a field of RIS is just where the file keeps an id, a year or a journal."""
     return all(
-        not cell or cell in (str(row[name]) for name in ("id", "pmid", "year", "journal"))
+        not cell or cell in (str(row.get(name)) for name in ("id", "pmid", "year", "journal"))
         for cell, row in zip(cells, rows, strict=True)
         if row
     )
@@ -183,10 +192,7 @@ def _beside(first: list[str], second: list[str]) -> list[str]:
 def _joined(name: str, cells: list[str]) -> str:
     if len(cells) <= 1 or len(set(cells)) == 1:
         return cells[0] if cells else ""
-    key = column_key(name)
-    if key in _FROM_THE_FIRST_COPY:
-        return cells[0]
-    divider = "; " if key in NAMES["headings"] else BESIDE
+    divider = "; " if column_key(name) in NAMES["headings"] else BESIDE
     return divider.join(dict.fromkeys(part for cell in cells for part in cell.split(divider)))
 
 
@@ -198,3 +204,9 @@ def typed(columns: Columns) -> list[pl.Series]:
         kinds = (kind for pattern, kind in _NUMBERS if column.str.contains(pattern).all())
         series.append(column.cast(next(kinds, pl.String)) if any(cells) else column)
     return series
+
+
+def with_own_columns(
+    ours: pl.DataFrame, pages: Sequence[Page], ids: pl.Series | None = None
+) -> pl.DataFrame:
+    return ours.hstack(typed(own_columns(ours, pages, ids)))

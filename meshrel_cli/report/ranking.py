@@ -26,7 +26,7 @@ from meshrel_cli.model.records import HAS_TEXT
 from meshrel_cli.report.formats import ROW_FORMATS, Format
 from meshrel_cli.report.formats.ris import entry_for, write_entries
 from meshrel_cli.report.formats.rows import Rows
-from meshrel_cli.report.own_columns import OUR_NOTES, own_columns, typed
+from meshrel_cli.report.own_columns import CITATION_COLUMNS, OUR_NOTES, own_columns, typed
 from meshrel_cli.report.result import TableResult
 from meshrel_cli.report.review import review_files, rounds_table
 from meshrel_cli.report.text_table import TextTable, decimal
@@ -68,11 +68,18 @@ class Ranking(TableResult):
         self._count = len(screening.candidates)
         self._details = _details(scored, screening, collection)
         ours = self._details.select(_COLUMNS)
-        self._own = own_columns(ours, screening.pages, history.read_sheets)
+        # The rounds are written anew, and no column of the user's may have their names.
+        read = [page.sheet for page in history.read_sheets]
+        pages = [
+            p._replace(sheet=p.sheet.without(ROUND_COLUMNS)) if p.sheet in read else p
+            for p in screening.pages
+        ]
+        reserved = ours.with_columns(**dict.fromkeys(ROUND_COLUMNS))
+        self._own: Columns = own_columns(reserved, pages, from_the_first_copy=CITATION_COLUMNS)
         if screening.has_labels:
-            read = [page.decisions.columns for page in screening.pages if page.decisions]
+            named = [page.decisions.columns for page in screening.pages if page.decisions]
             made = [screening.made.get(id_, Decision.NONE) for id_ in ours["id"]]
-            self._own = with_verdicts(self._with_citations(self._own), read, made, screening.codes)
+            self._own = with_verdicts(self._with_citations(self._own), named, made, screening.codes)
         self._all_rows = ours.hstack(typed(self._own))
         self._rows = self._all_rows.head(self._count)
 

@@ -111,8 +111,8 @@ class Scores(Result):
         except MeshrelError as error:
             return self._summary(f"The scores cannot be computed: {error}")
         rows = [
-            [a, b, *(decimal(value, 6) for value in values)]
-            for a, b, *values in scores.head(MOST_ROWS).iter_rows()
+            [str(cell) if isinstance(cell, str | int) else decimal(cell, 6) for cell in row]
+            for row in scores.head(MOST_ROWS).iter_rows()
         ]
         title = f"{counted(scores.height, 'pair')} by {', '.join(self.measures)}"
         return TextTable(title, scores.columns, rows, not_shown(scores.height), (0, 1))
@@ -146,15 +146,20 @@ class Scores(Result):
         self, show_progress: bool, as_network: bool = False, keep: bool = False
     ) -> ScoredPairs:
         """Start the scoring. With `keep`, a search stays resumable until it has been written."""
-        nodes, columns = self._plan.nodes, self._plan.columns
+        nodes = self._plan.nodes
         names = nodes["id"].rechunk()
 
         def frame(batch: Batch) -> pl.DataFrame:
             self.recall = batch.recall and batch.recall.share
-            ids = {"id_a": names[batch.a], "id_b": names[batch.b]}
-            return pl.DataFrame(ids | dict(zip(columns, batch.scores, strict=True)))
+            return self._frame(batch, names)
 
         length, batches = self._plan.batches(as_network, keep)
         if show_progress and length > 1:
             batches = track(batches, "Scoring", length)
-        return ScoredPairs.among(nodes, columns, map(frame, batches))
+        none = np.zeros(0, np.int64)
+        empty = self._frame(Batch(none, none, [np.zeros(0) for _ in self._plan.columns]), names)
+        return ScoredPairs(empty, map(frame, batches), nodes)
+
+    def _frame(self, batch: Batch, names: pl.Series) -> pl.DataFrame:
+        scores = zip(self._plan.columns, batch.scores, strict=True)
+        return pl.DataFrame({"id_a": names[batch.a], "id_b": names[batch.b], **dict(scores)})

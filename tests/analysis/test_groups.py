@@ -67,7 +67,7 @@ def test_pivots(measure, years):
     scores = all_scores(measure)
     found = meshrel_cli.pivots(SHEET, measure=measure, years=years).to_frame()
     assert found["id", "group", "year"].rows() == SHEET.rows()
-    for group, id_, year, count, pivot, _, note, _ in found.iter_rows():
+    for group, id_, year, count, pivot, _, note, *_ in found.iter_rows():
         window = SHEET.filter(pl.col("year").is_between(year - years, year - 1), group=group)
         earlier = [IDS.index(each) for each in window["pmid"]]
         assert count == len(earlier)
@@ -86,7 +86,7 @@ def test_relatedness(monkeypatch, measure, pooled_at_once):
     scores, found = all_scores(measure), between(measure=measure)
     expected = [[related(scores, a, b) for b in GROUPS.values()] for a in GROUPS.values()]
     np.testing.assert_allclose(found.to_matrix().values, expected, rtol=1e-10)
-    assert found.to_frame().columns == ["id_a", "id_b", "score"]
+    assert found.to_frame().columns == ["id_a", "id_b", "score", "n_a", "n_b", "shared"]
     np.testing.assert_allclose(found.to_frame()["score"], np.array(expected)[np.triu_indices(4, 1)])
 
 
@@ -107,7 +107,7 @@ def test_top_and_several_measures():
     assert found["id_a", "id_b"].rows() == [
         (names[a], names[b]) for a, b in enumerate(values.argmax(axis=1))
     ]
-    assert found.width == 4
+    assert found.columns[4:] == ["n_a", "n_b", "shared"]
 
 
 @pytest.mark.slow

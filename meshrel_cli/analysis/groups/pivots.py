@@ -8,13 +8,14 @@ from meshrel_cli.analysis.groups.portfolio import (
     Portfolio,
     sampled,
     sampling_variance,
+    warn_of_uneven_sizes,
 )
 from meshrel_cli.model.arrays import Flags, Floats, Ints
 
 _FEWEST_SAMPLED = 30  # of a year
 
 
-def pivots_of(portfolio: Portfolio, window: int) -> pl.DataFrame:
+def pivots_of(portfolio: Portfolio, window: int, is_average: bool) -> pl.DataFrame:
     """Return a row for each member of a group. One without a pivot has the reason as its `note`."""
     [comparer] = portfolio.comparers()
 
@@ -22,12 +23,20 @@ def pivots_of(portfolio: Portfolio, window: int) -> pl.DataFrame:
         years = portfolio.groups["year"][group]
         rows = portfolio.rows[group][years.is_not_null().to_numpy()]
         earlier, pivots, errors = _pivots(
-            comparer, rows, years.drop_nulls().to_numpy(), window, portfolio.most_compared
+            comparer,
+            rows,
+            years.drop_nulls().to_numpy(),
+            window,
+            portfolio.most_compared,
+            is_average,
         )
         columns = {"row": rows, "earlier": earlier, "pivot": pivots, "sampling_error": errors}
         return pl.DataFrame(columns | {"group": portfolio.groups["group"][group]})
 
     found = pl.concat(portfolio.for_each_group(of_group)).fill_nan(None)
+    if not is_average:
+        sizes = found.drop_nulls("pivot")["earlier"].to_numpy()
+        warn_of_uneven_sizes(sizes, "The earlier work has", "more of it gives lower pivots")
     rows = portfolio.members.join(found, on=["group", "row"], how="left", maintain_order="left")
     lacks = {
         "no group": pl.col("group").is_null(),
@@ -40,7 +49,7 @@ def pivots_of(portfolio: Portfolio, window: int) -> pl.DataFrame:
 
 
 def _pivots(
-    comparer: Comparer, rows: Ints, years: Ints, window: int, most: int
+    comparer: Comparer, rows: Ints, years: Ints, window: int, most: int, is_average: bool
 ) -> tuple[Ints, Floats, Floats]:
     """Return each publication's number of earlier ones, its pivot, and the sampling error."""
     distinct, own_year = np.unique(years.astype(np.int64), return_inverse=True)
@@ -52,10 +61,10 @@ def _pivots(
         return earlier[own_year], *np.full((2, len(rows)), np.nan)
 
     totals, variances = _totals_by_year(comparer, rows, own_year, precedes, most)
-    between_years = in_year.T @ totals
     # The sum of the scores among the earlier publications, each with itself included.
-    among_earlier = ((precedes @ between_years) * precedes).sum(axis=1) + earlier
-    norms = np.sqrt(np.where(among_earlier > 0, among_earlier, np.nan))[own_year]
+    among_earlier = ((precedes @ (in_year.T @ totals)) * precedes).sum(axis=1) + earlier
+    squares = earlier**2 if is_average else among_earlier
+    norms = np.sqrt(np.where(squares > 0, squares, np.nan))[own_year]
     wanted = precedes[own_year]
     pivots = 1 - (totals * wanted).sum(axis=1) / norms
     return earlier[own_year], pivots, np.sqrt((variances * wanted).sum(axis=1)) / norms

@@ -9,8 +9,9 @@ from typing import TypeVar
 import numpy as np
 import polars as pl
 
-from meshrel_cli.errors import DataError, UsageError
+from meshrel_cli.errors import DataError, UsageError, unknown
 from meshrel_cli.measures.contract import Scorer
+from meshrel_cli.messages import log
 from meshrel_cli.model.arrays import Floats, Ints
 from meshrel_cli.model.corpus import Corpus
 from meshrel_cli.parallel import spans, thread_map
@@ -20,12 +21,15 @@ from meshrel_cli.search.protocols import Encoded, score_pairs
 
 T = TypeVar("T")
 
+LINKAGES = "centroid", "average"
+
 _MOST_PAIRS = 25_000_000  # within all groups together, beyond which the largest are sampled
 _FEWEST_SAMPLED = 400
 _ROWS_AT_ONCE = 512
 _CELLS_AT_ONCE = 4_000_000
 _CHECKED_AT_ONCE = 100
-_ROUNDING = 1e-6
+ROUNDING = 1e-6  # of a score
+_UNEVEN = 2  # the ratio of sizes above which centroids mislead
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +107,7 @@ class Comparer:
             yield span, scores
 
     def _require_self_score_of_one(self, rows: Ints, scores: Floats) -> None:
-        if not (is_one := abs(scores - 1) <= _ROUNDING).all():
+        if not (is_one := abs(scores - 1) <= ROUNDING).all():
             place = is_one.argmin()
             found = "no score" if np.isnan(scores[place]) else f"{scores[place]:z.6g}"
             raise UsageError(
@@ -111,6 +115,21 @@ class Comparer:
                 f"gives {found} for {self.corpus.ids[int(rows[place])]}. Use another, such as mts, "
                 "soft_cosine or hybrid."
             )
+
+
+def is_average(linkage: str) -> bool:
+    if linkage not in LINKAGES:
+        raise UsageError(unknown("linkage", str(linkage), LINKAGES))
+    return linkage == "average"
+
+
+def warn_of_uneven_sizes(sizes: Ints, what: str, effect: str) -> None:
+    """Warn where centroids are compared that average over very different numbers of papers."""
+    if len(sizes) and sizes.max() > _UNEVEN * sizes.min():
+        log.warning(
+            f"{what} from {sizes.min():,} to {sizes.max():,} publications, and {effect} even by "
+            "chance. For a figure that does not follow size, pass --linkage average."
+        )
 
 
 def largest_cut(sizes: Ints, fits: Callable[[Ints], bool], least: int) -> int:

@@ -1,4 +1,8 @@
-"""The relatedness of two groups: R(A, B) / √(R(A, A) · R(B, B)), where R is the mean score."""
+"""The relatedness of two groups, where R is the mean score of their publications.
+
+By centroids it is R(A, B) / √(R(A, A) · R(B, B)). By average linkage it is R(A, B) without the
+pairs of a publication with itself.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,6 +14,7 @@ from scipy.sparse import csr_array
 
 from meshrel_cli.analysis.groups.diversity import mean_within
 from meshrel_cli.analysis.groups.portfolio import (
+    ROUNDING,
     Comparer,
     Portfolio,
     largest_cut,
@@ -28,6 +33,10 @@ from meshrel_cli.search.by_blocks import best_in_block
 
 # For some groups (rows) with all: their relatedness, and its standard error from sampling.
 Relatedness = Callable[[slice], tuple[Floats, Floats]]
+# Their mean scores, and a function that gives each group's with itself.
+_Means = tuple[Relatedness, Callable[[], Floats]]
+# How many publications they share.
+_Overlaps = Callable[[slice | Ints], Matrix]
 
 _MOST_COMPARED_IN_ALL = 20_000  # publications, pair by pair
 _FEWEST_SAMPLED = 10  # of a group
@@ -40,6 +49,7 @@ class GroupPlan(Plan):
     """A plan that scores groups and not publications. Its `left` and `right` are all the groups."""
 
     portfolio: Portfolio
+    is_average: bool
 
     @property
     def nodes(self) -> pl.DataFrame:
@@ -66,12 +76,25 @@ class GroupPlan(Plan):
         most = largest_cut(sizes, lambda cut: cut.sum() <= _MOST_COMPARED_IN_ALL, _FEWEST_SAMPLED)
         return most if most < sizes.max() else None
 
+    def counts(self, a: Ints, b: Ints) -> dict[str, Ints]:
+        """Return the scored publications of the groups `a[i]` and `b[i]`, and those of both."""
+        sizes, (some, places) = self.portfolio.sizes, np.unique(a, return_inverse=True)
+        shared = self._overlaps(some).sorted_indices()[places, b] if len(a) else a
+        counts = {"n_a": sizes[a], "n_b": sizes[b], "shared": shared}
+        return {name: count.astype(np.int64) for name, count in counts.items()}
+
+    @cached_property
+    def _overlaps(self) -> _Overlaps:
+        return _overlaps(self.portfolio.rows)
+
     def square_of(self, groups: Ints) -> "GroupPlan":
         """Return a plan that scores each of these groups with each."""
         is_wanted = pl.col("group").is_in(self.nodes["id"].gather(groups).implode())
         portfolio = Portfolio(self.job, self.portfolio.members.filter(is_wanted))
         places = np.arange(len(groups))
-        return GroupPlan(self.job, "across", places, places, portfolio=portfolio)
+        return GroupPlan(
+            self.job, "across", places, places, portfolio=portfolio, is_average=self.is_average
+        )
 
     @property
     def _is_search(self) -> bool:
@@ -87,7 +110,10 @@ class GroupPlan(Plan):
                 values, errors = zip(*(measure(groups) for measure in measures), strict=True)
                 own = self.left[groups]
                 if self.top is not None:
-                    a, b, _ = best_in_block(values[0], keys, own, self.top)
+                    defined = np.nan_to_num(values[0], nan=-np.inf)
+                    a, b, _ = best_in_block(defined, keys, own, self.top)
+                    is_defined = np.isfinite(defined[a, b])
+                    a, b = a[is_defined], b[is_defined]
                 else:
                     a, b = np.nonzero((self.right > own[:, None]) | (self.pairing == "across"))
                 columns = values if self.sample_size is None else values + errors
@@ -115,6 +141,24 @@ class GroupPlan(Plan):
             means, own = self._from_centroids(comparer.scorer, comparer)
         else:
             means, own = self._from_pairs(comparer)
+        if self.is_average:
+            return self._without_self_pairs(means)
+        return self._normed(means, own(), comparer)
+
+    def _without_self_pairs(self, means: Relatedness) -> Relatedness:
+        sizes, shared = np.array([len(rows) for rows in self._samples]), _overlaps(self._samples)
+
+        def relatedness(groups: slice) -> tuple[Floats, Floats]:
+            values, errors = means(groups)
+            pairs, ones = np.outer(sizes[groups], sizes), shared(groups).toarray()
+            others = np.where(pairs > ones, pairs - ones, np.nan)
+            totals = values * pairs - ones
+            totals[abs(totals) < ROUNDING * ones] = 0  # what is left of scores that are not quite 1
+            return totals / others, errors * pairs / others
+
+        return relatedness
+
+    def _normed(self, means: Relatedness, own: Floats, comparer: Comparer) -> Relatedness:
         if (own <= 0).any():
             group = self.nodes["id"][int(np.argmax(own <= 0))]
             raise DataError(
@@ -130,21 +174,27 @@ class GroupPlan(Plan):
 
         return relatedness
 
-    def _from_centroids(self, scorer: Pooling, comparer: Comparer) -> tuple[Relatedness, Floats]:
+    def _from_centroids(self, scorer: Pooling, comparer: Comparer) -> _Means:
         comparer.check_self_scores(distinct(np.concatenate(self.portfolio.rows)))
         pooled = scorer.pooled(comparer.encoded, _shares(self.portfolio.rows, len(self.job.corpus)))
         recent = lru_cache(maxsize=2)(lambda start, stop: pooled(slice(start, stop)))
         blocks = spans(len(self.left), self._groups_at_once)
-        own = np.concatenate([recent(b.start, b.stop)[:, b].diagonal().copy() for b in blocks])
+
+        def own() -> Floats:
+            return np.concatenate([recent(b.start, b.stop)[:, b].diagonal().copy() for b in blocks])
+
         return lambda groups: (recent(groups.start, groups.stop), np.zeros(1)), own
 
-    def _from_pairs(self, comparer: Comparer) -> tuple[Relatedness, Floats]:
-        groups = self.portfolio.rows
+    @cached_property
+    def _samples(self) -> list[Ints]:
         # Apart for each group, or a publication in two would meet itself too often.
-        samples = [
+        return [
             rows[sampled(len(rows), self.sample_size or len(rows), name)]
-            for rows, name in zip(groups, self.nodes["id"], strict=True)
+            for rows, name in zip(self.portfolio.rows, self.nodes["id"], strict=True)
         ]
+
+    def _from_pairs(self, comparer: Comparer) -> _Means:
+        groups, samples = self.portfolio.rows, self._samples
         sizes, taken = (np.array([len(rows) for rows in each]) for each in (groups, samples))
         everyone, starts = np.concatenate(samples), offsets_of(taken)
         shares = _shares(np.split(np.arange(len(everyone)), starts[1:-1]), len(everyone))
@@ -167,11 +217,20 @@ class GroupPlan(Plan):
             ]
             return own_shares @ of_rows, np.sqrt(sides[0] + sides[1].T)
 
-        most = self.portfolio.most_compared if self.sample_size else len(everyone)
-        within = self.portfolio.for_each_group(
-            lambda g: mean_within(comparer, groups[g], most).value or 0
-        )
-        return means, (1 + (sizes - 1) * np.array(within)) / sizes
+        def own() -> Floats:
+            most = self.portfolio.most_compared if self.sample_size else len(everyone)
+            within = self.portfolio.for_each_group(
+                lambda g: mean_within(comparer, groups[g], most).value or 0
+            )
+            return np.asarray((1 + (sizes - 1) * np.array(within)) / sizes)
+
+        return means, own
+
+
+def _overlaps(groups: list[Ints]) -> _Overlaps:
+    members = (_shares(groups, 1 + max(rows.max() for rows in groups)) > 0).astype(np.int64)
+    by_publication = members.T.tocsr()
+    return lambda some: members[some] @ by_publication
 
 
 def _shares(groups: list[Ints], width: int) -> Matrix:

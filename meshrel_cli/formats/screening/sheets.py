@@ -1,6 +1,6 @@
 """A reviewer's file as it was written: a row of named cells for each row or reference in it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from meshrel_cli.formats.decision_words import Codes
@@ -33,6 +33,14 @@ class Sheet:
 
     def decision_cells(self, codes: Codes) -> DecisionCells:
         return DecisionCells(self.columns, len(self.lines), codes)
+
+    def without(self, names: Collection[str]) -> "Sheet":
+        return replace(self, columns={n: own for n, own in self.columns.items() if n not in names})
+
+    def rows_at(self, places: Sequence[int]) -> "Sheet":
+        """Return these rows of a table, which may repeat."""
+        columns = {name: [cells[p] for p in places] for name, cells in self.columns.items()}
+        return Sheet(self.file, columns, [self.lines[p] for p in places], self.layout)
 
 
 def read_sheet(file: InputFile, conventions: Conventions) -> Sheet | None:

@@ -122,6 +122,7 @@ def write_graphml(pairs: ScoredPairs, file: BinaryIO) -> None:
             f'<key id="s{n}" for="edge" attr.name="{name.translate(escapes)}" attr.type="double"/>'
             for n, name in enumerate(["weight", *pairs.columns])
         ),
+        *(f'<key id="{n}" for="edge" attr.name="{n}" attr.type="int"/>' for n in pairs.counts),
         '<graph edgedefault="undirected">\n',
     ]
     write(pl.DataFrame({"head": "\n".join(head)}), fit_for_xml(pl.col("head")))
@@ -133,8 +134,9 @@ def write_graphml(pairs: ScoredPairs, file: BinaryIO) -> None:
         _data(f"s{index}", pl.nth(max(2, index + 1)).cast(pl.String).replace("-inf", "-INF"))
         for index in range(len(pairs.columns) + 1)
     ]
+    scores += [_data(name, pl.col(name)) for name in pairs.counts]
     for batch in pairs.batches:
-        write(without_noise(batch), ends, *scores, pl.lit("</edge>\n"))
+        write(without_noise(batch.drop_nulls(pairs.columns[0])), ends, *scores, pl.lit("</edge>\n"))
     file.write(b"</graph>\n</graphml>\n")
 
 

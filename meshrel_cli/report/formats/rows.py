@@ -43,18 +43,14 @@ class ScoredPairs(Rows):
 
     publications: pl.DataFrame
 
-    @classmethod
-    def among(
-        cls, publications: pl.DataFrame, columns: list[str], batches: Iterable[pl.DataFrame]
-    ) -> "ScoredPairs":
-        ids = dict.fromkeys(["id_a", "id_b"], pl.String())
-        empty = pl.DataFrame(schema={**ids, **dict.fromkeys(columns, pl.Float64())})
-        return cls(empty, batches, publications)
-
     @property
     def columns(self) -> list[str]:
-        """The names of the columns of scores."""
-        return self.empty.columns[2:]
+        """The names of the columns of scores. Those of groups have others after them."""
+        return [name for name, kind in self.empty.schema.items() if kind == pl.Float64]
+
+    @property
+    def counts(self) -> list[str]:
+        return [name for name, kind in self.empty.schema.items() if kind == pl.Int64]
 
 
 def write_table(pairs: ScoredPairs, file: BinaryIO) -> None:
@@ -65,14 +61,16 @@ def write_table(pairs: ScoredPairs, file: BinaryIO) -> None:
         titles = [f"[{number}]" for number in range(1, len(titles) + 1)]
         key = zip(titles, pairs.columns, strict=True)
         file.writelines(f"{title} {name}\n".encode() for title, name in key)
-    widths = [max(len(title), 10) for title in titles]
-    header = ids + "  ".join(f"{{:>{width}}}" for width in widths)
-    row = ids + "  ".join(f"{{:>{width}.6f}}" for width in widths)
-    file.write(header.format("id_a", "id_b", *titles).encode() + b"\n")
+    widths = [max(len(title), 10) for title in titles] + [6] * len(pairs.counts)
+    line = ids + "  ".join(f"{{:>{width}}}" for width in widths)
+    file.write(line.format("id_a", "id_b", *titles, *pairs.counts).encode() + b"\n")
     for batch in pairs.batches:
-        file.writelines(
-            printable(row.format(*cells)).encode() + b"\n" for cells in batch.iter_rows()
-        )
+        for row in batch.select("id_a", "id_b", pl.col(pl.Float64), *pairs.counts).iter_rows():
+            file.write(printable(line.format(*map(_shown, row))).encode() + b"\n")
+
+
+def _shown(cell: str | float | None) -> str:
+    return "n/a" if cell is None else f"{cell:.6f}" if isinstance(cell, float) else str(cell)
 
 
 def write_tsv(rows: Rows, file: BinaryIO) -> None:

@@ -67,9 +67,10 @@ def pivots(rows: pl.DataFrame, measure: str) -> Figure:
 
 def relatedness(values: Floats, names: list[str], group_count: int, measure: str) -> Figure:
     """Draw a heat map of the groups' relatedness, with related groups side by side."""
-    order = leaves_list(linkage(squareform(values.max() - values, checks=False), "average"))
+    known = np.nan_to_num(values)
+    order = leaves_list(linkage(squareform(known.max() - known, checks=False), "average"))
     shown = values[np.ix_(order, order)]
-    np.fill_diagonal(shown, np.nan)  # always 1, which would use up the scale
+    np.fill_diagonal(shown, np.nan)  # a group with itself, which would use up the scale
     side = 4 + 0.16 * len(names)
     figure = Figure((side + 1, side), layout="constrained")
     axes = figure.subplots()

@@ -6,23 +6,32 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from meshrel_cli.analysis.groups.portfolio import LINKAGES
 from meshrel_cli.analysis.groups.relatedness import GroupPlan
 from meshrel_cli.formats.input_file import PathLike
+from meshrel_cli.formats.table import column_key
 from meshrel_cli.inputs.account import Account
+from meshrel_cli.inputs.groups import Members
 from meshrel_cli.messages import counted, listed, log
+from meshrel_cli.report.own_columns import typed, with_own_columns
 from meshrel_cli.report.result import TableResult, Writer, tsv_writer
 from meshrel_cli.report.scores import Scores
 from meshrel_cli.report.text_table import TextTable, decimal
+from meshrel_cli.scoring.job import Batch
 
 _BLANK = "(blank)"
 _GROUPS_PLOTTED = 40
 
 
 class _GroupTable(TableResult):
-    def __init__(self, measure: str, rows: pl.DataFrame, account: Account) -> None:
+    def __init__(
+        self, measure: str, rows: pl.DataFrame, whole: pl.DataFrame, account: Account
+    ) -> None:
+        """`rows` has our own columns, and `whole` also those that come from the user's table."""
         super().__init__(account)
         self.measure = measure
-        self._rows = rows
+        self._rows, self._whole = rows, whole
+        self._own = whole.columns[rows.width :]
         sampled = rows.filter(pl.col("sampling_error") > 0)["group"].unique(maintain_order=True)
         if groups := sampled.to_list():
             log.warning(
@@ -47,14 +56,21 @@ class Diversity(_GroupTable):
         measure: The full name of the measure.
     """
 
+    def __init__(
+        self, measure: str, rows: pl.DataFrame, members: Members, account: Account
+    ) -> None:
+        parts = _parts_of(rows["group"], members)
+        super().__init__(measure, rows, _with_parts(rows, parts), account)
+
     def to_frame(self) -> pl.DataFrame:
         """Return a row for each group.
 
         The columns are `group`, `publications`, `mean_relatedness`, `rao_stirling`,
         `true_diversity`, how many were `scored` and their share as `coverage`, the 95% interval of
-        each figure (ending in `_low` and `_high`), and `sampling_error`.
+        each figure (ending in `_low` and `_high`), and `sampling_error`. With several columns
+        of groups, each of those follows.
         """
-        return self._rows
+        return self._whole
 
     def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
         def with_interval(row: dict[str, Any], name: str, places: int) -> str:
@@ -83,7 +99,7 @@ class Diversity(_GroupTable):
             folder: Where to write the files. It is made if need be.
         """
         plots = _plot_files("diversity", self._rows, self.measure)
-        self._save(folder, {"diversity.tsv": tsv_writer(self._rows), **plots})
+        self._save(folder, {"diversity.tsv": tsv_writer(self._whole), **plots})
 
 
 class Pivots(_GroupTable):
@@ -91,15 +107,25 @@ class Pivots(_GroupTable):
 
     Attributes:
         measure: The full name of the measure.
+        linkage: "centroid" or "average".
     """
+
+    def __init__(
+        self, measure: str, linkage: str, rows: pl.DataFrame, members: Members, account: Account
+    ) -> None:
+        places = pl.int_range(rows.height, eager=True).cast(pl.String)
+        whole = with_own_columns(_with_parts(rows, members.parts), members.pages, places)
+        super().__init__(measure, rows, whole, account)
+        self.linkage = linkage
 
     def to_frame(self) -> pl.DataFrame:
         """Return a row for each publication of each group.
 
         The columns are `group`, `id`, `year`, the number of `earlier` publications compared,
-        `pivot`, `sampling_error`, a `note` that says why a pivot is missing, and `title`.
+        `pivot`, `sampling_error`, a `note` that says why a pivot is missing, and `title`. With
+        several columns of groups, each of those follows, and then the tables' own columns.
         """
-        return self._rows
+        return self._whole
 
     def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
         shown = self._rows.select(
@@ -110,7 +136,7 @@ class Pivots(_GroupTable):
         )
         rows = [[*cells, decimal(pivot), text] for *cells, pivot, text in shown.iter_rows()]
         header = ["Group", "Id", "Year", "Earlier", "Pivot", "Title, or why there is no pivot"]
-        caption = f"Pivots by {self.measure}"
+        caption = f"Pivots by {_method(self.measure, self.linkage)}"
         yield TextTable(caption, header, rows, self._sampling_notes(), (0, 1, 5))
 
     def save(self, folder: PathLike) -> None:
@@ -119,8 +145,8 @@ class Pivots(_GroupTable):
         Args:
             folder: Where to write the files. It is made if need be.
         """
-        plots = _plot_files("pivots", self._rows, self.measure)
-        self._save(folder, {"pivots.tsv": tsv_writer(self._rows), **plots})
+        plots = _plot_files("pivots", self._rows, _method(self.measure, self.linkage))
+        self._save(folder, {"pivots.tsv": tsv_writer(self._whole), **plots})
 
 
 class GroupScores(Scores):
@@ -128,10 +154,24 @@ class GroupScores(Scores):
 
     Attributes:
         measures: The full name of each measure.
+        linkage: "centroid" or "average".
         recall: Always None, since groups are never searched approximately.
     """
 
     _plan: GroupPlan
+
+    def __init__(self, plan: GroupPlan, members: Members, account: Account) -> None:
+        super().__init__(plan, account)
+        self.linkage = LINKAGES[plan.is_average]
+        self._parts = _parts_of(plan.nodes["id"], members)
+
+    def _frame(self, batch: Batch, names: pl.Series) -> pl.DataFrame:
+        rows = super()._frame(batch, names).fill_nan(None)
+        rows = rows.with_columns(**self._plan.counts(batch.a, batch.b))
+        for side, places in ("a", batch.a), ("b", batch.b):
+            parts = (part.gather(places).alias(f"{part.name}_{side}") for part in self._parts)
+            rows = rows.hstack([_beside(part, rows) for part in parts])
+        return rows
 
     def save(self, folder: PathLike) -> None:
         """Write `relatedness.tsv`, and a plot of the largest groups as PNG and SVG beside it.
@@ -149,9 +189,34 @@ class GroupScores(Scores):
             folder,
             {
                 "relatedness.tsv": lambda file: tsv.write(self._pairs(show_progress=True), file),
-                **_plot_files("relatedness", *square, self.measures[0]),
+                **_plot_files("relatedness", *square, _method(self.measures[0], self.linkage)),
             },
         )
+
+
+def _method(measure: str, linkage: str) -> str:
+    return f"{measure}, with average linkage" if linkage == "average" else measure
+
+
+def _parts_of(groups: pl.Series, members: Members) -> pl.DataFrame:
+    """Return each group's value in each column of groups, if there are several of those."""
+    named = members.rows["group"].to_frame().with_row_index("place").unique("group")
+    places = groups.to_frame("group").join(named, "group", "left", maintain_order="left")["place"]
+    return pl.DataFrame([part.gather(places) for part in members.parts])
+
+
+def _with_parts(rows: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
+    """Add a column for each part of the groups. Ours of the same name and sense serves for it."""
+    for part in typed({part.name: part.fill_null("").to_list() for part in parts}):
+        if (key := column_key(part.name)) == "group":
+            rows = rows.with_columns(group=parts[part.name])
+        elif not (key == "year" and key in rows):
+            rows = rows.with_columns(_beside(part, rows))
+    return rows
+
+
+def _beside(column: pl.Series, rows: pl.DataFrame) -> pl.Series:
+    return column.alias(f"{column.name} (own)") if column.name in rows else column
 
 
 def _plot_files(name: str, *content: Any) -> dict[str, Writer]:

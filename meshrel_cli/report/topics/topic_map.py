@@ -1,6 +1,6 @@
 """A map of a literature, and its files."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
@@ -10,10 +10,12 @@ import polars as pl
 from meshrel_cli.analysis.topics.atlas import Atlas
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.inputs.account import Account
+from meshrel_cli.inputs.pages import Page
 from meshrel_cli.messages import counted
 from meshrel_cli.report.formats import NETWORK_FORMATS, Format
 from meshrel_cli.report.formats.networks import write_graphml, write_vosviewer
 from meshrel_cli.report.formats.rows import Rows, ScoredPairs
+from meshrel_cli.report.own_columns import with_own_columns
 from meshrel_cli.report.result import TableResult, Writer, tsv_writer
 from meshrel_cli.report.text_table import TextTable
 from meshrel_cli.report.topics.page import page
@@ -36,7 +38,13 @@ class TopicMap(TableResult):
     """
 
     def __init__(
-        self, atlas: Atlas, measure: str, resolution: float, order: pl.Series, account: Account
+        self,
+        atlas: Atlas,
+        measure: str,
+        resolution: float,
+        order: pl.Series,
+        pages: Sequence[Page],
+        account: Account,
     ) -> None:
         super().__init__(account)
         self.measure = measure
@@ -48,13 +56,16 @@ class TopicMap(TableResult):
         everyone = pl.concat(parts, how="diagonal").select(_COLUMNS)
         self._reasons = everyone["note"].drop_nulls()  # for having no topic
         everyone = account.with_notes(everyone)
-        self._publications = order.to_frame("id").join(everyone, "id", maintain_order="left")
+        everyone = order.to_frame("id").join(everyone, "id", maintain_order="left")
+        self._publications = with_own_columns(everyone, pages)
+        self._own = self._publications.columns[everyone.width :]
 
     def to_frame(self) -> pl.DataFrame:
         """Return a row for each publication, in the order of the input.
 
         The columns are `id`, `topic`, `label`, `x`, `y`, `title`, `note`, `year`, `journal`, `pmid`
-        and `doi`. If a publication has no topic, its `note` says why.
+        and `doi`. If a publication has no topic, its `note` says why. The own columns of any
+        tables follow.
         """
         return self._publications
 
@@ -126,7 +137,7 @@ class TopicMap(TableResult):
 
     def _network(self) -> ScoredPairs:
         nodes = self._atlas.publications.rename({"label": "topic_label"})
-        return ScoredPairs.among(nodes, ["score"], [*self.links().iter_slices(_LINKS_AT_ONCE)])
+        return ScoredPairs(self.links().clear(), [*self.links().iter_slices(_LINKS_AT_ONCE)], nodes)
 
 
 def _write_vosviewer(network: ScoredPairs, file: BinaryIO) -> None:

@@ -1,0 +1,132 @@
+"""Several columns of groups, and a table's own columns in the results."""
+
+import openpyxl
+import polars as pl
+import pytest
+from support import tsv, write
+
+import meshrel_cli
+from meshrel_cli import DataError
+
+IDS = [str(pmid) for pmid in range(402600, 402900, 5)]
+SHEET = pl.DataFrame(
+    {
+        "pmid": IDS,
+        "author": ["Ada", "Bo", "007"] * 20,
+        "year": [2000 + n // 30 for n in range(60)],
+        "grant": ["x", "y"] * 30,
+        "cites": range(60),
+    }
+)
+
+
+def joined(*names):
+    return SHEET.with_columns(group=pl.concat_str(names, separator=" | "))
+
+
+def test_two_columns_give_a_panel(run):
+    SHEET.write_csv("sheet.csv")
+    found = meshrel_cli.diversity("sheet.csv", by=["author", "year"]).to_frame()
+    alone = meshrel_cli.diversity(joined("author", "year")).to_frame()
+    assert found.drop("author", "year").equals(alone)
+    assert found["author", "year"].equals(SHEET["author", "year"].unique(maintain_order=True))
+    printed = tsv(run("diversity", "sheet.csv", "--by", "author", "--by", "year").stdout)
+    assert printed.columns == found.columns and printed["publications"].to_list() == [10] * 6
+
+
+def test_pairs_of_groups_have_the_columns_of_both_sides():
+    found = meshrel_cli.score(SHEET, by=["author", "year"]).to_frame()
+    alone = meshrel_cli.score(joined("author", "year"), by="group").to_frame()
+    assert found[:, :6].equals(alone)
+    assert found.columns[6:] == ["author_a", "year_a", "author_b", "year_b"]
+    assert all(
+        row[:2] == ("{} | {}".format(*row[6:8]), "{} | {}".format(*row[8:])) for row in found.rows()
+    )
+
+
+def test_pivots_within_two_columns(caplog):
+    found = meshrel_cli.pivots(SHEET, by=["author", "grant"]).to_frame()
+    assert found["pivot"].equals(meshrel_cli.pivots(joined("author", "grant")).to_frame()["pivot"])
+    assert found[:, 8:].columns == ["author", "grant", "pmid", "cites"]
+    assert found["author", "grant", "cites"].equals(SHEET["author", "grant", "cites"])
+    assert "one year" not in caplog.text
+    meshrel_cli.pivots(SHEET, by=["author", "Year"])
+    assert "A group of one year has no earlier work" in caplog.text
+
+
+def test_names_that_join_alike_stay_apart_and_a_blank_part_is_no_group(caplog):
+    sheet = pl.DataFrame(
+        {"pmid": IDS[:4], "a": ["x | y", "x", "x", "z"], "b": ["z", "y | z", None, None]}
+    )
+    found = meshrel_cli.diversity(sheet, by=["a", "b"]).to_frame()
+    assert found["publications", "a", "b"].rows() == [
+        (1, "x | y", "z"),
+        (1, "x", "y | z"),
+        (2, None, None),
+    ]
+    assert "2 publications with a blank a or b" in caplog.text
+
+
+def test_a_column_with_a_field_of_the_records_and_lists_in_cells():
+    sheet = pl.DataFrame({"pmid": [402600, 402601], "unit": ["u;v", "u"]})
+    found = meshrel_cli.diversity(sheet, by=["unit", "journal"], split=";").to_frame()
+    assert found["unit", "journal", "publications"].rows() == [
+        ("u", "Mil Med", 2),
+        ("v", "Mil Med", 1),
+    ]
+    with pytest.raises(DataError, match="Did you mean 'unit'"):
+        meshrel_cli.diversity(sheet, by=["journal", "units"])
+
+
+def test_a_column_named_group_or_like_a_result_loses_nothing():
+    sheet = SHEET.rename({"author": "group", "grant": "coverage"})
+    found = meshrel_cli.diversity(sheet, by=["group", "coverage"]).to_frame()
+    assert found["group", "coverage", "coverage (own)"].row(1) == ("Bo", 1, "y")
+
+
+def test_pivots_give_each_row_its_own_cells():
+    sheet = write(
+        "sheet.csv",
+        "pmid,group,year,position,pivot,note\n"
+        "402600,a,2000,first,=1+1,mine\n402600,b,2000,last,,\n99999999,b,2001,007,no,\n402605,,,x,,\n",
+    )
+    found = meshrel_cli.pivots(sheet)
+    rows = found.to_frame()
+    assert rows["group", "position", "pivot (own)", "note (own)"].rows() == [
+        ("a", "first", "=1+1", "mine"),
+        ("b", "last", None, None),
+        ("b", "007", "no", None),
+        (None, "x", None, None),
+    ]
+    found.write("p.xlsx")
+    cells = [cell for cell in openpyxl.load_workbook("p.xlsx").active[2] if cell.value == "=1+1"]
+    assert [cell.data_type for cell in cells] == ["s"]
+
+
+def test_pivots_by_a_field_of_the_records_keep_the_cells_of_two_tables():
+    first = write("a.csv", "pmid,cites\n402600,1\n402601,2\n")
+    second = write("b.csv", "Cites,pmid,funder\n3,402602,f\n")
+    found = meshrel_cli.pivots([first, second, 402603], by="journal").to_frame()
+    assert found["id", "cites", "funder"].rows() == [
+        ("402600", 1, None),
+        ("402601", 2, None),
+        ("402602", 3, "f"),
+        ("402603", None, None),
+    ]
+
+
+@pytest.mark.slow
+def test_a_map_gives_a_tables_columns_back(run):
+    more = pl.DataFrame(
+        [(IDS[0], "Cy", 2000, "x", 0), ("99999999", "Di", 2000, "z", 60)],
+        SHEET.schema,
+        orient="row",
+    )
+    pl.concat([SHEET, more]).rename({"grant": "topic"}).write_csv("sheet.csv")
+    run("map", "sheet.csv", "--out", "map", "-o", "map.parquet")
+    found, plain = pl.read_parquet("map.parquet"), meshrel_cli.map([*IDS, "99999999"]).to_frame()
+    assert found[:, : plain.width].equals(plain)
+    assert found["cites"].to_list() == list(range(61))
+    assert found["author"].to_list()[:3] == ["Ada | Cy", "Bo", "007"]
+    assert found["topic (own)"].to_list() == [*SHEET["grant"], "z"]
+    assert pl.read_csv("map/publications.tsv", separator="\t").columns == found.columns
