@@ -89,10 +89,11 @@ class Groups(Publications):
     def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
         layout, places = self._table(file, given.conventions)
         has_cells = self._keeps_cells and layout and not layout.has_no_other_cells
-        if layout is None or not (places or layout.has("year") or has_cells):
-            return super().rows_in(file, given)
-        rows = read_memberships(layout, places, self._split, lambda: ids_of_rows(layout, given))
-        if has_cells:
+        if layout and (places or layout.has("year") or (has_cells and file in given.files)):
+            rows = read_memberships(layout, places, self._split, lambda: ids_of_rows(layout, given))
+        else:
+            rows = super().rows_in(file, given).with_row_index("table_row")
+        if layout and has_cells:
             rows = rows.with_columns(sheet=pl.lit(len(self._sheets), pl.Int64))
             self._sheets.append(of_table(layout))
         return rows.with_columns(pl.lit(True).alias(f"has {key}") for key in places)

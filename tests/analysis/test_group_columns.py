@@ -130,3 +130,8 @@ def test_a_map_gives_a_tables_columns_back(run):
     assert found["author"].to_list()[:3] == ["Ada | Cy", "Bo", "007"]
     assert found["topic (own)"].to_list() == [*SHEET["grant"], "z"]
     assert pl.read_csv("map/publications.tsv", separator="\t").columns == found.columns
+
+
+def test_own_columns_do_not_make_bare_numbers_pass_for_pmids():
+    with pytest.raises(DataError, match="no column is named PMID"):
+        meshrel_cli.pivots(write("t.csv", "id,cites\n402600,1\n402601,2\n"), by="journal")

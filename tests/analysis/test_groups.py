@@ -190,7 +190,7 @@ def test_a_measure_whose_self_score_is_not_one(job, measure):
 
 
 def test_one_self_score_that_is_not_one(monkeypatch):
-    monkeypatch.setattr(portfolio, "_CHECKED_AT_ONCE", 1)
+    monkeypatch.setattr(portfolio, "_CHECKED_FIRST", 1)
     minor = SAMPLE[1]._replace(headings=[h._replace(major=False) for h in SAMPLE[1].headings])
     sheet = pl.DataFrame({"pmid": ["90000001", "90000002"], "group": "a"})
     records = write("records.xml", as_xml([SAMPLE[0], minor]))

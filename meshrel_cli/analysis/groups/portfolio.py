@@ -27,7 +27,7 @@ _MOST_PAIRS = 25_000_000  # within all groups together, beyond which the largest
 _FEWEST_SAMPLED = 400
 _ROWS_AT_ONCE = 512
 _CELLS_AT_ONCE = 4_000_000
-_CHECKED_AT_ONCE = 100
+_CHECKED_FIRST = 100
 ROUNDING = 1e-6  # of a score
 _UNEVEN = 2  # the ratio of sizes above which centroids mislead
 
@@ -70,7 +70,7 @@ class Portfolio:
         comparers = [Comparer(v.name, *encoded, self.job.corpus) for v, encoded in each]
         for comparer in comparers:
             # A few, so that an unsuitable measure is refused before long work.
-            comparer.check_self_scores(np.arange(min(len(self.job.corpus), _CHECKED_AT_ONCE)))
+            comparer.check_self_scores(np.arange(min(len(self.job.corpus), _CHECKED_FIRST)))
         return comparers
 
     def for_each_group(self, function: Callable[[int], T]) -> list[T]:
@@ -89,11 +89,7 @@ class Comparer:
 
     def check_self_scores(self, rows: Ints) -> None:
         """Refuse the measure unless each of these publications scores 1 with itself."""
-        for span in spans(len(rows), _CHECKED_AT_ONCE):
-            own, places = rows[span], np.arange(span.stop - span.start)
-            self._require_self_score_of_one(
-                own, score_pairs(self.scorer, self.encoded[own], places, places)
-            )
+        self._require_self_score_of_one(rows, score_pairs(self.scorer, self.encoded, rows, rows))
 
     def blocks(self, a: Ints, b: Ints) -> Iterator[tuple[slice, Floats]]:
         """Yield the scores of the rows `a` with the rows `b`, a slice of `a` at a time."""
