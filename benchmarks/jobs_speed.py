@@ -61,12 +61,12 @@ def groups(cohen):
                 linkages(work, job)
 
 
-def linkages(work, job, rounds=3):
-    times = [
-        [run(*MESHREL, *job, "--linkage", linkage).seconds for linkage in ("average", "centroid")]
-        for _ in range(rounds)
-    ]
-    average, centroid = np.median(times, axis=0)
+def linkages(work, job, rounds=5):
+    times = {"average": [], "centroid": []}
+    for turn in range(rounds):
+        for linkage in sorted(times, reverse=turn % 2):
+            times[linkage].append(run(*MESHREL, *job, "--linkage", linkage).seconds)
+    average, centroid = map(np.median, times.values())
     compare(f"{work}, average linkage", average, "centroid", centroid, 1 / 1.2)
 
 
