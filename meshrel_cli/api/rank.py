@@ -69,13 +69,13 @@ def rank(
             found by its name and its values.
         label_values: What other values of decisions mean, as in {2: "exclude"}: "include",
             "exclude", "maybe" or "unscreened".
-        method: "learn" fits a model to the decisions, and is the default with `labels`.
+        method: "learn" fits a model to the decisions, and is the default if there are any.
             "feedback" averages the scores with the seeds, and is the default without.
         recall: A target such as 0.95. The result's `stopping` then says whether it is reached
             with 95% confidence, judging by the rounds that the written files have recorded.
         out: A folder for the account of the review, as `Ranking.save` writes it. With this or
             `recall`, it is no error if nothing is left to rank.
-        measure: The name of a measure. The default is "hybrid", or with `labels` "fusion".
+        measure: The name of a measure. The default is "hybrid", or with decisions "fusion".
         records: Files of records in which ids are looked up first.
         vocabulary: "bundled" (MeSH 2024), a downloaded edition such as "mesh2026", or a file.
         frequencies: The background: "records", "bundled", a download's name or a file.

@@ -154,7 +154,7 @@ def sources(background: str = "bundled, or records outside MeSH") -> Decorator:
         type=FILE,
         metavar="bundled|records|NAME|FILE",
         shell_complete=completion.names("bundled", "records", "medline2024", or_files=True),
-        help=f"The background: where headings and words are counted. Default: {background}.",
+        help=f"The background: where headings, and any text, are counted. Default: {background}.",
     )
     return together(records, columns, vocabulary, frequencies, offline, refresh, strict)
 

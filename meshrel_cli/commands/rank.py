@@ -38,7 +38,7 @@ from meshrel_cli.commands import options
     "--method",
     type=click.Choice(["feedback", "learn"]),
     help="feedback ranks by the scores with the seeds, and learn fits a model to the decisions. "
-    "Default: feedback, or learn with --labels.",
+    "Default: feedback, or learn with decisions.",
 )
 @click.option(
     "--recall",
@@ -47,7 +47,7 @@ from meshrel_cli.commands import options
     help="Test whether this share of the relevant papers, such as 0.95, has been found.",
 )
 @options.out("the rounds, the recall curve, PRISMA's counts and a paragraph of methods")
-@options.measure(None, "hybrid, or fusion with --labels")
+@options.measure(None, "hybrid, or fusion with decisions")
 @options.output("ris")
 @options.sources("records")
 def rank(inputs: tuple[str, ...], format: str | None, output: str | None, **settings: Any) -> None:

@@ -17,7 +17,7 @@ from meshrel_cli.commands import completion, options
     metavar="INPUT",
     help="Score each input against each publication in this. Repeat it for more.",
 )
-@click.option("--library", is_flag=True, help="Score all imported publications, in place of INPUT.")
+@click.option("--library", is_flag=True, help="Score all that similar searches, in place of INPUT.")
 @click.option("--pairs", type=options.FILE, metavar="FILE", help="Score only the listed pairs.")
 @click.option("--top", type=click.IntRange(1), metavar="K", help="Keep each publication's K best.")
 @options.approximate

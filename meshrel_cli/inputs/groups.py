@@ -19,7 +19,7 @@ from meshrel_cli.inputs.collection import Collection
 from meshrel_cli.inputs.given import Given
 from meshrel_cli.inputs.pages import Page
 from meshrel_cli.inputs.requests import Publications, ids_of_rows
-from meshrel_cli.messages import counted, log
+from meshrel_cli.messages import counted, listed, log
 
 # The values of `by` that need no column, with the field of a record that stands in.
 _FIELDS = {"journal": "journal", "year": "year", "author": "authors", "authors": "authors"}
@@ -111,6 +111,7 @@ class Groups(Publications):
         )
         for key, name in self._by.items():
             if field := _field(name):
+                rows = _checked(rows, key, name)
                 own = pl.concat_list(field).cast(pl.List(pl.String))
                 groups = pl.when(f"has {key}").then(pl.concat_list(key)).otherwise(own)
                 rows = rows.with_columns(groups.alias(key))
@@ -187,6 +188,21 @@ class Groups(Publications):
 
 def _field(name: str) -> str | None:
     return _FIELDS.get(column_key(name))
+
+
+def _checked(rows: pl.DataFrame, key: str, name: str) -> pl.DataFrame:
+    """Return the rows, having said where a column that records can stand in for may mislead."""
+    if 0 < (lacking := rows[f"has {key}"].null_count()) < rows.height:
+        log.warning(
+            f"Not every input has a column {name}, so for {counted(lacking, 'row')} it is taken "
+            "from the records. Tables are not joined."
+        )
+    if _field(name) != "year":
+        return rows
+    years = rows[key].str.replace(r"^([0-9]{4})\.0$", "${1}")  # as pandas writes one
+    if odd := years.filter(~years.str.contains("^[0-9]{4}$")).unique(maintain_order=True).to_list():
+        log.warning(f"These are no plain years, and each makes a group: {listed(odd)}")
+    return rows.with_columns(years)
 
 
 def _without_repeats(rows: pl.DataFrame, by: list[str]) -> pl.DataFrame:

@@ -2,12 +2,13 @@
 
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 import polars as pl
+import polars.selectors as cs
 
 from meshrel_cli.files import replacing, writing_to
 from meshrel_cli.formats.input_file import PathLike
@@ -38,9 +39,9 @@ def destination(path: Path | None) -> Iterator[BinaryIO]:
         sys.stdout.buffer.flush()
 
 
-def without_noise(frame: Frame) -> Frame:
+def without_noise(frame: Frame, but: Collection[str] = ()) -> Frame:
     """Round the numbers to 12 digits, since the rest depend on the order of summation."""
-    numbers = pl.col(pl.Float64)
+    numbers = (cs.by_dtype(pl.Float64) - cs.by_name(but)).as_expr()
     rounded = pl.when(numbers.abs().is_between(1e-290, 1e290))
     rounded_numbers = rounded.then(numbers.round_sig_figs(_SIGNIFICANT_DIGITS))
     return frame.with_columns(

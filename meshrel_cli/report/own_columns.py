@@ -200,13 +200,8 @@ def typed(columns: Columns) -> list[pl.Series]:
     """Return the columns as text, or as numbers where that changes the spelling of no cell."""
     series = []
     for name, cells in columns.items():
-        column = pl.Series(name, [cell or None for cell in cells], pl.String)
+        # Named last, since Polars takes a name such as ^a$ for a pattern.
+        column = pl.Series([cell or None for cell in cells], dtype=pl.String)
         kinds = (kind for pattern, kind in _NUMBERS if column.str.contains(pattern).all())
-        series.append(column.cast(next(kinds, pl.String)) if any(cells) else column)
+        series.append((column.cast(next(kinds, pl.String)) if any(cells) else column).alias(name))
     return series
-
-
-def with_own_columns(
-    ours: pl.DataFrame, pages: Sequence[Page], ids: pl.Series | None = None
-) -> pl.DataFrame:
-    return ours.hstack(typed(own_columns(ours, pages, ids)))

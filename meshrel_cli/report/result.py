@@ -3,7 +3,7 @@
 import inspect
 import sys
 from abc import abstractmethod
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -84,8 +84,6 @@ class Result(Displayed):
 
 
 class TableResult(Result):
-    _own: Collection[str] = ()  # the names of the user's columns
-
     @abstractmethod
     def to_frame(self) -> pl.DataFrame: ...
 
@@ -101,7 +99,7 @@ class TableResult(Result):
         return {"table": Format(lambda _, file: write_text(self.to_text(), file)), **ROW_FORMATS}
 
     def _content(self, chosen: Format, target: Path | None) -> Rows:
-        return Rows.of(self.to_frame(), self._own)
+        return Rows.of(self.to_frame())
 
 
 def write_text(text: str, file: BinaryIO) -> None:

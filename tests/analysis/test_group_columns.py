@@ -1,5 +1,7 @@
 """Several columns of groups, and a table's own columns in the results."""
 
+from functools import partial
+
 import openpyxl
 import polars as pl
 import pytest
@@ -135,3 +137,54 @@ def test_a_map_gives_a_tables_columns_back(run):
 def test_own_columns_do_not_make_bare_numbers_pass_for_pmids():
     with pytest.raises(DataError, match="no column is named PMID"):
         meshrel_cli.pivots(write("t.csv", "id,cites\n402600,1\n402601,2\n"), by="journal")
+
+
+@pytest.mark.parametrize("name", ["note", "pivot", "Earlier", "title", "sampling_error"])
+def test_a_part_named_like_a_column_of_pivots_comes_back_once(name):
+    sheet = SHEET.rename({"grant": name})
+    found = meshrel_cli.pivots(sheet, by=["author", name]).to_frame()
+    assert sum(column.equals(SHEET["grant"]) for column in found[:, 8:]) == 1
+
+
+def test_years_as_pandas_writes_them_and_cells_that_are_none(caplog):
+    rows = "402600,2000.0\n402601,2000\n402602,2000-05-01\n"
+    found = meshrel_cli.diversity(write("t.csv", "pmid,year\n" + rows), by="year").to_frame()
+    assert found["group", "publications"].rows() == [("2000", 2), ("2000-05-01", 1)]
+    assert "no plain years, and each makes a group: 2000-05-01" in caplog.text
+
+
+def test_a_second_table_without_the_groups_is_not_taken_for_covariates(caplog):
+    meshrel_cli.pivots(SHEET, by="author")
+    assert "Not every input" not in caplog.text
+    meshrel_cli.pivots([SHEET, SHEET["pmid", "cites"].head(2)], by="author")
+    assert "for 2 rows it is taken from the records" in caplog.text
+
+
+def test_covariates_stay_numbers_with_all_their_digits():
+    values = [1 / 3, 1e-9, -2.5e21, float("nan"), None, 7.0]
+    sheet = SHEET.head(6).with_columns(fwci=pl.Series(values), code=pl.lit("1.10"))
+    found = meshrel_cli.pivots(sheet, by="author")
+    found.write("p.parquet")
+    for frame in found.to_frame(), pl.read_parquet("p.parquet"):
+        assert frame["fwci"].fill_nan(None).equals(sheet["fwci"].fill_nan(None), check_dtypes=True)
+        assert frame["code"].equals(sheet["code"])
+    found.write("p.csv")
+    assert pl.read_csv("p.csv")["fwci"].head(3).to_list() == values[:3]
+
+
+@pytest.mark.parametrize("kind", ["tsv", "csv", "jsonl", "xlsx", "parquet"])
+def test_columns_whose_names_look_like_patterns(kind):
+    sheet = write("t.csv", "pmid,group,*,^a$,^b$\n402600,a,0.123456789,x,0.5\n402601,a,2.5,y,1.5\n")
+    found = meshrel_cli.pivots(sheet)
+    assert found.to_frame().row(0)[-3:] == (0.123456789, "x", 0.5)
+    found.write(f"p.{kind}")
+    read = {
+        "tsv": partial(pl.read_csv, separator="\t"),
+        "csv": pl.read_csv,
+        "jsonl": pl.read_ndjson,
+    }
+    if kind == "xlsx":
+        row = list(openpyxl.load_workbook("p.xlsx").active.values)[1]
+    else:
+        row = read.get(kind, pl.read_parquet)(f"p.{kind}").row(0)
+    assert list(map(str, row[-3:])) == ["0.123456789", "x", "0.5"]

@@ -29,7 +29,7 @@ class Rows:
 
     empty: pl.DataFrame  # with the columns, in case there is no batch
     batches: Iterable[pl.DataFrame]
-    # The columns of text that came from a user's cells, and may spell numbers, dates or truth.
+    # The columns that came from a user's cells. Their text may spell numbers, dates or truth.
     users_own: Collection[str] = field(default=(), kw_only=True)
 
     @classmethod
@@ -82,7 +82,7 @@ def write_tsv(rows: Rows, file: BinaryIO) -> None:
 def write_csv(rows: Rows, file: BinaryIO) -> None:
     """Write CSV, with an apostrophe before text that a spreadsheet would take for a formula."""
     as_text = pl.col(pl.String).str.replace(r"^('*\s*[=+\-@]|[\t\r])", "'${1}")
-    as_text = as_text.str.replace(r"^'(-[0-9]+(\.[0-9]+)?)$", "${1}")  # a number is no formula
+    as_text = as_text.str.replace(r"^'(-[0-9]+(\.[0-9]+)?(e[-+][0-9]+)?)$", "${1}")  # but no number
     header = pl.DataFrame({"name": rows.empty.columns}).select(as_text).transpose()
     file.write(header.write_csv(include_header=False).encode())
     for batch in rows.batches:
@@ -116,7 +116,7 @@ def write_xlsx(rows: Rows, file: BinaryIO) -> None:
     names = pl.DataFrame({"name": rows.empty.columns}).select(fit_for_xml(pl.col("name")))
     # Beside a code such as 007, other digits are codes too.
     has_values = [
-        name in rows.users_own and not any(map(_has_codes, (frame[name] for frame in frames)))
+        name in rows.users_own and not any(map(_has_codes, (f[name].alias("") for f in frames)))
         for name in rows.empty.columns
     ]
 
@@ -147,8 +147,8 @@ def _within_cell_limit(rows: pl.DataFrame, first_row: int) -> pl.DataFrame:
 
     cut = []
     for number, column in enumerate(rows, 1):
-        is_text = column.dtype == pl.String
-        for row in (column.str.len_bytes() > _CELL_LENGTH).arg_true() if is_text else ():
+        cells, is_text = column.alias(""), column.dtype == pl.String  # its name may be a pattern
+        for row in (cells.str.len_bytes() > _CELL_LENGTH).arg_true() if is_text else ():
             if (text := _shortened(column[row])) != column[row]:
                 whose = f", id {rows['id'][row]}" if "id" in rows.columns else ""
                 cut.append(f"{get_column_letter(number)}{first_row + row} ({column.name}{whose})")
@@ -201,7 +201,8 @@ def write_parquet(rows: Rows, file: BinaryIO) -> None:
                 parts.append(pl.scan_parquet(path, glob=False))
                 held, count = [rows.empty], 0
         with _disk_errors():
-            without_noise(pl.concat([*parts, pl.concat(held).lazy()])).sink_parquet(file)
+            whole = pl.concat([*parts, pl.concat(held).lazy()])
+            without_noise(whole, but=rows.users_own).sink_parquet(file)
 
 
 @contextmanager

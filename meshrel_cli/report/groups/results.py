@@ -1,6 +1,6 @@
 """What `diversity`, `pivots` and `score` with `by` return."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,26 +12,40 @@ from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.inputs.account import Account
 from meshrel_cli.inputs.groups import Members
+from meshrel_cli.inputs.pages import Page
 from meshrel_cli.messages import counted, listed, log
-from meshrel_cli.report.own_columns import typed, with_own_columns
-from meshrel_cli.report.result import TableResult, Writer, tsv_writer
+from meshrel_cli.report.own_columns import own_columns, typed
+from meshrel_cli.report.result import Writer, tsv_writer
 from meshrel_cli.report.scores import Scores
 from meshrel_cli.report.text_table import TextTable, decimal
+from meshrel_cli.report.with_own_columns import WithOwnColumns, beside
 from meshrel_cli.scoring.job import Batch
 
 _BLANK = "(blank)"
 _GROUPS_PLOTTED = 40
 
 
-class _GroupTable(TableResult):
+class _GroupTable(WithOwnColumns):
     def __init__(
-        self, measure: str, rows: pl.DataFrame, whole: pl.DataFrame, account: Account
+        self,
+        measure: str,
+        rows: pl.DataFrame,
+        parts: pl.DataFrame,
+        pages: Sequence[Page],
+        account: Account,
     ) -> None:
-        """`rows` has our own columns, and `whole` also those that come from the user's table."""
-        super().__init__(account)
-        self.measure = measure
-        self._rows, self._whole = rows, whole
-        self._own = whole.columns[rows.width :]
+        """Each row has its group's `parts`, and the cells of the `pages` that name its place."""
+        self.measure, self._rows = measure, rows
+        ours, own = rows, []
+        for part in _typed(parts):
+            # Our column of the same name and sense serves for a part.
+            if (key := column_key(part.name)) == "group":
+                ours = ours.with_columns(group=parts[part.name])
+            elif not (key == "year" and key in ours):
+                own.append(part)
+        places = pl.int_range(rows.height, eager=True).cast(pl.String)
+        own += typed(own_columns(beside(ours, own), pages, places))
+        super().__init__(ours, own, account)
         sampled = rows.filter(pl.col("sampling_error") > 0)["group"].unique(maintain_order=True)
         if groups := sampled.to_list():
             log.warning(
@@ -59,8 +73,7 @@ class Diversity(_GroupTable):
     def __init__(
         self, measure: str, rows: pl.DataFrame, members: Members, account: Account
     ) -> None:
-        parts = _parts_of(rows["group"], members)
-        super().__init__(measure, rows, _with_parts(rows, parts), account)
+        super().__init__(measure, rows, _parts_of(rows["group"], members), [], account)
 
     def to_frame(self) -> pl.DataFrame:
         """Return a row for each group.
@@ -70,7 +83,7 @@ class Diversity(_GroupTable):
         each figure (ending in `_low` and `_high`), and `sampling_error`. With several columns
         of groups, each of those follows.
         """
-        return self._whole
+        return super().to_frame()
 
     def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
         def with_interval(row: dict[str, Any], name: str, places: int) -> str:
@@ -99,7 +112,7 @@ class Diversity(_GroupTable):
             folder: Where to write the files. It is made if need be.
         """
         plots = _plot_files("diversity", self._rows, self.measure)
-        self._save(folder, {"diversity.tsv": tsv_writer(self._whole), **plots})
+        self._save(folder, {"diversity.tsv": tsv_writer(self._as_spelled), **plots})
 
 
 class Pivots(_GroupTable):
@@ -113,9 +126,7 @@ class Pivots(_GroupTable):
     def __init__(
         self, measure: str, linkage: str, rows: pl.DataFrame, members: Members, account: Account
     ) -> None:
-        places = pl.int_range(rows.height, eager=True).cast(pl.String)
-        whole = with_own_columns(_with_parts(rows, members.parts), members.pages, places)
-        super().__init__(measure, rows, whole, account)
+        super().__init__(measure, rows, members.parts, members.pages, account)
         self.linkage = linkage
 
     def to_frame(self) -> pl.DataFrame:
@@ -125,7 +136,7 @@ class Pivots(_GroupTable):
         `pivot`, `sampling_error`, a `note` that says why a pivot is missing, and `title`. With
         several columns of groups, each of those follows, and then the tables' own columns.
         """
-        return self._whole
+        return super().to_frame()
 
     def _tables(self, for_all_rows: str) -> Iterator[TextTable]:
         shown = self._rows.select(
@@ -146,7 +157,7 @@ class Pivots(_GroupTable):
             folder: Where to write the files. It is made if need be.
         """
         plots = _plot_files("pivots", self._rows, _method(self.measure, self.linkage))
-        self._save(folder, {"pivots.tsv": tsv_writer(self._whole), **plots})
+        self._save(folder, {"pivots.tsv": tsv_writer(self._as_spelled), **plots})
 
 
 class GroupScores(Scores):
@@ -163,14 +174,13 @@ class GroupScores(Scores):
     def __init__(self, plan: GroupPlan, members: Members, account: Account) -> None:
         super().__init__(plan, account)
         self.linkage = LINKAGES[plan.is_average]
-        self._parts = _parts_of(plan.nodes["id"], members)
+        self._parts = _typed(_parts_of(plan.nodes["id"], members))
 
     def _frame(self, batch: Batch, names: pl.Series) -> pl.DataFrame:
         rows = super()._frame(batch, names).fill_nan(None)
         rows = rows.with_columns(**self._plan.counts(batch.a, batch.b))
         for side, places in ("a", batch.a), ("b", batch.b):
-            parts = (part.gather(places).alias(f"{part.name}_{side}") for part in self._parts)
-            rows = rows.hstack([_beside(part, rows) for part in parts])
+            rows = beside(rows, (p.gather(places).alias(f"{p.name}_{side}") for p in self._parts))
         return rows
 
     def save(self, folder: PathLike) -> None:
@@ -205,18 +215,8 @@ def _parts_of(groups: pl.Series, members: Members) -> pl.DataFrame:
     return pl.DataFrame([part.gather(places) for part in members.parts])
 
 
-def _with_parts(rows: pl.DataFrame, parts: pl.DataFrame) -> pl.DataFrame:
-    """Add a column for each part of the groups. Ours of the same name and sense serves for it."""
-    for part in typed({part.name: part.fill_null("").to_list() for part in parts}):
-        if (key := column_key(part.name)) == "group":
-            rows = rows.with_columns(group=parts[part.name])
-        elif not (key == "year" and key in rows):
-            rows = rows.with_columns(_beside(part, rows))
-    return rows
-
-
-def _beside(column: pl.Series, rows: pl.DataFrame) -> pl.Series:
-    return column.alias(f"{column.name} (own)") if column.name in rows else column
+def _typed(parts: pl.DataFrame) -> list[pl.Series]:
+    return typed({part.name: part.fill_null("").to_list() for part in parts})
 
 
 def _plot_files(name: str, *content: Any) -> dict[str, Writer]:

@@ -15,10 +15,11 @@ from meshrel_cli.messages import counted
 from meshrel_cli.report.formats import NETWORK_FORMATS, Format
 from meshrel_cli.report.formats.networks import write_graphml, write_vosviewer
 from meshrel_cli.report.formats.rows import Rows, ScoredPairs
-from meshrel_cli.report.own_columns import with_own_columns
-from meshrel_cli.report.result import TableResult, Writer, tsv_writer
+from meshrel_cli.report.own_columns import own_columns, typed
+from meshrel_cli.report.result import Writer, tsv_writer
 from meshrel_cli.report.text_table import TextTable
 from meshrel_cli.report.topics.page import page
+from meshrel_cli.report.with_own_columns import WithOwnColumns
 
 NO_NEIGHBOUR = "no neighbour"
 
@@ -27,7 +28,7 @@ _LINKS_AT_ONCE = 200_000
 _TYPICAL = 5
 
 
-class TopicMap(TableResult):
+class TopicMap(WithOwnColumns):
     """The topics of a literature and a place for each publication, as `map` returns them.
 
     Attributes:
@@ -46,7 +47,6 @@ class TopicMap(TableResult):
         pages: Sequence[Page],
         account: Account,
     ) -> None:
-        super().__init__(account)
         self.measure = measure
         self.resolution = resolution
         self.recall = atlas.recall
@@ -57,8 +57,7 @@ class TopicMap(TableResult):
         self._reasons = everyone["note"].drop_nulls()  # for having no topic
         everyone = account.with_notes(everyone)
         everyone = order.to_frame("id").join(everyone, "id", maintain_order="left")
-        self._publications = with_own_columns(everyone, pages)
-        self._own = self._publications.columns[everyone.width :]
+        super().__init__(everyone, typed(own_columns(everyone, pages)), account)
 
     def to_frame(self) -> pl.DataFrame:
         """Return a row for each publication, in the order of the input.
@@ -67,7 +66,7 @@ class TopicMap(TableResult):
         and `doi`. If a publication has no topic, its `note` says why. The own columns of any
         tables follow.
         """
-        return self._publications
+        return super().to_frame()
 
     def topics(self) -> pl.DataFrame:
         """Return a row for each topic.
@@ -109,7 +108,7 @@ class TopicMap(TableResult):
         shown = self._atlas, self._heading(), " ".join([method, *self._without_topic()])
         png, svg = pictures(*shown)
         files: dict[str, Writer] = {
-            "publications.tsv": tsv_writer(self._publications),
+            "publications.tsv": tsv_writer(self._as_spelled),
             "topics.tsv": tsv_writer(self.topics()),
             "network.graphml": partial(write_graphml, self._network()),
             "map.png": lambda file: file.write(png),
