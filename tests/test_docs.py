@@ -169,6 +169,15 @@ def test_the_example_export_is_up_to_date():
 
 
 @pytest.mark.slow
+def test_the_first_rounds_of_a_screening(run):
+    text = section("screening.md", "Screening in rounds")
+    write("known.csv", text.partition("```csv\n")[2].partition("```")[0])
+    run_examples(run, text)
+    sheet = meshrel_cli.load("round2.xlsx", text=True)
+    assert sheet["id"].n_unique() == 159
+
+
+@pytest.mark.slow
 def test_the_page_on_your_own_measure(run, capsys):
     run_examples(run, read("own-measures.md"))
     results = tsv(Path("results/results.tsv").read_text())
