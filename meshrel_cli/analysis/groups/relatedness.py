@@ -79,7 +79,8 @@ class GroupPlan(Plan):
     def counts(self, a: Ints, b: Ints) -> dict[str, Ints]:
         """Return the scored publications of the groups `a[i]` and `b[i]`, and those of both."""
         sizes, (some, places) = self.portfolio.sizes, np.unique(a, return_inverse=True)
-        shared = self._overlaps(some).sorted_indices()[places, b] if len(a) else a
+        # A copy, since SciPy cannot index by an array that came from Dask.
+        shared = self._overlaps(some).sorted_indices()[places, b.copy()] if len(a) else a
         counts = {"n_a": sizes[a], "n_b": sizes[b], "shared": shared}
         return {name: count.astype(np.int64) for name, count in counts.items()}
 
