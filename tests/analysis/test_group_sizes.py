@@ -141,6 +141,13 @@ def test_the_warning_of_uneven_sizes(caplog, job, size, linkage, warns):
     assert ("--linkage average" in caplog.text) is warns
 
 
+@pytest.mark.parametrize(("size", "warns"), [(6, False), (7, True)])
+def test_diversity_names_the_figure_that_does_not_follow_size(caplog, size, warns):
+    groups = ["alone"] + ["small"] * 3 + ["large"] * size
+    meshrel_cli.diversity(pl.DataFrame({"pmid": IDS[: len(groups)], "group": groups}))
+    assert ("use mean_relatedness" in caplog.text) is warns
+
+
 @pytest.mark.parametrize("job", [between, meshrel_cli.pivots])
 def test_what_average_linkage_refuses(job):
     with pytest.raises(UsageError, match="Did you mean 'average'"):

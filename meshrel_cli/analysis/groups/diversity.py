@@ -11,6 +11,7 @@ from meshrel_cli.analysis.groups.portfolio import (
     Portfolio,
     sampled,
     sampling_variance,
+    warn_of_uneven_sizes,
 )
 from meshrel_cli.model.arrays import Floats, Ints
 
@@ -33,6 +34,12 @@ def diversity_of(portfolio: Portfolio) -> pl.DataFrame:
     [comparer] = portfolio.comparers()
     means = portfolio.for_each_group(
         lambda g: mean_within(comparer, portfolio.rows[g], portfolio.most_compared, True)
+    )
+    warn_of_uneven_sizes(
+        portfolio.sizes[portfolio.sizes > 1],
+        "The groups have",
+        "larger ones have a higher rao_stirling and true_diversity",
+        "use mean_relatedness",
     )
     figures = pl.DataFrame(means, dict.fromkeys(Mean._fields, pl.Float64), orient="row")
     count = pl.col("scored")

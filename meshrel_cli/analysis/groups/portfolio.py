@@ -119,12 +119,14 @@ def is_average(linkage: str) -> bool:
     return linkage == "average"
 
 
-def warn_of_uneven_sizes(sizes: Ints, what: str, effect: str) -> None:
-    """Warn where centroids are compared that average over very different numbers of papers."""
+def warn_of_uneven_sizes(
+    sizes: Ints, what: str, effect: str, remedy: str = "pass --linkage average"
+) -> None:
+    """Warn where a figure that follows size is given for very different numbers of papers."""
     if len(sizes) and sizes.max() > _UNEVEN * sizes.min():
         log.warning(
             f"{what} from {sizes.min():,} to {sizes.max():,} publications, and {effect} even by "
-            "chance. For a figure that does not follow size, pass --linkage average."
+            f"chance. For a figure that does not follow size, {remedy}."
         )
 
 

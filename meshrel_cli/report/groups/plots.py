@@ -31,10 +31,8 @@ def diversity(rows: pl.DataFrame, measure: str) -> Figure:
     axes.grid(color="0.92")
     axes.spines[["top", "right"]].set_visible(False)
     figure.suptitle("Diversity of each group")
-    footer = (
-        f"In brackets are the publications scored. {_footer(shown.height, rows.height, measure)}"
-    )
-    return with_footer(figure, footer)
+    sizes = "In brackets are the publications scored. Larger groups come out higher even by chance."
+    return with_footer(figure, f"{sizes} {_footer(shown.height, rows.height, measure)}")
 
 
 def pivots(rows: pl.DataFrame, measure: str) -> Figure:
