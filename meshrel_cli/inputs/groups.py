@@ -23,7 +23,7 @@ from meshrel_cli.messages import counted, listed, log
 
 # The values of `by` that need no column, with the field of a record that stands in.
 _FIELDS = {"journal": "journal", "year": "year", "author": "authors", "authors": "authors"}
-_BETWEEN = " | "  # the parts of a group's name
+BETWEEN_PARTS = " | "  # of a group's name
 
 
 class Members(NamedTuple):
@@ -141,7 +141,7 @@ class Groups(Publications):
                 .otherwise(p)
                 for p in parts
             ]
-        return pl.concat_str(parts, separator=_BETWEEN)
+        return pl.concat_str(parts, separator=BETWEEN_PARTS)
 
     def _pages(self, rows: pl.DataFrame, members: pl.DataFrame) -> Iterator[Page]:
         """Give each member the cells of the rows that put it into its group."""

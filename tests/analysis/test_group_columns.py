@@ -9,6 +9,7 @@ from support import tsv, write
 
 import meshrel_cli
 from meshrel_cli import DataError
+from meshrel_cli.report.groups import plots
 
 IDS = [str(pmid) for pmid in range(402600, 402900, 5)]
 SHEET = pl.DataFrame(
@@ -188,3 +189,11 @@ def test_columns_whose_names_look_like_patterns(kind):
     else:
         row = read.get(kind, pl.read_parquet)(f"p.{kind}").row(0)
     assert list(map(str, row[-3:])) == ["0.123456789", "x", "0.5"]
+
+
+@pytest.mark.slow
+def test_a_plot_cuts_long_names_and_keeps_their_years():
+    sheet = SHEET.with_columns(author=pl.lit("Institute " * 9))
+    figure = plots.diversity(meshrel_cli.diversity(sheet, by=["author", "year"]).to_frame(), "mts")
+    labels = sorted(label.get_text() for label in figure.axes[0].get_yticklabels())
+    assert [label.partition("…")[2] for label in labels] == [" | 2000 (30)", " | 2001 (30)"]

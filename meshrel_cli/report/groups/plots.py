@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
+from meshrel_cli.inputs.groups import BETWEEN_PARTS
 from meshrel_cli.model.arrays import Floats
 from meshrel_cli.report.drawing import with_footer
 from meshrel_cli.report.text_table import shortened
@@ -25,7 +26,7 @@ def diversity(rows: pl.DataFrame, measure: str) -> Figure:
     axes = figure.subplots()
     axes.hlines(places, *shown["rao_stirling_low", "rao_stirling_high"].to_numpy().T, color=_INK)
     axes.plot(shown["rao_stirling"], places, "o", color=_INK, markersize=4)
-    names = [f"{shortened(g, _NAME_LENGTH)} ({n:,})" for g, n in shown["group", "scored"].rows()]
+    names = [f"{_label(g)} ({n:,})" for g, n in shown["group", "scored"].rows()]
     axes.set_yticks(places, names)
     axes.set(xlabel="Rao-Stirling diversity, with its 95% interval", ylim=(-1, shown.height))
     axes.grid(color="0.92")
@@ -50,7 +51,7 @@ def pivots(rows: pl.DataFrame, measure: str) -> Figure:
         axes.scatter(own["year"] + jitter, own["pivot"], 7, _INK, alpha=0.35, lw=0, rasterized=True)
         means = own.group_by("year").agg(pl.col("pivot").mean()).sort("year")
         axes.plot(*means, "o-", color=_ACCENT, markersize=3)
-        axes.set_title(shortened(name, _NAME_LENGTH))
+        axes.set_title(_label(name))
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
         axes.ticklabel_format(axis="x", useOffset=False)
         axes.tick_params(labelbottom=True)
@@ -73,11 +74,20 @@ def relatedness(values: Floats, names: list[str], group_count: int, measure: str
     figure = Figure((side + 1, side), layout="constrained")
     axes = figure.subplots()
     figure.colorbar(axes.imshow(shown, cmap="viridis"), label="Relatedness", shrink=0.6)
-    labels = [shortened(names[place], _NAME_LENGTH) for place in order]
+    labels = [_label(names[place]) for place in order]
     axes.set_xticks(range(len(names)), labels, rotation=90)
     axes.set_yticks(range(len(names)), labels)
     figure.suptitle("Relatedness between groups")
     return with_footer(figure, _footer(len(names), group_count, measure))
+
+
+def _label(name: str) -> str:
+    """Shorten a group's name, but keep its last part, such as the year of a panel."""
+    start, between, last = name.rpartition(BETWEEN_PARTS)
+    if not between:
+        return shortened(name, _NAME_LENGTH)
+    last = shortened(last, _NAME_LENGTH // 2)
+    return shortened(start, _NAME_LENGTH - len(last)) + between + last
 
 
 def _footer(shown: int, count: int, measure: str) -> str:
