@@ -53,6 +53,8 @@ class Scores(Result):
             None until such a search has run.
     """
 
+    _counts: tuple[str, ...] = ()
+
     def __init__(self, plan: Plan, account: Account) -> None:
         super().__init__(account)
         self._plan = plan
@@ -158,7 +160,7 @@ class Scores(Result):
             batches = track(batches, "Scoring", length)
         none = np.zeros(0, np.int64)
         empty = self._frame(Batch(none, none, [np.zeros(0) for _ in self._plan.columns]), names)
-        return ScoredPairs(empty, map(frame, batches), nodes)
+        return ScoredPairs(empty, map(frame, batches), nodes, self._plan.columns, self._counts)
 
     def _frame(self, batch: Batch, names: pl.Series) -> pl.DataFrame:
         scores = zip(self._plan.columns, batch.scores, strict=True)

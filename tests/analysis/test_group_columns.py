@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import networkx as nx
 import openpyxl
 import polars as pl
 import pytest
@@ -197,3 +198,13 @@ def test_a_plot_cuts_long_names_and_keeps_their_years():
     figure = plots.diversity(meshrel_cli.diversity(sheet, by=["author", "year"]).to_frame(), "mts")
     labels = sorted(label.get_text() for label in figure.axes[0].get_yticklabels())
     assert [label.partition("…")[2] for label in labels] == [" | 2000 (30)", " | 2001 (30)"]
+
+
+def test_parts_that_are_numbers_pass_for_neither_scores_nor_counts(run):
+    sheet = write("t.csv", "pmid,dose,R&D\n402600,0.5,1\n402601,1.5,2\n")
+    job = "score", sheet, "--by", "dose", "--by", "R&D"
+    run(*job, "-o", "s.graphml")
+    [(*_, link)] = nx.read_graphml("s.graphml").edges(data=True)
+    assert list(link) == ["weight", "score", "n_a", "n_b", "shared"]
+    header = run(*job, "--format", "table").stdout.splitlines()[0]
+    assert header.split() == ["id_a", "id_b", "score", "n_a", "n_b", "shared"]

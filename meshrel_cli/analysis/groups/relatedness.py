@@ -38,6 +38,8 @@ _Means = tuple[Relatedness, Callable[[], Floats]]
 # How many publications they share.
 _Overlaps = Callable[[slice | Ints], Matrix]
 
+COUNTS = "n_a", "n_b", "shared"
+
 _MOST_COMPARED_IN_ALL = 20_000  # publications, pair by pair
 _FEWEST_SAMPLED = 10  # of a group
 _POOLED_AT_ONCE = 2_000  # groups, whose centroids then take 400 MB
@@ -81,8 +83,8 @@ class GroupPlan(Plan):
         sizes, (some, places) = self.portfolio.sizes, np.unique(a, return_inverse=True)
         # A copy, since SciPy cannot index by an array that came from Dask.
         shared = self._overlaps(some).sorted_indices()[places, b.copy()] if len(a) else a
-        counts = {"n_a": sizes[a], "n_b": sizes[b], "shared": shared}
-        return {name: count.astype(np.int64) for name, count in counts.items()}
+        counts = zip(COUNTS, (sizes[a], sizes[b], shared), strict=True)
+        return {name: count.astype(np.int64) for name, count in counts}
 
     @cached_property
     def _overlaps(self) -> _Overlaps:

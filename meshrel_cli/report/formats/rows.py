@@ -4,7 +4,7 @@ import io
 import math
 import re
 import tempfile
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -42,15 +42,8 @@ class ScoredPairs(Rows):
     """Rows of `id_a`, `id_b` and scores, with the publications that the ids name."""
 
     publications: pl.DataFrame
-
-    @property
-    def columns(self) -> list[str]:
-        """The names of the columns of scores. Those of groups have others after them."""
-        return [name for name, kind in self.empty.schema.items() if kind == pl.Float64]
-
-    @property
-    def counts(self) -> list[str]:
-        return [name for name, kind in self.empty.schema.items() if kind == pl.Int64]
+    columns: Sequence[str]  # of the scores, which follow the ids
+    counts: Sequence[str] = ()  # next. Networks and terminals leave out any further columns.
 
 
 def write_table(pairs: ScoredPairs, file: BinaryIO) -> None:
@@ -65,7 +58,7 @@ def write_table(pairs: ScoredPairs, file: BinaryIO) -> None:
     line = ids + "  ".join(f"{{:>{width}}}" for width in widths)
     file.write(line.format("id_a", "id_b", *titles, *pairs.counts).encode() + b"\n")
     for batch in pairs.batches:
-        for row in batch.select("id_a", "id_b", pl.col(pl.Float64), *pairs.counts).iter_rows():
+        for row in batch[:, : 2 + len(widths)].iter_rows():
             file.write(printable(line.format(*map(_shown, row))).encode() + b"\n")
 
 

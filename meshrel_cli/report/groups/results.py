@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.analysis.groups.portfolio import LINKAGES
-from meshrel_cli.analysis.groups.relatedness import GroupPlan
+from meshrel_cli.analysis.groups.relatedness import COUNTS, GroupPlan
 from meshrel_cli.formats.input_file import PathLike
 from meshrel_cli.formats.table import column_key
 from meshrel_cli.inputs.account import Account
@@ -170,6 +170,7 @@ class GroupScores(Scores):
     """
 
     _plan: GroupPlan
+    _counts = COUNTS
 
     def __init__(self, plan: GroupPlan, members: Members, account: Account) -> None:
         super().__init__(plan, account)

@@ -1,6 +1,7 @@
 """A map of a literature, and its files."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
@@ -136,7 +137,8 @@ class TopicMap(WithOwnColumns):
 
     def _network(self) -> ScoredPairs:
         nodes = self._atlas.publications.rename({"label": "topic_label"})
-        return ScoredPairs(self.links().clear(), [*self.links().iter_slices(_LINKS_AT_ONCE)], nodes)
+        links = self.links()
+        return ScoredPairs(links.clear(), [*links.iter_slices(_LINKS_AT_ONCE)], nodes, ["score"])
 
 
 def _write_vosviewer(network: ScoredPairs, file: BinaryIO) -> None:
@@ -145,4 +147,4 @@ def _write_vosviewer(network: ScoredPairs, file: BinaryIO) -> None:
     strength = pl.when(score.min() < 0).then(1 / (1 - score)).otherwise(score).alias("score")
     links = pl.concat([network.empty, *network.batches]).with_columns(strength)
     batches = links.iter_slices(_LINKS_AT_ONCE)
-    write_vosviewer(ScoredPairs(network.empty, batches, network.publications), file)
+    write_vosviewer(replace(network, batches=batches), file)
