@@ -132,10 +132,8 @@ def rank(
 def _scored(
     screening: Screening, collection: Collection, variant: Variant, method: str, has_labels: bool
 ) -> pl.DataFrame:
-    groups, needs = (
-        (screening.candidates, screening.relevant, screening.irrelevant),
-        collection.account.needs,
-    )
+    needs = collection.account.needs
+    groups = screening.candidates, screening.relevant, screening.irrelevant
     candidates, relevant, irrelevant = (r[r >= 0] for r in map(collection.corpus.rows_of, groups))
     if not len(relevant):
         raise DataError(f"no {'included paper' if has_labels else 'seed'} has {needs}.")

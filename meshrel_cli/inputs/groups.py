@@ -50,7 +50,7 @@ class Groups(Publications):
             raise UsageError("by must name a column, or several, and split cannot be empty.")
         # Under keys of their own, since a column may have any name.
         self._by = {f"by {column_key(name)}": name for name in names}
-        self._needed = [name for name in names if column_key(name) not in _FIELDS]
+        self._needed = [name for name in names if not _field(name)]
         self._split, self._keeps_cells, self._sheets = split, keeps_cells, list[Sheet]()
         super().__init__([self._one_group_a_row(item) for item in each(inputs)])
         if not self.inputs:

@@ -50,18 +50,20 @@ class WithCells(Publications):
     def rows_in(self, file: InputFile, given: Given) -> pl.DataFrame:
         rows, layout = super().rows_in(file, given), table_layout(file, given.conventions)
         if layout and not layout.has_no_other_cells and file not in given.link_tables:
-            self._keep(read_sheet(file, given.conventions), rows, given)
+            self.pages += pages_of(read_sheet(file, given.conventions), rows, given)
         return rows
 
     def named_pages(self, collection: Collection) -> list[Page]:
         """Return the pages, with the ids that the output has."""
         return [page._replace(ids=collection.names.of(page.ids)) for page in self.pages]
 
-    def _keep(self, sheet: Sheet | None, rows: pl.DataFrame, given: Given) -> None:
-        if sheet:
-            each = ids_in(sheet, given) if sheet.file in given.files else rows
-            if each.height == len(sheet.lines):  # or else it is a list with a title above it
-                self.pages.append(Page(sheet, each["id"]))
+
+def pages_of(sheet: Sheet | None, rows: pl.DataFrame, given: Given) -> Iterator[Page]:
+    """Yield a sheet's page, if each of its rows is a publication. `rows` are the file's ids."""
+    if sheet:
+        each = ids_in(sheet, given) if sheet.file in given.files else rows
+        if each.height == len(sheet.lines):  # or else it is a list with a title above it
+            yield Page(sheet, each["id"])
 
 
 def ids_in(sheet: Sheet, given: Given) -> pl.DataFrame:

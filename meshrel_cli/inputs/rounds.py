@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 from meshrel_cli.formats.screening.rounds import Stamp, remembered_in
+from meshrel_cli.formats.screening.sheets import Sheet
 from meshrel_cli.inputs.labels import Screening
 from meshrel_cli.inputs.pages import Page
 from meshrel_cli.messages import counted, listed, log
@@ -47,7 +48,7 @@ class History:
     copies_merged: int
     first_tested: int  # the first round that was drawn from just today's candidates
     has_lost_rows: bool  # since the last ranking
-    read_sheets: list[Page]  # whose columns of rounds these replace
+    read_sheets: list[Sheet]  # whose columns of rounds these replace
 
     @property
     def screened(self) -> int:
@@ -62,7 +63,7 @@ class History:
 class _LastRanking:
     """What the newest sheets remember. Several are copies or parts of one ranking."""
 
-    pages: list[Page]
+    sheets: list[Sheet]
     by_rank: dict[int, str] = field(default_factory=dict)
     round_of: dict[str, int] = field(default_factory=dict)
     stamps: dict[str, Stamp] = field(default_factory=dict)
@@ -74,7 +75,7 @@ class _LastRanking:
     def of(cls, pages: Sequence[Page]) -> "_LastRanking":
         known = [(page, own) for page in pages if (own := remembered_in(page.sheet))]
         ages = [max(filter(None, own.rounds), default=0) for _, own in known]
-        last, places = cls([page for page, _ in known]), set[tuple[int, str]]()
+        last, places = cls([page.sheet for page, _ in known]), set[tuple[int, str]]()
         for (page, own), age in zip(known, ages, strict=True):
             if age == max(ages):
                 ids = page.ids.to_list()
@@ -133,7 +134,7 @@ def history_of(screening: Screening) -> History:
         screening.copies_merged,
         first_tested,
         has_lost_rows,
-        last.pages,
+        last.sheets,
     )
 
 

@@ -18,7 +18,7 @@ from meshrel_cli.formats.screening.decisions import Decisions, read_decisions
 from meshrel_cli.formats.screening.sheets import Sheet, read_sheet
 from meshrel_cli.inputs.arguments import Argument, Inputs, Opener
 from meshrel_cli.inputs.given import Given
-from meshrel_cli.inputs.pages import Page, WithCells, ids_in
+from meshrel_cli.inputs.pages import Page, ids_in, pages_of
 from meshrel_cli.inputs.requests import Publications
 from meshrel_cli.messages import counted, log
 from meshrel_cli.model.decisions import Decision
@@ -30,7 +30,7 @@ OF_A_PLAIN_LIST = {"seeds": Decision.INCLUDED, "exclude": Decision.EXCLUDED}
 _NOTHING_TO_RANK_BY = "give '--seeds' or '--labels', or an input that has decisions."
 
 
-class Screened(WithCells):
+class Screened(Publications):
     """The publications of one argument of `rank`. Rows from a sheet of decisions have a `decision`.
 
     `sheets` is shared by the arguments, so that a file which is named twice is read once.
@@ -46,6 +46,7 @@ class Screened(WithCells):
         super().__init__(inputs)
         self.role, self.options, self._sheets = role, options, sheets
         self.files: list[InputFile] = []
+        self.pages: list[Page] = []
         self.without_cells: list[str] = []  # the ids of records that are in no table or RIS file
         self.copies_within_files = 0  # records that repeat another of the same file
         self.without_decisions: list[tuple[Sheet | None, DataError]] = []
@@ -79,7 +80,7 @@ class Screened(WithCells):
         layout = table_layout(file, given.conventions) if self.role == "inputs" else None
         if layout and layout.has_no_other_cells:
             # Its many rows hold nothing that the records lack, so they are not read again.
-            return Publications.rows_in(self, file, given)
+            return super().rows_in(file, given)
         sheet = self._sheet(file, given.conventions)
         if file in given.files and not (sheet and sheet.is_whole):
             self.without_cells += given.files[file]["id"].to_list()
@@ -90,8 +91,8 @@ class Screened(WithCells):
         if self.role == "labels":
             cells = sheet.decision_cells(self.options.codes) if sheet else None
             self.without_decisions.append((sheet, file.error(why_no_decisions(cells))))
-        rows = Publications.rows_in(self, file, given)
-        self._keep(sheet, rows, given)
+        rows = super().rows_in(file, given)
+        self.pages += pages_of(sheet, rows, given)
         if sheet and self.role in OF_A_PLAIN_LIST:
             self._warn_of_a_plain_list(sheet)
         return rows.clear() if self.role == "labels" else rows

@@ -25,9 +25,13 @@ def comparable(names: pl.Series, links: pl.DataFrame) -> pl.Series:
 
     A name that is no plain number then becomes null.
     """
-    if links.schema == LINKS:
-        return names
-    return names.cast(links["cited"].dtype, strict=False).set(names < "1", None)
+    return names if links.schema == LINKS else as_pmids(names, links["cited"].dtype)
+
+
+def as_pmids(names: pl.Series, kind: pl.DataType | type[pl.DataType] = pl.UInt32) -> pl.Series:
+    """Return each name's number, or null if it is no PMID. 007 is an own id."""
+    numbers = names.cast(kind, strict=False)
+    return numbers.set(names < "1", None) if names.dtype == pl.String else numbers
 
 
 def is_among(names: pl.Series, others: pl.Series) -> Flags:

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from meshrel_cli.model.arrays import Ints, places_in
+from meshrel_cli.model.links import as_pmids
 from meshrel_cli.model.records import ALSO, DOI_START, with_ids_as_aliases
 
 # In front of a publication's key. That name is certain, even where its DOI is another's too.
@@ -85,17 +86,15 @@ class Works:
         The texts that name none of these works get the next numbers.
         """
         pmids, others, places = _distinct(texts)
-        known = pl.DataFrame({"pmid": _as_pmids(self._texts), "place": np.arange(len(self._texts))})
+        known = pl.DataFrame({"pmid": as_pmids(self._texts), "place": np.arange(len(self._texts))})
         known = known.drop_nulls()
         at = np.searchsorted(pmids, known["pmid"].to_numpy())
         is_there = np.append(pmids, 0)[at] == known["pmid"].to_numpy()
         found = np.append(np.full(len(pmids), -1), places_in(self._texts, others))
         found[at[is_there]] = known["place"].to_numpy()[is_there]
 
-        best, is_new = (
-            self.names.unique("work", keep="first", maintain_order=True)["name"],
-            found < 0,
-        )
+        best = self.names.unique("work", keep="first", maintain_order=True)["name"]
+        is_new = found < 0
         numbers = np.cumsum(is_new, dtype=np.int32) + np.int32(len(best) - 1)
         numbers[~is_new] = self._works[found[~is_new]]
         new = pl.Series(pmids[is_new[: len(pmids)]]).cast(pl.String)
@@ -127,15 +126,9 @@ class Works:
         return [kind for kind, count in zip(KINDS, counts, strict=True) if count >= enough]
 
 
-def _as_pmids(texts: pl.Series) -> pl.Series:
-    """Return each text's number, or null if it is no PMID. 007 is an own id."""
-    numbers = texts.cast(pl.UInt32, strict=False)
-    return numbers.set(texts < "1", None) if texts.dtype == pl.String else numbers
-
-
 def _distinct(texts: pl.Series) -> tuple[Ints, pl.Series, Ints]:
     """Return the different PMIDs and other texts in order, and each text's place among all."""
-    numbers = _as_pmids(texts)
+    numbers = as_pmids(texts)
     pmids, their_places = _ranked(numbers.drop_nulls().to_numpy())
     if not numbers.has_nulls():
         return pmids, pl.Series(dtype=pl.String), their_places

@@ -179,7 +179,7 @@ def _says_the_same(name: str, cells: list[str], rows: Sequence[Mapping[str, Any]
 def _repeats_ours(cells: list[str], rows: Sequence[Mapping[str, Any] | None]) -> bool:
     """Return whether a field of RIS is just where the file keeps an id, a year or a journal."""
     return all(
-        not cell or cell in (str(row.get(name)) for name in ("id", "pmid", "year", "journal"))
+        not cell or cell in (str(row[name]) for name in ("id", "pmid", "year", "journal"))
         for cell, row in zip(cells, rows, strict=True)
         if row
     )

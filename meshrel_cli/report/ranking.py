@@ -69,9 +69,10 @@ class Ranking(TableResult):
         self._details = _details(scored, screening, collection)
         ours = self._details.select(_COLUMNS)
         # The rounds are written anew, and no column of the user's may have their names.
-        read = [page.sheet for page in history.read_sheets]
         pages = [
-            p._replace(sheet=p.sheet.without(ROUND_COLUMNS)) if p.sheet in read else p
+            p._replace(sheet=p.sheet.without(ROUND_COLUMNS))
+            if p.sheet in history.read_sheets
+            else p
             for p in screening.pages
         ]
         reserved = ours.with_columns(**dict.fromkeys(ROUND_COLUMNS))
