@@ -7,6 +7,7 @@ from click.testing import CliRunner
 from fake_icite import ServicesWithICite
 from hypothesis import HealthCheck, settings
 from loopback import guards
+from support import work_offline_in
 
 from meshrel_cli.commands.main import main
 from meshrel_cli.measures import registry
@@ -35,9 +36,7 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(autouse=True)
 def isolated(tmp_path, monkeypatch):
     """Each test works offline, in a folder and a home of its own."""
-    monkeypatch.setenv("MESHREL_HOME", str(tmp_path / "home"))
-    monkeypatch.setenv("MESHREL_OFFLINE", "1")
-    monkeypatch.chdir(tmp_path)
+    work_offline_in(tmp_path, monkeypatch)
     monkeypatch.setattr(registry, "_defined", {})
     for name in os.environ:
         if name.startswith("NCBI_") or name.lower().endswith("_proxy"):

@@ -307,3 +307,9 @@ def small_dataset(measures="[salton, soft_cosine]", names=("heart", "mind", "ger
         f"classification: {{iterations: 5, sample_size: 3}}\nmeasures: {measures}\n"
     )
     return write("grid.yaml", grid), topics
+
+
+def work_offline_in(folder, monkeypatch):
+    monkeypatch.setenv("MESHREL_HOME", str(folder / "home"))
+    monkeypatch.setenv("MESHREL_OFFLINE", "1")
+    monkeypatch.chdir(folder)

@@ -6,13 +6,13 @@ import networkx as nx
 import openpyxl
 import polars as pl
 import pytest
+from portfolios import IDS
 from support import tsv, write
 
 import meshrel_cli
 from meshrel_cli import DataError
 from meshrel_cli.report.groups import plots
 
-IDS = [str(pmid) for pmid in range(402600, 402900, 5)]
 SHEET = pl.DataFrame(
     {
         "pmid": IDS,

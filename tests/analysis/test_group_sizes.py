@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import polars as pl
 import pytest
+from portfolios import IDS, all_scores, pool, sheet_of
 from support import tsv
 
 import meshrel_cli
@@ -13,18 +14,9 @@ from meshrel_cli import UsageError
 from meshrel_cli.analysis.groups import relatedness
 from meshrel_cli.sources.bundled import bundled_records
 
-IDS = [str(pmid) for pmid in range(402600, 402900, 5)]
 GROUPS = {"b": range(25), "a": range(20, 45), "c": range(45, 60), "one": [7], "twin": [7]}
 PAIRS = [(a, b) for n, a in enumerate(GROUPS) for b in list(GROUPS)[n + 1 :]]
-SHEET = pl.DataFrame(
-    [(IDS[i], name, 2000 + i * i % 7) for name, rows in GROUPS.items() for i in rows],
-    ["pmid", "group", "year"],
-    orient="row",
-)
-
-
-def all_scores(measure):
-    return meshrel_cli.score(IDS, measure=measure, frequencies="records").to_matrix().values
+SHEET = sheet_of(GROUPS)
 
 
 def mean_of(scores, a, b):
@@ -39,9 +31,7 @@ def between(table=SHEET, linkage="average", **settings):
 @pytest.mark.parametrize("measure", ["mts", "soft_cosine", "jaccard", "0.5*salton+0.5*tfidf"])
 @pytest.mark.parametrize("pooled_at_once", [None, 2, 9])
 def test_average_linkage_is_the_mean_over_different_papers(monkeypatch, measure, pooled_at_once):
-    if pooled_at_once:
-        monkeypatch.setattr("meshrel_cli.kernels._MOST_PAIRS_IN_A_SMALL_JOB", 0)
-        monkeypatch.setattr(relatedness, "_POOLED_AT_ONCE", pooled_at_once)
+    pool(monkeypatch, pooled_at_once)
     scores, found = all_scores(measure), between(measure=measure)
     expected = np.array([[mean_of(scores, a, b) for b in GROUPS.values()] for a in GROUPS.values()])
     np.testing.assert_allclose(found.to_matrix().values, expected, atol=1e-12)

@@ -9,6 +9,7 @@ import numpy as np
 import openpyxl
 import polars as pl
 import pytest
+from portfolios import IDS, all_scores, pool, sheet_of
 from support import SAMPLE, as_xml, tsv, write, write_vectors
 
 import meshrel_cli
@@ -16,13 +17,8 @@ from meshrel_cli import DataError, UsageError
 from meshrel_cli.analysis.groups import pivots, portfolio, relatedness
 from meshrel_cli.terms import matrix
 
-IDS = [str(pmid) for pmid in range(402600, 402900, 5)]
 GROUPS = {"b": range(25), "a": range(20, 45), "c": range(45, 59), "one": [59]}
-SHEET = pl.DataFrame(
-    [(IDS[i], name, 2000 + i * i % 7) for name, rows in GROUPS.items() for i in rows],
-    ["pmid", "group", "year"],
-    orient="row",
-)
+SHEET = sheet_of(GROUPS)
 MEASURES = [
     *("mts", "soft_cosine", "salton(qualifiers=true)", "jaccard", "lineage_cosine", "hybrid"),
     *("tfidf", "vectors(file=v.tsv)", "0.4*soft_cosine+0.6*tfidf", "0.5*mts+0.5*salton"),
@@ -33,10 +29,6 @@ NAMES = ["007", "7", "1e3", "=1+1", "<b>&amp;</b>", '$^ "x", y', "NA", "Ünal; A
 @pytest.fixture(autouse=True)
 def vectors():
     write_vectors("v.tsv", IDS)
-
-
-def all_scores(measure, ids=IDS):
-    return meshrel_cli.score(ids, measure=measure, frequencies="records").to_matrix().values
 
 
 def related(scores, a, b):
@@ -80,9 +72,7 @@ def test_pivots(measure, years):
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize("pooled_at_once", [None, 1, 9])
 def test_relatedness(monkeypatch, measure, pooled_at_once):
-    if pooled_at_once:
-        monkeypatch.setattr("meshrel_cli.kernels._MOST_PAIRS_IN_A_SMALL_JOB", 0)
-        monkeypatch.setattr(relatedness, "_POOLED_AT_ONCE", pooled_at_once)
+    pool(monkeypatch, pooled_at_once)
     scores, found = all_scores(measure), between(measure=measure)
     expected = [[related(scores, a, b) for b in GROUPS.values()] for a in GROUPS.values()]
     np.testing.assert_allclose(found.to_matrix().values, expected, rtol=1e-10)

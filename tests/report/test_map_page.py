@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 from literature import HOSTILE, literature, mapped
 from pypdf import PdfReader
-from support import tsv, write
+from support import tsv, work_offline_in, write
 
 import meshrel_cli
 
@@ -23,9 +23,7 @@ def folder(tmp_path_factory):
     """A map of 360 papers in three topics, whose titles are full of markup."""
     folder = tmp_path_factory.mktemp("map")
     with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(folder)
-        patch.setenv("MESHREL_HOME", str(folder / "home"))
-        patch.setenv("MESHREL_OFFLINE", "1")
+        work_offline_in(folder, patch)
         mapped(literature(HOSTILE, 360), resolution=0.01).save(".")
     return folder
 

@@ -5,7 +5,7 @@ import re
 
 import pytest
 from pypdf import PdfReader
-from support import PLAIN, small_dataset, write
+from support import PLAIN, small_dataset, work_offline_in, write
 
 import meshrel_cli
 
@@ -20,9 +20,7 @@ def report(tmp_path_factory):
     """A report whose tables are too long and too wide for one screen or sheet."""
     folder = tmp_path_factory.mktemp("report")
     with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(folder)
-        patch.setenv("MESHREL_HOME", str(folder / "home"))
-        patch.setenv("MESHREL_OFFLINE", "1")
+        work_offline_in(folder, patch)
         grid, _ = small_dataset(MEASURES, names=[HOSTILE, "other"])
         write(grid, grid.read_text() + "ranking: {seeds: [1, 2, 3], iterations: 2}")
         return meshrel_cli.benchmark(grid, out="out").to_frame(), folder / "out" / "report.html"
